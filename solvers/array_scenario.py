@@ -1,0 +1,154 @@
+"""Inputs that several pages share: the test scene, the array and the rounding of weights."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from solvers import geometry
+from solvers.checks import Array, InputError
+from solvers.design import Design
+from solvers.inputs import Data, Number, Numbers, choice, declare, integer, quantity
+from solvers.rounding import round_weights
+from solvers.scenario import Method, Scenario
+from solvers.views.model import Figure
+
+AZIMUTH = Number(-180, 180, "°", step=0.5)
+GEOMETRIES = {"line": "Line", "circle": "Circle", "rectangle": "Rectangle", "uploaded": "Uploaded"}
+PATTERN_VIEWS = {
+    "cut": "Cut",
+    "polar": "Polar cut",
+    "map_recommended": "u-v map, recommended",
+    "map_paper": "u-v map, paper's method",
+}
+
+SINR = Figure("sinr_db", "SINR", "dB", ".2f", "Output signal to interference and noise ratio.")
+WHITE_NOISE_GAIN = Figure(
+    "wng_db", "Noise gain", "dB", ".1f",
+    "White-noise gain: SNR gained over sensor noise. Below 0 dB the design amplifies noise.",
+)  # fmt: skip
+DIRECTIVITY = Figure(
+    "directivity_db", "Directivity", "dBi", ".1f", "Peak power over its mean on the whole sphere."
+)
+
+
+def method_input(methods: Mapping[str, Method], recommended: str) -> Any:
+    options = {key: method.label for key, method in methods.items() if key != recommended}
+    return choice(options, "Method", "Drawn in orange beside the recommended method, in blue.")
+
+
+def snr_input(default_db: float) -> Any:
+    doc = "Signal-to-noise ratio of the wanted source at one element."
+    return quantity(default_db, -30, 40, "SNR", doc, unit="dB", step=0.5, soft=(-20, 30))
+
+
+def inr_input(default_db: float) -> Any:
+    doc = "Interference-to-noise ratio of each interferer at one element."
+    return quantity(default_db, -20, 60, "INR", doc, unit="dB", step=0.5, soft=(0, 40))
+
+
+def look_input(default_deg: float) -> Any:
+    doc = "Azimuth of the wanted source, from broadside (+y) towards +x."
+    return declare(default_deg, AZIMUTH, "Look angle", doc)
+
+
+def interferer_input(default_deg: float) -> Any:
+    doc = "Azimuth of the test scene's interferer. The design does not know it."
+    return declare(default_deg, AZIMUTH, "Interferer angle", doc)
+
+
+def interferers_input(*defaults_deg: float) -> Any:
+    doc = "Azimuths of the interferers. Drag them on the beampattern; double-click adds or removes."
+    return declare(defaults_deg, Numbers(AZIMUTH, 12, "Interferer"), "Interferers", doc)
+
+
+def uploaded_positions_input() -> Any:
+    kind = Data(real=True, most=3 * geometry.MAX_ELEMENTS)
+    return declare(None, kind, "Positions", "Uploaded positions in metres, one row an element.")
+
+
+def uploaded_positions_m(table: Array | None) -> Array:
+    if table is None:
+        raise InputError(
+            "The geometry is 'Uploaded', but no positions are loaded. "
+            "Load them under Files, or choose another geometry."
+        )
+    return geometry.as_positions(table, "The uploaded positions")
+
+
+class ArrayScenario(Scenario):
+    """A narrowband array. Subclasses declare `elements`, with their own range."""
+
+    most_elements: ClassVar[int]
+
+    elements: int
+    geometry: str = choice(GEOMETRIES, "Geometry", "The layout. Upload your own under Files.")
+    rows: int = integer(3, 2, 32, "Rows", "Rows of the rectangle, along y.", soft=(2, 21))
+    spacing_wl: float = quantity(
+        0.5, 0.1, 2, "Spacing", "Distance between neighbours, in wavelengths.",
+        unit="wl", step=0.01, soft=(0.25, 1),
+    )  # fmt: skip
+    positions_m: Array | None = uploaded_positions_input()
+    frequency_hz: float = quantity(
+        1e8, 1, 1e12, "Frequency", "Turns uploaded metres into wavelengths. Type 68.4M or 2.4G.",
+        unit="Hz", log=True,
+    )  # fmt: skip
+    wave_speed_m_s: float = quantity(
+        299_792_458, 100, 299_792_458, "Wave speed",
+        "299792458 for radio, 343 for sound in air, 1500 in water.", unit="m/s", log=True,
+    )  # fmt: skip
+    pattern_view: str = choice(PATTERN_VIEWS, "Beampattern view", "How the pattern is drawn.")
+    phase_bits: int = integer(
+        0, 0, 16, "Phase bits", "Rounds the weights' phases, in plots and exports. 0 is exact."
+    )
+    amplitude_bits: int = integer(
+        0, 0, 16, "Amplitude bits", "Rounds the weights' sizes, in plots and exports. 0 is exact."
+    )
+    view_inputs: ClassVar[tuple[str, ...]] = ("pattern_view", "phase_bits", "amplitude_bits")
+
+    @property
+    def wavelength_m(self) -> float:
+        return self.wave_speed_m_s / self.frequency_hz
+
+    def layout_wl(self) -> Array:
+        if self.geometry == "uploaded":
+            return uploaded_positions_m(self.positions_m) / self.wavelength_m
+        if self.geometry == "circle":
+            return geometry.circle(self.elements, self.spacing_wl)
+        rows = self.rows if self.geometry == "rectangle" else 1
+        return geometry.rectangle(self.elements, rows, self.spacing_wl)
+
+    def positions(self) -> Array:
+        layout = self.layout_wl()
+        if len(layout) > self.most_elements:
+            raise InputError(
+                f"The array has {len(layout)} elements; this page takes {self.most_elements}. "
+                "Use fewer elements or rows."
+            )
+        return geometry.as_positions_wl(layout)
+
+    def array_size(self) -> int:
+        """Like `len(positions())`, but it also answers while the inputs are invalid."""
+        if self.geometry == "uploaded" and self.positions_m is not None:
+            return len(self.positions_m)
+        return self.elements * (self.rows if self.geometry == "rectangle" else 1)
+
+    def on_line(self) -> bool:
+        """Like `is_line(positions())`, but it also answers while the inputs are invalid."""
+        if self.geometry == "uploaded" and self.positions_m is not None:
+            return self.positions_m.shape[1] != 3 or geometry.is_line(self.positions_m)
+        return self.geometry not in ("circle", "rectangle")
+
+    def ignored(self) -> set[str]:
+        uploaded = self.geometry == "uploaded"
+        unused = {"elements", "spacing_wl"} if uploaded else {"frequency_hz", "wave_speed_m_s"}
+        return super().ignored() | unused | (set() if self.geometry == "rectangle" else {"rows"})
+
+    def slider_ranges(self) -> dict[str, tuple[float, float]]:
+        azimuths = (-90, 90) if self.on_line() else (-180, 180)
+        return dict.fromkeys(("look_deg", "interferer_deg", "interferers_deg"), azimuths)
+
+    def rounded(self, design: Design) -> Design:
+        weights = round_weights(design.weights, self.phase_bits, self.amplitude_bits)
+        return replace(design, weights=weights, active=np.flatnonzero(np.atleast_2d(weights)[-1]))

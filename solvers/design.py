@@ -1,0 +1,82 @@
+"""What every solver returns, and how a solver's generator is run."""
+
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, TypeVar
+
+from solvers.checks import Array
+
+
+class Status(Enum):
+    """How a solve ended. Each value is a sentence for the user."""
+
+    RUNNING = "Still working."
+    CONVERGED = "Converged."
+    COMPUTED = "Computed directly."
+    OPTIMAL = "Proven optimal."
+    BEST_FOUND = "Best found, not proven optimal."
+    ITERATION_LIMIT = "Stopped at the iteration limit."
+    MASK_MET = "Meets the mask."
+    MASK_NOT_MET = "Does not meet the mask."
+    COLLAPSED = "Collapsed: λ removed every weight."
+    TRACKED = "Tracked to the last snapshot."
+
+    @property
+    def sentence(self) -> str:
+        return self.value
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Weights, and what is known about them.
+
+    `active` holds the indices of the elements in use. `metrics` are recomputed from the weights.
+    `history` holds the solver's traces by name, and `iterates` its weights at chosen iterations.
+    """
+
+    weights: Array
+    active: Array
+    status: Status
+    history: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    metrics: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    iterates: Mapping[int, Array] = field(default_factory=dict, repr=False)
+
+
+# A solver yields every few milliseconds so that its caller can drop it: a design when it has
+# one worth drawing, otherwise None. The last design is the result.
+Steps = Iterator[Design | None]
+
+
+def finish(steps: Steps) -> Design:
+    """Run a solver's generator to its end and return the last design."""
+    last = None
+    for design in steps:
+        last = design or last
+    assert last is not None, "every solver yields a design"
+    return last
+
+
+_Result = TypeVar("_Result")
+
+
+def drain(steps: Generator[Any, None, _Result]) -> _Result:
+    """Run a generator to its end and return what it returns."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
+def stretches(limit: int, longest: int) -> Iterator[tuple[int, int]]:
+    """Split `limit` iterations into (start, stop) runs that grow to at most `longest`.
+
+    Short runs at first record the early iterates, where most happens.
+    """
+    start = 0
+    while start < limit:
+        stop = min(start + max(1, min(start // 2, longest)), limit)
+        yield start, stop
+        start = stop

@@ -1,0 +1,97 @@
+"""Positions, directions and steering vectors: the one home of the sign convention."""
+
+from typing import Any
+
+import numpy as np
+
+from solvers.checks import Array, InputError, finite_array
+
+__all__ = ["circle", "line", "rectangle", "steering"]
+
+CONVENTION = (
+    "steering a = exp(+j 2 pi p.u), p in wavelengths, u towards the source; "
+    "u = (sin az cos el, cos az cos el, sin el); output y = w^H x; pattern |w^H a|"
+)
+MAX_ELEMENTS = 4096
+MAX_SPAN_WL = 5000.0  # grids take a fixed number of samples a beamwidth, so they grow with the span
+
+
+def as_positions(positions: Any, name: str = "positions") -> Array:
+    """Positions as N × 3. A flat array is a line along x; missing columns are zero."""
+    table = finite_array(name, positions, real=True)
+    if table.ndim == 1:
+        table = table[:, None]
+    if table.ndim != 2 or not 1 <= table.shape[1] <= 3 or not len(table):
+        raise InputError(
+            f"{name} has shape {table.shape}; give one row an element, with 1, 2 or 3 columns."
+        )
+    if len(table) > MAX_ELEMENTS:
+        raise InputError(f"{name} has {len(table)} elements; the limit is {MAX_ELEMENTS}.")
+    return np.hstack([table, np.zeros((len(table), 3 - table.shape[1]))])
+
+
+def as_positions_wl(positions_wl: Any) -> Array:
+    positions = as_positions(positions_wl, "positions_wl")
+    if np.abs(positions).max() > 1e9 or span(positions) > MAX_SPAN_WL:
+        raise InputError(
+            f"The array reaches {np.abs(positions).max():.3g} wavelengths from the origin; the "
+            f"limit on its span is {MAX_SPAN_WL:g}. Check the unit, frequency and wave speed."
+        )
+    return positions
+
+
+def line(count: int, pitch: float = 0.5) -> Array:
+    """`count` elements along x, centred on the origin; count × 3."""
+    return rectangle(count, 1, pitch)
+
+
+def rectangle(columns: int, rows: int, pitch: float = 0.5) -> Array:
+    """A lattice in the x-y plane, centred on the origin, x running fastest."""
+    y, x = np.divmod(np.arange(columns * rows), columns)
+    return pitch * np.column_stack([x - (columns - 1) / 2, y - (rows - 1) / 2, 0 * x])
+
+
+def circle(count: int, pitch: float = 0.5) -> Array:
+    """A ring in the x-y plane, clockwise from +y, with neighbours `pitch` apart."""
+    radius = pitch / (2 * np.sin(np.pi / count)) if count > 1 else 0.0
+    return radius * directions(np.arange(count) * 360 / count)
+
+
+def is_line(positions: Array) -> bool:
+    """Whether the array lies along x, so that its pattern depends on u_x alone."""
+    return bool(np.ptp(positions[:, 1:], axis=0).max() <= 1e-9 * np.ptp(positions[:, 0]))
+
+
+def azimuth_limit_deg(positions: Array) -> float:
+    """A line cannot tell front from back, so ±90° shows its whole pattern."""
+    return 90.0 if is_line(positions) else 180.0
+
+
+def span(positions: Array) -> float:
+    """The diagonal of the array's bounding box."""
+    return float(np.linalg.norm(np.ptp(positions, axis=0)))
+
+
+def centred(positions: Array) -> Array:
+    return positions - (positions.max(axis=0) + positions.min(axis=0)) / 2
+
+
+def directions(azimuth_deg: Any, elevation_deg: Any = 0.0) -> Array:
+    """Unit vectors towards the sources; shape (..., 3)."""
+    azimuth, elevation = np.broadcast_arrays(np.radians(azimuth_deg), np.radians(elevation_deg))
+    ground = np.cos(elevation)
+    return np.stack([np.sin(azimuth) * ground, np.cos(azimuth) * ground, np.sin(elevation)], -1)
+
+
+def steering_towards(positions_wl: Array, unit_vectors: Array) -> Array:
+    """exp(+j2π p·u), one row a direction."""
+    phase = 2 * np.pi * (unit_vectors @ positions_wl.T)
+    vectors = np.empty(phase.shape, complex)  # twice as fast as a complex exp
+    np.cos(phase, out=vectors.real)
+    np.sin(phase, out=vectors.imag)
+    return vectors
+
+
+def steering(positions_wl: Any, azimuth_deg: Any, elevation_deg: Any = 0.0) -> Array:
+    """Steering vector a = exp(+j2π p·u): N entries, or one row for each of several azimuths."""
+    return steering_towards(as_positions(positions_wl), directions(azimuth_deg, elevation_deg))

@@ -1,0 +1,222 @@
+"""The kinds of input that a scenario declares.
+
+Each kind knows its limits, its text in a URL and its form in a saved file, so that widgets,
+links, files and scripts all pass the same check.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import param
+
+from solvers.checks import InputError, finite_array, number, one_of, quoted, whole_number
+from solvers.geometry import MAX_ELEMENTS
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Checks one input. Values are immutable, so that they can key a cache."""
+
+    def clean(self, label: str, value: Any) -> Any:
+        raise NotImplementedError
+
+    def parse(self, label: str, text: str) -> Any:
+        return text
+
+    def text(self, value: Any) -> str:
+        return str(value)
+
+    def to_json(self, value: Any) -> Any:
+        return value
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """A value in [low, high]. The slider covers `soft`; a typed value may go beyond it."""
+
+    low: float
+    high: float
+    unit: str = ""
+    step: float | None = None
+    log: bool = False
+    whole: bool = False
+    soft: tuple[float, float] | None = None
+    optional: bool = False
+
+    def clean(self, label: str, value: Any) -> float | None:
+        if value is None and self.optional:
+            return None
+        return (whole_number if self.whole else number)(label, value, self.low, self.high)
+
+    def parse(self, label: str, text: str) -> float | None:
+        if self.optional and not text.strip():
+            return None
+        try:
+            return float(text)
+        except ValueError:
+            raise InputError(f"{label} is {quoted(text)}; give a number.") from None
+
+    def text(self, value: float | None) -> str:
+        return "" if value is None else repr(value).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: Mapping[str, str]  # key → label
+
+    def clean(self, label: str, value: Any) -> str:
+        return one_of(label, value, self.options)
+
+
+@dataclass(frozen=True)
+class Switch(Kind):
+    def clean(self, label: str, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{label} is {quoted(value)}; give true or false.")
+        return value
+
+    def parse(self, label: str, text: str) -> bool:
+        return one_of(label, text.lower(), ("true", "false")) == "true"
+
+    def text(self, value: bool) -> str:
+        return str(value).lower()
+
+
+def _entries(label: str, value: Any, most: int) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{label} is {quoted(value)}; give a list.")
+    if len(value) > most:
+        raise InputError(f"{label} has {len(value)} entries; the limit is {most}.")
+    return list(value)
+
+
+@dataclass(frozen=True)
+class Numbers(Kind):
+    """A list of numbers. With a `row_label`, each gets a slider of its own."""
+
+    entry: Number
+    most: int
+    row_label: str = ""
+
+    def clean(self, label: str, value: Any) -> tuple[Any, ...]:
+        entries = _entries(label, value, self.most)
+        return tuple(self.entry.clean(f"An entry of {label}", entry) for entry in entries)
+
+    def parse(self, label: str, text: str) -> list[Any]:
+        parts = text.replace(",", " ").split()
+        return [self.entry.parse(f"An entry of {label}", part) for part in parts]
+
+    def text(self, value: tuple[float, ...]) -> str:
+        return ",".join(map(self.entry.text, value))
+
+
+@dataclass(frozen=True)
+class Rows(Kind):
+    """A small table. `blank` is the row that the add button appends."""
+
+    columns: Mapping[str, Number]
+    blank: tuple[float | None, ...]
+    most: int = 32
+
+    def _cells(self, label: str, index: int, row: Any) -> list[tuple[str, Number, Any]]:
+        if not isinstance(row, list | tuple) or len(row) != len(self.columns):
+            raise InputError(
+                f"Row {index + 1} of {label} is {quoted(row)}; give {', '.join(self.columns)}."
+            )
+        return [
+            (f"{title} in row {index + 1} of {label}", kind, cell)
+            for (title, kind), cell in zip(self.columns.items(), row, strict=True)
+        ]
+
+    def clean(self, label: str, value: Any) -> tuple[tuple[Any, ...], ...]:
+        return tuple(
+            tuple(kind.clean(name, cell) for name, kind, cell in self._cells(label, index, row))
+            for index, row in enumerate(_entries(label, value, self.most))
+        )
+
+    def parse(self, label: str, text: str) -> list[list[Any]]:
+        rows = [row.split(",") for row in text.split("_") if row]
+        return [
+            [kind.parse(name, cell) for name, kind, cell in self._cells(label, index, row)]
+            for index, row in enumerate(rows)
+        ]
+
+    def text(self, value: tuple[tuple[Any, ...], ...]) -> str:
+        kinds = self.columns.values()
+        return "_".join(",".join(map(Number.text, kinds, row)) for row in value)
+
+
+@dataclass(frozen=True)
+class Data(Kind):
+    """An uploaded table, or None. It is saved in a scenario file, but never in a URL."""
+
+    real: bool
+    most: int
+
+    def clean(self, label: str, value: Any) -> Any:
+        if value is None:
+            return None
+        if isinstance(value, dict) and set(value) == {"real", "imag"}:
+            real, imag = (finite_array(label, value[part], real=True) for part in ("real", "imag"))
+            if real.shape != imag.shape:
+                raise InputError(f"{label} has real and imaginary parts of different shapes.")
+            value = real + 1j * imag
+        if isinstance(value, np.ndarray) and not value.flags.writeable and value.base is None:
+            table = value  # already cleaned: copies of a scenario share it
+        else:
+            table = finite_array(label, value, real=self.real)
+        if table.ndim != 2 or not 0 < table.size <= self.most:
+            raise InputError(
+                f"{label} has shape {table.shape}; give a table of at most {self.most:,} values."
+            )
+        table.flags.writeable = False
+        return table
+
+    def parse(self, label: str, text: str) -> Any:
+        raise InputError(f"{label} cannot travel in a link; open a saved scenario instead.")
+
+    def to_json(self, value: Any) -> Any:
+        if value is None or self.real:
+            return None if value is None else value.tolist()
+        return {"real": value.real.tolist(), "imag": value.imag.tolist()}
+
+
+class Input(param.Parameter):
+    """A parameter that passes every value through its kind."""
+
+    __slots__ = ["kind"]
+
+    def __init__(self, default: Any, kind: Kind, label: str, doc: str) -> None:
+        self.kind = kind
+        super().__init__(default=kind.clean(label, default), label=label, doc=doc)
+
+    def __set__(self, owner: Any, value: Any) -> None:
+        super().__set__(owner, self.kind.clean(self.label, value))
+
+
+# The factories return Any so that a scenario can annotate each input with its value's type.
+def declare(default: Any, kind: Kind, label: str, doc: str) -> Any:
+    return Input(default, kind, label, doc)
+
+
+def quantity(default: float, low: float, high: float, label: str, doc: str, **how: Any) -> Any:
+    return Input(default, Number(low, high, **how), label, doc)
+
+
+def integer(default: int, low: int, high: int, label: str, doc: str, **how: Any) -> Any:
+    return Input(default, Number(low, high, step=1, whole=True, **how), label, doc)
+
+
+def choice(options: Mapping[str, str], label: str, doc: str) -> Any:
+    """The first option is the default."""
+    return Input(next(iter(options)), Choice(options), label, doc)
+
+
+def switch(default: bool, label: str, doc: str) -> Any:
+    return Input(default, Switch(), label, doc)
+
+
+def element_list(label: str, doc: str) -> Any:
+    return Input((), Numbers(Number(0, MAX_ELEMENTS - 1, whole=True), MAX_ELEMENTS), label, doc)

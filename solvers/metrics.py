@@ -1,0 +1,68 @@
+"""Figures of merit that the narrowband problems share."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from solvers.checks import Array
+from solvers.geometry import azimuth_limit_deg, span
+from solvers.patterns import pattern
+
+TINY = 1e-300  # keeps an exact null or an empty design finite in dB
+
+
+def power_db(ratio: Any) -> Any:
+    return 10 * np.log10(np.maximum(ratio, TINY))
+
+
+def amplitude_db(ratio: Any) -> Any:
+    return 20 * np.log10(np.maximum(np.abs(ratio), 1e-15))
+
+
+def amplitude(level_db: Any) -> Any:
+    return 10 ** (level_db / 20)
+
+
+def power(level_db: Any) -> Any:
+    return 10 ** (level_db / 10)
+
+
+def white_noise_gain_db(weights: Array, peak: float) -> float:
+    """peak² / ‖w‖²: the SNR gained over noise that is independent between elements."""
+    return float(amplitude_db(peak / max(float(np.linalg.norm(weights)), TINY)))
+
+
+def directivity_db(weights: Array, positions_wl: Array, peak: float) -> float:
+    """peak² over the pattern's mean power on the whole sphere, for isotropic elements."""
+    used = np.flatnonzero(weights)
+    coherence = np.sinc(2 * cdist(positions_wl[used], positions_wl[used]))
+    mean_power = np.vdot(weights[used], coherence @ weights[used]).real
+    return float(power_db(peak**2) - power_db(mean_power))
+
+
+def dynamic_range(weights: Array) -> float:
+    """The largest weight over the smallest one in use."""
+    sizes = np.abs(weights[weights != 0])
+    return float(sizes.max() / sizes.min())
+
+
+def beamwidth_deg(
+    weights: Array, positions_wl: Array, look_deg: float, elevation_deg: float = 0.0
+) -> float:
+    """Width of the azimuths around the look direction that stay above half its power."""
+    reach_deg = min(np.degrees(4 / max(span(positions_wl), 1e-9)), 180.0)
+    while True:
+        offsets = np.linspace(0, reach_deg, 200)
+        sides = [
+            pattern(weights, positions_wl, look_deg + sign * offsets, elevation_deg)
+            for sign in (-1, 1)
+        ]
+        half = sides[0][0] / np.sqrt(2)
+        if all(side.min() < half for side in sides):
+            break
+        if reach_deg >= 180:
+            return 2 * azimuth_limit_deg(positions_wl)
+        reach_deg = min(4 * reach_deg, 180.0)
+    crossings = [(side, int(np.argmax(side < half))) for side in sides]
+    return float(sum(np.interp(half, s[[k, k - 1]], offsets[[k, k - 1]]) for s, k in crossings))

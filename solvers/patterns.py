@@ -1,0 +1,63 @@
+"""Beampatterns |wᴴa|, evaluated in bounded memory."""
+
+import numpy as np
+
+from solvers.checks import Array
+from solvers.geometry import directions, span, steering_towards
+
+BLOCK_ENTRIES = 500_000
+
+
+def pattern_towards(weights: Array, positions_wl: Array, unit_vectors: Array) -> Array:
+    """|wᴴa| in each direction of a K × 3 table."""
+    used = weights != 0
+    blocks = np.array_split(unit_vectors, 1 + len(unit_vectors) * used.sum() // BLOCK_ENTRIES)
+    taper = weights[used].conj()
+    return np.abs(np.concatenate([steering_towards(positions_wl[used], b) @ taper for b in blocks]))
+
+
+def pattern(
+    weights: Array, positions_wl: Array, azimuth_deg: Array, elevation_deg: float = 0.0
+) -> Array:
+    return pattern_towards(weights, positions_wl, directions(azimuth_deg, elevation_deg))
+
+
+def line_pattern(weights: Array, x_wl: Array, first_u: float, last_u: float, count: int) -> Array:
+    """|wᴴa| of a line array at `count` evenly spaced values of u_x.
+
+    Writing each u as a coarse plus a fine step turns the sum into one matrix product, with
+    2√count exponentials an element instead of `count`.
+    """
+    step, side = (last_u - first_u) / max(count - 1, 1), int(np.sqrt(count)) + 1
+    coarse, fine = first_u + step * side * np.arange(side), step * np.arange(side)
+    return plane_pattern(weights, x_wl, x_wl, fine, coarse).ravel()[:count]
+
+
+def plane_pattern(weights: Array, x_wl: Array, y_wl: Array, u_x: Array, u_y: Array) -> Array:
+    """|wᴴa| of a flat array over a grid: one row for each u_y, one column for each u_x."""
+    used = weights != 0
+    along_x = steering_towards(x_wl[used, None], u_x[:, None])
+    along_y = steering_towards(y_wl[used, None], u_y[:, None])
+    return np.abs((along_y * weights[used].conj()) @ along_x.T)
+
+
+def sky_directions(u_x: Array, u_y: Array) -> Array:
+    """Unit vectors in the upper half-space; past the horizon u_z stays zero."""
+    return np.column_stack([u_x, u_y, np.sqrt(np.maximum(1 - u_x**2 - u_y**2, 0))])
+
+
+def sky_pattern(weights: Array, positions_wl: Array, u_axis: Array) -> Array:
+    """|wᴴa| over the (u_x, u_y) square, for any array: rows are u_y."""
+    if np.ptp(positions_wl[:, 2]) == 0:
+        return plane_pattern(weights, positions_wl[:, 0], positions_wl[:, 1], u_axis, u_axis)
+    u_x, u_y = np.meshgrid(u_axis, u_axis)
+    towards = sky_directions(u_x.ravel(), u_y.ravel())
+    return pattern_towards(weights, positions_wl, towards).reshape(u_x.shape)
+
+
+def azimuth_grid_deg(
+    positions_wl: Array, from_deg: float, to_deg: float, per_beamwidth: float
+) -> Array:
+    """Even azimuths, ends included, at least `per_beamwidth` to each 1/span radians."""
+    lobes = np.radians(to_deg - from_deg) * max(span(positions_wl), 2.0)
+    return np.linspace(from_deg, to_deg, int(np.ceil(lobes * per_beamwidth)) + 1)

@@ -1,0 +1,241 @@
+"""From a scenario to an outcome: both designs, run side by side and cached."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from solvers.checks import InputError
+from solvers.compiling import solver_clock_s
+from solvers.design import Design, Status, Steps
+from solvers.scenario import Scenario
+from solvers.views.model import PAPER, RECOMMENDED, Figure, View
+
+__all__ = ["Outcome", "solve"]
+
+CACHE_BYTES = 64_000_000
+PATIENCE_S = 0.3  # how long one design waits for the other before it is shown alone
+
+
+def methods_by_role(scenario: Scenario) -> dict[str, str]:
+    others = {f"other{index}": key for index, key in enumerate(scenario.companions())}
+    return {PAPER: scenario.method, RECOMMENDED: scenario.recommended, **others}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Everything a page shows. `designs` and `seconds` are keyed "paper" and "recommended"."""
+
+    scenario: Scenario
+    designs: Mapping[str, Design]
+    seconds: Mapping[str, float]
+    view: View
+
+    def method_label(self, role: str) -> str:
+        return self.scenario.methods[methods_by_role(self.scenario)[role]].label
+
+    def figures(self) -> list[Figure]:
+        """The scenario's figures that these designs have."""
+        known = {key for design in self.designs.values() for key in design.metrics}
+        return [figure for figure in self.scenario.figures if figure.key in known]
+
+    def warnings(self) -> list[str]:
+        from_designs = (text for design in self.designs.values() for text in design.warnings)
+        return list(dict.fromkeys([*self.view.warnings, *from_designs]))
+
+
+class DesignCache:
+    """Finished designs, shared by all users; the least recently used go first."""
+
+    def __init__(self, most_bytes: int) -> None:
+        self._most_bytes, self._bytes = most_bytes, 0
+        self._entries: OrderedDict[Hashable, tuple[Design, float, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> tuple[Design, float] | None:
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][:2]
+
+    def put(self, key: Hashable, design: Design, seconds: float) -> None:
+        arrays = [
+            design.weights,
+            design.active,
+            *design.history.values(),
+            *design.iterates.values(),
+        ]
+        for array in arrays:
+            array.flags.writeable = False  # nobody may change what another user will be shown
+        size = 4000 + sum(200 + array.nbytes for array in arrays)
+        with self._lock:
+            if key not in self._entries:
+                self._entries[key] = design, seconds, size
+                self._bytes += size
+            while self._bytes > self._most_bytes:
+                self._bytes -= self._entries.popitem(last=False)[1][2]
+
+
+_CACHE = DesignCache(CACHE_BYTES)
+
+
+class Run:
+    """One method on one scenario, advanced a step at a time."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        problem: Any,
+        method: str,
+        previous: Design | None = None,
+        *,
+        cached: bool = True,
+    ) -> None:
+        self.key = scenario.solve_key(method)
+        found = _CACHE.get(self.key) if cached else None
+        self.design: Design | None = found[0] if found else None
+        self.seconds = found[1] if found else 0.0
+        self.done, self.failed, self._cached = found is not None, False, cached
+        self._begin = partial(scenario.steps, problem, method, previous)
+        self._steps: Steps | None = None
+
+    def advance(self) -> None:
+        started = solver_clock_s()
+        try:
+            self._steps = self._steps or self._begin()
+            self.design = next(self._steps) or self.design
+        except StopIteration:
+            self.done = True
+        except Exception:
+            self.failed = True  # a generator that raised would next look finished
+            raise
+        self.seconds += solver_clock_s() - started
+        if self.done and self._cached and self.design is not None:
+            _CACHE.put(self.key, self.design, self.seconds)
+
+    def to_end(self) -> Iterator[None]:
+        while not self.done:
+            self.advance()
+            yield None
+
+    @property
+    def result(self) -> Design:
+        assert self.done and self.design is not None
+        return self.design
+
+
+# Plots cost more than a solver's step, so a frame is a function that only a drawn one calls.
+Frame = Callable[[], Outcome]
+
+
+class Session:
+    """One user's solves. A run that a new request leaves unchanged carries on."""
+
+    def __init__(self) -> None:
+        self._runs: dict[str, Run] = {}
+        self._latest: dict[str, Design] = {}
+
+    def _run(self, role: str, scenario: Scenario, problem: Any, method: str) -> Run:
+        run = self._runs.get(role)
+        if run is not None and run.design is not None:
+            self._latest[role] = run.design
+        if run is None or run.failed or run.key != scenario.solve_key(method):
+            run = self._runs[role] = Run(scenario, problem, method, self._latest.get(role))
+        return run
+
+    def frames(self, scenario: Scenario) -> Iterator[Frame | None]:
+        """Yield after each solver step: a frame if there is something new to draw."""
+        problem = scenario.problem()
+        runs = {PAPER: self._run(PAPER, scenario, problem, scenario.method)}
+        methods = methods_by_role(scenario)
+        spent = dict.fromkeys(methods, 0.0)
+        drawn: dict[str, Design] = {}
+        while True:
+            if RECOMMENDED not in runs and (runs[PAPER].done or not scenario.follows_paper()):
+                other = _matched(scenario, runs[PAPER])
+                for role in list(methods)[1:]:
+                    runs[role] = self._run(role, other, problem, methods[role])
+            designs = {role: run.design for role, run in runs.items() if run.design is not None}
+            waiting = [role for role, run in runs.items() if not run.done]
+            ready = len(designs) == len(methods) or sum(spent.values()) > PATIENCE_S
+            if not waiting or (ready and designs != drawn):
+                drawn = designs
+                seconds = {role: runs[role].seconds for role in designs}
+                yield partial(_outcome, scenario, problem, designs, seconds)
+            else:
+                yield None
+            if not waiting:
+                return
+            # A run with nothing to show goes first for a while; after that they take turns.
+            role = min(waiting, key=lambda r: spent[r] + PATIENCE_S * (r in designs))
+            before = runs[role].seconds
+            runs[role].advance()
+            spent[role] += runs[role].seconds - before
+
+
+def _matched(scenario: Scenario, paper: Run) -> Scenario:
+    return scenario.matched_to(paper.result) if scenario.follows_paper() else scenario
+
+
+def _replayed(design: Design, percent: float) -> Design:
+    steps = list(design.iterates)
+    if percent == 100 or not steps:
+        return design
+    step = steps[min(int(percent / 100 * len(steps)), len(steps) - 1)]
+    weights = design.iterates[step]
+    return replace(
+        design,
+        weights=weights,
+        active=np.flatnonzero(weights.reshape(len(weights), -1).any(axis=1)),
+        status=Status.RUNNING,
+        history={name: values[:step] for name, values in design.history.items()},
+        warnings=(f"Replay: the paper's method is shown at iteration {step} of {steps[-1]}.",),
+    )
+
+
+def _outcome(
+    scenario: Scenario, problem: Any, designs: dict[str, Design], seconds: dict[str, float]
+) -> Outcome:
+    if PAPER in designs:
+        designs = {**designs, PAPER: _replayed(designs[PAPER], scenario.replay_percent)}
+    assessed = {role: scenario.assess(problem, design) for role, design in designs.items()}
+    return Outcome(scenario, assessed, seconds, scenario.view(problem, assessed))
+
+
+def solve(scenario: Scenario) -> Outcome:
+    """Both finished designs of a scenario, with the figures and plots that its page shows."""
+    *_, last = filter(None, Session().frames(scenario.copy()))
+    return last()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One method's row in a comparison: a design, or the reason that there is none."""
+
+    method: str
+    design: Design | None = None
+    seconds: float = 0.0
+    reason: str = ""
+
+
+def compare(
+    scenario: Scenario, methods: list[str], *, cached: bool = True
+) -> Iterator[Comparison | None]:
+    """Run each method on the same inputs, yielding None between steps."""
+    problem, others = scenario.problem(), scenario
+    if scenario.follows_paper():
+        paper = Run(scenario, problem, scenario.method)
+        yield from paper.to_end()
+        others = _matched(scenario, paper)
+    for method in methods:
+        run = Run(scenario if method == scenario.method else others, problem, method, cached=cached)
+        try:
+            yield from run.to_end()
+            yield Comparison(method, scenario.assess(problem, run.result), run.seconds)
+        except InputError as error:
+            yield Comparison(method, reason=str(error))

@@ -1,0 +1,121 @@
+"""Studies: many independent trials of a scenario, averaged into curves."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.checks import InputError
+from solvers.metrics import power, power_db
+from solvers.scenario import Scenario
+from solvers.solving import compare
+from solvers.views.model import PAPER, RECOMMENDED, Axis, Plot, Trace, trace
+
+MOST_REPEATS = 500
+MOST_MARKED = 40  # a longer curve is drawn without dots
+
+
+class Point(NamedTuple):
+    """One trial's value on one curve. A curve is named by a method's key, or by free text."""
+
+    curve: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Study:
+    """`trial` runs once for each of `cases` and each repeat, with the seed raised by the repeat.
+
+    A trial depends on nothing else, so trials can run in any order and on any worker.
+    """
+
+    label: str
+    about: str
+    x: Axis
+    y: Axis
+    cases: Callable[[Any], Sequence[Any]]
+    trial: Callable[[Any, Any], Iterator[Point | None]]
+    repeats: int = 1  # the default; 1 marks a study with nothing random to average
+    mean_of_power: bool = False  # y is in dB, and is averaged as a power ratio
+
+    def trials(self, scenario: Scenario, repeats: int) -> list[tuple[int, int]]:
+        """(repeat, case) pairs, a whole curve first."""
+        cases = range(len(self.cases(scenario)))
+        return [(repeat, case) for repeat in range(repeats) for case in cases]
+
+    def run_trial(self, scenario: Scenario, repeat: int, case: int) -> Iterator[Point | None]:
+        seeded = scenario.copy(seed=(scenario.seed + repeat) % 10**6)
+        return self.trial(seeded, self.cases(scenario)[case])
+
+
+def method_points(
+    scenario: Scenario, methods: Iterable[str], x: float, metric: str
+) -> Iterator[Point | None]:
+    """One metric, or "milliseconds", of each method that applies to the scenario."""
+    for row in compare(scenario, list(dict.fromkeys(methods)), cached=False):
+        if row is None or row.design is None:
+            yield None
+            continue
+        values = {**row.design.metrics, "milliseconds": 1e3 * row.seconds}
+        if metric not in values:
+            raise InputError("This study needs a simulated scene; remove the measured data.")
+        yield Point(row.method, x, values[metric])
+
+
+def sweep(
+    name: str, metric: str, baselines: Sequence[str] = (), fixed: Mapping[str, Any] | None = None
+) -> Callable[[Scenario, Any], Iterator[Point | None]]:
+    """A trial that sets one input and measures both designs and some baselines."""
+
+    def trial(scenario: Scenario, value: Any) -> Iterator[Point | None]:
+        changed = scenario.copy(**{**(fixed or {}), name: value})
+        if name in changed.ignored():
+            label = scenario.inputs()[name].label
+            raise InputError(
+                f"'{label}' has no effect with the present inputs, so it cannot be swept."
+            )
+        methods = [scenario.method, scenario.recommended, *baselines]
+        return method_points(changed, methods, value, metric)
+
+    return trial
+
+
+def averages(study: Study, points: Iterable[Point]) -> dict[str, dict[str, Any]]:
+    """For each curve: x, the mean y, its 95% confidence limits and the number of trials."""
+    samples: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for point in points:
+        if np.isfinite(point.y):
+            samples[point.curve][point.x].append(point.y)
+    curves = {}
+    for curve, by_x in samples.items():
+        x = sorted(by_x)
+        groups = [np.sort(by_x[value]) for value in x]  # sorted: the same sum in any order
+        if study.mean_of_power:
+            groups = [power(group) for group in groups]
+        mean = np.array([group.mean() for group in groups])
+        reach = np.array([1.96 * g.std() / np.sqrt(max(len(g) - 1, 1)) for g in groups])
+        y, low, high = mean, mean - reach, mean + reach
+        if study.mean_of_power:  # to first order in dB, which keeps the lower limit finite
+            y, reach_db = power_db(mean), 10 / np.log(10) * reach / mean
+            low, high = y - reach_db, y + reach_db
+        curves[curve] = {"x": x, "y": y, "low": low, "high": high, "trials": list(map(len, groups))}
+    return curves
+
+
+def study_plot(study: Study, scenario: Scenario, points: Iterable[Point]) -> Plot:
+    own_roles = {scenario.method: PAPER, scenario.recommended: RECOMMENDED}
+    traces: list[Trace] = []
+    others = 0
+    for curve, mean in averages(study, points).items():
+        role = own_roles.get(curve, f"other{others}")
+        others += curve not in own_roles
+        label = scenario.methods[curve].label if curve in scenario.methods else curve
+        if max(mean["trials"]) > 1 and not study.y.log:
+            traces.append(trace("band", role, "", mean["x"], mean["high"], low=mean["low"]))
+        traces.append(trace("line", role, label, mean["x"], mean["y"]))
+        if len(mean["x"]) <= MOST_MARKED:
+            traces.append(trace("dots", role, "", mean["x"], mean["y"], size=0.15))
+    return Plot(study.label, study.x, study.y, traces, empty="Press Run to start the study.")

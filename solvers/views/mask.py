@@ -1,0 +1,34 @@
+"""A mask, drawn on a beampattern."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.mask_inputs import Table, lower_of
+from solvers.views.model import LIMIT, Trace, trace
+
+
+def mask_traces(table: Table, *, mirrored: bool = False) -> list[Trace]:
+    """One bar for each bound. A cut through rings shows them `mirrored` about zero."""
+    bars = [
+        (*row[:2], level) for row in table for level in (row[2], lower_of(row)) if level is not None
+    ]
+    if mirrored:
+        bars += [(-stop, -start, level) for start, stop, level in bars]
+    # Points along each bar let the polar view bend it.
+    x = [np.append(np.linspace(start, stop, 24), np.nan) for start, stop, _ in bars]
+    return [
+        trace("line", LIMIT, "Mask", np.concatenate(x), np.repeat([bar[2] for bar in bars], 25))
+    ]
+
+
+def mask_floor_db(table: Table, others_db: Sequence[float] = ()) -> float:
+    """An axis floor well under the deepest bound, in steps of 20 dB."""
+    return float(20 * np.floor((min([-30, *others_db, *(row[2] for row in table)]) - 15) / 20))
+
+
+def ring_outlines(table: Table) -> list[Trace]:
+    turn = np.append(np.linspace(0, 2 * np.pi, 91), np.nan)
+    radii = np.unique([edge for row in table for edge in row[:2] if edge > 0])
+    x, y = np.outer(radii, np.cos(turn)).ravel(), np.outer(radii, np.sin(turn)).ravel()
+    return [trace("dashed", "bad", "Mask edges", x, y)]

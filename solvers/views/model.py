@@ -1,0 +1,110 @@
+"""Plots and figures, described without any plotting library."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from solvers.checks import Array
+
+PAPER, RECOMMENDED, LIMIT = "paper", "recommended", "limit"
+ROLE_NAMES = {PAPER: "Paper's method", RECOMMENDED: "Recommended", LIMIT: "Limit"}
+
+# Columns beside x and y: `band` has `low`; `dots`, `rings` and `crosses` may have `size` (0 to 1)
+# and `note`; `text` has `note`; `rules` has x alone; `image` has `values`, over the ends x and y.
+Mark = Literal[
+    "line", "thin", "dashed", "dotted", "band", "dots", "rings", "crosses", "squares",
+    "text", "rules", "image",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    limits: tuple[float, float] | None = None  # None follows the data
+    log: bool = False
+    ticks: Mapping[float, str] | None = None  # names in place of numbers; empty hides the axis
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One layer of a plot. The role picks its colour; without a label it has no legend entry."""
+
+    mark: Mark
+    role: str
+    label: str
+    columns: Mapping[str, Array]
+
+
+def trace(mark: Mark, role: str, label: str, x: Any, y: Any = None, **more: Any) -> Trace:
+    """A trace whose columns are broadcast to the length of `x`."""
+    x = np.atleast_1d(np.asarray(x, float))
+    columns = more if y is None else {"y": np.asarray(y, float), **more}
+    spread = {name: np.broadcast_to(column, x.shape) for name, column in columns.items()}
+    return Trace(mark, role, label, {"x": x, **spread})
+
+
+def image(x_ends: Sequence[float], y_ends: Sequence[float], values: Array) -> Trace:
+    """A map whose rows run along y, with its outer cell edges at the given ends."""
+    return Trace(
+        "image", "map", "", {"x": np.array(x_ends), "y": np.array(y_ends), "values": values}
+    )
+
+
+def segments(x0: Any, y0: Any, x1: Any, y1: Any) -> tuple[Array, Array]:
+    """Separate straight lines as the x and y of one trace, with NaN between them."""
+    x0, y0, x1, y1, gap = np.broadcast_arrays(*np.atleast_1d(x0, y0, x1, y1, np.nan))
+    return np.column_stack([x0, x1, gap]).ravel(), np.column_stack([y0, y1, gap]).ravel()
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    colour: Axis | None = None  # the scale of an image
+    square: bool = False  # equal scales on both axes
+    empty: str = ""  # shown when there are no traces
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One column of the strip of figures; `key` names a design's metric."""
+
+    key: str
+    label: str
+    unit: str
+    form: str
+    help: str
+
+    def text(self, value: float | None) -> str:
+        if value is None or np.isnan(value):
+            return "–"
+        if np.isinf(value):
+            return "unbounded"
+        digits = format(value, self.form)
+        return digits.lstrip("-") if float(digits) == 0 else digits.replace("-", "−")
+
+
+@dataclass(frozen=True)
+class View:
+    """A sentence on what came out, the plots by name, and the best figures possible."""
+
+    summary: str
+    plots: Mapping[str, Plot]
+    limits: Mapping[str, float] = field(default_factory=dict)
+    limit_label: str = ""
+    warnings: tuple[str, ...] = ()
+    hints: Mapping[str, str] = field(default_factory=dict)  # a remark to show under an input
+
+
+def round_limits(values: Any, step: float, depth: float = np.inf) -> tuple[float, float]:
+    """Limits on multiples of `step`, so that an axis seldom moves during a drag."""
+    flat = np.concatenate([np.ravel(part) for part in values])
+    flat = flat[np.isfinite(flat)]
+    if not flat.size:
+        return -step, step
+    top = step * np.floor(flat.max() / step + 1.1)
+    return float(max(step * np.ceil(flat.min() / step - 1.1), top - depth)), float(top)
