@@ -1,0 +1,127 @@
+"""Algorithms 1 and 2 of Huang, So and Zoubir, "Sparse Array Beamformer Design via ADMM".
+
+Minimise wᴴRw + λ‖w‖₁ subject to |wᴴa| ≥ 1, for R of M × M. Algorithm 2 re-weights the norm.
+docs/selection.md lists where this departs from the printed algorithms.
+"""
+
+import numpy as np
+from numba import njit
+
+from solvers.checks import Array
+from solvers.design import Status, Steps, stretches
+from solvers.proximal import shrink, squared
+from solvers.scene import complex_noise, mvdr
+from solvers.selection.bisection import SURVIVAL_SHARE, Attempt, Running, bisect
+from solvers.selection.problem import Candidates
+
+STARTS = {"random": "Random, as in the paper", "mvdr": "MVDR weights"}
+ITERATIONS = 1000
+TOLERANCE = 1e-12
+REWEIGHT_FLOOR = 1e-10
+COLLAPSE_WARNING = (
+    "Collapse: λ/ρ is so large that the threshold removed every weight, and the gain constraint "
+    "then refilled them all. Lower λ or raise ρ."
+)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def restore_gain(weights: Array, look: Array) -> bool:
+    """Project onto |wᴴa| ≥ 1, in place. Returns whether the weights had no gain at all."""
+    gain, look_power = 0j, 0.0
+    for i in range(len(look)):
+        gain += look[i].conjugate() * weights[i]  # aᴴw; the paper prints its conjugate
+        look_power += squared(look[i])
+    size = np.sqrt(squared(gain))
+    step = max(1 - size, 0.0) / look_power * (gain / size if size > 0 else 1 + 0j)
+    for i in range(len(look)):
+        weights[i] += step * look[i]
+    return size == 0
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _iterate(
+    smoother: Array, look: Array, thresholds: Array, reweight: bool, state: Array, traces: Array,
+    start: int, stop: int,
+) -> tuple[int, bool]:  # fmt: skip
+    """Advance `state` (w, v, u, scratch). Traces: the Lagrangian over ρ, and ‖w − v‖."""
+    weights, smooth, dual, target = state[0], state[1], state[2], state[3]
+    size, collapsed = len(look), False
+    for step in range(start, stop):
+        for i in range(size):
+            scale = np.sqrt(squared(smooth[i])) + REWEIGHT_FLOOR if reweight else 1.0
+            target[i] = thresholds[i] / scale  # the paper multiplies, which never thins
+            weights[i] = shrink(smooth[i] - dual[i], target[i].real)
+        collapsed |= restore_gain(weights, look)
+        lagrangian = residual = 0.0
+        for i in range(size):
+            lagrangian += target[i].real * np.sqrt(squared(weights[i]))
+            target[i] = weights[i] + dual[i]
+        for i in range(size):
+            total = 0j
+            for j in range(size):
+                total += smoother[i, j] * target[j]
+            smooth[i], dual[i] = total, target[i] - total
+            gap = weights[i] - total
+            residual += squared(gap)
+            # The v-step leaves 2Rv = ρu, which gives vᴴRv without a second product.
+            lagrangian += (dual[i].conjugate() * (total / 2 + gap)).real + squared(gap) / 2
+        traces[0, step], traces[1, step] = lagrangian, np.sqrt(residual)
+        if residual <= TOLERANCE**2:
+            return step + 1, collapsed
+    return stop, collapsed
+
+
+def penalty_bound(candidates: Candidates) -> float:
+    """The ρ above which the paper proves convergence, its (24)."""
+    smallest, largest = candidates.eigenvalues[[0, -1]]
+    return float(max(2 * np.sqrt(2) * largest, 2 * largest**2 / smallest))
+
+
+def _start_vector(candidates: Candidates, start: str, seed: int) -> Array:
+    noise = complex_noise(seed, 100, (candidates.array_size,))[candidates.sensors]
+    if start == "random":
+        return noise
+    # Without the jitter, sensors drop out in mirror pairs and odd counts are out of reach.
+    return mvdr(candidates.covariance, candidates.look) * (1 + 0.1 * noise)
+
+
+def admm(
+    candidates: Candidates,
+    count: int | None,
+    seed: int,
+    *,
+    reweight: bool,
+    sparsity: float,
+    penalty: float,
+    start: str,
+) -> Steps:
+    """Run at `sparsity` (λ) and `penalty` (ρ), or, given a count, bisect on λ."""
+    size = len(candidates)
+    smoother = penalty * np.linalg.inv(2 * candidates.covariance + penalty * np.eye(size))
+    first = _start_vector(candidates, start, seed)
+
+    def attempt(weight: float) -> Running:
+        state, traces = np.zeros((4, size), complex), np.zeros((2, ITERATIONS))
+        state[1], thresholds = first, weight / penalty * ~candidates.forced
+        collapsed, iterates = False, {}
+        for begin, end in stretches(ITERATIONS, 3_000_000 // size**2):
+            done, lost = _iterate(
+                smoother, candidates.look, thresholds, reweight, state, traces, begin, end
+            )
+            collapsed, sizes = collapsed or lost, np.abs(state[0])
+            iterates[done] = candidates.on_array(state[0] * (sizes > SURVIVAL_SHARE * sizes.max()))
+            if converged := traces[1, done - 1] <= TOLERANCE:
+                break
+            yield None
+        status = Status.CONVERGED if converged else Status.ITERATION_LIMIT
+        history = {"lagrangian": penalty * traces[0, :done], "residual": traces[1, :done]}
+        return Attempt(weight, sizes, Status.COLLAPSED if collapsed else status, history, iterates)
+
+    if count is not None:
+        lowest = penalty * (1e-6 if reweight else 1e-5)
+        yield from bisect(candidates, count, attempt, lowest, 1e4 * lowest)
+        return
+    run = yield from attempt(sparsity)
+    subset = candidates.strongest(run.sizes, run.survivors(candidates.forced))
+    warnings = (COLLAPSE_WARNING,) if run.status is Status.COLLAPSED else ()
+    yield candidates.design(subset, run.status, run.history, warnings, run.iterates)

@@ -1,0 +1,93 @@
+"""`select`, and the table of methods behind it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from solvers.checks import InputError, number, one_of, positive, whole_number
+from solvers.design import Design, Steps, finish
+from solvers.scenario import Method
+from solvers.selection.admm import STARTS, admm
+from solvers.selection.convex import MOST_SENSORS, convex_baseline
+from solvers.selection.layouts import LAYOUTS, fixed_layout
+from solvers.selection.problem import Candidates, prepare
+from solvers.selection.search import search
+
+ADMM_METHODS = ("admm", "admm_plain")
+_ADMM_INPUTS = ("mode", "sparsity", "penalty", "start")
+METHODS = {
+    "admm": Method("Re-weighted ADMM", _ADMM_INPUTS),
+    "admm_plain": Method("Plain ℓ1 ADMM", _ADMM_INPUTS),
+    "search": Method("Direct search"),
+    "swap": Method("Swap search alone"),
+    "sdr": Method("SDR", slow=True),
+    "sdr_v": Method("SDR-V", slow=True),
+    "sca": Method("SCA", slow=True),
+    "whole": Method("Whole array"),
+    "compact": Method("Compact layout"),
+    "sparse": Method("Sparse layout"),
+    "nested": Method("Nested layout"),
+    "coprime": Method("Coprime layout"),
+    "random": Method("Random layout"),
+}
+
+
+def select_steps(
+    candidates: Candidates,
+    count: int | None,
+    method: str,
+    seed: int,
+    sparsity: float,
+    penalty: float,
+    start: str,
+) -> Steps:
+    if count is None and method not in ADMM_METHODS:
+        raise InputError(
+            f"The method '{method}' needs a sensor count; only ADMM runs from λ alone."
+        )
+    wanted = len(candidates) if count is None else candidates.checked_count(count)
+    if method in ADMM_METHODS:
+        yield from admm(
+            candidates, None if count is None else wanted, seed,
+            reweight=method == "admm", sparsity=sparsity, penalty=penalty, start=start,
+        )  # fmt: skip
+    elif method in MOST_SENSORS:
+        yield from convex_baseline(candidates, wanted, method)
+    elif method in LAYOUTS:
+        yield fixed_layout(candidates, wanted, seed, method)
+    else:
+        yield from search(candidates, wanted, seed, prove=method == "search")
+
+
+def select(
+    covariance: Any,
+    steering: Any,
+    count: int | None,
+    seed: int = 0,
+    *,
+    method: str | None = None,
+    include: Iterable[int] = (),
+    exclude: Iterable[int] = (),
+    sparsity: float = 0.1,
+    penalty: float = 1e3,
+    start: str = "random",
+) -> Design:
+    """Choose `count` sensors that maximise a_Sᴴ R_SS⁻¹ a_S, and solve MVDR on them.
+
+    `covariance` is the M × M mean of x xᴴ, in any scale, and `steering` has M entries. Dead
+    sensors and those in `exclude` are never chosen; those in `include` always are. The design's
+    `weights` (M, with wᴴa = 1) are zero off the subset, and `active` lists it.
+
+    The default method enumerates where that is quick, and reports `Status.OPTIMAL` only then.
+    "admm" is Algorithm 2 of Huang, So and Zoubir, "Sparse Array Beamformer Design via ADMM",
+    with `penalty` as ρ. It bisects on λ, or with `count=None` runs at λ = `sparsity`.
+    """
+    steps = select_steps(
+        prepare(covariance, steering, include, exclude),
+        count,
+        one_of("method", "search" if method is None else method, METHODS),
+        whole_number("seed", seed),
+        number("sparsity", sparsity, 0),
+        positive("penalty", penalty),
+        one_of("start", start, STARTS),
+    )
+    return finish(steps)

@@ -1,0 +1,37 @@
+"""The best and worst subsets by true SINR. An oracle: it needs the scene, which data never give."""
+
+import itertools
+import math
+
+import numpy as np
+
+from solvers.checks import InputError
+from solvers.design import Status, Steps
+from solvers.scene import Scene
+from solvers.selection.problem import Candidates
+
+MOST_SUBSETS = 200_000
+
+
+def oracle(candidates: Candidates, count: int, scene: Scene, *, worst: bool) -> Steps:
+    """Solve MVDR from the covariance on every subset, and rank by the SINR in the true scene."""
+    forced, free = np.flatnonzero(candidates.forced), np.flatnonzero(~candidates.forced)
+    total = math.comb(len(free), count - len(forced))
+    if total > MOST_SUBSETS:
+        raise InputError(
+            f"The oracle would try {total:.3g} subsets; its limit is {MOST_SUBSETS:,}. "
+            "Use a smaller array or count."
+        )
+    picks = itertools.combinations(free, count - len(forced))
+    top, chosen = -np.inf, forced
+    while batch := [(*forced, *rest) for rest in itertools.islice(picks, 1 + 40_000 // count**2)]:
+        subsets = np.array(batch)
+        blocks = candidates.covariance[subsets[:, :, None], subsets[:, None, :]]
+        solved = np.linalg.solve(blocks, candidates.look[subsets][..., None])[..., 0]
+        weights = np.zeros((len(subsets), candidates.array_size), complex)
+        np.put_along_axis(weights, candidates.sensors[subsets], solved, axis=1)
+        scores = (-1 if worst else 1) * scene.sinr_db(weights)
+        if scores.max() > top:
+            top, chosen = scores.max(), subsets[scores.argmax()]
+        yield None
+    yield candidates.design(chosen, Status.COMPUTED)

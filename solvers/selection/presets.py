@@ -1,0 +1,53 @@
+"""Starting points of the selection page, with the paper's Table II."""
+
+from solvers.scenario import Preset
+
+TABLE_II_DB = {
+    "whole": 7.6160, "best": 5.3874, "admm": 5.0253, "compact": 4.9967, "sdr_v": 4.9670,
+    "random": 4.9320, "coprime": 4.2298, "sdr": 4.1792, "nested": 4.0458, "sca": 3.9229,
+    "sparse": -7.4871, "worst": -7.5373,
+}  # fmt: skip
+
+PRESETS = {
+    "teaching": Preset(
+        "λ switches sensors off",
+        {"elements": 16, "interferers_deg": (-8, 14, 40), "snapshots": 500, "sparsity": 0.1},
+    ),
+    "cancelling": Preset(
+        "MVDR cancels its signal",
+        {"mode": "count", "count": 6, "snr_db": 20, "pointing_error_deg": 1},
+        "Set Covariance to 'Rebuilt from directions' to cure it.",
+    ),
+    "circle": Preset(
+        "Circle, 8 of 24",
+        {"geometry": "circle", "elements": 24, "mode": "count", "count": 8,
+         "interferers_deg": (-100, 15, 60), "covariance": "rebuilt", "pattern_view": "polar"},
+    ),
+    "example1": Preset(
+        "Example 1: convergence",
+        {"snr_db": 10, "sparsity": 1},
+        "λ = 1 and ρ = 1000 are assumed. Drag them and watch the Lagrangian.",
+    ),
+    "example2": Preset(
+        "Example 2: sparsity against λ",
+        {"snr_db": 10, "penalty": 2e4, "sparsity": 2},
+        "The study 'Sensors against λ' gives the paper's Fig. 3.",
+    ),
+    "example3": Preset(
+        "Examples 3–5, 8–11: 4 of 12",
+        {"mode": "count"},
+        "The studies sweep this scene over SNR, snapshots, M and L, as those examples do.",
+    ),
+    "example6": Preset(
+        "Example 6: Table II",
+        {"mode": "count", "interferers_deg": (-40, 30)},
+        "Table II is one draw of 100 snapshots, so its decimals vary with the seed. Its sparse "
+        "layout fits sensors 0, 3, 6, 9, which we use.",
+        {method: {"sinr_db": value} for method, value in TABLE_II_DB.items()},
+    ),
+    "example7": Preset(
+        "Example 7: steered",
+        {"mode": "count", "look_deg": 55, "interferers_deg": (45, 65)},
+        "The study 'SINR against look angle' moves the interferers along, as Fig. 8 does.",
+    ),
+}  # fmt: skip

@@ -1,0 +1,165 @@
+"""A checked covariance, cut down to the sensors that may be chosen."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers.checks import Array, InputError, finite_array, forced_flags, listed, whole_number
+from solvers.design import Design, Status
+from solvers.metrics import power_db, white_noise_gain_db
+from solvers.scene import mvdr, output_power
+
+DEAD_SHARE = 1e-4  # of the median power: 40 dB down, where no working receiver is
+ROUNDING = 1e-5  # asymmetry, or a negative eigenvalue, that saved digits can explain
+
+
+def checked_covariance(covariance: Any) -> Array:
+    matrix = finite_array("The covariance", covariance)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(
+            f"The covariance has shape {matrix.shape}, which is not square; "
+            "give one row and one column for each sensor."
+        )
+    asymmetry = np.abs(matrix - matrix.conj().T)
+    if asymmetry.max() > ROUNDING * np.abs(matrix).max():
+        row, column = np.unravel_index(np.argmax(asymmetry), matrix.shape)
+        raise InputError(
+            f"The covariance is not Hermitian: entry ({row}, {column}) is not the conjugate of "
+            f"({column}, {row}). Give the mean of x xᴴ, with both triangles filled."
+        )
+    return (matrix + matrix.conj().T) / 2
+
+
+def live_sensors(covariance: Array) -> Array:
+    """One flag a sensor. A silent one has no noise either, so any search would pick it first."""
+    powers = covariance.diagonal().real
+    if powers.min() < -ROUNDING * powers.max():
+        raise InputError(
+            f"The covariance gives sensor {np.argmin(powers)} a negative power, so it is not "
+            "positive semidefinite. Give the mean of x xᴴ."
+        )
+    if powers.max() <= 0:
+        raise InputError("The covariance is zero: every sensor is dead. Check the recording.")
+    return powers > DEAD_SHARE * np.median(powers[powers > 1e-14 * powers.max()])
+
+
+def noise_and_rank(eigenvalues: Array) -> tuple[float, int]:
+    """The typical small eigenvalue, and the number of those that are not rounding error."""
+    if eigenvalues[0] < -ROUNDING * eigenvalues[-1]:
+        raise InputError(
+            "The covariance is not positive semidefinite: it has a negative eigenvalue, "
+            f"{eigenvalues[0] / eigenvalues[-1]:.2g} of its largest. Give the mean of x xᴴ."
+        )
+    real = eigenvalues[eigenvalues > max(1e-13 * eigenvalues[-1], -3 * eigenvalues[0])]
+    return float(np.median(real[real <= 10 * real[len(real) // 5]])), len(real)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """The live sensors that are not forced out. A subset indexes these, not the whole array."""
+
+    covariance: Array  # in units of `noise`, so that λ and ρ mean the same on any data
+    look: Array
+    forced: Array  # one flag a candidate
+    sensors: Array  # each candidate's index in the whole array
+    dead: Array
+    array_size: int
+    noise: float
+    loading: float  # added to a singular covariance, in the data's units
+    eigenvalues: Array
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.sensors)
+
+    def checked_count(self, count: Any) -> int:
+        wanted = whole_number("The sensor count", count, 1)
+        if wanted > len(self):
+            raise InputError(
+                f"The sensor count is {wanted}, but only {len(self)} of the {self.array_size} "
+                f"sensors are live and not forced out. Give a count of at most {len(self)}."
+            )
+        if wanted < self.forced.sum():
+            raise InputError(
+                f"The sensor count is {wanted}, but {self.forced.sum()} sensors are forced in. "
+                "Raise the count, or release some."
+            )
+        return wanted
+
+    def on_array(self, values: Array) -> Array:
+        weights = np.zeros(self.array_size, complex)
+        weights[self.sensors] = values
+        return weights
+
+    def strongest(self, sizes: Array, count: int) -> Array:
+        """The `count` largest entries, the forced ones first."""
+        return np.argsort(-np.where(self.forced, np.inf, sizes), kind="stable")[:count]
+
+    def with_forced(self, picks: Any) -> Array:
+        """A subset from indices into the unforced candidates."""
+        free = np.flatnonzero(~self.forced)
+        return np.concatenate([np.flatnonzero(self.forced), free[np.asarray(picks, int)]])
+
+    def design(
+        self,
+        subset: Array,
+        status: Status,
+        history: Mapping[str, Array] | None = None,
+        warnings: tuple[str, ...] = (),
+        iterates: Mapping[int, Array] | None = None,
+    ) -> Design:
+        """MVDR on a subset: every method ends here."""
+        subset = np.sort(subset)
+        block = self.covariance[np.ix_(subset, subset)]
+        values = np.zeros(len(self), complex)
+        values[subset] = mvdr(block, self.look[subset])
+        power = output_power(values[subset], block) * self.noise
+        metrics = {
+            "sensors": len(subset),
+            "output_power_db": float(power_db(power)),
+            "wng_db": white_noise_gain_db(values, 1.0),
+        }
+        return Design(
+            self.on_array(values), self.sensors[subset], status, history or {}, metrics,
+            self.warnings + warnings, iterates or {},
+        )  # fmt: skip
+
+
+def prepare(
+    covariance: Any, steering: Any, include: Iterable[int] = (), exclude: Iterable[int] = ()
+) -> Candidates:
+    matrix = checked_covariance(covariance)
+    look = finite_array("The steering vector", steering)
+    if look.size != len(matrix) or look.squeeze().ndim > 1:
+        raise InputError(
+            f"The steering vector has shape {look.shape}, but the covariance is {len(matrix)} × "
+            f"{len(matrix)}; give one entry for each sensor."
+        )
+    look, live = look.ravel(), live_sensors(matrix)
+    forced_in, forced_out = forced_flags(include, exclude, len(matrix))
+    if (forced_in & ~live).any():
+        names = listed(np.flatnonzero(forced_in & ~live))
+        raise InputError(f"Sensor {names} is forced in, but it is dead. Release it.")
+    sensors, dead = np.flatnonzero(live & ~forced_out), np.flatnonzero(~live)
+    if not sensors.size:
+        raise InputError("Every live sensor is forced out. Release some.")
+    if not look[sensors].any():
+        raise InputError("The steering vector is zero on every usable sensor; check it.")
+    block = matrix[np.ix_(sensors, sensors)]
+    eigenvalues = np.linalg.eigvalsh(block)
+    noise, rank = noise_and_rank(eigenvalues)
+    warnings, loading = [], 0.0
+    if dead.size:
+        warnings.append(f"Dead (no power), so never chosen: sensor {listed(dead)}.")
+    if rank < len(sensors):
+        loading = max(1e-6 * noise, 1e-10 * eigenvalues[-1], -3 * eigenvalues[0])
+        warnings.append(
+            f"The covariance is singular (rank {rank} of {len(sensors)}), as happens with fewer "
+            "snapshots than sensors. It was loaded slightly; more snapshots give a better choice."
+        )
+    return Candidates(
+        (block + loading * np.eye(len(block))) / noise, look[sensors], forced_in[sensors], sensors,
+        dead, len(matrix), noise, loading, (eigenvalues + loading) / noise, tuple(warnings),
+    )  # fmt: skip

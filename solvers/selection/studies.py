@@ -1,0 +1,87 @@
+"""The sweeps of the paper's second to eleventh examples."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.selection.methods import ADMM_METHODS
+from solvers.selection.scenario import SelectionScenario
+from solvers.studies import Point, Study, method_points, sweep
+from solvers.views.model import Axis
+
+BASELINES = ("whole", "compact", "nested", "random")
+FIXED_COUNT = {"mode": "count"}
+SINR_AXIS = Axis("Output SINR (dB)")
+
+
+def _survivors(scenario: SelectionScenario, sparsity: float) -> Iterator[Point | None]:
+    for method in ADMM_METHODS:
+        changed = scenario.copy(method=method, mode="sparsity", sparsity=sparsity)
+        yield from method_points(changed, [method], sparsity, "sensors")
+
+
+def _steered(scenario: SelectionScenario, look_deg: float) -> Iterator[Point | None]:
+    offsets = np.array(scenario.interferers_deg) - scenario.look_deg
+    moved = tuple((offsets + look_deg + 180) % 360 - 180)
+    changed = scenario.copy(look_deg=look_deg, interferers_deg=moved, **FIXED_COUNT)
+    methods = [scenario.method, scenario.recommended, *BASELINES]
+    return method_points(changed, methods, look_deg, "sinr_db")
+
+
+def _counts(scenario: SelectionScenario) -> list[int]:
+    fewest, most = max(len(scenario.forced_in), 1), len(scenario.problem().candidates)
+    return sorted({int(count) for count in np.rint(np.linspace(fewest, most, 12))})
+
+
+def _sizes(scenario: SelectionScenario, how_many: int) -> list[int]:
+    first = max(scenario.count, 10, 1 + max((0, *scenario.forced_in, *scenario.forced_out)))
+    return sorted({int(size) for size in np.linspace(first, 2 * first, how_many)})
+
+
+STUDIES = {
+    "sparsity": Study(
+        "Sensors against λ",
+        "How many sensors each ADMM leaves. The jump back up at large λ is collapse.",
+        Axis("λ", log=True), Axis("Sensors left"),
+        lambda scenario: list(np.clip(scenario.penalty * np.geomspace(1e-7, 0.1, 19), 1e-6, 1e4)),
+        _survivors, repeats=20,
+    ),
+    "snr": Study(
+        "SINR against SNR",
+        "At high SNR a sampled covariance makes MVDR cancel the signal, most on many sensors.",
+        Axis("Input SNR (dB)"), SINR_AXIS,
+        lambda _: range(-20, 21, 4), sweep("snr_db", "sinr_db", BASELINES, FIXED_COUNT), repeats=20,
+    ),
+    "look": Study(
+        "SINR against look angle",
+        "The interferers move with the look direction.",
+        Axis("Look angle (°)"), SINR_AXIS, lambda _: range(-60, 61, 5), _steered, repeats=20,
+    ),
+    "snapshots": Study(
+        "SINR against snapshots",
+        "More sensors need more snapshots.",
+        Axis("Snapshots T"), SINR_AXIS,
+        lambda _: range(10, 151, 20), sweep("snapshots", "sinr_db", BASELINES, FIXED_COUNT),
+        repeats=20,
+    ),
+    "size": Study(
+        "SINR against array size M",
+        "The same count, chosen from more candidates.",
+        Axis("Array size M"), SINR_AXIS,
+        lambda scenario: _sizes(scenario, 11), sweep("elements", "sinr_db", BASELINES, FIXED_COUNT),
+        repeats=20,
+    ),
+    "count": Study(
+        "SINR against sensors kept L",
+        "What each further receiver buys.",
+        Axis("Sensors kept L"), SINR_AXIS,
+        _counts, sweep("count", "sinr_db", BASELINES, FIXED_COUNT), repeats=20,
+    ),
+    "time": Study(
+        "Solve time by method",
+        "Each method finds the same number of sensors. SDR takes seconds a point.",
+        Axis("Array size M"), Axis("Solve time (ms)", log=True),
+        lambda scenario: _sizes(scenario, 6)[:4],
+        sweep("elements", "milliseconds", ("admm", "sca", "sdr", "sdr_v"), FIXED_COUNT),
+    ),
+}  # fmt: skip
