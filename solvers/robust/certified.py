@@ -1,0 +1,106 @@
+"""The recommended method: interior-point solves, with the grid refined around the pattern's peaks.
+
+A bound from any set of directions holds for the whole mask, and the level is measured at the
+true peaks, so the gap between the two is certified for the mask itself and not for a grid.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.checks import Array
+from solvers.coverage import Points
+from solvers.design import Status, Steps
+from solvers.robust.convex import MOST_ENTRIES, solve_through_cvxpy
+from solvers.robust.interior import InteriorPoint, is_uniform
+from solvers.robust.problem import Grid, Problem
+
+GAP = 1e-3  # 0.009 dB
+GRID_GAP = 1e-6
+ITERATIONS = 50
+ROUNDS = 10
+PER_BEAMWIDTH = 5
+PEAK_WIDTH = 0.04  # in beamwidths: how far to each side of a peak the next grid has a direction
+
+
+class Result(NamedTuple):
+    excitations: Array
+    level: float
+    bound: float
+    complementarity: list[float]
+
+    @property
+    def gap(self) -> float:
+        return max(1 - self.bound / self.level, 0.0)
+
+
+def solve_grid(grid: Grid, uniform: bool, gap: float = GRID_GAP) -> Generator[None, None, Result]:
+    """Iterate until the level on this grid is certified to within `gap`, or rounding ends it."""
+    solver, trace = InteriorPoint(grid, uniform), list[float]()
+    best = Result(grid.look.conj(), np.inf, 0.0, trace)
+    going = True
+    while going and best.gap > gap:
+        going = solver.step() and solver.complementarity > 1e-2 * gap and len(trace) < ITERATIONS
+        trace.append(min(solver.complementarity, 1e3))
+        if trace[-1] < 3 * gap or not going:
+            level = grid.level(solver.excitations)
+            if level < best.level:
+                best = best._replace(excitations=solver.excitations, level=level)
+            best = best._replace(bound=max(best.bound, solver.lower_bound()))
+        yield None
+    return best
+
+
+def _peaks(problem: Problem, grid: Grid, excitations: Array) -> tuple[Points, Array]:
+    peaks = problem.coverage.turning_points(excitations.conj())
+    return peaks, grid.levels(excitations, peaks.gain, problem.coverage.upper[peaks.zone])
+
+
+def _refine(problem: Problem, grid: Grid, gap: float) -> Generator[None, None, tuple[Result, Grid]]:
+    uniform, coverage = is_uniform(problem.positions_wl), problem.coverage
+    best = Result(grid.look.conj(), np.inf, 0.0, [])
+    # Single directions are their own grid; a sector's first solve only has to find its peaks.
+    exact = all(zone.start == zone.stop and zone.kind != "ring" for zone in coverage.zones)
+    for turn in range(ROUNDS):
+        wanted = min(GRID_GAP, gap) if exact else gap / 5 if turn else 2e-2
+        found = yield from solve_grid(grid, uniform, wanted)
+        peaks, levels = _peaks(problem, grid, found.excitations)
+        if levels.max() < best.level:
+            best = best._replace(excitations=found.excitations, level=levels.max())
+        best = best._replace(bound=max(best.bound, found.bound))
+        best.complementarity.extend(found.complementarity)
+        stuck = levels.max() <= found.level * (1 + gap / 2) or found.gap > 10 * gap
+        if exact or best.gap <= gap or (turn and stuck):
+            break
+        high = levels >= (1 - 0.05 / 4**turn) * found.level
+        grid = problem.widened(
+            grid, *coverage.around(peaks.towards[high], peaks.zone[high], PEAK_WIDTH / 2**turn)
+        )
+    return best, grid
+
+
+def certified(problem: Problem, model: str = "discs", gap: float = GAP) -> Steps:
+    """Minimise the worst-case level under `model`; see `Grid` for the problem."""
+    result, grid = yield from _refine(problem, problem.grid(PER_BEAMWIDTH, model), gap)
+    history = {"duality_gap": np.array(result.complementarity)}
+    if model != "discs":  # a baseline's bound is for another problem than the one it is scored on
+        yield problem.design(result.excitations, Status.COMPUTED, history)
+        return
+    history["lower_bound"] = np.array([result.bound])
+    if result.gap <= gap:
+        yield problem.design(result.excitations, Status.OPTIMAL, history)
+        return
+    fallback = "the problem is too large for Clarabel"
+    if grid.rows.size <= MOST_ENTRIES:
+        yield problem.design(result.excitations, Status.RUNNING, history)
+        other = solve_through_cvxpy(grid)
+        fallback = "Clarabel was tried too, and did no better"
+        if other is not None and (level := _peaks(problem, grid, other)[1].max()) < result.level:
+            result = result._replace(excitations=other, level=level)
+            fallback = "the design is Clarabel's, which did better"
+    warning = (
+        f"The interior-point method could not certify the optimum (gap {result.gap:.1e}); "
+        f"{fallback}. The guaranteed level still holds."
+    )
+    yield problem.design(result.excitations, Status.BEST_FOUND, history, (warning,))

@@ -1,0 +1,86 @@
+"""Algebra on a product of second-order cones.
+
+A point is one real vector. Cone k holds entries starts[k] to starts[k + 1]: a head, then a tail
+whose norm the head must exceed. The formulas are those of Vandenberghe, "The CVXOPT Linear and
+Quadratic Cone Program Solvers".
+"""
+
+import numpy as np
+from numba import njit
+
+from solvers.checks import Array
+
+_kernel = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@_kernel
+def _tails(left: Array, right: Array, head: int, end: int) -> float:
+    total = 0.0
+    for i in range(head + 1, end):
+        total += left[i] * right[i]
+    return total
+
+
+@_kernel
+def scaling(slack: Array, dual: Array, starts: Array, boost: Array, size: Array) -> None:
+    """Fill in the Nesterov-Todd scaling W = size × (hyperbolic rotation by `boost`)."""
+    for k in range(len(size)):
+        head, end = starts[k], starts[k + 1]
+        slack_tail = np.sqrt(_tails(slack, slack, head, end))
+        dual_tail = np.sqrt(_tails(dual, dual, head, end))
+        slack_norm = np.sqrt((slack[head] - slack_tail) * (slack[head] + slack_tail))
+        dual_norm = np.sqrt((dual[head] - dual_tail) * (dual[head] + dual_tail))
+        inner = slack[head] * dual[head] + _tails(slack, dual, head, end)
+        half = 1 / np.sqrt(2 + 2 * inner / (slack_norm * dual_norm))
+        for i in range(head + 1, end):
+            boost[i] = (slack[i] / slack_norm - dual[i] / dual_norm) * half
+        boost[head] = np.sqrt(1 + _tails(boost, boost, head, end))
+        size[k] = np.sqrt(slack_norm / dual_norm)
+
+
+@_kernel
+def unscaled(point: Array, starts: Array, boost: Array, size: Array) -> Array:
+    """W⁻¹ × point."""
+    result = np.empty(len(point))
+    for k in range(len(size)):
+        head, end, shrink = starts[k], starts[k + 1], 1 / size[k]
+        overlap = _tails(boost, point, head, end)
+        result[head] = (boost[head] * point[head] - overlap) * shrink
+        along = overlap / (1 + boost[head]) - point[head]
+        for i in range(head + 1, end):
+            result[i] = (point[i] + along * boost[i]) * shrink
+    return result
+
+
+@_kernel
+def corrected(
+    centre: Array, slack_move: Array, dual_move: Array, targets: Array, starts: Array
+) -> Array:
+    """Mehrotra's right-hand side q: centre ∘ (q + centre) = target·e − slack_move ∘ dual_move."""
+    result = np.empty(len(centre))
+    for k in range(len(targets)):
+        head, end = starts[k], starts[k + 1]
+        for i in range(head + 1, end):
+            result[i] = -slack_move[head] * dual_move[i] - dual_move[head] * slack_move[i]
+        first = targets[k] - slack_move[head] * dual_move[head]
+        first -= _tails(slack_move, dual_move, head, end)
+        first = centre[head] * first - _tails(centre, result, head, end)
+        first /= centre[head] * centre[head] - _tails(centre, centre, head, end)
+        result[head] = first - centre[head]
+        for i in range(head + 1, end):
+            result[i] = (result[i] - first * centre[i]) / centre[head] - centre[i]
+    return result
+
+
+@_kernel
+def longest_step(centre: Array, move: Array, starts: Array) -> float:
+    """How far `centre` can go along `move` and stay in every cone."""
+    inverse = 1e-30
+    for k in range(len(starts) - 1):
+        head, end = starts[k], starts[k + 1]
+        square = move[head] * move[head] - _tails(move, move, head, end)
+        linear = centre[head] * move[head] - _tails(centre, move, head, end)
+        constant = centre[head] * centre[head] - _tails(centre, centre, head, end)
+        root = np.sqrt(max(linear * linear - square * constant, 0.0))
+        inverse = max(inverse, (root - linear) / constant)
+    return 1 / inverse

@@ -1,0 +1,171 @@
+"""The robust page's inputs, and the way from them to assessed designs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from solvers import array_scenario as shared
+from solvers.checks import Array, element_flags
+from solvers.design import Design, Steps
+from solvers.geometry import steering
+from solvers.inputs import Number, Rows, choice, declare, integer, quantity, switch
+from solvers.mask_inputs import Table, mask_of, reaching, sectors_input
+from solvers.robust.methods import METHODS, measured, synthesis_steps
+from solvers.robust.problem import Problem, prepare
+from solvers.robust.shortcuts import AMPLITUDE, PHASE, SHORTCUTS, half_width_deg, mask_around
+from solvers.robust.uncertainty import random_bounds
+from solvers.robust.view import FIGURES, robust_view, sinr_db
+from solvers.scenario import Preset
+from solvers.views.model import View
+
+MOST_ELEMENTS = 256
+
+
+def _around(half_width: float, level_db: float) -> Table:
+    return (-90, -half_width, level_db), (half_width, 90, level_db)
+
+
+PRESETS = {
+    "teaching": Preset("Three designs differ", {"spacing_wl": 0.4}),
+    "notch": Preset(
+        "Steered, with a notch",
+        {"look_deg": 20, "amplitude_error": 0.04, "phase_error_deg": 2, "interferer_deg": -35,
+         "mask": ((-90, 13, -22), (27, 90, -22), (-40, -30, -28)), "show_baselines": False},
+        "No level can fall below the errors' reach, so a deeper notch raises the rest.",
+    ),
+    "chebyshev": Preset(
+        "Equal bounds: Dolph-Chebyshev",
+        {"spread": "equal", "amplitude_error": 0.15, "phase_error_deg": 0, "mask": _around(6, -14)},
+        "With equal bounds on a half-wave line, the robust and nominal designs coincide.",
+    ),
+    "figure2": Preset(
+        "The paper's Fig. 2",
+        {"amplitude_error": 0.12, "mask": _around(1, 0)},
+        "±1° lies inside the natural main lobe, so no design gets far under 0 dB. The paper's "
+        "random bounds are not given; these are ours. It also shows Uₙ = 0.2, 0.3 and 0.41.",
+    ),
+    "circle": Preset(
+        "Circle of 24",
+        {"geometry": "circle", "elements": 24, "spacing_wl": 0.4, "amplitude_error": 0.1,
+         "mask": ((-180, -25, -15), (25, 180, -15)), "pattern_view": "polar",
+         "show_baselines": False},
+    ),
+}  # fmt: skip
+
+
+class RobustScenario(shared.ArrayScenario):
+    page = "robust"
+    methods = METHODS
+    recommended = "interior"
+    presets = PRESETS
+    figures = FIGURES
+    shortcuts = SHORTCUTS
+    most_elements = MOST_ELEMENTS
+    view_inputs: ClassVar[tuple[str, ...]] = (
+        *shared.ArrayScenario.view_inputs,
+        *("snr_db", "inr_db", "interferer_deg", "chosen_element", "show_baselines"),
+    )
+
+    method: str = shared.method_input(METHODS, recommended)
+    amplitude_error: float = declare(
+        0.2, AMPLITUDE, "Amplitude error Uₙ", "Element n's gain is anywhere from 1 − Uₙ to 1 + Uₙ."
+    )
+    phase_error_deg: float = declare(
+        5, PHASE, "Phase error Φₙ", "Element n's phase is off by anything up to ±Φₙ."
+    )
+    spread: str = choice(
+        {"random": "Random, up to Uₙ and Φₙ", "equal": "The same for all"}, "Bounds",
+        "Whether each element draws its own bounds, with the seed.",
+    )  # fmt: skip
+    element_bounds: Table = declare(
+        (),
+        Rows({"Element": Number(0, MOST_ELEMENTS - 1, whole=True), "U": AMPLITUDE, "Φ °": PHASE},
+             (0, 0.4, 10), MOST_ELEMENTS),
+        "Own bounds", "Elements listed here ignore Uₙ and Φₙ.",
+    )  # fmt: skip
+    chosen_element: int = integer(
+        0, 0, MOST_ELEMENTS - 1, "Chosen element", "Its error sector is drawn. Or click the map."
+    )
+    shifted_disc: bool = switch(
+        False, "Tighter, shifted disc", "Wraps each sector in a smaller disc than the paper's."
+    )
+    penalty: float = quantity(
+        1, 1e-4, 1e4, "Penalty ρ", "ADMM's penalty. It sets the speed, not the optimum.",
+        log=True, soft=(0.01, 100),
+    )  # fmt: skip
+    iterations: int = integer(
+        1000, 10, 100_000, "ADMM iterations", "The limit on ADMM's iterations.", log=True
+    )
+    elements: int = integer(
+        30,
+        2,
+        MOST_ELEMENTS,
+        "Array size N",
+        "Elements; for a rectangle, in each row.",
+        soft=(8, 128),
+    )
+    look_deg: float = shared.look_input(0)
+    mask: Table = sectors_input(_around(8, -18), with_lower=False)
+    show_baselines: bool = switch(
+        True, "Show nominal and sphere", "Adds the worst cases of the paper's two baselines."
+    )
+    snr_db: float = shared.snr_input(10)
+    inr_db: float = shared.inr_input(30)
+    interferer_deg: float = shared.interferer_input(40)
+
+    def companions(self) -> tuple[str, ...]:
+        shown = ("nominal", "sphere") if self.show_baselines else ()
+        return tuple(method for method in shown if method != self.method)
+
+    def ignored(self) -> set[str]:
+        unused = set() if self.method == "admm" else {"replay_percent"}
+        return super().ignored() | unused
+
+    def slider_ranges(self) -> dict[str, tuple[float, float]]:
+        limit = 75 if self.on_line() else 150  # leaves room for the main lobe
+        own = {"chosen_element": (0, self.array_size() - 1), "look_deg": (-limit, limit)}
+        return {**super().slider_ranges(), **own}
+
+    def edited(self, name: str, value: Any) -> Mapping[str, Any]:
+        changes = dict(super().edited(name, value))
+        if name == "look_deg" and (width := half_width_deg(self)) is not None:
+            changes["mask"] = mask_around(self, changes[name], width)
+        if name in ("geometry", "positions_m"):
+            limits = (90 if state.on_line() else 180 for state in (self, self.copy(**changes)))
+            changes["mask"] = reaching(self.mask, *limits)
+        return changes
+
+    def bounds(self) -> tuple[Array, Array]:
+        """Each element's U, and its Φ in degrees."""
+        size = self.array_size()
+        gain, phase = (
+            random_bounds(size, self.seed) if self.spread == "random" else np.ones((2, size))
+        )
+        gain, phase = gain * self.amplitude_error, phase * self.phase_error_deg
+        for element, *own in self.element_bounds:
+            if element < size:
+                gain[element], phase[element] = own
+        return gain, phase
+
+    def problem(self) -> Problem:
+        positions = self.positions()
+        element_flags(
+            "The table of own bounds", (row[0] for row in self.element_bounds), len(positions)
+        )
+        return prepare(
+            positions, mask_of(self.mask), self.look_deg, *self.bounds(), 0, self.shifted_disc
+        )
+
+    def steps(self, problem: Problem, method: str, previous: Design | None = None) -> Steps:
+        return synthesis_steps(problem, method, self.penalty, self.iterations)
+
+    def assess(self, problem: Problem, design: Design) -> Design:
+        design = measured(problem, self.rounded(design))
+        interferer = steering(problem.positions_wl, [self.interferer_deg])
+        worst = sinr_db(self, problem, design.weights, interferer)[1]
+        return replace(design, metrics={**design.metrics, "sinr_db": float(worst[0])})
+
+    def view(self, problem: Problem, designs: Mapping[str, Design]) -> View:
+        return robust_view(self, problem, designs)

@@ -1,0 +1,106 @@
+"""Sweeps of the error bounds, sampled errors, and the paper's timing table."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.compiling import solver_clock_s
+from solvers.convex import solve_convex
+from solvers.design import drain
+from solvers.geometry import line, steering, steering_towards
+from solvers.metrics import amplitude_db
+from solvers.robust.admm import admm_iterates
+from solvers.robust.certified import solve_grid
+from solvers.robust.convex import cvxpy_model
+from solvers.robust.problem import Grid
+from solvers.robust.scenario import RobustScenario
+from solvers.solving import compare
+from solvers.studies import Point, Study, sweep
+from solvers.views.model import Axis
+
+BASELINES = ("nominal", "sphere")
+# (directions, elements): seconds for ADMM and for CVX, on the authors' machine.
+TABLE_II = {
+    (30, 16): (0.04, 0.95),
+    (60, 30): (0.06, 1.55),
+    (180, 80): (0.29, 4.64),
+    (360, 200): (3.29, 27.54),
+}
+ADMM_ACCURACY = 1e-4
+DRAWS = 5000
+
+
+def table_two_grid(directions: int, elements: int) -> Grid:
+    """A half-wave line at broadside, with side lobes from ±1° and δ = 0.15."""
+    half = np.linspace(1, 90, directions // 2)
+    rows = steering(line(elements), np.r_[-half, half])
+    return Grid(rows, np.ones(directions), np.ones(elements, complex), np.full(elements, 0.15))
+
+
+def _times(scenario: RobustScenario, size: tuple[int, int]) -> Iterator[Point | None]:
+    grid, elements, started = table_two_grid(*size), size[1], solver_clock_s()
+    optimum = drain(solve_grid(grid, uniform=True)).level
+    yield Point("interior", elements, 1e3 * (solver_clock_s() - started))
+    spent, started = 0.0, solver_clock_s()
+    for excitations, _ in admm_iterates(grid, scenario.penalty, 20_000):
+        spent += solver_clock_s() - started
+        if grid.level(excitations) <= optimum * (1 + ADMM_ACCURACY):
+            yield Point("admm", elements, 1e3 * spent)
+            break
+        yield None
+        started = solver_clock_s()
+    model, _ = cvxpy_model(grid)
+    if solve_convex(model):
+        yield Point("cvxpy", elements, 1e3 * model.solver_stats.solve_time)
+    yield Point("Published: ADMM", elements, 1e3 * TABLE_II[size][0])
+    yield Point("Published: CVX", elements, 1e3 * TABLE_II[size][1])
+
+
+def _histogram(scenario: RobustScenario, method: str) -> Iterator[Point | None]:
+    problem = scenario.problem()
+    vectors = steering_towards(problem.positions_wl, problem.coverage.samples(12)[0])
+    for row in compare(scenario, [method]):
+        if row is None or row.design is None:
+            yield None
+            continue
+        levels_db: list[float] = []
+        for gains in np.array_split(problem.uncertainty.sampled_gains(DRAWS, scenario.seed), 25):
+            excitations = gains * row.design.weights.conj()
+            peaks = np.abs(excitations @ vectors.T).max(axis=1)
+            levels_db.extend(amplitude_db(peaks) - amplitude_db(excitations @ problem.look))
+            yield None
+        edges = np.arange(np.floor(min(levels_db)) - 1, max(levels_db) + 1.5, 0.5)
+        for edge, count in zip(edges, np.histogram(levels_db, edges)[0], strict=False):
+            yield Point(method, edge + 0.25, 100 * count / DRAWS)
+
+
+LEVEL_AXIS = Axis("Guaranteed side-lobe level (dB)")
+UNBOUNDED = " A curve ends where errors can cancel that design's main lobe."
+STUDIES = {
+    "amplitude": Study(
+        "Worst case against Uₙ", "Each design is made anew for each bound." + UNBOUNDED,
+        Axis("Amplitude error Uₙ"), LEVEL_AXIS,
+        lambda _: list(np.linspace(0, 0.5, 21)),
+        sweep("amplitude_error", "side_lobe_db", BASELINES),
+    ),
+    "phase": Study(
+        "Worst case against Φₙ", "Each design is made anew for each bound." + UNBOUNDED,
+        Axis("Phase error Φₙ (°)"), LEVEL_AXIS,
+        lambda _: range(21), sweep("phase_error_deg", "side_lobe_db", BASELINES),
+    ),
+    "histogram": Study(
+        "Histogram of sampled side lobes",
+        f"{DRAWS} arrays with errors drawn evenly from the sectors. "
+        "Chance is kinder than the worst case.",
+        Axis("Highest side lobe (dB)"), Axis("Share of arrays (% in 0.5 dB)"),
+        lambda scenario: list(dict.fromkeys([scenario.method, scenario.recommended, *BASELINES])),
+        _histogram,
+    ),
+    "time": Study(
+        "Solve time against size (Table II)",
+        "The paper's grids, not this page's inputs. ADMM runs, at this page's ρ, until it is "
+        "within 1e-4 of the optimum; the others to 1e-6. Published times are from another machine.",
+        Axis("Elements", log=True), Axis("Solve time (ms)", log=True),
+        lambda _: list(TABLE_II), _times,
+    ),
+}  # fmt: skip

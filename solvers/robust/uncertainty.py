@@ -1,0 +1,79 @@
+"""Each element's gain lies in a sector, (1 ± U)·exp(±jΦ). A disc around it makes design convex."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solvers.checks import Array, InputError, finite_array
+
+SMALLEST_RADIUS = 1e-8  # stands in for zero: it bounds the weights, and keeps the dual feasible
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    amplitude: Array  # U, one an element
+    phase_rad: Array  # Φ
+    shifted: bool = False
+
+    @cached_property
+    def centre(self) -> Array:
+        return 1 / np.cos(self.phase_rad) if self.shifted else np.ones(len(self.phase_rad))
+
+    @cached_property
+    def radius(self) -> Array:
+        """δ, relative to the centre. The shifted disc has the least δ that holds the sector."""
+        gain, phase = self.amplitude, self.phase_rad
+        if self.shifted:
+            return np.maximum(np.hypot(gain * np.cos(phase), np.sin(phase)), SMALLEST_RADIUS)
+        return np.maximum(
+            np.hypot(gain, 2 * np.sqrt(1 + gain) * np.sin(phase / 2)), SMALLEST_RADIUS
+        )
+
+    def reach(self, weights: Array) -> float:
+        """The most that errors can move the pattern of the discs' centres, in any direction."""
+        return float(self.radius @ np.abs(weights * self.centre))
+
+    def sampled_gains(self, draws: int, seed: int) -> Array:
+        """Gains drawn evenly from the sectors; one row a draw."""
+        size, turn = np.random.default_rng([seed, 1]).uniform(
+            -1, 1, (2, draws, len(self.amplitude))
+        )
+        return (1 + self.amplitude * size) * np.exp(1j * self.phase_rad * turn)
+
+
+def _bounds(name: str, values: Any, size: int) -> Array:
+    bounds = finite_array(name, values, real=True)
+    if bounds.ndim and bounds.shape != (size,):
+        raise InputError(
+            f"{name} has the wrong length: shape {bounds.shape} for {size} elements. "
+            "Give one value, or one for each element."
+        )
+    if bounds.min() < 0:
+        raise InputError(f"{name} holds {bounds.min():g}; a bound cannot be negative.")
+    return np.broadcast_to(bounds, size)
+
+
+def checked_uncertainty(
+    amplitude_error: Any, phase_error_deg: Any, size: int, shifted: bool
+) -> Uncertainty:
+    gain = _bounds("amplitude_error", amplitude_error, size)
+    phase_deg = np.minimum(_bounds("phase_error_deg", phase_error_deg, size), 180)
+    if shifted and phase_deg.max() >= 90:
+        raise InputError("The shifted disc needs phase errors under 90°; use the centred one.")
+    uncertainty = Uncertainty(gain, np.radians(phase_deg), shifted)
+    if uncertainty.radius.min() >= 1:
+        raise InputError(
+            "The error bounds are so large that errors can cancel the main lobe: every element's "
+            f"disc has a radius of {uncertainty.radius.min():.3g} or more, and one must be "
+            "under 1. "
+            "Lower Uₙ or Φₙ."
+        )
+    return uncertainty
+
+
+def random_bounds(size: int, seed: int) -> tuple[Array, Array]:
+    """Each element's share of the largest U, and of the largest Φ."""
+    amplitude, phase = np.random.default_rng(seed).random((2, size))
+    return amplitude, phase
