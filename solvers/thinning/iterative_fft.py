@@ -1,0 +1,87 @@
+"""The lattice baseline: clip the pattern to the mask, transform back, keep the largest weights."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import minimum_filter
+
+from solvers.checks import Array, InputError
+from solvers.design import Status, Steps
+from solvers.metrics import amplitude, amplitude_db
+from solvers.thinning.problem import Problem
+
+ITERATIONS, RESTART = 3000, 150
+MOST_BINS = 300_000
+
+
+def _lattice(positions_wl: Array) -> tuple[Array, Array]:
+    """Each element's place along x and y, and the two pitches."""
+    offsets = positions_wl[:, :2] - positions_wl[:, :2].min(axis=0)
+    gaps = np.diff(np.sort(offsets, axis=0), axis=0)
+    pitch = np.array(
+        [gap[gap > 1e-9].min() if gap.max(initial=0) > 1e-9 else 1.0 for gap in gaps.T]
+    )
+    places = np.rint(offsets / pitch)
+    if (
+        np.abs(places * pitch - offsets).max() > 1e-6
+        or np.ptp(positions_wl[:, 2])
+        or places.max() > 8 * len(places)
+    ):
+        raise InputError(
+            "The iterative FFT needs elements on a flat, regular lattice; choose another method."
+        )
+    return places.astype(int), pitch
+
+
+def iterative_fft(problem: Problem, count: int, seed: int) -> Steps:
+    places, pitch = _lattice(problem.positions_wl)
+    oversampling = 16 if (places.max(axis=0) == 0).any() else 6
+    shape = [
+        fft.next_fast_len(oversampling * (last + 1)) if last else 1 for last in places.max(axis=0)
+    ]
+    if np.prod(shape) > MOST_BINS:
+        raise InputError("This lattice is too large for the iterative FFT; choose another method.")
+    towards = problem.coverage.samples(2 * oversampling)[0]
+    bins = tuple((np.rint(-towards[:, :2] * pitch * shape).astype(int) % shape).T)
+    element = (
+        1
+        if problem.coverage.element_gain is None
+        else problem.coverage.element_gain(towards) + 1e-9
+    )
+    lower, upper = np.zeros(shape), np.full(shape, np.inf)
+    for extreme, table, bound in zip(
+        (np.maximum, np.minimum), (lower, upper), problem.bounds(towards), strict=True
+    ):
+        extreme.at(table, bins, bound / element)
+    main = lower > 0  # a side-lobe bound takes one more bin, since its edge lies between two
+    upper = np.where(main, np.maximum(upper, lower), minimum_filter(upper, 3, mode="wrap"))
+    middle = (lower + np.where(main, upper, 0)) / 2
+    rank = np.where(problem.forced_in, np.inf, np.where(problem.forced_out, -np.inf, 0))
+    grid, where, trace = np.zeros(shape, complex), tuple(places.T), []
+    # A beam at the main lobe's centre, on a random choice of elements.
+    beam = towards[problem.bounds(towards)[0] > 0].mean(axis=0)
+    phases = np.exp(-2j * np.pi * problem.positions_wl @ beam)
+    best, best_excess, random = phases, np.inf, np.random.default_rng(seed)
+    for done in range(1, ITERATIONS + 1):
+        if done % RESTART == 1:  # the choice of elements soon freezes, so several starts are tried
+            values = phases * random.random(len(places))
+        values[
+            np.argsort(-np.abs(values) - rank)[min(count, int((~problem.forced_out).sum())) :]
+        ] = 0
+        grid[where] = values
+        pattern = fft.fftn(grid)
+        pattern /= max(np.abs(pattern[main] / upper[main]).max(), 1e-300)
+        gains = np.maximum(np.abs(pattern), 1e-300)
+        trace.append(float(amplitude_db(max((gains / upper).max(), (lower / gains).max()))))
+        if trace[-1] < best_excess:
+            best, best_excess = values, trace[-1]
+        # Offending side lobes go well under the mask, since thinning raises them again.
+        pushed = np.where(gains > upper * amplitude(-1), upper * amplitude(-4), gains)
+        values = fft.ifftn(pattern / gains * np.where(main, middle, pushed))[where]
+        finished = done == ITERATIONS
+        if finished or done % 250 == 0:
+            history = {
+                "round_excess_db": np.array(trace),
+                "round_elements": np.full(done, np.count_nonzero(best)),
+            }
+            yield problem.design(best, None if finished else Status.RUNNING, history)
+        yield None

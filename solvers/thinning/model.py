@@ -1,0 +1,139 @@
+"""The mask as a least-squares model: sampled directions, scaled so that every tolerance is 1."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from solvers.checks import Array, InputError
+from solvers.geometry import steering_towards
+from solvers.metrics import amplitude
+from solvers.thinning.problem import Problem
+from solvers.thinning.symmetry import Symmetry
+
+DENSITIES = (16, 12, 8, 6, 4)  # samples a beamwidth; a large problem takes fewer, with more margin
+COMFORTABLE_ENTRIES, MOST_ENTRIES = 3_000_000, 30_000_000
+ACCEPT_MARGIN = (
+    0.012  # of each tolerance, at 16 samples: a peak between them may be that much higher
+)
+AIM_MARGIN = 0.028  # further inside still, so that the least squares end in the accepted band
+AIM_LOW, AIM_HIGH, ACCEPT_LOW, ACCEPT_HIGH, MAIN_SCALE = range(5)
+
+
+def entries(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> float:
+    """The size of a model's response table."""
+    directions = problem.coverage.sample_count(per_beamwidth) / len(symmetry.pattern_maps)
+    unknowns = len(symmetry.sizes) * (1 if symmetry.kind == "real" else 2)
+    return (
+        directions
+        * unknowns
+        * (1 if symmetry.kind != "complex" and symmetry.sizes.max() > 1 else 2)
+    )
+
+
+def density_for(
+    problem: Problem, symmetry: Symmetry, densities: tuple[int, ...] = DENSITIES
+) -> int:
+    size = entries(problem, symmetry, densities[-1])
+    if size > MOST_ENTRIES:
+        raise InputError(
+            f"This array and mask need a table of {size:.2g} entries; the limit is "
+            f"{MOST_ENTRIES:.2g}. Use fewer candidates or a smaller aperture."
+        )
+    return next(
+        (d for d in densities if entries(problem, symmetry, d) <= COMFORTABLE_ENTRIES),
+        densities[-1],
+    )
+
+
+def design_directions(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> Array:
+    towards = problem.coverage.samples(per_beamwidth)[0]
+    return np.unique(towards[symmetry.needed(towards)], axis=0)
+
+
+def responses(problem: Problem, basis: sparse.csr_array, towards: Array) -> Array:
+    """The pattern of each row of `basis`, one column a direction."""
+    blocks = np.array_split(towards, 1 + len(towards) * basis.shape[1] // 1_000_000)
+    table = np.hstack([basis @ steering_towards(problem.positions_wl, block).T for block in blocks])
+    element = problem.coverage.element_gain
+    return table if element is None else np.multiply(table, element(towards), out=table)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    problem: Problem
+    symmetry: Symmetry
+    per_beamwidth: int
+    basis: sparse.csr_array
+    owner: Array  # the orbit of each unknown
+    sizes: Array  # elements in each orbit
+    forced: Array  # one flag an orbit
+    towards: Array
+    table: Array  # unknowns × (real part, and imaginary unless it is zero) × directions
+    limits: Array  # rows AIM_LOW to MAIN_SCALE; the last is zero outside the main lobe
+    gram: Array
+    cell: (
+        float  # one direction's share of a beamwidth, which makes the loss independent of the grid
+    )
+
+    @property
+    def largest_norm(self) -> float:
+        """The ‖x‖ at which a peak of 1 has the lowest allowed white-noise gain."""
+        return float(amplitude(-max(self.problem.min_wng_db, -400)))
+
+    def excitations(self, unknowns: Array) -> Array:
+        return unknowns @ self.basis
+
+    def unknowns(self, excitations: Array) -> Array:
+        return (self.basis.conj() @ excitations).real / self.sizes[self.owner]
+
+    def orbit_power(self, unknowns: Array) -> Array:
+        return np.bincount(self.owner, unknowns**2, len(self.sizes))
+
+    def with_directions(self, towards: Array) -> "Model":
+        table, limits = _scaled_rows(self.problem, self.basis, towards, self.per_beamwidth)
+        parts = np.stack([table.real, table.imag][: self.table.shape[1]], axis=1)
+        return replace(
+            self, towards=np.vstack([self.towards, towards]),
+            table=np.concatenate([self.table, parts], axis=2),
+            limits=np.hstack([self.limits, limits]),
+        )  # fmt: skip
+
+
+def _scaled_rows(
+    problem: Problem, basis: sparse.csr_array, towards: Array, per_beamwidth: int
+) -> tuple[Array, Array]:
+    lower, upper = problem.bounds(towards)
+    main = lower > 0
+    if problem.is_pencil:  # its one direction is 0 dB by definition
+        lower = np.where(main, upper, 0)
+    # Near 0 dB a bound touches the main lobe's own flank, which no margin may push down.
+    room = np.where(main, (upper - lower) / 2, np.minimum(upper, 4 * np.abs(upper - 1)))
+    scale = np.where(main, room, upper)
+    scale[scale < 1e-12] = min(problem.coverage.upper.min(), 0.1) / 4
+    accept = ACCEPT_MARGIN * (16 / per_beamwidth) ** 2 * room
+    aim = accept + AIM_MARGIN * room
+    bounds = [
+        (lower + aim) * main,
+        upper - aim,
+        (lower + accept) * main,
+        upper - accept * (~main | (upper < 1)),
+    ]
+    table = responses(problem, basis, towards)
+    table /= scale
+    return table, np.vstack([bounds / scale, scale * main])
+
+
+def build_model(problem: Problem, symmetry: Symmetry) -> Model:
+    density, (basis, owner) = density_for(problem, symmetry), symmetry.basis()
+    towards = design_directions(problem, symmetry, density)
+    table, limits = _scaled_rows(problem, basis, towards, density)
+    is_real = np.abs(table.imag).max() <= 1e-6 * np.abs(table.real).max()
+    table = np.stack([table.real] if is_real else [table.real, table.imag], axis=1)
+    dimensions = 2 if problem.coverage.zones[0].kind == "ring" else 1
+    cell, flat = len(symmetry.pattern_maps) / density**dimensions, table.reshape(len(table), -1)
+    forced = np.isin(np.arange(len(symmetry.sizes)), symmetry.orbit[problem.forced_in])
+    return Model(
+        problem, symmetry, density, basis, owner, symmetry.sizes, forced, towards, table, limits,
+        cell * (flat @ flat.T), cell,
+    )  # fmt: skip

@@ -1,0 +1,93 @@
+"""The paper's six examples. Angles are from broadside, where the paper's are from the axis."""
+
+import numpy as np
+
+from solvers.mask_inputs import Table
+from solvers.scenario import Preset
+
+_TABLE_I_WL = (
+    0, 0.34, 0.80, 1.27, 1.74, 2.20, 2.67, 3.14, 3.60, 4.07, 4.53,
+    5.00, 5.47, 5.93, 6.40, 6.86, 7.33, 7.80, 8.26, 8.73, 9.20, 9.66,
+)  # fmt: skip
+_QUARTER_WL = np.array([0.3749, 0.6299, 1.5302, 1.8494, 2.3497, 2.8973, 3.2995, 3.8098, 4.6065, 5])
+_HALF_WL = np.r_[_QUARTER_WL, _QUARTER_WL + 5]
+IRREGULAR_LINES_WL = {
+    "table1": np.array(_TABLE_I_WL),
+    "line41": np.r_[-_HALF_WL[::-1], 0, _HALF_WL],
+}
+_STAND_IN = "The paper does not list its 41 positions; these are a stand-in of the same size. "
+_LONG_LINE = {"geometry": "line", "elements": 721, "spacing_wl": 0.25, "sparsity": 3.0,
+              "front_ends": 325, "keep_aperture": True}  # fmt: skip
+
+
+def beam(half_width: float, edge: float, side_db: float, ripple_db: float = 0) -> Table:
+    return (
+        (-half_width + 0.0, half_width, 0, -ripple_db + 0.0),
+        (-90, -edge, side_db, None),
+        (edge, 90, side_db, None),
+    )
+
+
+def _published(**rows: tuple[float, ...]) -> dict[str, dict[str, float]]:
+    keys = ("elements", "side_lobe_db", "dynamic_range", "ripple_db")
+    return {method: dict(zip(keys, row, strict=False)) for method, row in rows.items()}
+
+
+_EDGE_1 = float(np.degrees(np.arcsin(0.12)))
+PRESETS = {
+    "example3": Preset(
+        "Example 3: flat top", {}, _STAND_IN + "The mask's edges are assumed too.",
+        _published(fista=(24, -30, 40, 0.38), gso=(26, -31.2, 81, 0.40),
+                   aso=(35, -30, 119, 0.50), l1=(31,)),
+    ),
+    "scanning": Preset(
+        "Pencil beam, to be steered",
+        {"geometry": "line", "elements": 64, "spacing_wl": 0.5, "mask": beam(0, 3, -20),
+         "front_ends": 40},
+        "Steer the beam to see a grating lobe come into view; a scan range keeps it out.",
+    ),
+    "example1": Preset(
+        "Example 1: asymmetric pencil",
+        {"geometry": "table1", "front_ends": 22,
+         "mask": ((0, 0, 0, 0), (-90, -_EDGE_1, -20, None), (_EDGE_1, 90, -30, None))},
+        "Assumed: side lobes begin at u = ±0.12, and the −30 dB side is the positive one.",
+        _published(fista=(22, -24, 4.5), gso=(22, -24, 4.6), aso=(22, -22.5, 8.6), l1=(22,)),
+    ),
+    "example2": Preset(
+        "Example 2: 721 candidates", {**_LONG_LINE, "mask": beam(0, 0.4, -26), "min_wng_db": 20},
+        "Assumed: side lobes begin at 0.40°, since no weights reach −26 dB by the paper's 0.34°; "
+        "no scanning; a 20 dB floor on white-noise gain.",
+        _published(fista=(325, -26, 5.4), fft=(326, -24.6)),
+    ),
+    "example2w": Preset(
+        "Example 2, read as a beamwidth",
+        {**_LONG_LINE, "min_wng_db": 17,
+         "mask": (*beam(0, 0.85, -26), *beam(0, 0.34, -3.0103)[1:])},
+        "Assumed: the paper's 0.34° is the half-power point, and side lobes begin at 0.85°.",
+        _published(fista=(325, -26, 5.4)),
+    ),
+    "example4": Preset(
+        "Example 4: flat top with a notch",
+        {"mask": (*beam(20, 27, -40, 0.309), (40, 50, -60, None)),
+         "sparsity": 0.3, "front_ends": 37},
+        _STAND_IN + "The mask's edges and the notch's place are assumed too.",
+        _published(fista=(37, -40.8, 157, 0.31), gso=(37, -42.4, 157, 0.15),
+                   aso=(37, -42.6, 185, 0.34), l1=(37,)),
+    ),
+    "example5": Preset(
+        "Example 5: two beams",
+        {"front_ends": 35,
+         "mask": ((-7.5, 7.5, 0, -0.8938), (-42.5, -27.5, 0, -0.8938), (12.5, 90, -30, None),
+                  (-22.5, -12.5, -30, None), (-90, -47.5, -30, None))},
+        _STAND_IN + "The beams' widths and the 5° gaps are assumed too.",
+        _published(fista=(35, -30, 35, 0.89), gso=(35, -30, 34, 0.60),
+                   aso=(37, -30, 51, 1.97), l1=(39,)),
+    ),
+    "example6": Preset(
+        "Example 6: planar flat top",
+        {"geometry": "rectangle", "elements": 21, "rows": 21, "spacing_wl": 0.25, "min_wng_db": 10,
+         "sparsity": 3.0, "front_ends": 76, "pattern_view": "map_recommended"},
+        "Assumed: side lobes end at the horizon, and a 10 dB floor on white-noise gain.",
+        _published(fista=(76, -26.7, 11, 1.72), gso=(165, -23.3, 20, 0.78), l1=(76,)),
+    ),
+}  # fmt: skip

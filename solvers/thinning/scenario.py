@@ -1,0 +1,190 @@
+"""The thinning page's inputs, and the way from them to assessed designs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from solvers import array_scenario as shared
+from solvers.checks import Array
+from solvers.design import Design, Status, Steps
+from solvers.geometry import as_positions
+from solvers.inputs import choice, element_list, integer, quantity, switch
+from solvers.mask_inputs import Table, mask_of, rings_input, sectors_input
+from solvers.thinning.methods import FIRST_SPARSITY, METHODS, thinning_steps
+from solvers.thinning.presets import IRREGULAR_LINES_WL, PRESETS, beam
+from solvers.thinning.problem import MOST_CANDIDATES, Problem, prepare, verdict
+from solvers.thinning.shortcuts import SHORTCUTS
+from solvers.thinning.soft_threshold import ALGORITHMS, Options
+from solvers.thinning.view import FIGURES, sinr_db, thinning_view
+from solvers.views.model import View
+
+_GEOMETRIES = {
+    "line41": "Irregular line of 41",
+    "table1": "The paper's line of 22",
+    **shared.GEOMETRIES,
+}
+
+
+class ThinningScenario(shared.ArrayScenario):
+    page = "thinning"
+    methods = METHODS
+    recommended = "newton"
+    presets = PRESETS
+    figures = FIGURES
+    shortcuts = SHORTCUTS
+    most_elements = MOST_CANDIDATES
+    view_inputs: ClassVar[tuple[str, ...]] = (
+        *shared.ArrayScenario.view_inputs,
+        *("snr_db", "inr_db", "interferer_deg", "steer_deg", "cut_deg"),
+    )
+
+    method: str = shared.method_input(METHODS, recommended)
+    mode: str = choice(
+        {"sparsity": "Set λ", "ladder": "Lower λ until the mask is met",
+         "count": "Set the front-ends"},
+        "Mode", "How the paper's methods get their λ. The last two start from the slider's.",
+    )  # fmt: skip
+    sparsity: float = quantity(
+        1, 1e-4, 1e4, "Sparsity λ",
+        "The paper's 1/β₂. More λ drops more elements, until the mask fails.",
+        log=True, soft=(0.03, 100),
+    )  # fmt: skip
+    penalty: float = quantity(
+        25, 0.01, 1e5, "Penalty ρ", "GSO's penalty, the paper's β₁.", log=True, soft=(1, 1000)
+    )
+    front_ends: int = integer(24, 1, MOST_CANDIDATES, "Front-ends K", "How many elements to keep.")
+    as_printed: bool = switch(
+        False, "Weight update as printed",
+        "The paper's update forgets a side lobe once it complies, so the pattern oscillates.",
+    )  # fmt: skip
+    keep_aperture: bool = switch(
+        False,
+        "Keep the aperture",
+        "The paper's methods put no threshold on the outermost elements.",
+    )
+    geometry: str = choice(_GEOMETRIES, "Geometry", "The candidates. Upload your own under Files.")
+    elements: int = integer(
+        41, 2, MOST_CANDIDATES, "Candidates", "Places for elements; for a rectangle, in each row.",
+        log=True, soft=(8, 800),
+    )  # fmt: skip
+    mask_shape: str = choice(
+        {"rings": "Rings around the zenith", "sectors": "Sectors along the horizon"},
+        "Mask shape", "Where a planar array's mask lies.",
+    )  # fmt: skip
+    mask: Table = sectors_input(beam(20, 25, -30, 0.3845), with_lower=True)
+    rings: Table = rings_input(((0, 0.2, 0, -1.72), (0.4, 1, -26.68, None)))
+    min_wng_db: float = quantity(
+        0, -60, 32, "Noise-gain floor",
+        "The recommended design keeps its white-noise gain above this, against super-directivity.",
+        unit="dB", step=0.25, soft=(-15, 25),
+    )  # fmt: skip
+    scan_deg: float = quantity(
+        0, 0, 80, "Scan range", "The mask must hold while the beam is steered this far either way.",
+        unit="°", step=1, soft=(0, 60),
+    )  # fmt: skip
+    cosine_exponent: float = quantity(
+        0, 0, 8, "Element pattern cos^q", "The exponent q of each element's gain; 0 is isotropic.",
+        step=0.1, soft=(0, 3),
+    )  # fmt: skip
+    steer_deg: float = quantity(
+        0, -80, 80, "Steer the beam",
+        "Shows the finished designs steered. Exports are not steered.",
+        unit="°", step=1, soft=(-60, 60),
+    )  # fmt: skip
+    cut_deg: float = quantity(
+        0, 0, 180, "Cut direction", "Turns the cut through the zenith, from the u_x axis.",
+        unit="°", step=1,
+    )  # fmt: skip
+    forced_in: tuple[int, ...] = element_list("Forced in", "Always kept. Or click the map.")
+    forced_out: tuple[int, ...] = element_list("Forced out", "Never kept. Or click the map twice.")
+    snr_db: float = shared.snr_input(10)
+    inr_db: float = shared.inr_input(30)
+    interferer_deg: float = shared.interferer_input(50)
+
+    @property
+    def table_name(self) -> str:
+        return "rings" if self.mask_shape == "rings" and not self.on_line() else "mask"
+
+    @property
+    def table(self) -> Table:
+        return getattr(self, self.table_name)
+
+    @property
+    def on_horizon(self) -> bool:
+        """A planar array with a sector mask, which cannot be scanned by a shift in u."""
+        return self.table_name == "mask" and not self.on_line()
+
+    def layout_wl(self) -> Array:
+        fixed = IRREGULAR_LINES_WL.get(self.geometry)
+        return super().layout_wl() if fixed is None else as_positions(fixed)
+
+    def array_size(self) -> int:
+        return len(IRREGULAR_LINES_WL.get(self.geometry, ())) or super().array_size()
+
+    def ignored(self) -> set[str]:
+        unused = super().ignored() | (
+            {"mask"} if self.table_name == "rings" else {"rings", "cut_deg"}
+        )
+        if self.geometry in IRREGULAR_LINES_WL:
+            unused |= {"elements", "spacing_wl"}
+        if self.on_line():
+            unused.add("mask_shape")
+        if self.on_horizon:
+            unused |= {"scan_deg", "cosine_exponent", "steer_deg"}
+        if self.method not in ALGORITHMS:
+            unused.add("replay_percent")
+        elif self.mode != "count":
+            unused.add("front_ends")
+        return unused
+
+    def slider_ranges(self) -> dict[str, tuple[float, float]]:
+        limit = 180 if self.on_horizon else 90
+        ranges = {"front_ends": (1, self.array_size()), "interferer_deg": (-limit, limit)}
+        return {**ranges, **({"elements": (4, 32)} if self.geometry == "rectangle" else {})}
+
+    def edited(self, name: str, value: Any) -> Mapping[str, Any]:
+        changes = dict(super().edited(name, value))
+        if name == "method":  # ASO works at a far larger λ than the other two
+            ratio = FIRST_SPARSITY.get(changes[name], 1) / FIRST_SPARSITY.get(self.method, 1)
+            changes["sparsity"] = float(np.clip(float(f"{self.sparsity * ratio:.6g}"), 1e-4, 1e4))
+        if changes.get("geometry") == "rectangle" and self.geometry != "rectangle":
+            changes |= {"elements": 15, "rows": 15}
+        return changes
+
+    def problem(self) -> Problem:
+        scan_deg, exponent = (0, 0) if self.on_horizon else (self.scan_deg, self.cosine_exponent)
+        mask = mask_of(self.table, rings=self.table_name == "rings")
+        return prepare(
+            self.positions(),
+            mask,
+            self.min_wng_db,
+            scan_deg,
+            exponent,
+            self.forced_in,
+            self.forced_out,
+        )
+
+    def steps(self, problem: Problem, method: str, previous: Design | None = None) -> Steps:
+        counted = method == "fft" or (method in ALGORITHMS and self.mode == "count")
+        options = Options(
+            method, self.sparsity, self.penalty, self.as_printed, self.keep_aperture,
+            min(self.front_ends, self.array_size()) if counted else None,
+        )  # fmt: skip
+        return thinning_steps(
+            problem, options, self.seed, lower_until_met=self.mode == "ladder", previous=previous
+        )
+
+    def assess(self, problem: Problem, design: Design) -> Design:
+        design = self.rounded(design)
+        metrics = problem.metrics(design.weights)
+        if design.weights.any():
+            metrics["sinr_db"] = float(
+                sinr_db(self, problem, design.weights, np.array([self.interferer_deg]))[0]
+            )
+        status = design.status if design.status is Status.RUNNING else verdict(metrics)
+        return replace(design, metrics=metrics, status=status)
+
+    def view(self, problem: Problem, designs: Mapping[str, Design]) -> View:
+        return thinning_view(self, problem, designs)

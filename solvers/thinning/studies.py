@@ -1,0 +1,35 @@
+"""What a lower side-lobe level costs in elements."""
+
+from collections.abc import Iterator
+
+from solvers.checks import InputError
+from solvers.design import Status
+from solvers.mask_inputs import side_level_db
+from solvers.solving import compare
+from solvers.studies import Point, Study
+from solvers.thinning.scenario import ThinningScenario
+from solvers.views.model import Axis
+
+
+def _levels(scenario: ThinningScenario) -> list[float]:
+    if (now := side_level_db(scenario.table)) is None:
+        raise InputError("This study moves the side-lobe regions, and the mask has none.")
+    return [now + step for step in range(15, -10, -3) if -120 <= now + step <= -6]
+
+
+def _elements(scenario: ThinningScenario, level_db: float) -> Iterator[Point | None]:
+    changed = scenario.copy(mode="ladder", **scenario.edited("side_level_db", level_db))
+    for row in compare(changed, [scenario.method, scenario.recommended], cached=False):
+        if row and row.design and row.design.status is Status.MASK_MET:
+            yield Point(row.method, level_db, row.design.metrics["elements"])
+        else:
+            yield None
+
+
+STUDIES = {
+    "level": Study(
+        "Elements against side-lobe level",
+        "Each point is a full search, of a few seconds. A design that misses its mask has none.",
+        Axis("Side-lobe level (dB)"), Axis("Elements needed"), _levels, _elements,
+    )
+}  # fmt: skip

@@ -1,0 +1,315 @@
+"""The thinning page's plots, figures and sentence."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from solvers.array_scenario import DIRECTIVITY, SINR, WHITE_NOISE_GAIN
+from solvers.checks import Array
+from solvers.design import Design, Status
+from solvers.geometry import directions, steering_towards
+from solvers.mask_inputs import Table, lower_of
+from solvers.metrics import amplitude_db
+from solvers.patterns import pattern_towards, sky_directions, sky_pattern
+from solvers.scene import one_interferer_sinr_db
+from solvers.thinning.elements import CosineElement
+from solvers.thinning.problem import ROUNDING_DB, Problem
+from solvers.views import beampattern as beam
+from solvers.views.elements import element_map, forced_marks
+from solvers.views.mask import mask_floor_db, mask_traces, ring_outlines
+from solvers.views.model import (
+    LIMIT,
+    PAPER,
+    RECOMMENDED,
+    ROLE_NAMES,
+    Axis,
+    Figure,
+    Plot,
+    Trace,
+    View,
+    round_limits,
+    trace,
+)
+
+if TYPE_CHECKING:
+    from solvers.thinning.scenario import ThinningScenario
+
+FIGURES = (
+    Figure("elements", "Elements", "", ".0f", "Elements kept."),
+    Figure(
+        "excess_db", "Over mask", "dB", ".2f", "The dense check's largest miss; 0 meets the mask."
+    ),
+    Figure("ripple_db", "Ripple", "dB", ".2f", "Of the main lobe, peak to peak."),
+    Figure(
+        "side_lobe_db", "Side lobes", "dB", ".2f", "The highest level in the side-lobe regions."
+    ),
+    Figure("null_db", "Null", "dB", ".1f", "The highest level in the deepest region."),
+    Figure(
+        "dynamic_range",
+        "DRR",
+        "",
+        ",.1f",
+        "Dynamic range ratio: the largest weight over the smallest.",
+    ),
+    WHITE_NOISE_GAIN,
+    DIRECTIVITY,
+    SINR,
+)
+
+
+def _along_cut(scenario: "ThinningScenario", angles_deg: Array) -> Array:
+    """Directions at azimuths or, for a ring mask, at angles from the zenith along the cut."""
+    if scenario.table_name == "mask":
+        return directions(angles_deg)
+    u, turn = np.sin(np.radians(angles_deg)), np.radians(scenario.cut_deg)
+    return sky_directions(u * np.cos(turn), u * np.sin(turn))
+
+
+def _shift(scenario: "ThinningScenario") -> Array:
+    """How far steering moves the pattern in (u_x, u_y)."""
+    return (
+        _along_cut(scenario, np.array([scenario.steer_deg]))[0]
+        * [1, 1, 0]
+        * (not scenario.on_horizon)
+    )
+
+
+def _steered(scenario: "ThinningScenario", problem: Problem, weights: Array) -> Array:
+    return weights * steering_towards(problem.positions_wl, _shift(scenario))
+
+
+def _element_gain(problem: Problem, towards: Array) -> Array | float:
+    element = problem.coverage.element_gain
+    return replace(element, scan_u=0)(towards) if isinstance(element, CosineElement) else 1.0
+
+
+def _gain(scenario: "ThinningScenario", problem: Problem, weights: Array, towards: Array) -> Array:
+    steered = _steered(scenario, problem, weights)
+    return pattern_towards(steered, problem.positions_wl, towards) * _element_gain(problem, towards)
+
+
+def _source(scenario: "ThinningScenario", problem: Problem) -> Array:
+    """The test scene's wanted source: in the middle of the first main lobe."""
+    main = next(zone for zone in problem.coverage.zones if zone.lower)
+    middle = np.array([(main.start + main.stop) / 2])
+    if main.kind == "ring":
+        return problem.coverage.towards("ring", np.zeros(1), middle * (main.start > 0)) + _shift(
+            scenario
+        )
+    return problem.coverage.towards(main.kind, middle) + _shift(scenario)
+
+
+def sinr_db(
+    scenario: "ThinningScenario", problem: Problem, weights: Array, angles_deg: Array
+) -> Array:
+    look = _gain(scenario, problem, weights, _source(scenario, problem))[0]
+    gains = _gain(scenario, problem, weights, _along_cut(scenario, angles_deg))
+    return one_interferer_sinr_db(look, gains, weights, scenario.snr_db, scenario.inr_db)
+
+
+def _steered_table(scenario: "ThinningScenario") -> Table:
+    """The mask as the steered beam carries it, out to both horizons."""
+    rings, shift = scenario.table_name == "rings", np.sin(np.radians(scenario.steer_deg))
+    rows = [
+        (*(row[:2] if rings else np.sin(np.radians(row[:2]))), *row[2:]) for row in scenario.table
+    ]
+    rows += [(-stop, -start, *bounds) for start, stop, *bounds in rows] * rings
+    moved = []
+    for row in rows:
+        edges = np.array(row[:2])
+        edges = np.clip(
+            np.where((np.abs(edges) >= 1) & (lower_of(row) is None), edges, edges + shift), -1, 1
+        )
+        moved.append((*(edges if rings else np.degrees(np.arcsin(edges))), *row[2:]))
+    return tuple(moved)
+
+
+def _misses(
+    scenario: "ThinningScenario", problem: Problem, role: str, design: Design, on_map: bool
+) -> list[Trace]:
+    """Crosses where a design is outside the mask. A cut shows a ring's misses at their radius."""
+    if design.metrics["excess_db"] <= ROUNDING_DB or scenario.steer_deg or not design.weights.any():
+        return []
+    points, excess_db, peak = problem.check(design.weights)
+    (x, y, _), level_db = (
+        points.towards[excess_db > ROUNDING_DB].T,
+        amplitude_db(points.gain[excess_db > ROUNDING_DB] / peak),
+    )
+    if on_map:
+        return [trace("crosses", "bad", "Missed", x, y, size=0.2)]
+    if scenario.table_name == "rings":
+        place = np.hypot(x, y)
+    else:
+        place = np.degrees(
+            np.arctan2(x, y) if scenario.on_horizon else np.arcsin(np.where(abs(x) <= 1, x, np.nan))
+        )
+    return [trace("crosses", role, "Missed", place, level_db, size=0.2)]
+
+
+def _pattern_plot(
+    scenario: "ThinningScenario", problem: Problem, designs: Mapping[str, Design], angles: Array
+) -> Plot:
+    positions, rings, floor_db = (
+        problem.positions_wl,
+        scenario.table_name == "rings",
+        mask_floor_db(scenario.table),
+    )
+    # 0 dB is the main lobe's peak, less what a cosine element loses by steering.
+    source = _source(scenario, problem)
+    loss = _element_gain(problem, source) / _element_gain(problem, source - _shift(scenario))
+    peaks = {
+        role: problem.check(d.weights)[2] * np.maximum(loss, 1e-9) for role, d in designs.items()
+    }
+    if role := beam.mapped_role(scenario.pattern_view, designs):
+        gain = sky_pattern(
+            _steered(scenario, problem, designs[role].weights), positions, beam.MAP_U
+        )
+        grid = sky_directions(*(axis.ravel() for axis in np.meshgrid(beam.MAP_U, beam.MAP_U)))
+        gain = (gain.ravel() * _element_gain(problem, grid) / peaks[role]).reshape(gain.shape)
+        marks = ring_outlines(scenario.table) if rings and not scenario.steer_deg else []
+        marks += _misses(scenario, problem, role, designs[role], on_map=True)
+        return beam.map_plot(f"Beampattern: {ROLE_NAMES[role].lower()}", gain, marks, floor_db + 10)
+    polar, steered = (
+        scenario.pattern_view == "polar",
+        scenario.steer_deg and not scenario.on_horizon,
+    )
+    traces = mask_traces(
+        _steered_table(scenario) if steered else scenario.table, mirrored=rings and not steered
+    )
+    for role, design in designs.items():
+        level_db = amplitude_db(
+            _gain(scenario, problem, design.weights, _along_cut(scenario, angles)) / peaks[role]
+        )
+        traces.append(
+            trace(
+                "line",
+                role,
+                ROLE_NAMES[role],
+                np.sin(np.radians(angles)) if rings else angles,
+                level_db,
+            )
+        )
+        traces += _misses(scenario, problem, role, design, on_map=False)
+    if not rings:
+        return beam.cut_plot("Beampattern", positions, traces, floor_db, polar)
+    title = "Beampattern: a cut through the zenith"
+    if polar:
+        bent = [
+            replace(
+                t, columns={**t.columns, "x": np.degrees(np.arcsin(np.clip(t.columns["x"], -1, 1)))}
+            )
+            for t in traces
+        ]
+        return beam.polar_plot(title, bent, floor_db, 90)
+    return Plot(
+        title,
+        Axis("u along the cut (direction cosine)", (-1.03, 1.03)),
+        Axis("Gain (dB)", (floor_db, beam.TOP_DB)),
+        traces,
+    )
+
+
+def _sinr_plot(
+    scenario: "ThinningScenario", problem: Problem, designs: Mapping[str, Design], angles: Array
+) -> Plot:
+    traces = [trace("rules", "bad", "Interferer", scenario.interferer_deg)]
+    for role, design in designs.items():
+        if design.weights.any():
+            traces.append(
+                trace(
+                    "line",
+                    role,
+                    ROLE_NAMES[role],
+                    angles,
+                    sinr_db(scenario, problem, design.weights, angles),
+                )
+            )
+    where = "from the zenith" if scenario.table_name == "rings" else "azimuth"
+    limits = round_limits([[scenario.snr_db], *(line.columns["y"] for line in traces[1:])], 10, 100)
+    x_axis = Axis(f"Interferer {where} (°)", (1.03 * angles[0], 1.03 * angles[-1]))
+    return Plot("SINR as the interferer moves", x_axis, Axis("Output SINR (dB)", limits), traces)
+
+
+def _progress_plots(history: Mapping[str, Array], size: int) -> dict[str, Plot]:
+    excess, counts = [], []
+    rounds = np.arange(1, len(history.get("round_excess_db", ())) + 1)
+    x_limits = (0, 25 * np.ceil(max(len(rounds), 1) / 25))
+    if len(rounds):
+        excess = [
+            trace("dotted", LIMIT, "Mask met", x_limits, 0),
+            trace("line", PAPER, ROLE_NAMES[PAPER], rounds, history["round_excess_db"]),
+        ]
+        counts.append(trace("line", PAPER, ROLE_NAMES[PAPER], rounds, history["round_elements"]))
+    if "search_step" in history:
+        steps = np.maximum(history["search_step"], 1)
+        counts.append(
+            trace("line", RECOMMENDED, ROLE_NAMES[RECOMMENDED], steps, history["search_elements"])
+        )
+    top = round_limits([[1], np.abs(history.get("round_excess_db", np.zeros(0))[2:])], 5)[1]
+    return {
+        "convergence": Plot(
+            "Convergence to the mask",
+            Axis("Round", x_limits),
+            Axis("Over mask (dB)", (-0.1 * top, top)),
+            excess,
+        ),
+        "progress": Plot(
+            "Elements in use",
+            Axis("Round or step", (1, 1e5), log=True),
+            Axis("Elements", (0, 1.05 * size)),
+            counts,
+        ),
+    }
+
+
+def _summary(problem: Problem, designs: Mapping[str, Design]) -> str:
+    lead = f"The fewest of {len(problem.positions_wl)} elements that meet the mask: "
+    if (ours := designs.get(RECOMMENDED)) is None:
+        return lead + "searching…"
+    if ours.metrics["excess_db"] > ROUNDING_DB:
+        return (
+            lead
+            + f"none found. The recommended design misses it by {ours.metrics['excess_db']:.2f} dB."
+        )
+    found = f"{len(ours.active)}{' so far' * (ours.status is Status.RUNNING)}"
+    if (theirs := designs.get(PAPER)) is None:
+        return f"{lead}{found}."
+    verdict = "meets it" if theirs.metrics["excess_db"] <= ROUNDING_DB else "misses it"
+    return f"{lead}{found} by the search; the paper's method {verdict} with {len(theirs.active)}."
+
+
+def thinning_view(
+    scenario: "ThinningScenario", problem: Problem, designs: Mapping[str, Design]
+) -> View:
+    positions = scenario.positions()
+    angles = beam.plot_azimuths_deg(positions, [scenario.interferer_deg, scenario.steer_deg])
+    angles = angles if scenario.on_horizon else angles[np.abs(angles) <= 90]
+    history = {
+        name: values for design in designs.values() for name, values in design.history.items()
+    }
+    plots = {
+        "beampattern": _pattern_plot(scenario, problem, designs, angles),
+        "elements": element_map(
+            positions,
+            {role: design.weights for role, design in designs.items()},
+            "Elements: click to force in, out or free",
+            forced_marks(scenario.forced_in, scenario.forced_out),
+        ),
+        "sinr": _sinr_plot(scenario, problem, designs, angles),
+        **_progress_plots(history, len(positions)),
+    }
+    warnings = [
+        text
+        for role, design in designs.items()
+        if design.status is not Status.RUNNING
+        for text in problem.floor_warning(
+            design.metrics, "The paper's design" if role == PAPER else "The recommended design"
+        )
+    ]
+    if abs(scenario.steer_deg) > scenario.scan_deg and not scenario.on_horizon:
+        warnings.append(
+            "The beam is steered beyond the scan range, where the mask and figures need not hold."
+        )
+    return View(_summary(problem, designs), plots, warnings=tuple(warnings))
