@@ -14,6 +14,7 @@ from solvers.rounding import round_weights
 from solvers.scenario import Method, Scenario
 from solvers.views.model import Figure
 
+MOST_SAMPLES = 8_000_000  # over all channels: a minute of 8 channels at 16 kHz
 AZIMUTH = Number(-180, 180, "°", step=0.5)
 GEOMETRIES = {"line": "Line", "circle": "Circle", "rectangle": "Rectangle", "uploaded": "Uploaded"}
 PATTERN_VIEWS = {
@@ -63,6 +64,23 @@ def interferers_input(*defaults_deg: float) -> Any:
     return declare(defaults_deg, Numbers(AZIMUTH, 12, "Interferer"), "Interferers", doc)
 
 
+def pointing_error_input() -> Any:
+    doc = "How far the wanted source really is from the look angle."
+    return quantity(0, -10, 10, "Pointing error", doc, unit="°", step=0.1, soft=(-2.5, 2.5))
+
+
+def recording_input() -> Any:
+    doc = "A multichannel recording, one channel a microphone, in the order of the positions."
+    return declare(None, Data(real=True, most=MOST_SAMPLES), "Recording", doc)
+
+
+def recording_rate_input() -> Any:
+    doc = "The uploaded recording's sample rate, as its file states it."
+    return quantity(
+        16_000, 100, 1e6, "Recording's rate", doc, unit="Hz", log=True, soft=(4e3, 96e3)
+    )
+
+
 def uploaded_positions_input() -> Any:
     kind = Data(real=True, most=3 * geometry.MAX_ELEMENTS)
     return declare(None, kind, "Positions", "Uploaded positions in metres, one row an element.")
@@ -75,6 +93,26 @@ def uploaded_positions_m(table: Array | None) -> Array:
             "Load them under Files, or choose another geometry."
         )
     return geometry.as_positions(table, "The uploaded positions")
+
+
+def next_forcing(
+    element: int, forced_in: tuple[int, ...], forced_out: tuple[int, ...]
+) -> dict[str, list[int]]:
+    """A click takes an element from free to forced in, then to forced out, then back."""
+    inside, outside = set(forced_in) - {element}, set(forced_out) - {element}
+    if element not in forced_out:
+        (outside if element in forced_in else inside).add(element)
+    return {"forced_in": sorted(inside), "forced_out": sorted(outside)}
+
+
+def toggled_interferer(interferers_deg: tuple[float, ...], azimuth_deg: float) -> dict[str, Any]:
+    """Without the interferer nearest that azimuth, if one is close; otherwise with a new one."""
+    kept, nearest = list(interferers_deg), np.abs(np.array(interferers_deg) - azimuth_deg)
+    if kept and nearest.min() < 2.5:
+        del kept[nearest.argmin()]
+    else:
+        kept.append(round(min(max(azimuth_deg, -180), 180) * 2) / 2)
+    return {"interferers_deg": kept}
 
 
 class ArrayScenario(Scenario):

@@ -2,7 +2,7 @@
 
 import hashlib
 import weakref
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -124,6 +124,18 @@ class Scenario(param.Parameterized):
             {} if cleaned is None or shortcut.read(self) is None else shortcut.write(self, cleaned)
         )
 
+    def clicked(self, element: int) -> Mapping[str, Any]:
+        """The inputs that change when a user clicks an element on the map."""
+        return {}
+
+    def double_clicked(self, x: float, y: float) -> Mapping[str, Any]:
+        """The inputs that change when a user double-clicks the beampattern at a point."""
+        return {}
+
+    def edited_cell(self, name: str, cell: Sequence[int], value: Any) -> Mapping[str, Any]:
+        """Like `edited`, for one entry of a list or a table."""
+        return self.edited(name, _with_entry(getattr(self, name), cell, value) if cell else value)
+
     def companions(self) -> tuple[str, ...]:
         """Further methods to draw beside the two designs."""
         return ()
@@ -155,6 +167,14 @@ class Scenario(param.Parameterized):
     def view(self, problem: Any, designs: Mapping[str, Design]) -> View:
         """Plots of assessed designs, given by role. A role is missing until it has a design."""
         raise NotImplementedError
+
+
+def _with_entry(whole: Any, cell: Sequence[int], value: Any) -> Any:
+    if not cell:
+        return value
+    return [
+        _with_entry(old, cell[1:], value) if at == cell[0] else old for at, old in enumerate(whole)
+    ]
 
 
 _DIGESTS: dict[int, Hashable] = {}

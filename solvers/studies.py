@@ -113,7 +113,7 @@ def study_plot(study: Study, scenario: Scenario, points: Iterable[Point]) -> Plo
         role = own_roles.get(curve, f"other{others}")
         others += curve not in own_roles
         label = scenario.methods[curve].label if curve in scenario.methods else curve
-        if max(mean["trials"]) > 1 and not study.y.log:
+        if study.repeats > 1 and max(mean["trials"]) > 1 and not study.y.log:
             traces.append(trace("band", role, "", mean["x"], mean["high"], low=mean["low"]))
         traces.append(trace("line", role, label, mean["x"], mean["y"]))
         if len(mean["x"]) <= MOST_MARKED:

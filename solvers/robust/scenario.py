@@ -11,7 +11,7 @@ from solvers.checks import Array, element_flags
 from solvers.design import Design, Steps
 from solvers.geometry import steering
 from solvers.inputs import Number, Rows, choice, declare, integer, quantity, switch
-from solvers.mask_inputs import Table, mask_of, reaching, sectors_input
+from solvers.mask_inputs import Table, mask_of, reaching, sectors_input, toggled_notch
 from solvers.robust.methods import METHODS, measured, synthesis_steps
 from solvers.robust.problem import Problem, prepare
 from solvers.robust.shortcuts import AMPLITUDE, PHASE, SHORTCUTS, half_width_deg, mask_around
@@ -136,6 +136,13 @@ class RobustScenario(shared.ArrayScenario):
             limits = (90 if state.on_line() else 180 for state in (self, self.copy(**changes)))
             changes["mask"] = reaching(self.mask, *limits)
         return changes
+
+    def clicked(self, element: int) -> Mapping[str, Any]:
+        return {"chosen_element": element}
+
+    def double_clicked(self, x: float, y: float) -> Mapping[str, Any]:
+        reach = 90 if self.on_line() else 180
+        return {"mask": toggled_notch(self.mask, x, y, (-reach, reach))}
 
     def bounds(self) -> tuple[Array, Array]:
         """Each element's U, and its Φ in degrees."""

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.array_scenario import DIRECTIVITY, WHITE_NOISE_GAIN
 from solvers.checks import Array
 from solvers.design import Design
-from solvers.geometry import steering
+from solvers.geometry import azimuth_limit_deg, steering
 from solvers.metrics import amplitude_db
 from solvers.patterns import sky_pattern
 from solvers.robust.problem import Problem
@@ -17,7 +17,7 @@ from solvers.scene import one_interferer_sinr_db
 from solvers.views import beampattern as beam
 from solvers.views.convergence import convergence_plot
 from solvers.views.elements import Flag, element_map
-from solvers.views.mask import mask_floor_db, mask_traces
+from solvers.views.mask import mask_floor_db, mask_handles, mask_traces
 from solvers.views.model import (
     LIMIT,
     PAPER,
@@ -105,6 +105,7 @@ def _pattern_plot(
     return beam.cut_plot(
         "Beampattern: guaranteed worst cases", positions, traces, mask_floor_db(scenario.mask),
         scenario.pattern_view == "polar", top_db,
+        mask_handles("mask", scenario.mask, azimuth_limit_deg(positions)),
     )  # fmt: skip
 
 

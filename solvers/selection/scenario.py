@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -64,10 +64,7 @@ class SelectionScenario(shared.ArrayScenario):
     )  # fmt: skip
     snr_db: float = shared.snr_input(0)
     inr_db: float = shared.inr_input(20)
-    pointing_error_deg: float = quantity(
-        0, -10, 10, "Pointing error", "How far the wanted source really is from the look angle.",
-        unit="°", step=0.1, soft=(-2.5, 2.5),
-    )  # fmt: skip
+    pointing_error_deg: float = shared.pointing_error_input()
     covariance: str = choice(
         COVARIANCES, "Covariance",
         "What every method works from. Rebuilding it without the wanted signal stops MVDR from "
@@ -117,6 +114,13 @@ class SelectionScenario(shared.ArrayScenario):
 
     def slider_ranges(self) -> dict[str, tuple[float, float]]:
         return {**super().slider_ranges(), "count": (1, self.array_size())}
+
+    def clicked(self, element: int) -> Mapping[str, Any]:
+        return shared.next_forcing(element, self.forced_in, self.forced_out)
+
+    def double_clicked(self, x: float, y: float) -> Mapping[str, Any]:
+        simulated = self.measured_covariance is None
+        return shared.toggled_interferer(self.interferers_deg, x) if simulated else {}
 
     def problem(self) -> Setting:
         positions, scene, draw = self.positions(), None, None

@@ -11,7 +11,7 @@ from solvers.checks import Array
 from solvers.design import Design, Status, Steps
 from solvers.geometry import as_positions
 from solvers.inputs import choice, element_list, integer, quantity, switch
-from solvers.mask_inputs import Table, mask_of, rings_input, sectors_input
+from solvers.mask_inputs import Table, mask_of, rings_input, sectors_input, toggled_notch
 from solvers.thinning.methods import FIRST_SPARSITY, METHODS, thinning_steps
 from solvers.thinning.presets import IRREGULAR_LINES_WL, PRESETS, beam
 from solvers.thinning.problem import MOST_CANDIDATES, Problem, prepare, verdict
@@ -152,6 +152,15 @@ class ThinningScenario(shared.ArrayScenario):
         if changes.get("geometry") == "rectangle" and self.geometry != "rectangle":
             changes |= {"elements": 15, "rows": 15}
         return changes
+
+    def clicked(self, element: int) -> Mapping[str, Any]:
+        return shared.next_forcing(element, self.forced_in, self.forced_out)
+
+    def double_clicked(self, x: float, y: float) -> Mapping[str, Any]:
+        if self.table_name == "rings":
+            return {"rings": toggled_notch(self.rings, abs(x), y, (0, 1))}
+        reach = 180 if self.on_horizon else 90
+        return {"mask": toggled_notch(self.mask, x, y, (-reach, reach))}
 
     def problem(self) -> Problem:
         scan_deg, exponent = (0, 0) if self.on_horizon else (self.scan_deg, self.cosine_exponent)

@@ -18,7 +18,7 @@ from solvers.thinning.elements import CosineElement
 from solvers.thinning.problem import ROUNDING_DB, Problem
 from solvers.views import beampattern as beam
 from solvers.views.elements import element_map, forced_marks
-from solvers.views.mask import mask_floor_db, mask_traces, ring_outlines
+from solvers.views.mask import mask_floor_db, mask_handles, mask_traces, ring_outlines
 from solvers.views.model import (
     LIMIT,
     PAPER,
@@ -192,8 +192,10 @@ def _pattern_plot(
             )
         )
         traces += _misses(scenario, problem, role, design, on_map=False)
+    reach = 1 if rings else angles[-1]
+    handles = [] if steered else mask_handles(scenario.table_name, scenario.table, reach)
     if not rings:
-        return beam.cut_plot("Beampattern", positions, traces, floor_db, polar)
+        return beam.cut_plot("Beampattern", positions, traces, floor_db, polar, handles=handles)
     title = "Beampattern: a cut through the zenith"
     if polar:
         bent = [
@@ -208,6 +210,7 @@ def _pattern_plot(
         Axis("u along the cut (direction cosine)", (-1.03, 1.03)),
         Axis("Gain (dB)", (floor_db, beam.TOP_DB)),
         traces,
+        handles=handles,
     )
 
 

@@ -8,9 +8,9 @@ from solvers.checks import Array
 from solvers.geometry import azimuth_limit_deg, directions, span
 from solvers.metrics import amplitude_db
 from solvers.patterns import pattern, sky_pattern
-from solvers.views.model import ROLE_NAMES, Axis, Plot, Trace, image, segments, trace
+from solvers.views.model import ROLE_NAMES, Axis, Handle, Plot, Trace, image, segments, trace
 
-TOP_DB = 10.0
+TOP_DB, HANDLE_DB = 10.0, 6.0
 MAP_U = np.linspace(-1, 1, 161)
 
 
@@ -41,10 +41,12 @@ def cut_plot(
     floor_db: float,
     polar: bool,
     top_db: float = TOP_DB,
+    handles: Sequence[Handle] = (),
 ) -> Plot:
     if polar:
         return polar_plot(title, traces, floor_db, azimuth_limit_deg(positions_wl))
-    return Plot(title, azimuth_axis(positions_wl), Axis("Gain (dB)", (floor_db, top_db)), traces)
+    gain_axis = Axis("Gain (dB)", (floor_db, top_db))
+    return Plot(title, azimuth_axis(positions_wl), gain_axis, traces, handles=handles)
 
 
 def polar_plot(title: str, traces: Sequence[Trace], floor_db: float, limit_deg: float) -> Plot:
@@ -131,4 +133,10 @@ def source_pattern_plot(
     for role, vector in weights.items():
         level_db = amplitude_db(pattern(vector, positions_wl, azimuths, elevation_deg))
         traces.append(trace("line", role, ROLE_NAMES[role], azimuths, level_db))
-    return cut_plot("Beampattern", positions_wl, traces, -60, view == "polar")
+    limit = azimuth_limit_deg(positions_wl)
+    handles = [Handle(look_deg, HANDLE_DB, "x", "look_deg", (), -limit, limit, 0.5, "Look angle")]
+    handles += [
+        Handle(angle, HANDLE_DB, "x", "interferers_deg", (index,), -limit, limit, 0.5, "Interferer")
+        for index, angle in enumerate(interferers_deg)
+    ]
+    return cut_plot("Beampattern", positions_wl, traces, -60, view == "polar", handles=handles)

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.mask_inputs import Table, lower_of
-from solvers.views.model import LIMIT, Trace, trace
+from solvers.masks import LOWEST_DB
+from solvers.views.model import LIMIT, Handle, Trace, trace
+
+MOST_WITH_HANDLES = 24
 
 
 def mask_traces(table: Table, *, mirrored: bool = False) -> list[Trace]:
@@ -20,6 +23,42 @@ def mask_traces(table: Table, *, mirrored: bool = False) -> list[Trace]:
     return [
         trace("line", LIMIT, "Mask", np.concatenate(x), np.repeat([bar[2] for bar in bars], 25))
     ]
+
+
+def mask_handles(name: str, table: Table, reach: float) -> list[Handle]:
+    """Each region's two edges and its levels. Edges stay within ±`reach`; rings start at zero."""
+    first, step, handles = (0.0, 0.005, []) if name == "rings" else (-reach, 0.1, [])
+    for index, row in enumerate(table[:MOST_WITH_HANDLES]):
+        (start, stop, upper), lower, region = row[:3], lower_of(row), f"Region {index + 1}"
+        middle = (start + stop) / 2
+        if start < stop:
+            handles += [
+                Handle(
+                    start, upper, "x", name, (index, 0), first, stop - step, step, f"{region}: from"
+                ),
+                Handle(
+                    stop, upper, "x", name, (index, 1), start + step, reach, step, f"{region}: to"
+                ),
+            ]
+        if lower is None:
+            handles.append(
+                Handle(middle, upper, "y", name, (index, 2), LOWEST_DB, 0, 0.5, f"{region}: level")
+            )
+        elif start < stop:  # its upper bound is 0 dB by definition
+            handles.append(
+                Handle(
+                    middle,
+                    lower,
+                    "y",
+                    name,
+                    (index, 3),
+                    LOWEST_DB,
+                    upper - 0.05,
+                    0.05,
+                    f"{region}: floor",
+                )
+            )
+    return handles
 
 
 def mask_floor_db(table: Table, others_db: Sequence[float] = ()) -> float:

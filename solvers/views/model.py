@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -58,6 +58,20 @@ def segments(x0: Any, y0: Any, x1: Any, y1: Any) -> tuple[Array, Array]:
     return np.column_stack([x0, x1, gap]).ravel(), np.column_stack([y0, y1, gap]).ravel()
 
 
+class Handle(NamedTuple):
+    """A point that a user drags along one axis, to set an input or one `cell` of it."""
+
+    x: float
+    y: float
+    along: Literal["x", "y"]
+    name: str
+    cell: tuple[int, ...]  # empty for a number, (index,) in a list, (row, column) in a table
+    low: float
+    high: float
+    step: float
+    note: str
+
+
 @dataclass(frozen=True)
 class Plot:
     title: str
@@ -67,6 +81,7 @@ class Plot:
     colour: Axis | None = None  # the scale of an image
     square: bool = False  # equal scales on both axes
     empty: str = ""  # shown when there are no traces
+    handles: Sequence[Handle] = ()  # a plot that has some also takes double clicks
 
 
 @dataclass(frozen=True)

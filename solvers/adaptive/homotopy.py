@@ -1,0 +1,173 @@
+"""CH, C-ARH and MC-C-ARH, from Neto, Nascimento, Zakharov and de Lamare, "Adaptive Re-weighting
+Homotopy for Sparse Beamforming".
+
+Each grows the support of x for min ½‖Rx − y‖² + Σ wᵢ|xᵢ|, with R of M × M and y the look vector
+on the working sensors. They take G = R² and p = Ry. docs/adaptive.md lists the corrections.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numba import njit
+
+from solvers.adaptive.recursion import PAPER_NOISE
+from solvers.checks import Array
+from solvers.proximal import squared
+
+TARGET = 2 * PAPER_NOISE  # ζ
+
+_kernel = njit(cache=True, nogil=True, fastmath=True)
+
+
+@_kernel
+def _admit(factor: Array, gram: Array, support: Array, size: int, newcomer: int) -> bool:
+    """Add a row to the Cholesky factor of G on the support. False if that would be singular."""
+    left = gram[newcomer, newcomer].real
+    for a in range(size):
+        entry = gram[newcomer, support[a]]
+        for b in range(a):
+            entry -= factor[size, b] * factor[a, b].conjugate()
+        factor[size, a] = entry * (1 / factor[a, a].real)
+        left -= squared(factor[size, a])
+    if left <= 1e-14 * gram[newcomer, newcomer].real:
+        return False
+    factor[size, size], support[size] = np.sqrt(left), newcomer
+    return True
+
+
+@_kernel
+def _solve(
+    factor: Array, gram: Array, support: Array, size: int, move: Array, effect: Array
+) -> None:
+    """Turn `move` into G_SS⁻¹ × move, and set `effect` to G[:, S] times that."""
+    for a in range(size):
+        for b in range(a):
+            move[a] -= factor[a, b] * move[b]
+        move[a] *= 1 / factor[a, a].real
+    for i in range(len(effect)):
+        effect[i] = 0
+    for a in range(size - 1, -1, -1):
+        value = move[a] = move[a] * (1 / factor[a, a].real)
+        for b in range(a):
+            move[b] -= factor[a, b].conjugate() * value
+        row = gram[support[a]]
+        for i in range(len(effect)):
+            effect[i] += row[i].conjugate() * value
+
+
+@_kernel
+def _reweighting(gram: Array, pull: Array, stop: float, stride: float, path: Array) -> int:
+    """Table 1, corrected. Row k of `path` is x after k iterations; returns their number."""
+    sensors = len(pull)
+    factor, scratch = (
+        np.empty((sensors, sensors), np.complex128),
+        np.empty((2, sensors), np.complex128),
+    )
+    support, prices, inside = (
+        np.empty(sensors, np.int64),
+        np.zeros(sensors),
+        np.zeros(sensors, np.bool_),
+    )
+    move, effect, size = scratch[0], scratch[1], 0
+    for done in range(len(path) - 1):
+        strongest = highest = total = squares = 0.0
+        newcomer = -1
+        for i in range(sensors):
+            strongest, highest = max(strongest, squared(pull[i])), max(highest, prices[i])
+            if not inside[i] and (newcomer < 0 or squared(pull[i]) > squared(pull[newcomer])):
+                newcomer = i
+            path[done + 1, i] = path[done, i]
+            total, squares = (
+                total + np.sqrt(squared(path[done, i])),
+                squares + squared(path[done, i]),
+            )
+        if strongest == 0 or (done and max(np.sqrt(strongest), highest) <= stop):
+            return done
+        if newcomer >= 0:
+            if not _admit(factor, gram, support, size, newcomer):
+                return done
+            # The paper sets this weight only after the step, which leaves it stale.
+            inside[newcomer], prices[newcomer], size = True, np.sqrt(strongest), size + 1
+        spread = sensors * squares / (total * total) if total > 0 else 0.0  # β
+        for a in range(size):
+            i = support[a]
+            target = TARGET / max(1.0, spread * np.sqrt(squared(path[done, i])))
+            move[a] = pull[i] * (stride * (1 - target / prices[i]))
+            prices[i] += stride * (target - prices[i])
+        _solve(factor, gram, support, size, move, effect)
+        for a in range(size):
+            path[done + 1, support[a]] += move[a]
+        for i in range(sensors):
+            pull[i] -= effect[i]
+    return len(path) - 1
+
+
+@_kernel
+def _plain(gram: Array, pull: Array, stop: float, two_norm: bool, path: Array) -> int:
+    """One common weight falls until an outsider's correlation reaches it; that one then joins."""
+    sensors = len(pull)
+    factor, scratch = (
+        np.empty((sensors, sensors), np.complex128),
+        np.empty((2, sensors), np.complex128),
+    )
+    support, inside = np.empty(sensors, np.int64), np.zeros(sensors, np.bool_)
+    move, effect, size, newcomer = scratch[0], scratch[1], 0, 0
+    for i in range(sensors):
+        if squared(pull[i]) > squared(pull[newcomer]):
+            newcomer = i
+    price = np.sqrt(squared(pull[newcomer]))
+    while newcomer >= 0 and price > 0 and _admit(factor, gram, support, size, newcomer):
+        inside[newcomer], size = True, size + 1
+        for a in range(size):
+            move[a] = pull[support[a]] * (1 / price)
+        _solve(factor, gram, support, size, move, effect)
+        step, newcomer, left = price, -1, 0.0
+        for i in range(sensors):  # the first root of |pull − step × effect| = price − step
+            linear, constant = (
+                (pull[i].conjugate() * effect[i]).real - price,
+                squared(pull[i]) - price * price,
+            )
+            below = linear - np.sqrt(
+                max(linear * linear - (squared(effect[i]) - 1) * constant, 0.0)
+            )
+            if not inside[i] and below < 0 and constant / below < step:
+                step, newcomer = max(constant / below, 0.0), i
+        for i in range(sensors):
+            path[size, i], pull[i] = path[size - 1, i], pull[i] - step * effect[i]
+            left += squared(pull[i])
+        for a in range(size):
+            path[size, support[a]] += step * move[a]
+        price -= step
+        if (np.sqrt(left) if two_norm else price) < stop:
+            break
+    return size
+
+
+def complex_homotopy(
+    covariance: Array, look: Array, stop: float, two_norm: bool
+) -> tuple[Array, int]:
+    """CH. Returns the path, one row an iteration from x = 0, and the iterations spent."""
+    path = np.zeros((len(look) + 1, len(look)), complex)
+    done = _plain(covariance @ covariance, covariance @ look, stop, two_norm, path)
+    return path[: done + 1], done
+
+
+def reweighting_homotopy(
+    covariance: Array, look: Array, stop_ratio: float, strides: Sequence[float]
+) -> tuple[Array, int]:
+    """C-ARH for each stride δ̃, stopping at τ = `stop_ratio` × ζ; several strides are MC-C-ARH.
+
+    Returns the path whose end passes the least noise, and the iterations of all.
+    """
+    gram, paths = covariance @ covariance, []
+    for stride in strides:
+        path = np.empty((4 * len(look) + 1, len(look)), complex)
+        path[0] = 0
+        paths.append(
+            path[: 1 + _reweighting(gram, covariance @ look, stop_ratio * TARGET, stride, path)]
+        )
+
+    def quietness(path: Array) -> float:
+        return float(abs(np.vdot(look, path[-1])) / max(float(np.linalg.norm(path[-1])), 1e-300))
+
+    return max(paths, key=quietness), sum(len(path) - 1 for path in paths)

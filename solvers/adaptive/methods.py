@@ -1,0 +1,115 @@
+"""`track`, and the table of methods behind it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from solvers.adaptive.recursion import checked_snapshots
+from solvers.adaptive.tracker import Options, Stream, follow
+from solvers.checks import InputError, finite_array, number, one_of, positive, whole_number
+from solvers.design import Design, finish
+from solvers.geometry import as_positions_wl
+from solvers.metrics import white_noise_gain_db
+from solvers.scenario import Method
+
+MOST_SENSORS = 1024
+METHODS = {
+    "carh": Method("C-ARH", ("stop_ratio", "stride", "detection")),
+    "mc_carh": Method("MC-C-ARH", ("stop_ratio", "candidates", "detection")),
+    "ch": Method("Complex homotopy (CH)", ("ch_limit", "ch_residue", "detection")),
+    "rls": Method("RLS", ("detection",)),
+    "l1_rls": Method("ℓ1-RLS", ("sparsity", "detection")),
+    "rr_rls": Method("Reduced-rank RLS", ("detection",)),
+    "delay_and_sum": Method("Delay-and-sum", ("detection",)),
+    "loaded": Method("Loaded MVDR"),
+    "rebuilt": Method("Rebuilt MVDR"),
+}
+
+
+def checked_stream(
+    snapshots: Any,
+    positions_wl: Any,
+    look_deg: Any,
+    forgetting: Any,
+    every: Any,
+    noise_power: Any = None,
+) -> Stream:
+    positions = as_positions_wl(positions_wl)
+    if len(positions) > MOST_SENSORS:
+        raise InputError(f"The array has {len(positions)} sensors; the limit is {MOST_SENSORS}.")
+    data = checked_snapshots(snapshots, len(positions))
+    if whole_number("every", every, 1) > len(data):
+        raise InputError(
+            f"There are {len(data)} snapshots, but {every} between solves; solve more often."
+        )
+    return Stream(
+        data,
+        positions,
+        number("look_deg", look_deg, -360, 360),
+        number("forgetting", forgetting, 0.5, 1),
+        None if noise_power is None else positive("noise_power", noise_power),
+    )
+
+
+def checked_options(
+    method: str,
+    stop_ratio: Any,
+    strides: Any,
+    ch_limit: Any,
+    two_norm: bool,
+    sparsity: Any,
+    continuous: bool,
+) -> Options:
+    if number("The stop level λ = τ/ζ", stop_ratio) <= 1:
+        raise InputError(
+            f"The stop level λ = τ/ζ is {stop_ratio:g}, which could never be reached: the "
+            "homotopy's weights only fall to ζ. Give a value above 1."
+        )
+    steps = finite_array("The candidate strides", strides, real=True).ravel()
+    if not steps.size or steps.min() <= 0 or steps.max() > 1:
+        raise InputError("Give at least one candidate stride δ̃, each above 0 and at most 1.")
+    return Options(
+        method, float(stop_ratio), steps.tolist(), positive("ch_limit", ch_limit), bool(two_norm),
+        number("sparsity", sparsity, 0, 0.999), continuous,
+    )  # fmt: skip
+
+
+def track(
+    snapshots: Any,
+    positions_wl: Any,
+    look_deg: float,
+    forgetting: float = 0.98,
+    every: int = 10,
+    *,
+    method: str | None = None,
+    stop_ratio: float = 1.14,
+    strides: Sequence[float] | None = None,
+    ch_limit: float = 1.8,
+    sparsity: float = 0.1,
+    noise_power: float | None = None,
+) -> Design:
+    """Follow T × M snapshots with a beamformer that leaves out the sensors it finds faulty.
+
+    The design's `weights` have one row, with wᴴa = 1, after each `every` snapshots. In `history`,
+    "snapshot" numbers the rows and "live" flags the sensors taken as working in each.
+
+    The default method rebuilds the interference covariance on a line array, and loads it on any
+    other. "carh", "mc_carh" and "ch" are from Neto, Nascimento, Zakharov and de Lamare, "Adaptive
+    Re-weighting Homotopy for Sparse Beamforming": `stop_ratio` is τ/ζ and `strides` holds δ̃. They
+    and the RLS baselines need the `noise_power`, which is estimated if left out.
+    """
+    method = one_of("method", "rebuilt" if method is None else method, METHODS)
+    usual = (0.4, 0.8, 1.0) if method == "mc_carh" else (1.0,)
+    options = checked_options(
+        method, stop_ratio, usual if strides is None else strides, ch_limit, False, sparsity, False
+    )
+    stream = checked_stream(snapshots, positions_wl, look_deg, forgetting, every, noise_power)
+    design = finish(follow(stream, options, int(every)))
+    metrics = {
+        "sensors": len(design.active),
+        "faults_found": int(np.count_nonzero(~design.history["live"][-1])),
+        "wng_db": white_noise_gain_db(design.weights[-1], 1.0),
+    }
+    return replace(design, metrics=metrics)

@@ -1,0 +1,70 @@
+"""The covariance recursion and the checks on snapshots, once for every method."""
+
+from typing import Any
+
+import numpy as np
+
+from solvers.checks import Array, InputError
+
+PAPER_NOISE = 10**-0.8  # the paper's stop levels are absolute, and assume this noise power
+PAPER_START = 1e-3  # R(0) = this × I
+BLOCK = 2048
+
+
+def checked_snapshots(snapshots: Any, sensors: int) -> Array:
+    """The snapshots themselves, read in blocks: a long recording is never copied."""
+    try:
+        data = np.asarray(snapshots)
+    except ValueError:
+        raise InputError(
+            "The snapshots have rows of unequal length; give a regular array."
+        ) from None
+    if data.dtype.kind not in "iufc" or data.ndim != 2 or not data.size:
+        raise InputError(
+            f"The snapshots have shape {data.shape} and type {data.dtype}; give numbers, with one "
+            "row a time step and one column a sensor."
+        )
+    if data.shape[1] != sensors:
+        remedy = "Transpose them" if len(data) == sensors else "Give one column for each position"
+        raise InputError(
+            f"The snapshots have {data.shape[1]} channels, but the array has {sensors} sensors. "
+            f"{remedy}."
+        )
+    largest = 0.0
+    for start in range(0, len(data), BLOCK):
+        block = np.abs(data[start : start + BLOCK].astype(complex))
+        if not np.isfinite(block).all():
+            row, column = np.argwhere(~np.isfinite(block))[0]
+            raise InputError(
+                f"The snapshots hold NaN or infinity, first at snapshot {start + row}, sensor "
+                f"{column}. Remove those rows, or set a dead channel to zero."
+            )
+        largest = max(largest, block.max())
+    if largest == 0:
+        raise InputError("The snapshots are all zero: every sensor is dead. Check the recording.")
+    if not 1e-100 < largest < 1e100:
+        raise InputError(
+            f"The snapshots reach {largest:.1g}; scale them to between 1e-100 and 1e100."
+        )
+    return data
+
+
+def advanced(covariance: Array, block: Array, forgetting: float) -> Array:
+    """R ← νR + x xᴴ for each row of `block`. It is not normalised, as in the paper's (26)."""
+    ages = forgetting ** np.arange(len(block) - 1, -1, -1)
+    return forgetting ** len(block) * covariance + (block.T * ages) @ block.conj()
+
+
+def effective_snapshots(count: int, forgetting: float) -> float:
+    """How many equally weighted snapshots would give as steady an estimate."""
+    if forgetting == 1:
+        return float(count)
+    return (1 + forgetting) * (1 - forgetting**count) / ((1 - forgetting) * (1 + forgetting**count))
+
+
+def estimated_noise(data: Array) -> float:
+    """The noise power: the lower quartile of the eigenvalues, over the first snapshots."""
+    first = next(start for start in range(0, len(data), BLOCK) if data[start : start + BLOCK].any())
+    block = data[first : first + BLOCK].astype(complex)
+    eigenvalues = np.linalg.eigvalsh(advanced(np.zeros(1), block, 1.0)) / len(block)
+    return float(np.quantile(eigenvalues[eigenvalues > 1e-12 * eigenvalues[-1]], 0.25))

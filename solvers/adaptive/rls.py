@@ -1,0 +1,31 @@
+"""The paper's RLS baselines. Each solves its normal equations directly, which RLS tracks exactly
+until rounding makes it drift."""
+
+import numpy as np
+from numba import njit
+
+from solvers.checks import Array
+from solvers.proximal import shrink
+
+SWEEPS = 300
+
+
+def rls(covariance: Array, look: Array) -> Array:
+    """R⁻¹y. The ridge is far under the noise; it only matters once a channel is exactly zero."""
+    ridge = 1e-13 * covariance.trace().real + 1e-200
+    return np.linalg.solve(covariance + ridge * np.eye(len(look)), look)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def sparse_rls(covariance: Array, look: Array, sparsity: float) -> Array:
+    """ℓ1-RLS: coordinate descent on ½ xᴴRx − Re(yᴴx) + λ‖x‖₁."""
+    weights, pull = np.zeros(len(look), np.complex128), look.copy()
+    for _ in range(SWEEPS):
+        for i in range(len(look)):
+            own = max(covariance[i, i].real, 1e-100)
+            change = shrink(pull[i] + own * weights[i], sparsity) * (1 / own) - weights[i]
+            if change != 0:
+                weights[i] += change
+                for j in range(len(look)):
+                    pull[j] -= covariance[i, j].conjugate() * change
+    return weights

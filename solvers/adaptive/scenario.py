@@ -1,0 +1,281 @@
+"""The adaptive page's inputs, and the way from them to assessed designs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from solvers import array_scenario as shared
+from solvers.adaptive.detection import KnownHealth
+from solvers.adaptive.methods import METHODS, checked_options, checked_stream
+from solvers.adaptive.recursion import PAPER_NOISE
+from solvers.adaptive.setting import HOP, Setting, frequency_bin
+from solvers.adaptive.simulation import Simulation, health_record
+from solvers.adaptive.tracker import Options, follow
+from solvers.adaptive.view import FIGURES, adaptive_view
+from solvers.checks import Array, InputError, element_flags
+from solvers.design import Design, Steps
+from solvers.inputs import Data, Number, Numbers, Rows, choice, declare, integer, quantity, switch
+from solvers.metrics import power, white_noise_gain_db
+from solvers.scenario import Method, Preset
+from solvers.scene import Scene
+from solvers.views.model import View
+
+MOST_SENSORS, MOST_SNAPSHOTS = 256, 1_000_000
+MOST_ROWS = 1000  # of weights; a longer run is solved less often
+ROUGH_ROWS = 10
+ORACLES = {
+    "oracle_carh": Method("C-ARH, told the faults (oracle)", ("stop_ratio", "stride")),
+    "oracle": Method("MVDR, told the scene (oracle)"),
+}
+_SCENE_INPUTS = {
+    "snr_db", "inr_db", "interferers_deg", "pointing_error_deg", "phase_error_deg", "faulty",
+    "extra_fault", "fault_events", "fault_kind", "length", "seed",
+}  # fmt: skip
+PRESETS = {
+    "faults": Preset(
+        "Simulation 1: 48 of 64 faulty",
+        {},
+        "One more sensor fails from snapshot 301 to 700. The paper's detector has frozen by then.",
+    ),
+    "healthy": Preset(
+        "Simulation 2: no faults",
+        {"faulty": 0, "extra_fault": False, "stop_ratio": 1.01, "ch_limit": 2, "sparsity": 0.05},
+        "The paper's τ = 0.32 is λ = 1.01. Raise λ and the homotopy gains several dB.",
+    ),
+    "mismatch": Preset(
+        "Pointing and phase errors",
+        {"faulty": 24, "pointing_error_deg": 0.5, "phase_error_deg": 5, "stop_ratio": 6},
+        "A method that keeps the wanted signal in its covariance cancels that signal.",
+    ),
+}
+
+
+class AdaptiveScenario(shared.ArrayScenario):
+    page = "adaptive"
+    methods: ClassVar[Mapping[str, Method]] = {**METHODS, **ORACLES}
+    recommended = "rebuilt"
+    presets = PRESETS
+    figures = FIGURES
+    most_elements = MOST_SENSORS
+    view_inputs: ClassVar[tuple[str, ...]] = (*shared.ArrayScenario.view_inputs, "snapshot")
+
+    method: str = shared.method_input(methods, recommended)
+    stop_ratio: float = quantity(
+        1.14, 0, 1000, "Stop level λ",
+        "The paper's τ/ζ. The homotopy stops adding sensors at this level; it must be above 1.",
+        log=True, soft=(1.01, 50),
+    )  # fmt: skip
+    stride: float = quantity(
+        1, 0.05, 1, "Stride δ̃", "How far each iteration moves the weights towards their targets.",
+        step=0.01, soft=(0.4, 1),
+    )  # fmt: skip
+    candidates: tuple[float, ...] = declare(
+        (0.4, 0.8, 1), Numbers(Number(0.05, 1, step=0.01), 8, "Candidate δ̃"), "Candidates",
+        "MC-C-ARH runs C-ARH with each stride, and keeps the result that passes least noise.",
+    )  # fmt: skip
+    ch_limit: float = quantity(
+        1.8, 1e-3, 1e4, "Residue limit λ", "CH stops when its residue falls under this.",
+        log=True, soft=(0.5, 30),
+    )  # fmt: skip
+    ch_residue: str = choice(
+        {"largest": "Largest correlation", "norm": "2-norm of correlations"}, "CH residue",
+        "The paper does not define it. Its ranking of the methods holds with the 2-norm.",
+    )  # fmt: skip
+    sparsity: float = quantity(
+        0.1, 1e-4, 0.99, "Sparsity λ", "Weight of ℓ1-RLS's ℓ1 term.", log=True, soft=(0.02, 0.4)
+    )
+    detection: str = choice(
+        {"frozen": "Energy, frozen at 100", "continuous": "Continuous"}, "Fault detection",
+        "The chosen method's detector. The recommended method's is always continuous.",
+    )  # fmt: skip
+    forgetting: float = quantity(
+        0.98, 0.5, 1, "Forgetting factor ν", "The covariance remembers about 1/(1 − ν) snapshots.",
+        step=0.001, soft=(0.9, 0.999),
+    )  # fmt: skip
+    every: int = integer(
+        10, 1, 1000, "Solve every", "Snapshots between solves. Skipping changes no result.",
+        log=True, soft=(1, 100),
+    )  # fmt: skip
+    snapshot: int = integer(
+        500, 1, MOST_SNAPSHOTS, "Snapshot", "The moment that the plots, figures and exports show."
+    )
+    length: int = integer(
+        1000, 10, 5000, "Snapshots in the run", "How long the simulation is.", soft=(200, 2000)
+    )
+    elements: int = integer(
+        64, 2, MOST_SENSORS, "Array size M", "Sensors; for a rectangle, in each row.", soft=(8, 96)
+    )
+    faulty: int = integer(
+        48, 0, MOST_SENSORS, "Faulty sensors", "Faulty from the start; the seed picks which."
+    )
+    extra_fault: bool = switch(
+        True, "One more fails, 301 to 700", "The paper's test of a fault that comes and goes."
+    )
+    fault_events: tuple[tuple[int, int, int], ...] = declare(
+        (),
+        Rows({"Sensor": Number(0, MOST_SENSORS - 1, whole=True),
+              "Snapshot": Number(1, 5000, whole=True), "Works": Number(0, 1, whole=True)},
+             (0, 500, 0), 128),
+        "Fault events",
+        "From that snapshot on, the sensor fails (0) or works (1). Or click the map.",
+    )  # fmt: skip
+    fault_kind: str = choice(
+        {"noise": "Its own noise only", "silent": "Silent", "noisy": "Loud noise, +30 dB"},
+        "A faulty sensor gives", "The paper's faulty sensors give their own noise and no signal.",
+    )  # fmt: skip
+    look_deg: float = shared.look_input(20)
+    interferers_deg: tuple[float, ...] = shared.interferers_input(30, 45, 53, 60)
+    snr_db: float = shared.snr_input(8)
+    inr_db: float = shared.inr_input(18)
+    pointing_error_deg: float = shared.pointing_error_input()
+    phase_error_deg: float = quantity(
+        0, 0, 90, "Sensor phase error", "Root mean square of fixed errors that no method knows.",
+        unit="°", step=0.25, soft=(0, 15),
+    )  # fmt: skip
+    measured_snapshots: Array | None = declare(
+        None, Data(real=False, most=shared.MOST_SAMPLES // 2), "Snapshot data",
+        "Complex snapshots, one row a time step. They replace the simulated scene.",
+    )  # fmt: skip
+    recording: Array | None = shared.recording_input()
+    recording_rate_hz: float = shared.recording_rate_input()
+
+    @property
+    def simulated(self) -> bool:
+        return self.measured_snapshots is None and self.recording is None
+
+    def run_length(self) -> int:
+        if self.measured_snapshots is not None:
+            return len(self.measured_snapshots)
+        return self.length if self.recording is None else max(len(self.recording) // HOP - 1, 1)
+
+    def ignored(self) -> set[str]:
+        unused = super().ignored() | {"replay_percent", "recording_rate_hz"}
+        if self.measured_snapshots is None and self.recording is not None:
+            unused -= {"frequency_hz", "recording_rate_hz"}
+        if not (self.faulty or self.extra_fault or self.fault_events):
+            unused.add("fault_kind")
+        return unused if self.simulated else unused | _SCENE_INPUTS
+
+    def slider_ranges(self) -> dict[str, tuple[float, float]]:
+        ranges: dict[str, tuple[float, float]]
+        ranges = {"faulty": (0, self.array_size() * 13 // 16), "snapshot": (1, self.run_length())}
+        if self.recording is not None:
+            ranges["frequency_hz"] = (100, 0.49 * self.recording_rate_hz)
+        return {**super().slider_ranges(), **ranges}
+
+    def edited(self, name: str, value: Any) -> Mapping[str, Any]:
+        changes = dict(super().edited(name, value))
+        if name in ("elements", "rows", "geometry", "positions_m"):  # the same share stays faulty
+            share = min(self.faulty / self.array_size(), 0.99)
+            changes["faulty"] = min(int(share * self.copy(**changes).array_size()), MOST_SENSORS)
+        if name == "recording" and value is not None:
+            changes["measured_snapshots"] = None
+            changes["frequency_hz"] = self.frequency_hz if self.frequency_hz < 2e4 else 1000.0
+            changes["wave_speed_m_s"] = self.wave_speed_m_s if self.wave_speed_m_s < 1e4 else 343.0
+        if name == "measured_snapshots" and value is not None:
+            changes["recording"] = None
+        return changes
+
+    def clicked(self, element: int) -> Mapping[str, Any]:
+        """Fail or repair a sensor from the chosen snapshot on; a second click takes that back."""
+        if not self.simulated:
+            return {}
+        moment = self.shown_snapshot()
+        kept = [event for event in self.fault_events if event[:2] != (element, moment)]
+        if len(kept) == len(self.fault_events):
+            kept.append((element, moment, int(not self._health()[moment - 1, element])))
+        return {"fault_events": kept}
+
+    def double_clicked(self, x: float, y: float) -> Mapping[str, Any]:
+        return shared.toggled_interferer(self.interferers_deg, x) if self.simulated else {}
+
+    def solve_interval(self) -> int:
+        return min(max(self.every, -(-self.run_length() // MOST_ROWS)), self.run_length())
+
+    def shown_snapshot(self) -> int:
+        """The latest solve at or before the chosen snapshot."""
+        every = self.solve_interval()
+        return max(min(self.snapshot, self.run_length()) // every, 1) * every
+
+    def _health(self) -> Array:
+        sensors = self.array_size()
+        element_flags("The table of fault events", (row[0] for row in self.fault_events), sensors)
+        return health_record(
+            self.length, sensors, self.faulty, self.extra_fault, self.fault_events, self.seed
+        )
+
+    def problem(self) -> Setting:
+        positions, simulation, noise_power = self.positions(), None, None
+        if self.measured_snapshots is not None:
+            data = self.measured_snapshots
+        elif self.recording is not None:
+            data = frequency_bin(self.recording, self.recording_rate_hz, self.frequency_hz)
+        else:
+            source_deg = self.look_deg + self.pointing_error_deg
+            scene = Scene(positions, source_deg, self.snr_db, self.interferers_deg, self.inr_db)
+            fault_noise = {"noise": 1.0, "silent": 0.0, "noisy": power(30)}[self.fault_kind]
+            simulation = Simulation(
+                scene, self._health(), fault_noise, self.phase_error_deg, self.seed
+            )
+            data, noise_power = simulation.snapshots(), PAPER_NOISE
+        every = self.solve_interval()
+        stream = checked_stream(data, positions, self.look_deg, self.forgetting, every, noise_power)
+        return Setting(stream, simulation, every)
+
+    def options(self, method: str) -> Options:
+        reads = self.methods[method].uses
+        return checked_options(
+            method.removeprefix("oracle_"),
+            self.stop_ratio if "stop_ratio" in reads else 2,
+            self.candidates if method == "mc_carh" else (self.stride,),
+            self.ch_limit,
+            self.ch_residue == "norm",
+            self.sparsity,
+            self.detection == "continuous",
+        )
+
+    def steps(self, problem: Setting, method: str, previous: Design | None = None) -> Steps:
+        truth, every, known = problem.simulation, problem.every, None
+        if method in ORACLES:
+            if truth is None:
+                raise InputError("An oracle needs the true scene, which measured data do not give.")
+            if method == "oracle":
+                yield truth.oracle(every)
+                return
+            known = KnownHealth(truth.health)
+        yield from follow(problem.stream, self.options(method), every, known, ROUGH_ROWS)
+
+    def assess(self, problem: Setting, design: Design) -> Design:
+        """The weights at the chosen snapshot; `history` keeps those of every solve."""
+        rows, snapshots = self.rounded(design).weights, design.history["snapshot"]
+        row = int(np.argmin(np.abs(snapshots - self.shown_snapshot())))
+        merit_db, weights = problem.merit_db(rows, snapshots), rows[row]
+        live = design.history["live"][row]
+        metrics: dict[str, Any] = {
+            "sensors": np.count_nonzero(weights),
+            "faults_found": np.count_nonzero(~live),
+            "wng_db": white_noise_gain_db(
+                weights, np.vdot(weights, problem.stream.look * live).real
+            ),
+        }
+        if problem.simulation is None:
+            metrics["output_power_db"] = merit_db[row]
+        else:
+            wrong = live != problem.simulation.health[snapshots[row] - 1]
+            mean_db = 10 * np.log10(power(merit_db).mean())
+            metrics |= {"sinr_db": merit_db[row], "mean_db": mean_db, "misjudged": wrong.sum()}
+        if "iterations" in design.history:
+            metrics["iterations"] = design.history["iterations"][row]
+        history = {**design.history, "rows": rows, "merit_db": merit_db, "row": np.array(row)}
+        return replace(
+            design,
+            weights=weights,
+            active=np.flatnonzero(weights),
+            history=history,
+            metrics={name: float(value) for name, value in metrics.items()},
+        )
+
+    def view(self, problem: Setting, designs: Mapping[str, Design]) -> View:
+        return adaptive_view(self, problem, designs)

@@ -1,0 +1,46 @@
+"""What the adaptive page's methods run on: a simulation's snapshots, or a user's own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import get_window
+
+from solvers.adaptive.simulation import Simulation
+from solvers.adaptive.tracker import Stream
+from solvers.checks import Array, InputError
+
+FRAME, HOP = 512, 256
+POWER_WINDOW = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    stream: Stream
+    simulation: Simulation | None  # None for uploaded data
+    every: int
+
+    def merit_db(self, weights: Array, snapshots: Array) -> Array:
+        """For each row of weights: its SINR, or its output power where the scene is unknown."""
+        if self.simulation is not None:
+            return self.simulation.sinr_db(weights, snapshots)
+        recent = (self.stream.data[max(stop - POWER_WINDOW, 0) : stop] for stop in snapshots)
+        powers = [np.mean(np.abs(x @ w.conj()) ** 2) for x, w in zip(recent, weights, strict=True)]
+        return 10 * np.log10(np.maximum(powers, 1e-250))
+
+
+def frequency_bin(samples: Array, rate_hz: float, frequency_hz: float) -> Array:
+    """Snapshots from time × channel samples: one for each half-overlapping Hann frame."""
+    if not frequency_hz < rate_hz / 2:
+        raise InputError(
+            f"The frequency is {frequency_hz:g} Hz, but the recording holds nothing above "
+            f"{rate_hz / 2:g} Hz. Lower the frequency."
+        )
+    if len(samples) < FRAME:
+        raise InputError(f"The recording has {len(samples)} samples; it needs at least {FRAME}.")
+    tone = get_window("hann", FRAME) * np.exp(
+        -2j * np.pi * frequency_hz / rate_hz * np.arange(FRAME)
+    )
+    halves = samples[: len(samples) // HOP * HOP].reshape(-1, HOP, samples.shape[1])
+    parts = tone.view(float).reshape(2, HOP, 2).swapaxes(1, 2)  # real and imaginary, by half
+    real, imag = (parts[0] @ halves[:-1] + parts[1] @ halves[1:]).swapaxes(0, 1)
+    return (real + 1j * imag) / (FRAME / 4)

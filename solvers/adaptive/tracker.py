@@ -1,0 +1,179 @@
+"""Run one method along the snapshots: the recursion, a detector and a solve at each checkpoint."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.adaptive import detection, recursion
+from solvers.adaptive.homotopy import complex_homotopy, reweighting_homotopy
+from solvers.adaptive.loading import loaded_mvdr
+from solvers.adaptive.rebuilt import rebuilt_mvdr
+from solvers.adaptive.rls import rls, sparse_rls
+from solvers.checks import Array
+from solvers.design import Design, Status, Steps
+from solvers.geometry import centred, steering
+from solvers.sources import Scan, scan_for
+
+OUR_METHODS = ("rebuilt", "loaded")
+HOMOTOPIES = ("carh", "mc_carh", "ch")
+MOST_POSTPONED = 500_000  # covariance entries: 8 MB
+
+
+class Options(NamedTuple):
+    method: str
+    stop_ratio: float = 1.14
+    strides: Sequence[float] = (1.0,)
+    ch_limit: float = 1.8
+    two_norm: bool = False
+    sparsity: float = 0.1
+    continuous: bool = False  # the paper's methods with the continuous detector
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """Checked snapshots, with what every method may know about them."""
+
+    data: Array
+    positions_wl: Array
+    look_deg: float
+    forgetting: float
+    noise_power: float | None = None  # for the paper's methods; None estimates it
+
+    @cached_property
+    def look(self) -> Array:
+        return steering(self.positions_wl, self.look_deg)
+
+    @cached_property
+    def scan(self) -> Scan | None:
+        """Only a straight array's sources are all described by one angle."""
+        extents = np.linalg.svd(
+            self.positions_wl - self.positions_wl.mean(axis=0), compute_uv=False
+        )
+        flat = np.ptp(centred(self.positions_wl)[:, 2]) < 1e-3
+        return (
+            scan_for(self.positions_wl)
+            if flat and extents[1:].max(initial=0) <= 1e-3 * extents[0]
+            else None
+        )
+
+    @cached_property
+    def paper_scale(self) -> float:
+        """The factor that brings the data's noise to the paper's level."""
+        return float(
+            np.sqrt(
+                recursion.PAPER_NOISE / (self.noise_power or recursion.estimated_noise(self.data))
+            )
+        )
+
+    def paper_covariance(self, seen: int) -> Array:
+        start = recursion.PAPER_START * np.eye(len(self.look))
+        return recursion.advanced(
+            start, self.paper_scale * self.data[:seen].astype(complex), self.forgetting
+        )
+
+
+def homotopy_path(covariance: Array, look: Array, options: Options) -> tuple[Array, int]:
+    if options.method == "ch":
+        return complex_homotopy(covariance, look, options.ch_limit, options.two_norm)
+    return reweighting_homotopy(covariance, look, options.stop_ratio, options.strides)
+
+
+def _solve(
+    stream: Stream, options: Options, covariance: Array, live: Array, seen: int
+) -> tuple[Array, int]:
+    """Weights in any scale; and the homotopy's iterations, or 1 where the rebuild was used."""
+    method, look = options.method, stream.look * live
+    if method == "delay_and_sum" or covariance.diagonal().real[live].sum() < 1e-250:
+        return look, 0
+    if method in HOMOTOPIES:
+        path, iterations = homotopy_path(covariance, look, options)
+        return path[-1], iterations
+    if method == "rls":
+        return rls(covariance, look), 0
+    if method == "l1_rls":
+        return sparse_rls(covariance, look, options.sparsity), 0
+    block, weights, rebuilt = covariance[live][:, live], np.zeros(len(look), complex), False
+    snapshots = recursion.effective_snapshots(seen, stream.forgetting)
+    if method == "rr_rls":
+        weights[live] = rls(block, look[live])
+    elif method == "rebuilt" and stream.scan is not None:
+        weights[live], rebuilt = rebuilt_mvdr(
+            block, look[live], snapshots, stream.scan.on(live), stream.look_deg
+        )
+    else:
+        weights[live] = loaded_mvdr(block, look[live], snapshots)
+    return weights, int(rebuilt)
+
+
+def _blocks(length: int, every: int) -> Iterator[tuple[int, int]]:
+    start = 0
+    while start < length:
+        stop = min((start // every + 1) * every, (start // detection.BLOCK + 1) * detection.BLOCK)
+        yield start, stop
+        start = stop
+
+
+def _checkpoints(
+    stream: Stream, options: Options, every: int, detector: detection.Detector
+) -> Iterator[tuple[Array, Array, int] | None]:
+    """The covariance, the live sensors and the snapshots seen, after each `every` snapshots."""
+    ours = options.method in OUR_METHODS
+    scale = 1.0 if ours else stream.paper_scale
+    covariance = np.zeros(1) if ours else stream.paper_covariance(0)
+    for start, stop in _blocks(len(stream.data) // every * every, every):
+        block = scale * stream.data[start:stop].astype(complex)
+        covariance = recursion.advanced(covariance, block, stream.forgetting)
+        detector.update(block, covariance, stop)
+        yield (covariance, detector.live, stop) if stop % every == 0 else None
+
+
+def follow(
+    stream: Stream,
+    options: Options,
+    every: int,
+    detector: detection.Detector | None = None,
+    rough_rows: int = 0,
+) -> Steps:
+    """One row of weights, with wᴴa = 1 on the sensors taken as live, after each `every` snapshots.
+
+    A solve depends on nothing but the covariance and the detector, so its turn is free. With
+    `rough_rows`, about that many are solved first and shown; that stores the others' covariances,
+    so it is done only while they are small.
+    """
+    rows, sensors, ours = len(stream.data) // every, len(stream.look), options.method in OUR_METHODS
+    if detector is None and (ours or options.continuous):
+        detector = detection.ContinuousDetector(sensors, stream.forgetting)
+    weights, live = np.zeros((rows, sensors), complex), np.zeros((rows, sensors), bool)
+    counts, postponed = np.zeros(rows, int), []
+    skip = rows // rough_rows if rough_rows and rows * sensors**2 <= MOST_POSTPONED else 1
+
+    def solve(covariance: Array, working: Array, seen: int) -> None:
+        row = seen // every - 1
+        found, counts[row] = _solve(stream, options, covariance, working, seen)
+        gain = np.vdot(stream.look * working, found)
+        weights[row], live[row] = found / gain if abs(gain) > 0 else 0, working
+
+    def design(kept: slice, status: Status) -> Design:
+        history = {"snapshot": every * np.arange(1, rows + 1)[kept], "live": live[kept]}
+        if options.method in (*HOMOTOPIES, "rebuilt"):
+            history["rebuilt" if ours else "iterations"] = counts[kept]
+        return Design(weights[kept], np.flatnonzero(weights[kept][-1]), status, history)
+
+    for state in _checkpoints(
+        stream, options, every, detector or detection.EnergyDetector(sensors)
+    ):
+        if state is not None and skip > 1 and state[2] % (skip * every):
+            postponed.append(state)
+            continue
+        if state is not None:
+            solve(*state)
+        yield None
+    if postponed:
+        yield design(slice(skip - 1, None, skip), Status.RUNNING)
+    while postponed:
+        solve(*postponed.pop())
+        yield None
+    yield design(slice(None), Status.TRACKED)
