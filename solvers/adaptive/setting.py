@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import get_window
 
 from solvers.adaptive.simulation import Simulation
 from solvers.adaptive.tracker import Stream
@@ -37,7 +36,7 @@ def frequency_bin(samples: Array, rate_hz: float, frequency_hz: float) -> Array:
         )
     if len(samples) < FRAME:
         raise InputError(f"The recording has {len(samples)} samples; it needs at least {FRAME}.")
-    tone = get_window("hann", FRAME) * np.exp(
+    tone = np.hanning(FRAME + 1)[:-1] * np.exp(
         -2j * np.pi * frequency_hz / rate_hz * np.arange(FRAME)
     )
     halves = samples[: len(samples) // HOP * HOP].reshape(-1, HOP, samples.shape[1])

@@ -1,0 +1,8 @@
+"""Sparse FIR filters for a broadband microphone array."""
+
+from solvers.broadband.listening import apply
+from solvers.broadband.methods import design
+from solvers.broadband.scenario import BroadbandScenario
+from solvers.broadband.specification import Band, Room, Setup
+
+__all__ = ["Band", "BroadbandScenario", "Room", "Setup", "apply", "design"]

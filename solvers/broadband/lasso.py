@@ -1,0 +1,86 @@
+"""The model of Chen, Li, Cai and Han, "Sparse Broadband Beamformer Design via Proximal
+Optimization Techniques", and the loop that its three splitting methods share.
+
+    minimise ½‖Aw − b‖² + γ‖w‖₁ + ½α‖w − w̄‖²,  with w̄ a least-squares fit.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from solvers.checks import Array
+from solvers.design import Status, stretches
+
+TOLERANCE = 1e-8  # on the optimality residual, relative to the largest entry of Aᵀb
+
+
+class Solution(NamedTuple):
+    """Flat taps, as an algorithm hands them over."""
+
+    taps: Array
+    status: Status
+    history: Mapping[str, Array] = {}
+    iterates: Mapping[int, Array] = {}
+
+
+Solutions = Iterator[Solution | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Lasso:
+    data_gram: Array  # AᵀA
+    data_pull: Array  # Aᵀb
+    sparsity: float  # γ
+    proximity: float = 0.0  # α
+    centre: Array = field(default_factory=lambda: np.zeros(1))
+
+    @cached_property
+    def gram(self) -> Array:
+        """With `pull`, the whole model: ½ wᵀ·gram·w − pullᵀw + γ‖w‖₁."""
+        return self.data_gram + self.proximity * np.eye(len(self.data_pull))
+
+    @cached_property
+    def pull(self) -> Array:
+        return self.data_pull + self.proximity * self.centre
+
+    @property
+    def tolerance(self) -> float:
+        return TOLERANCE * float(np.abs(self.data_pull).max())
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def record(new: Array, taps: Array, slope: Array, sparsity: float, row: Array) -> None:
+    """Move `taps` to `new`. `row` gets how far zero is from the subgradient there, and the step."""
+    residual = step = 0.0
+    for i in range(len(new)):
+        miss = abs(slope[i] + sparsity * np.sign(new[i])) - sparsity * (new[i] == 0)
+        residual, step, taps[i] = max(residual, miss), step + (new[i] - taps[i]) ** 2, new[i]
+    row[0], row[1] = residual, np.sqrt(step)
+
+
+def iterate(lasso: Lasso, advance: Callable[[Array, Array], int], limit: int) -> Solutions:
+    """One stopping rule for all three methods, so that their traces can be compared.
+
+    `advance(taps, trace)` fills rows of the trace up to the tolerance, and returns how many.
+    """
+    taps, trace, iterates = np.zeros(len(lasso.pull)), np.empty((limit, 2)), dict[int, Array]()
+
+    def solution(done: int, status: Status) -> Solution:
+        history = {"optimality": trace[:done, 0].copy(), "step": trace[:done, 1].copy()}
+        return Solution(taps.copy(), status, history, {**iterates})
+
+    for turn, (start, stop) in enumerate(
+        stretches(limit, max(20_000_000 // lasso.gram.size, 1)), 1
+    ):
+        done = start + advance(taps, trace[start:stop])
+        if done >= 1.25 * max(iterates, default=0):
+            iterates[done] = taps.copy()
+        if trace[done - 1, 0] <= lasso.tolerance:
+            yield solution(done, Status.CONVERGED)
+            return
+        yield solution(done, Status.RUNNING) if turn % 20 == 0 else None
+    yield solution(limit, Status.ITERATION_LIMIT)

@@ -1,0 +1,79 @@
+"""Starting points of the broadband page, with the paper's Tables 2 to 4."""
+
+from typing import Any
+
+from solvers.broadband.specification import usual_bands
+from solvers.scenario import Preset
+
+ASSUMED = (
+    "The paper omits its geometry; 7 microphones at 5.5 cm, 1 m from the sources, are our "
+    "assumption. "
+)
+
+
+def _row(*figures: float) -> dict[str, float]:
+    return dict(zip(("zeros", "passband_gain", "ripple", "stopband_db"), figures, strict=True))
+
+
+def _table(label: str, values: dict[str, Any], *figures: float) -> Preset:
+    note = ASSUMED + "Compare shows the published row."
+    return Preset(label, values, note, {values.get("method", "admm"): _row(*figures)})
+
+
+_TABLE_2 = {
+    "least_squares": _row(0, 1.0033, 0.1155, -19.4824),
+    "admm": _row(45, 1.0039, 0.1776, -18.1781),
+}
+_FAR_BANDS = dict(zip(("pass_bands", "stop_bands"), usual_bands(True, 8000), strict=True))
+PRESETS = {
+    "teaching": Preset("λ zeroes taps", {"sparsity": 0.56}, ASSUMED),
+    "figure1": Preset("Fig. 1: three methods converge", {"overlay": True}, ASSUMED),
+    "far": Preset(
+        "Far field, circle of 8",
+        {
+            "field": "far",
+            "geometry": "circle",
+            "microphones": 8,
+            "pitch_m": 0.08,
+            "interferer_place": 70,
+            "sparsity": 0.56,
+            **_FAR_BANDS,
+        },
+    ),
+    "room": Preset(
+        "In a room", {"field": "room", "sparsity": 0.56}, "Twenty taps are too few to undo an echo."
+    ),
+    "table2": Preset(
+        "Table 2: γ 0.144, α 0.001", {}, ASSUMED + "Compare shows the published rows.", _TABLE_2
+    ),
+    "table2_l1": _table(
+        "Table 2: γ 1, α 0", {"method": "lasso", "sparsity": 1}, 45, 0.9836, 0.3013, -13.0039
+    ),
+    "table2_a": _table(
+        "Table 2: γ 1.781, α 0.01",
+        {"sparsity": 1.781, "proximity": 0.01},
+        46,
+        0.9768,
+        0.3085,
+        -12.2133,
+    ),
+    "table2_b": _table(
+        "Table 2: γ 1.091, α 0.001", {"sparsity": 1.091}, 48, 0.9821, 0.3014, -12.9140
+    ),
+    "table2_c": _table(
+        "Table 2: γ 0.147, α 0.001", {"sparsity": 0.147}, 45, 1.0028, 0.1683, -17.0112
+    ),
+    "table2_d": _table(
+        "Table 2: γ 0.1464, α 0.001", {"sparsity": 0.1464}, 45, 1.0030, 0.1709, -17.1657
+    ),
+    "table3_first": _table("Table 3: first half", {"split": "first"}, 26, 1.0016, 0.1775, -16.4650),
+    "table3_last": _table("Table 3: last half", {"split": "last"}, 45, 1.0028, 0.1689, -17.0608),
+    "table3_odd": _table("Table 3: odd rows", {"split": "odd"}, 30, 1.0049, 0.1909, -18.5799),
+    "table3_even": _table("Table 3: even rows", {"split": "even"}, 32, 1.0042, 0.1847, -18.4217),
+    "table4_500": _table(
+        "Table 4: 500 rows, first draw", {"split": "random500"}, 40, 1.0034, 0.1777, -17.7567
+    ),
+    "table4_1000": _table(
+        "Table 4: 1000 rows, first draw", {"split": "random1000"}, 38, 1.0022, 0.1749, -17.0794
+    ),
+}

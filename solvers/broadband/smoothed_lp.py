@@ -1,0 +1,42 @@
+"""The paper's baseline: ½‖Aw − b‖² + γ Σ|w|ᵖ, smoothed, by Barzilai-Borwein gradient steps.
+
+The paper gives only the model and the method's name, so the schedule here is our own.
+"""
+
+import numpy as np
+
+from solvers.broadband.lasso import Lasso, Solution, Solutions
+from solvers.checks import Array
+from solvers.design import Status
+
+SMOOTHINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+STEPS_EACH, MEMORY, ZERO = 400, 10, 1e-4
+
+
+def smoothed_lp(fit: Lasso, exponent: float) -> Solutions:
+    def cost_and_slope(point: Array, smoothing: float) -> tuple[float, Array]:
+        squares, image = point**2 + smoothing**2, fit.gram @ point
+        penalties = fit.sparsity * squares ** (exponent / 2)
+        cost = point @ (image / 2 - fit.pull) + penalties.sum()
+        return float(cost), image - fit.pull + exponent * point * penalties / squares
+
+    taps, moves = np.linalg.solve(fit.gram + np.eye(len(fit.pull)), fit.pull), []
+    safe_step = 1 / fit.gram.trace()
+    for smoothing in SMOOTHINGS:
+        cost, slope = cost_and_slope(taps, smoothing)
+        costs, step = [cost], safe_step
+        for done in range(STEPS_EACH):
+            size = slope @ slope
+            while True:  # the cost may rise, but not above its recent worst
+                cost, new_slope = cost_and_slope(taps - step * slope, smoothing)
+                if cost <= max(costs[-MEMORY:]) - 1e-4 * step * size or step < 1e-14:
+                    break
+                step /= 2
+            taps, bend = taps - step * slope, size - slope @ new_slope
+            costs.append(cost)
+            moves.append(step * np.sqrt(size))
+            step, slope = step * size / bend if bend > 0 else safe_step, new_slope
+            if done % 20 == 0:
+                yield None
+        status = Status.BEST_FOUND if smoothing == SMOOTHINGS[-1] else Status.RUNNING
+        yield Solution(np.where(np.abs(taps) < ZERO, 0, taps), status, {"step": np.array(moves)})

@@ -1,0 +1,178 @@
+"""The array, its surroundings and the bands that it must pass and stop."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property, partial
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.checks import Array, InputError, number, quoted, whole_number
+from solvers.geometry import as_positions, centred, line
+
+MOST_MICROPHONES, MOST_TAPS, MOST_COEFFICIENTS, MOST_BANDS = 64, 256, 2048, 16
+NEAREST_M = 1e-3
+
+
+class Band(NamedTuple):
+    """Places by frequencies. A place is metres along the source line, or a far azimuth in °."""
+
+    from_place: float
+    to_place: float
+    from_hz: float
+    to_hz: float
+
+
+class Room(NamedTuple):
+    """A shoebox. The array stands at half its width and height, and a quarter of its depth."""
+
+    width_m: float = 8.0
+    depth_m: float = 4.0
+    height_m: float = 3.0
+    reflection: float = 0.1  # of pressure, at every wall
+    order: int = 1  # the most walls that an echo meets
+
+    @property
+    def walls_m(self) -> Array:
+        """The low and the high wall on each axis, from the array's centre; 2 × 3."""
+        return (np.array([[0], [1]]) - [0.5, 0.25, 0.5]) * self[:3]
+
+
+def usual_bands(far_field: bool, rate_hz: float) -> tuple[tuple[Band, ...], tuple[Band, ...]]:
+    """The paper's pass band and stop bands; in the far field, their directions, rounded."""
+    width, near, far = (20.0, 55.0, 90.0) if far_field else (0.4, 1.5, 3.0)
+    left, middle, right = (-far, -near), (-width, width), (near, far)
+    stops = [Band(*places, 500, 2000) for places in (left, right)]
+    stops += [Band(*places, 2500, max(rate_hz / 2, 2500)) for places in (left, middle, right)]
+    return (Band(*middle, 500, 2000),), tuple(stops)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a design must do. The paper omits its geometry; the defaults are our assumption.
+
+    Microphones lie along x, `pitch_m` apart, unless `positions_m` gives them. Near sources lie on
+    a line along x, `distance_m` in front (+y) of the array's centre. Bands that are left out are
+    the paper's.
+    """
+
+    microphones: int = 7
+    taps: int = 20
+    pitch_m: float = 0.055
+    distance_m: float = 1.0
+    _: KW_ONLY
+    positions_m: Any = None
+    rate_hz: float = 8000.0
+    sound_speed_m_s: float = 343.0
+    far_field: bool = False
+    pass_bands: Sequence[Sequence[float]] | None = None
+    stop_bands: Sequence[Sequence[float]] | None = None
+    room: Room | None = None
+
+    def __post_init__(self) -> None:
+        put = partial(object.__setattr__, self)  # tuples throughout, so that it can key a cache
+        if self.positions_m is not None:
+            put("positions_m", tuple(map(tuple, as_positions(self.positions_m, "positions_m"))))
+            put("microphones", len(self.positions_m))
+        put("microphones", whole_number("microphones", self.microphones, 1, MOST_MICROPHONES))
+        put("taps", whole_number("taps", self.taps, 1, MOST_TAPS))
+        if self.size > MOST_COEFFICIENTS:
+            raise InputError(
+                f"{self.microphones} microphones × {self.taps} taps make {self.size} coefficients; "
+                f"the limit is {MOST_COEFFICIENTS}. Use fewer of either."
+            )
+        number("pitch_m", self.pitch_m, 1e-4, 100)
+        number("distance_m", self.distance_m, 0, 1000)
+        number("rate_hz", self.rate_hz, 100, 1e6)
+        number("sound_speed_m_s", self.sound_speed_m_s, 100, 1e4)
+        number("The array's reach, in metres,", float(np.abs(self.layout_m).max()), 0, 100)
+        for name, kind in (("pass_bands", "Pass"), ("stop_bands", "Stop")):
+            if (bands := getattr(self, name)) is not None:
+                put(name, self._checked_bands(kind, bands))
+        self._check_passes_against_stops()
+        if self.room is not None:
+            put("room", _checked_room(self.room, self.far_field))
+        for band in (*self.passes, *self.stops):
+            self.check_sources(band.from_place, band.to_place, "A band")
+
+    @property
+    def size(self) -> int:
+        return self.microphones * self.taps
+
+    @cached_property
+    def layout_m(self) -> Array:
+        """The microphones about their centre; M × 3."""
+        if self.positions_m is None:
+            return line(self.microphones, self.pitch_m)
+        return centred(np.array(self.positions_m))
+
+    @cached_property
+    def passes(self) -> tuple[Band, ...]:
+        usual = usual_bands(self.far_field, self.rate_hz)[0]
+        return self._checked_bands("Pass", usual if self.pass_bands is None else self.pass_bands)
+
+    @cached_property
+    def stops(self) -> tuple[Band, ...]:
+        usual = usual_bands(self.far_field, self.rate_hz)[1]
+        return self._checked_bands("Stop", usual if self.stop_bands is None else self.stop_bands)
+
+    @property
+    def talker_place(self) -> float:
+        return (self.passes[0].from_place + self.passes[0].to_place) / 2
+
+    def _checked_bands(self, kind: str, bands: Any) -> tuple[Band, ...]:
+        if not isinstance(bands, list | tuple) or not 1 <= len(bands) <= MOST_BANDS:
+            raise InputError(f"Give from 1 to {MOST_BANDS} {kind.lower()} bands, in a list.")
+        checked, reach = [], 180 if self.far_field else 1000
+        for index, row in enumerate(bands, 1):
+            name = f"{kind} band {index}"
+            if not isinstance(row, list | tuple) or len(row) != 4:
+                raise InputError(f"{name} is {quoted(row)}; give two places and two frequencies.")
+            band = Band(
+                *(number(f"{name}'s place", place, -reach, reach) for place in row[:2]),
+                *(number(f"{name}'s frequency", frequency, 0) for frequency in row[2:]),
+            )
+            if band.from_place > band.to_place or band.from_hz > band.to_hz:
+                raise InputError(f"{name} is reversed; give each lower edge first.")
+            if band.to_hz > self.rate_hz / 2:
+                raise InputError(
+                    f"{name} reaches {band.to_hz:g} Hz, above the Nyquist frequency of "
+                    f"{self.rate_hz / 2:g} Hz. Lower the band, or raise the sample rate."
+                )
+            checked.append(band)
+        return tuple(checked)
+
+    def _check_passes_against_stops(self) -> None:
+        for (i, one), (j, other) in product(enumerate(self.passes, 1), enumerate(self.stops, 1)):
+            if all(one[k] <= other[k + 1] and other[k] <= one[k + 1] for k in (0, 2)):
+                raise InputError(
+                    f"Pass band {i} and stop band {j} overlap; leave a gap between them, in place "
+                    "or in frequency."
+                )
+
+    def check_sources(self, from_place: float, to_place: float, what: str) -> None:
+        """Near sources must keep off the microphones, and inside the room."""
+        if self.far_field:
+            return
+        x, y, z = self.layout_m.T
+        gaps = np.hypot(np.clip(x, from_place, to_place) - x, np.hypot(y - self.distance_m, z))
+        if gaps.min() < NEAREST_M:
+            raise InputError(
+                f"{what} puts a source on microphone {gaps.argmin()}; raise the source distance."
+            )
+        ends = [[from_place, self.distance_m, 0], [to_place, self.distance_m, 0]]
+        for name, points in ((what, np.array(ends)), ("The array", self.layout_m)):
+            if (
+                self.room
+                and ((points <= self.room.walls_m[0]) | (points >= self.room.walls_m[1])).any()
+            ):
+                raise InputError(f"{name} reaches outside the room; make the room larger.")
+
+
+def _checked_room(room: Room, far_field: bool) -> Room:
+    if far_field or not isinstance(room, Room):
+        raise InputError("A room must be a Room, and needs near-field sources.")
+    width, depth, height = (number("The room's size", size, 0.1, 1000) for size in room[:3])
+    reflection = number("The walls' reflection", room.reflection, 0, 1)
+    return Room(width, depth, height, reflection, whole_number("The echo order", room.order, 1, 2))
