@@ -2,5 +2,6 @@
 
 from solvers.checks import InputError
 from solvers.design import Design, Status
+from solvers.solving import solve
 
-__all__ = ["Design", "InputError", "Status"]
+__all__ = ["Design", "InputError", "Status", "solve"]

@@ -167,7 +167,6 @@ class ArrayScenario(Scenario):
         return geometry.as_positions_wl(layout)
 
     def array_size(self) -> int:
-        """Like `len(positions())`, but it also answers while the inputs are invalid."""
         if self.geometry == "uploaded" and self.positions_m is not None:
             return len(self.positions_m)
         return self.elements * (self.rows if self.geometry == "rectangle" else 1)

@@ -4,6 +4,7 @@ Each kind knows its limits, its text in a URL and its form in a saved file, so t
 links, files and scripts all pass the same check.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,8 @@ import param
 
 from solvers.checks import InputError, finite_array, number, one_of, quoted, whole_number
 from solvers.geometry import MAX_ELEMENTS
+
+_PREFIXES = {"k": "e3", "M": "e6", "G": "e9"}
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,13 @@ class Number(Kind):
     def parse(self, label: str, text: str) -> float | None:
         if self.optional and not text.strip():
             return None
+        plain = text.strip().replace("−", "-").removesuffix(self.unit).strip()
+        if "." not in plain and not re.search(r"[1-9]\d*,\d{3}$", plain):  # 1,000 is ambiguous
+            plain = plain.replace(",", ".")
+        if plain[-1:] in _PREFIXES:
+            plain = plain[:-1].strip() + _PREFIXES[plain[-1]]
         try:
-            return float(text)
+            return float(plain)
         except ValueError:
             raise InputError(f"{label} is {quoted(text)}; give a number.") from None
 

@@ -2,8 +2,9 @@
 
 import hashlib
 import weakref
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -71,11 +72,16 @@ class Scenario(param.Parameterized):
     )  # fmt: skip
 
     def __init__(self, **values: Any) -> None:
-        for name in values.keys() - self.inputs().keys():
-            raise InputError(f"The {self.page} page has no input named {quoted(name)}.")
+        self.check_names(values)
         super().__init__(**values)
 
     @classmethod
+    def check_names(cls, names: Iterable[str]) -> None:
+        for name in sorted(names - cls.inputs().keys()):
+            raise InputError(f"The {cls.page} page has no input named {quoted(name)}.")
+
+    @classmethod
+    @cache
     def inputs(cls) -> dict[str, Input]:
         declared = cls.param.objects(instance=False)
         return {name: entry for name, entry in declared.items() if isinstance(entry, Input)}
@@ -117,12 +123,25 @@ class Scenario(param.Parameterized):
 
     def edited(self, name: str, value: Any) -> Mapping[str, Any]:
         """The inputs that change when a user sets one control; others may have to follow it."""
+        cleaned = self.control(name).kind.clean(self.control(name).label, value)
         if (shortcut := self.shortcuts.get(name)) is None:
-            return {name: self.inputs()[name].kind.clean(self.inputs()[name].label, value)}
-        cleaned = shortcut.kind.clean(shortcut.label, value)
+            return {name: cleaned}
         return (
             {} if cleaned is None or shortcut.read(self) is None else shortcut.write(self, cleaned)
         )
+
+    def after(self, name: str, value: Any) -> Self:
+        """A copy in which a user has set one control."""
+        return self.copy(**self.edited(name, value))
+
+    def control(self, name: str) -> Input | Shortcut:
+        if name not in self.shortcuts:
+            self.check_names([name])
+        return self.shortcuts.get(name) or self.inputs()[name]
+
+    def typed(self, name: str, text: str) -> Any:
+        """The value of a control's text, not yet checked against its limits."""
+        return self.control(name).kind.parse(self.control(name).label, text)
 
     def clicked(self, element: int) -> Mapping[str, Any]:
         """The inputs that change when a user clicks an element on the map."""
@@ -134,11 +153,17 @@ class Scenario(param.Parameterized):
 
     def edited_cell(self, name: str, cell: Sequence[int], value: Any) -> Mapping[str, Any]:
         """Like `edited`, for one entry of a list or a table."""
+        if cell:
+            self.check_names([name])
         return self.edited(name, _with_entry(getattr(self, name), cell, value) if cell else value)
 
     def companions(self) -> tuple[str, ...]:
         """Further methods to draw beside the two designs."""
         return ()
+
+    def array_size(self) -> int:
+        """Like `len(positions())`, but it also answers while the inputs are invalid."""
+        raise NotImplementedError
 
     def positions(self) -> Array:
         """The elements, N × 3, in the unit of the element map."""

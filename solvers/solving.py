@@ -15,8 +15,6 @@ from solvers.design import Design, Status, Steps
 from solvers.scenario import Scenario
 from solvers.views.model import PAPER, RECOMMENDED, Figure, View
 
-__all__ = ["Outcome", "solve"]
-
 CACHE_BYTES = 64_000_000
 PATIENCE_S = 0.3  # how long one design waits for the other before it is shown alone
 
@@ -35,8 +33,16 @@ class Outcome:
     seconds: Mapping[str, float]
     view: View
 
+    def method_key(self, role: str) -> str:
+        return methods_by_role(self.scenario)[role]
+
     def method_label(self, role: str) -> str:
-        return self.scenario.methods[methods_by_role(self.scenario)[role]].label
+        return self.scenario.methods[self.method_key(role)].label
+
+    def role_names(self) -> dict[str, str]:
+        """Every role, whether or not it has a design yet."""
+        names = {role: self.method_label(role) for role in methods_by_role(self.scenario)}
+        return {**names, RECOMMENDED: f"Recommended: {names[RECOMMENDED]}"}
 
     def figures(self) -> list[Figure]:
         """The scenario's figures that these designs have."""

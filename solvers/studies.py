@@ -105,6 +105,15 @@ def averages(study: Study, points: Iterable[Point]) -> dict[str, dict[str, Any]]
     return curves
 
 
+def study_rows(study: Study, points: Iterable[Point]) -> list[Sequence[Any]]:
+    """A header, then one row for each point of each curve."""
+    rows: list[Sequence[Any]] = [("curve", study.x.label, study.y.label, "low", "high", "trials")]
+    for curve, mean in sorted(averages(study, points).items()):
+        columns = (np.asarray(column).tolist() for column in mean.values())
+        rows += [(curve, *row) for row in zip(*columns, strict=True)]
+    return rows
+
+
 def study_plot(study: Study, scenario: Scenario, points: Iterable[Point]) -> Plot:
     own_roles = {scenario.method: PAPER, scenario.recommended: RECOMMENDED}
     traces: list[Trace] = []

@@ -115,6 +115,14 @@ class SelectionScenario(shared.ArrayScenario):
     def slider_ranges(self) -> dict[str, tuple[float, float]]:
         return {**super().slider_ranges(), "count": (1, self.array_size())}
 
+    def edited(self, name: str, value: Any) -> Mapping[str, Any]:
+        changes = dict(super().edited(name, value))
+        if name in ("elements", "rows", "geometry", "positions_m"):
+            changes["count"] = min(self.count, self.copy(**changes).array_size())
+        if name == "measured_covariance" and value is not None and self.covariance == "true":
+            changes["covariance"] = "sampled"
+        return changes
+
     def clicked(self, element: int) -> Mapping[str, Any]:
         return shared.next_forcing(element, self.forced_in, self.forced_out)
 

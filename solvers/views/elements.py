@@ -62,6 +62,18 @@ def element_map(
     return Plot(title, x_axis, y_axis, traces, square=True)
 
 
+def numbered_map(positions: Array) -> Plot:
+    """The positions alone, to scale. A large array has only some of its numbers."""
+    x, y, margin = positions[:, 0], positions[:, 1], 0.06 * span(positions) or 1.0
+    shown = np.arange(len(x))[:: -(-len(x) // 64)]
+    traces = [
+        trace("dots", "recommended", "", x, y),
+        trace("text", "muted", "", x[shown], y[shown], note=shown.astype(str)),
+    ]
+    axes = (Axis("", (along.min() - margin, along.max() + margin)) for along in (x, y))
+    return Plot("The elements, numbered", next(axes), next(axes), traces, square=True)
+
+
 def _look_line(positions: Array, look_deg: float) -> Trace:
     middle = (positions - centred(positions))[0]
     tip = middle + 0.6 * span(positions) * directions(look_deg)

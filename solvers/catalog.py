@@ -1,0 +1,21 @@
+"""The five problems by the name of their page."""
+
+from collections.abc import Mapping
+
+from solvers.adaptive import studies as adaptive
+from solvers.broadband import studies as broadband
+from solvers.robust import studies as robust
+from solvers.scenario import Scenario
+from solvers.selection import studies as selection
+from solvers.studies import Study
+from solvers.thinning import studies as thinning
+
+_PROBLEMS: list[tuple[type[Scenario], Mapping[str, Study]]] = [
+    (selection.SelectionScenario, selection.STUDIES),
+    (broadband.BroadbandScenario, broadband.STUDIES),
+    (robust.RobustScenario, robust.STUDIES),
+    (adaptive.AdaptiveScenario, adaptive.STUDIES),
+    (thinning.ThinningScenario, thinning.STUDIES),
+]
+SCENARIOS = {kind.page: kind for kind, _ in _PROBLEMS}
+STUDIES = {kind.page: studies for kind, studies in _PROBLEMS}

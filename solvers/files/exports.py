@@ -1,0 +1,232 @@
+"""A design as files for other tools, and as a script."""
+
+import csv
+import io
+import pprint
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.io import savemat
+
+from solvers.array_scenario import ArrayScenario
+from solvers.broadband.scenario import BroadbandScenario
+from solvers.checks import one_of
+from solvers.files.recordings import wav_bytes
+from solvers.files.scenarios import uploaded_inputs
+from solvers.files.source import PathLike, write_atomically
+from solvers.geometry import CONVENTION
+from solvers.metrics import power_db
+from solvers.rounding import fixed_point_step
+from solvers.solving import Outcome
+from solvers.views.model import PAPER, RECOMMENDED, Plot
+
+WEIGHT_FORMS = (
+    "weights are w; excitations are conj(w), for tools that sum excitation times exp(+j 2 pi p.u)"
+)
+TAP_CONVENTION = "y[n] = sum over m and k of taps[m][k] * x_m[n - k]; one row a microphone"
+MOST_INLINE = 200  # values of uploaded data in a script
+
+
+def _facts(outcome: Outcome, role: str) -> dict[str, Any]:
+    """What every export states beside the numbers."""
+    scenario, design = outcome.scenario, outcome.designs[role]
+    facts: dict[str, Any] = {
+        "page": scenario.page,
+        "method": outcome.method_key(role),
+        "status": design.status.name.lower(),
+    }
+    if isinstance(scenario, BroadbandScenario):
+        facts |= {"convention": TAP_CONVENTION, "rate_hz": scenario.rate_hz}
+        if scenario.word_bits:
+            step = fixed_point_step(design.weights, scenario.word_bits)
+            facts |= {"tap_bits": scenario.word_bits, "tap_step": step}
+    elif isinstance(scenario, ArrayScenario):
+        facts |= {"convention": CONVENTION, "forms": WEIGHT_FORMS}
+        facts |= {"phase_bits": scenario.phase_bits, "amplitude_bits": scenario.amplitude_bits}
+        if scenario.geometry == "uploaded":
+            facts |= {"frequency_hz": scenario.frequency_hz, "wavelength_m": scenario.wavelength_m}
+    if "snapshot" in design.history:
+        facts["snapshot"] = int(design.history["snapshot"][design.history["row"]])
+    return {**facts, **{name: float(value) for name, value in design.metrics.items()}}
+
+
+def _arrays(outcome: Outcome, role: str) -> dict[str, Any]:
+    scenario, design = outcome.scenario, outcome.designs[role]
+    arrays = {"active": design.active, "weights": design.weights}
+    if not isinstance(scenario, ArrayScenario):
+        return {"positions_m": scenario.positions(), **arrays}
+    arrays |= {"excitations": design.weights.conj(), "positions_wl": scenario.positions()}
+    if scenario.geometry == "uploaded":
+        arrays["positions_m"] = scenario.positions() * scenario.wavelength_m
+    return arrays
+
+
+def csv_bytes(rows: Iterable[Sequence[Any]], comments: Mapping[str, Any] | None = None) -> bytes:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    file = io.StringIO()
+    file.writelines(f"# {name}: {value}\n" for name, value in (comments or {}).items())
+    csv.writer(file, lineterminator="\n").writerows(
+        ["'" + c if isinstance(c, str) and c.startswith(tuple("=+-@\t\r")) else c for c in row]
+        for row in rows
+    )
+    return file.getvalue().encode()
+
+
+def _csv(outcome: Outcome, role: str) -> bytes:
+    arrays = _arrays(outcome, role)
+    unit, weights = "m" if "positions_m" in arrays else "wl", arrays["weights"]
+    numbers = np.arange(len(weights))
+    columns = {"element": numbers}
+    columns |= {f"{axis}_{unit}": arrays[f"positions_{unit}"][:, k] for k, axis in enumerate("xyz")}
+    columns["active"] = np.isin(numbers, arrays["active"]).astype(int)
+    if "excitations" in arrays:
+        columns |= {"w_real": weights.real, "w_imag": weights.imag}
+        columns["excitation_magnitude"] = np.abs(weights)
+        columns["excitation_phase_deg"] = np.where(weights, np.angle(weights.conj(), deg=True), 0)
+    else:
+        columns |= {f"tap_{k}": taps for k, taps in enumerate(weights.T)}
+    rows = zip(*((column + 0).tolist() for column in columns.values()), strict=True)
+    return csv_bytes([list(columns), *rows], _facts(outcome, role))
+
+
+def _npz(outcome: Outcome, role: str) -> bytes:
+    np.savez(file := io.BytesIO(), **_arrays(outcome, role), **_facts(outcome, role))
+    return file.getvalue()
+
+
+def _mat(outcome: Outcome, role: str) -> bytes:
+    contents = {**_arrays(outcome, role), **_facts(outcome, role), "active_counts_from": 0}
+    savemat(file := io.BytesIO(), contents, oned_as="column")
+    return file.getvalue()
+
+
+def _wav(outcome: Outcome, role: str) -> bytes:
+    return wav_bytes(outcome.designs[role].weights.T, _facts(outcome, role)["rate_hz"])
+
+
+def _c_header(outcome: Outcome, role: str) -> bytes:
+    facts, taps = _facts(outcome, role), outcome.designs[role].weights
+    defines = {
+        "MICROPHONES": len(taps),
+        "TAPS": taps.shape[1],
+        "RATE_HZ": f"{facts['rate_hz']:.10g}",
+    }
+    kind, cells = "float", [[f"{tap:.9e}f" for tap in row] for row in taps]
+    if "tap_bits" in facts:
+        kind = f"int{max(8, 1 << (facts['tap_bits'] - 1).bit_length())}_t"
+        cells = [[str(round(tap / facts["tap_step"])) for tap in row] for row in taps]
+        defines["FRACTION_BITS"] = (
+            f"({-round(np.log2(facts['tap_step']))}) /* tap = entry / 2^this */"
+        )
+    places = (
+        f"microphone {m} (m): {p.tolist()}" for m, p in enumerate(outcome.scenario.positions())
+    )
+    lines = [
+        "/*",
+        *(f" * {line}" for line in (*(f"{k}: {v}" for k, v in facts.items()), *places)),
+        " */",
+        "#pragma once",
+        "#include <stdint.h>\n",
+        *(f"#define SPARSEBEAM_{name} {value}" for name, value in defines.items()),
+        f"\nstatic const {kind} sparsebeam_taps[SPARSEBEAM_MICROPHONES][SPARSEBEAM_TAPS] = {{",
+        *(f"    {{{', '.join(row)}}}," for row in cells),
+        "};\n",
+    ]
+    return "\n".join(lines).encode()
+
+
+_WRITERS: dict[str, Callable[[Outcome, str], bytes]] = {
+    "csv": _csv, "npz": _npz, "mat": _mat, "wav": _wav, "h": _c_header,
+}  # fmt: skip
+
+
+def design_formats(page: str) -> list[str]:
+    return list(_WRITERS)[: 5 if page == BroadbandScenario.page else 3]
+
+
+def design_bytes(outcome: Outcome, role: str, suffix: str) -> bytes:
+    writer = _WRITERS[one_of("The file's suffix", suffix, design_formats(outcome.scenario.page))]
+    return writer(outcome, one_of("design", role, (RECOMMENDED, PAPER)))
+
+
+def write_design(outcome: Outcome, path: PathLike, design: str = RECOMMENDED) -> None:
+    """Write the "recommended" or the "paper" design; the path's suffix picks the format."""
+    write_atomically(path, design_bytes(outcome, design, Path(path).suffix[1:].lower()))
+
+
+class Sound(NamedTuple):
+    exact: bytes  # a WAV file of floats, at the true level
+    playable: bytes  # 16-bit; all share one scale, unless that would clip
+    level_db: float  # against the one microphone
+
+
+def sounds(outcome: Outcome) -> dict[str, Sound]:
+    """What one microphone hears, and what each broadband design puts out."""
+    scenario = outcome.scenario
+    assert isinstance(scenario, BroadbandScenario)
+    signals = scenario.sounds({role: outcome.designs[role] for role in (PAPER, RECOMMENDED)})
+    alone, rate_hz = signals["microphone"], scenario.rate_hz
+    return {
+        role: Sound(
+            wav_bytes(signal, rate_hz),
+            wav_bytes(
+                signal / max(1.5 * np.abs(alone).max(), np.abs(signal).max(), 1e-30),
+                rate_hz,
+                as_float=False,
+            ),
+            float(power_db(np.mean(signal**2)) - power_db(np.mean(alone**2))),
+        )
+        for role, signal in signals.items()
+    }
+
+
+def plots_csv(plots: Mapping[str, Plot]) -> bytes:
+    """Every point of every trace. A band adds its lower edge, and a map its level, as `value`."""
+    rows: list[Sequence[Any]] = [("plot", "trace", "role", "x_axis", "x", "y_axis", "y", "value")]
+    for name, plot in plots.items():
+        for layer in plot.traces:
+            x, y, value = (layer.columns.get(k) for k in ("x", "y", "low"))
+            if layer.mark == "image":
+                value = layer.columns["values"]
+                ends = zip((layer.columns["x"], layer.columns["y"]), value.shape[::-1], strict=True)
+                x, y = np.meshgrid(*(np.linspace(e[0], e[1], 2 * n + 1)[1::2] for e, n in ends))
+            elif layer.mark == "text" or layer.role == "candidate":
+                continue
+            assert x is not None
+            parts = (
+                [""] * x.size if part is None else part.ravel().tolist() for part in (x, y, value)
+            )
+            label = layer.label or layer.mark
+            rows += [
+                (name, label, layer.role, plot.x.label, at, plot.y.label, height, more)
+                for at, height, more in zip(*parts, strict=True)
+                if np.isfinite(at)
+            ]
+    return csv_bytes(rows)
+
+
+def python_script(outcome: Outcome) -> str:
+    """Only checked numbers and the product's own names reach the code."""
+    scenario, kind = outcome.scenario, type(outcome.scenario)
+    if any(getattr(scenario, name).size > MOST_INLINE for name in uploaded_inputs(scenario)):
+        imports = "from solvers.files import load_scenario"
+        making = (
+            "# Uploaded data are in the scenario file: save it from Export, beside this script.\n"
+            f'scenario = load_scenario("{scenario.page}-scenario.json")'
+        )
+    else:
+        imports, lines = f"from solvers.{scenario.page} import {kind.__name__}", ""
+        for name, value in scenario.differences(kind()).items():
+            text = pprint.pformat(
+                value.tolist() if isinstance(value, np.ndarray) else value, compact=True
+            )
+            lines += textwrap.indent(f"{name}={text},\n", "    ")
+        making = f"scenario = {kind.__name__}({chr(10) * bool(lines)}{lines})"
+    return (
+        f"from solvers import solve\n{imports}\n\n{making}\n"
+        'design = solve(scenario).designs["recommended"]  # or "paper"\n'
+        "print(design.metrics)\nprint(design.weights)\n"
+    )

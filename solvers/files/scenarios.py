@@ -1,0 +1,122 @@
+"""A scenario as a saved file, and as a link. Both are promises: see docs/files.md."""
+
+import base64
+import json
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import numpy as np
+
+from solvers.catalog import SCENARIOS
+from solvers.checks import Array, InputError, one_of, quoted, whole_number
+from solvers.files.source import (
+    MOST_BYTES,
+    PathLike,
+    about,
+    damaged_unless_read,
+    load,
+    write_atomically,
+)
+from solvers.inputs import Data
+from solvers.scenario import Scenario
+
+FORMAT, VERSION = "sparsebeam-scenario", 1
+MOST_LISTED = 20_000  # values; a larger table is packed
+MOST_JSON_ITEMS = 1_000_000  # a parsed item takes thirty times its bytes
+_KEYS = ("format", "version", "page", "preset", "inputs")
+_PACKINGS = ("<f4", "<f8", "<c8", "<c16")
+
+
+def uploaded_inputs(scenario: Scenario) -> list[str]:
+    declared = scenario.inputs().items()
+    return [k for k, v in declared if isinstance(v.kind, Data) and getattr(scenario, k) is not None]
+
+
+def _packed(table: Array) -> dict[str, Any]:
+    short, full = _PACKINGS[2:] if table.dtype.kind == "c" else _PACKINGS[:2]
+    with np.errstate(over="ignore"):
+        dtype = short if np.array_equal(table.astype(short), table) else full
+    text = base64.b64encode(table.astype(dtype).tobytes()).decode()
+    return {"shape": table.shape, "dtype": dtype, "base64": text}
+
+
+def _unpacked(value: Any) -> Any:
+    if not isinstance(value, dict) or set(value) != {"shape", "dtype", "base64"}:
+        return value
+    with damaged_unless_read("packed table"):
+        dtype = one_of("dtype", value["dtype"], _PACKINGS)
+        return np.frombuffer(base64.b64decode(value["base64"]), dtype).reshape(value["shape"])
+
+
+def scenario_text(scenario: Scenario, preset: str | None = None) -> str:
+    """Every input is written, one a line, so that a later change of defaults cannot alter it."""
+    lines = []
+    for name, value in scenario.values().items():
+        is_large = isinstance(value, np.ndarray) and value.size > MOST_LISTED
+        saved = _packed(value) if is_large else scenario.inputs()[name].kind.to_json(value)
+        lines.append(f'    "{name}": {json.dumps(saved)}')
+    head = {"format": FORMAT, "version": VERSION, "page": scenario.page, "preset": preset}
+    opening = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    return "{\n" + opening + '  "inputs": {\n' + ",\n".join(lines) + "\n  }\n}\n"
+
+
+def scenario_from_text(text: str) -> tuple[Scenario, str]:
+    """The scenario, and the preset that it began from."""
+    if text.count(",") > MOST_JSON_ITEMS:
+        raise InputError(f"It lists over {MOST_JSON_ITEMS:,} values, the limit for a scenario.")
+    with damaged_unless_read("JSON file"):
+        saved = json.loads(text)
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise InputError(f"It is not a saved scenario: its 'format' must be '{FORMAT}'.")
+    if (version := whole_number("Its version", saved.get("version"), 1)) > VERSION:
+        raise InputError(
+            f"It was saved in format version {version} by a newer Sparsebeam; this one reads up to "
+            f"version {VERSION}. Upgrade Sparsebeam to open it."
+        )
+    for key in saved.keys() - set(_KEYS):
+        raise InputError(f"It has an unknown key {quoted(key)}; the keys are {', '.join(_KEYS)}.")
+    kind = SCENARIOS[one_of("Its page", saved.get("page"), SCENARIOS)]
+    if not isinstance(inputs := saved.get("inputs", {}), dict):
+        raise InputError("Its 'inputs' must be an object of names and values.")
+    values = {name: _unpacked(value) for name, value in inputs.items()}
+    kind.check_names(values)
+    if saved.get("preset") is None:
+        return kind(**values), next(iter(kind.presets))
+    return kind(**{**kind.from_preset(saved["preset"]).values(), **values}), saved["preset"]
+
+
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    write_atomically(path, scenario_text(scenario).encode())
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    with about(source := load(path)):
+        return scenario_from_text(source.text(MOST_BYTES))[0]
+
+
+def link_query(scenario: Scenario, preset: str) -> str:
+    """The page, the preset, and the inputs that differ from it. Uploaded data are left out."""
+    query = {"page": scenario.page, "preset": preset}
+    for name, value in scenario.differences(scenario.from_preset(preset)).items():
+        if not isinstance(kind := scenario.inputs()[name].kind, Data):
+            query[name] = kind.text(value)
+    return urlencode(query, safe=",")
+
+
+def scenario_from_link(page: str, query: Mapping[str, str]) -> tuple[Scenario, str, list[str]]:
+    """The scenario, its preset, and a complaint for each bad value; the good ones are kept."""
+    kind, complaints = SCENARIOS[page], []
+    preset, values = next(iter(kind.presets)), {}
+    for name, text in query.items():
+        try:
+            if name == "preset":
+                preset = one_of("The preset", text, kind.presets)
+            else:
+                kind.check_names([name])
+                declared = kind.inputs()[name]
+                parsed = declared.kind.parse(declared.label, text)
+                values[name] = declared.kind.clean(declared.label, parsed)
+        except InputError as error:
+            complaints.append(str(error))
+    return kind.from_preset(preset).copy(**values), preset, complaints

@@ -1,0 +1,127 @@
+"""A file's bytes: getting them, telling their format, and putting them away safely."""
+
+import codecs
+import os
+import re
+import unicodedata
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from solvers.checks import InputError
+
+MOST_BYTES, MOST_TEXT_BYTES = 100_000_000, 2_000_000
+PathLike = str | os.PathLike[str]
+_SIGNATURES = {
+    b"\x93NUMPY": "npy", b"MATLAB ": "mat", b"\x89HDF": "mat", b"RIFF": "wav", b"RIFX": "wav",
+    b"RF64": "wav", b"PK\x03\x04": "zip",
+}  # fmt: skip
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_LOOKALIKES = {
+    **dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), "-"),
+    **dict.fromkeys(map(ord, "\u201c\u201d"), '"'),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a")),
+}
+
+
+class Ambiguous(InputError):
+    """A file that can be read in several ways. `keyword` takes one of the `options`' keys."""
+
+    def __init__(self, question: str, keyword: str, options: Mapping[str, str]) -> None:
+        ways = " or ".join(f"{keyword}={key!r}" for key in list(options)[:8])
+        super().__init__(f"{question} Give {ways}.")
+        self.question, self.keyword, self.options = question, keyword, options
+
+
+class Source(NamedTuple):
+    name: str
+    data: bytes
+
+    @property
+    def format(self) -> str:
+        """From the content, since suffixes mislead: npy, npz, mat, xlsx, wav or text."""
+        found = next((kind for mark, kind in _SIGNATURES.items() if self.data.startswith(mark)), "")
+        if found == "zip":
+            return "xlsx" if b"xl/workbook" in self.data else "npz"
+        is_old_mat = self.name.lower().endswith(".mat") and b"\0" in self.data[:20]
+        return found or ("mat" if is_old_mat else "text")
+
+    def text(self, most_bytes: int = MOST_TEXT_BYTES) -> str:
+        if len(self.data) > most_bytes:
+            raise InputError(f"It is over {most_bytes / 1e6:g} MB, the limit for such a text file.")
+        encoding, start = "utf-8", self.data[:400]
+        if start.count(0) > len(start) // 4:  # UTF-16 without its mark
+            encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        encoding = next((name for mark, name in _MARKS if start.startswith(mark)), encoding)
+        try:
+            text = self.data.decode(encoding)
+        except UnicodeDecodeError:  # an old code page: its letters may be wrong, its digits not
+            text = self.data.decode("cp1252", "replace")
+        if "\0" in (text := text.rstrip("\0")):
+            raise InputError("It is neither text nor a known format; save it as CSV, xlsx or NPY.")
+        return re.sub(r"\r+\n?", "\n", plain(text))
+
+
+def plain(text: str) -> str:
+    """Text with typographic minus signs, spaces and digits as ASCII ones."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+
+
+def load(path: PathLike) -> Source:
+    try:
+        with open(path, "rb") as file:
+            data = (
+                file.read(MOST_BYTES + 1) if os.fstat(file.fileno()).st_size <= MOST_BYTES else None
+            )
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)} cannot be opened: {error.strerror}.") from None
+    if data is None or len(data) > MOST_BYTES:
+        raise InputError(
+            f"{os.fspath(path)} is over {MOST_BYTES / 1e6:g} MB, the limit for a file."
+        )
+    return Source(Path(path).name, data)
+
+
+@contextmanager
+def about(source: Source) -> Iterator[None]:
+    """Name the file in every complaint."""
+    try:
+        if not source.data:
+            raise InputError("It is empty.")
+        yield
+    except InputError as error:
+        error.args = (f"{source.name[:80]}: {error}",)
+        raise
+
+
+@contextmanager
+def damaged_unless_read(kind: str) -> Iterator[None]:
+    """Around a library's parser, which may raise anything at all on a broken file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        detail = str(error)[:120] or type(error).__name__
+        raise InputError(f"It is not a readable {kind} ({detail}); save it again.") from None
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    """The file is either whole or as it was."""
+    partial = Path(path).with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)} cannot be written: {error.strerror}.") from None
+    finally:
+        if partial.exists():
+            partial.unlink()
