@@ -1,0 +1,3 @@
+from dashboard.shell import serve
+
+serve()

@@ -1,0 +1,3 @@
+"""The Sparsebeam dashboard. Every number that it shows comes from `solvers`."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""The sidebar's controls, derived from a scenario's inputs."""

@@ -1,0 +1,28 @@
+"""The one Panel component: the window's frame, with a slot for each Bokeh chart.
+
+Its script sends the user's actions up as messages, and gets back the parts that have changed.
+"""
+
+from typing import ClassVar
+
+from panel.custom import Children, JSComponent
+
+from dashboard.markup import ASSETS
+
+_SCRIPTS = (
+    "dom",
+    "channel",
+    "controls",
+    "sidebar",
+    "transfer",
+    "frame",
+)  # one module, in this order
+
+
+class Frame(JSComponent):
+    slots = Children()
+
+    _esm = "\n".join((ASSETS / "scripts" / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
+    _stylesheets: ClassVar[list[str]] = [
+        (ASSETS / f"{name}.css").read_text("utf-8") for name in ("content", "frame")
+    ]

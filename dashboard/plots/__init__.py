@@ -1,0 +1,1 @@
+"""One chart for every plot of every page."""

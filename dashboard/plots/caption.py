@@ -1,0 +1,43 @@
+"""A plot's title and legend. They are HTML, which wraps where a canvas would clip or overlap."""
+
+from markupsafe import Markup
+
+from dashboard.markup import joined, tag
+from dashboard.plots.style import Style
+from solvers.views.model import Plot, Trace
+
+_SHAPES = {
+    "dots": "M8 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+    "rings": "M7.5 6a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
+    "crosses": "M8 2l8 8m0-8l-8 8",
+    "squares": "M8 2h8v8h-8z",
+    "band": "M1 1h22v10h-22z",
+    "rules": "M12 0v12",
+}
+
+
+def _swatch(trace: Trace, style: Style) -> Markup:
+    colour, width, dash, alpha = style._replace(presenter=False).stroke(trace)
+    filled = trace.mark in ("dots", "band")
+    path = tag(
+        "path",
+        d=_SHAPES.get(trace.mark, "M0 6h24"),
+        fill=colour if filled else "none",
+        stroke=not filled and colour,
+        stroke_width=width,
+        stroke_dasharray=" ".join(str(0.7 * length) for length in dash) or None,
+        opacity=alpha,
+    )
+    narrow = trace.mark in _SHAPES and trace.mark != "band"
+    box = "6 0 12 12" if narrow else "0 0 24 12"
+    return tag("svg", path, viewBox=box, width=12 if narrow else 24, height=12, aria_hidden="true")
+
+
+def caption(plot: Plot, style: Style) -> Markup:
+    named = {trace.label: trace for trace in plot.traces if trace.label}
+    entries = (tag("span", _swatch(trace, style), label) for label, trace in named.items())
+    return joined(
+        tag("h3", plot.title),
+        tag("div", entries, class_="legend"),
+        not plot.traces and tag("p", plot.empty, class_="empty"),
+    )

@@ -1,0 +1,197 @@
+"""A Bokeh figure that follows a plot's description, sending only what has changed."""
+
+from collections import Counter
+from collections.abc import Hashable
+from typing import Any
+
+from bokeh import models, palettes
+
+from dashboard.plots import dragging
+from dashboard.plots.glyphs import data_for, glyph_for, same_data
+from dashboard.plots.style import PINNED, Style
+from solvers.views.model import Axis, Plot, Trace
+
+_VALUE = "{0,0.[0000]}"
+
+
+def shape_of(plot: Plot, style: Style) -> Hashable:
+    """What a figure cannot change once it is built."""
+    return style, plot.x.log, plot.y.log, plot.square, plot.colour is None, plot.x.ticks == {}
+
+
+def _range(axis: Axis, square: bool) -> Any:
+    if square or axis.limits is None:  # equal scales need ranges that follow data
+        return models.DataRange1d(range_padding=0 if square else 0.08, only_visible=True)
+    return models.Range1d(*axis.limits)
+
+
+class Chart:
+    def __init__(self, name: str, plot: Plot, style: Style, *, live: bool = True) -> None:
+        self.shape, self._style = shape_of(plot, style), style
+        self._shown: Plot | None = None
+        self._layers: dict[Hashable, tuple[Any, Trace]] = {}
+        self.figure = figure = models.Plot(
+            name=name,
+            sizing_mode="stretch_both",
+            x_range=_range(plot.x, plot.square),
+            y_range=_range(plot.y, plot.square),
+            x_scale=models.LogScale() if plot.x.log else models.LinearScale(),
+            y_scale=models.LogScale() if plot.y.log else models.LinearScale(),
+            match_aspect=plot.square,
+            title=None,
+            background_fill_color=None,
+            border_fill_color=None,
+            outline_line_color=None,
+            min_border_top=6,
+            min_border_right=4,
+        )
+        self._axes = [self._add_axis(axis, side) for side, axis in enumerate((plot.x, plot.y))]
+        self._mapper = self._add_colour_bar() if plot.colour else None
+        self._hovers = self._add_tools(plot, drags=live and name == "beampattern")
+        self._corners = self._add_corners() if plot.square else None
+        self._handles = (
+            dragging.add_handles(figure, style) if live and name == "beampattern" else None
+        )
+        if self._handles is not None:
+            figure.renderers.append(self._handles)
+            self._hovers["note"].renderers = [self._handles]
+        if live and name == "elements":
+            dragging.send_clicks(figure)
+        self.draw(plot)
+
+    def _text(self, prefix: str, size_px: float) -> dict[str, Any]:
+        return {
+            f"{prefix}_text_color": self._style.colour("muted"),
+            f"{prefix}_text_font_size": f"{size_px * self._style.scale}px",
+            f"{prefix}_text_font_style": "normal",
+        }
+
+    def _add_axis(self, axis: Axis, side: int) -> Any:
+        line = self._style.colour("candidate")
+        built = (models.LogAxis if axis.log else models.LinearAxis)(
+            visible=axis.ticks != {},
+            axis_line_color=line,
+            major_tick_line_color=line,
+            major_tick_in=0,
+            major_tick_out=4,
+            minor_tick_line_color=None,
+            axis_label_standoff=3,
+            **self._text("axis_label", 11.5),
+            **self._text("major_label", 10.5),
+        )
+        self.figure.add_layout(built, ("below", "left")[side])
+        if built.visible:
+            grid = models.Grid(
+                dimension=side, axis=built, grid_line_color=self._style.colour("grid")
+            )
+            self.figure.add_layout(grid)
+        return built
+
+    def _add_colour_bar(self) -> Any:
+        mapper = models.LinearColorMapper(palette=palettes.Cividis256, nan_color="#00000000")
+        bar = models.ColorBar(
+            color_mapper=mapper,
+            width=8,
+            padding=2,
+            background_fill_color=None,
+            title="Gain (dB)",
+            major_tick_line_color=None,
+            **self._text("major_label", 10.5),
+            **self._text("title", 11.5),
+        )
+        self.figure.add_layout(bar, "right")
+        return mapper
+
+    def _add_tools(self, plot: Plot, drags: bool) -> dict[str, Any]:
+        """A hover for each column that can tell a value."""
+        tips = {"note": "@note", "y": f"@x{_VALUE}, @y{'{%.3g}' if plot.y.log else _VALUE}"}
+        if plot.x.ticks == {}:
+            tips = {"note": "@note", "gain_db": "@azimuth_deg{0.0}°, @gain_db{0.00} dB"}
+        if plot.colour:
+            tips["values"] = f"$x{_VALUE}, $y{_VALUE}: @values{{0.0}} dB"
+        formats = {"@y": "printf"} if plot.y.log else {}
+        hovers = {
+            column: models.HoverTool(
+                tooltips=tip, renderers=[], formatters=formats, visible=False, limit=2
+            )
+            for column, tip in tips.items()
+        }
+        zoom = models.BoxZoomTool(match_aspect=plot.square)
+        self.figure.toolbar = models.Toolbar(
+            tools=[zoom, models.ResetTool(), *hovers.values()],
+            active_drag=None if drags else zoom,
+            logo=None,
+            autohide=True,
+        )
+        self.figure.update(toolbar_location="right", toolbar_inner=True)
+        return hovers
+
+    def _add_corners(self) -> Any:
+        """Two invisible points, which hold the ranges of a square plot."""
+        source = models.ColumnDataSource({"x": [], "y": []})
+        renderer = self.figure.add_glyph(
+            source, models.Scatter(x="x", y="y", size=0, line_color=None)
+        )
+        self.figure.x_range.renderers = self.figure.y_range.renderers = [renderer]
+        return source
+
+    def draw(self, plot: Plot) -> None:
+        """An axis is touched only when its description changes, so that a zoom survives."""
+        before, self._shown = self._shown, plot
+        if before is None or (before.x, before.y) != (plot.x, plot.y):
+            self._set_axes(plot, before)
+        if plot.colour and plot.colour.limits and self._mapper is not None:
+            self._mapper.update(low=plot.colour.limits[0], high=plot.colour.limits[1])
+        if self._handles is not None and (before is None or before.handles != plot.handles):
+            self._handles.data_source.data = dragging.handle_data(plot.handles)
+        used, seen = set[Hashable](), Counter[Hashable]()
+        for trace in plot.traces:
+            seen[look := (trace.mark, trace.role, "note" in trace.columns)] += 1
+            used.add((look, seen[look]))
+            self._draw_trace((look, seen[look]), trace)
+        for key, (renderer, _) in self._layers.items():
+            if renderer.visible != (key in used):
+                renderer.visible = key in used
+
+    def _set_axes(self, plot: Plot, before: Plot | None) -> None:
+        if self._corners is not None:
+            self._corners.data = {"x": list(plot.x.limits or ()), "y": list(plot.y.limits or ())}
+        for name, built in zip("xy", self._axes, strict=True):
+            axis, old = getattr(plot, name), getattr(before, name, Axis(""))
+            built.axis_label = axis.label
+            if axis.limits and axis.limits != old.limits and not plot.square:
+                low, high = map(float, axis.limits)
+                span = getattr(self.figure, f"{name}_range")
+                span.update(start=low, end=high, reset_start=low, reset_end=high)
+            if axis.ticks != old.ticks:
+                free = models.LogTicker if axis.log else models.BasicTicker
+                built.ticker = (
+                    models.FixedTicker(ticks=sorted(axis.ticks)) if axis.ticks else free()
+                )
+                built.major_label_overrides = dict(axis.ticks or {})
+
+    def _draw_trace(self, key: Hashable, trace: Trace) -> None:
+        if key in self._layers:
+            renderer, shown = self._layers[key]
+            if not same_data(trace, shown):
+                renderer.data_source.data = data_for(trace, self._style)
+        else:
+            renderer = models.GlyphRenderer(
+                data_source=models.ColumnDataSource(data_for(trace, self._style), syncable=False),
+                glyph=glyph_for(trace, self._style, self._mapper),
+                name=f"{trace.role} {trace.mark}",
+                level="image" if trace.mark == "image" else "glyph",
+            )
+            is_behind = (
+                trace.role.startswith((PINNED, "paper", "candidate")) or trace.mark == "band"
+            )
+            layers = self.figure.renderers
+            front = (
+                [r for r in layers if (r.name or "").startswith("recommended")] if is_behind else []
+            )
+            layers.insert(layers.index(front[0]) if front else len(layers), renderer)
+            column = next((name for name in self._hovers if name in trace.columns), None)
+            column = "values" if trace.mark == "image" else column
+            if column and trace.mark not in ("text", "band", "thin"):
+                self._hovers[column].renderers = [*self._hovers[column].renderers, renderer]
+        self._layers[key] = renderer, trace

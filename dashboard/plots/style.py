@@ -1,0 +1,64 @@
+"""One colour for each role, in both themes, and a second cue for those who cannot tell colours."""
+
+from typing import NamedTuple
+
+from solvers.views.model import Trace
+
+# Light and dark; from Okabe and Ito's colour-blind safe set, darkened where they carry text.
+_COLOURS = {
+    "paper": ("#d9730d", "#f5a04a"),
+    "recommended": ("#0067a8", "#5cb8f0"),
+    "limit": ("#22272e", "#e6eaef"),
+    "good": ("#00936b", "#2fd3a2"),
+    "bad": ("#c2459a", "#f08bcd"),
+    "muted": ("#66707c", "#9aa5b1"),
+    "candidate": ("#b4bcc6", "#566170"),
+    "grid": ("#e8ebef", "#2a313b"),
+    "surface": ("#ffffff", "#181d24"),
+}
+_OTHERS = (
+    ("#00936b", "#2fd3a2"),
+    ("#7a4fc4", "#b99af5"),
+    ("#66707c", "#9aa5b1"),
+    ("#c2459a", "#f08bcd"),
+    ("#8a7400", "#e6d24a"),
+)
+_OTHER_DASHES = ((8, 4), (2, 3), (10, 3, 2, 3), (4, 4), (14, 4), (2, 3, 2, 8))
+PINNED = "pinned "  # before a role
+
+
+class Stroke(NamedTuple):
+    colour: str
+    width: float
+    dash: tuple[int, ...]
+    alpha: float
+
+
+class Style(NamedTuple):
+    dark: bool = False
+    presenter: bool = False
+
+    @property
+    def scale(self) -> float:
+        return 1.5 if self.presenter else 1.0
+
+    def colour(self, role: str) -> str:
+        role = role.removeprefix(PINNED)
+        pair = _OTHERS[int(role[5:]) % len(_OTHERS)] if role.startswith("other") else _COLOURS[role]
+        return pair[self.dark]
+
+    def stroke(self, trace: Trace) -> Stroke:
+        """The paper's line is the broader, so it still shows where the two designs coincide."""
+        mark, role = trace.mark, trace.role
+        width = {"line": 3.4 if role.endswith("paper") else 1.8, "thin": 0.9}.get(mark, 1.5)
+        dash: tuple[int, ...] = {"dashed": (6, 4), "dotted": (2, 3)}.get(mark, ())
+        if mark == "rules":
+            dash = {"good": (), "bad": (6, 4)}.get(role, (2, 3))
+        if role.startswith("other") and mark in ("line", "dashed"):
+            dash = _OTHER_DASHES[int(role[5:]) % len(_OTHER_DASHES)]
+        alpha = (
+            0.3
+            if role.startswith(PINNED)
+            else {"band": 0.2, "thin": 0.75, "rules": 0.8}.get(mark, 1)
+        )
+        return Stroke(self.colour(role), width * self.scale, dash, alpha)

@@ -1,0 +1,63 @@
+"""The strip of figures above the plots."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from markupsafe import Markup
+
+from dashboard.markup import joined, tag
+from solvers.solving import Outcome
+from solvers.views.model import LIMIT, PAPER, RECOMMENDED, Figure
+
+
+def figure_titles(figures: Iterable[Figure]) -> Markup:
+    return joined(
+        tag(
+            "th",
+            figure.label,
+            figure.unit and tag("small", f" {figure.unit}"),
+            title=figure.help,
+            scope="col",
+        )
+        for figure in figures
+    )
+
+
+def figure_cells(figures: Iterable[Figure], metrics: Mapping[str, float]) -> Markup:
+    return joined(tag("td", f.text(metrics.get(f.key)), data_figure=f.key) for f in figures)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{1e3 * seconds:.{int(seconds < 0.01)}f} ms"
+
+
+def _row(
+    role: str, name: str, figures: Sequence[Figure], metrics: Mapping[str, float], status: str = ""
+) -> Markup:
+    return tag(
+        "tr",
+        tag("th", name, scope="row", title=name),
+        figure_cells(figures, metrics),
+        tag("td", status, class_="status", title=status),
+        data_role=role,
+    )
+
+
+def figure_table(outcome: Outcome, pinned: Outcome | None = None) -> Markup:
+    figures, rows = outcome.figures(), []
+    for role, name in outcome.role_names().items():
+        design, status = outcome.designs.get(role), "Still working."
+        if design is not None:
+            status = f"{design.status.sentence} {duration(outcome.seconds[role])}"
+        rows.append(_row(role, name, figures, design.metrics if design else {}, status))
+    if outcome.view.limits:
+        rows.append(_row(LIMIT, outcome.view.limit_label, figures, outcome.view.limits))
+    for role in (PAPER, RECOMMENDED):
+        if pinned is not None and role in pinned.designs:
+            name = f"Pinned: {pinned.method_label(role)}"
+            rows.append(_row(f"pinned {role}", name, figures, pinned.designs[role].metrics))
+    head = tag(
+        "tr", tag("td"), figure_titles(figures), tag("th", "Status, solve time", class_="status")
+    )
+    return tag(
+        "table", tag("thead", head), tag("tbody", rows), class_="figures", aria_label="Figures"
+    )

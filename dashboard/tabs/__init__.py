@@ -1,0 +1,1 @@
+"""What a page shows besides its live plots."""
