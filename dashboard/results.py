@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from markupsafe import Markup
 
 from dashboard.markup import joined, tag
+from solvers import Design
 from solvers.solving import Outcome
 from solvers.views.model import LIMIT, PAPER, RECOMMENDED, Figure
 
@@ -30,6 +31,10 @@ def duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 1 else f"{1e3 * seconds:.{int(seconds < 0.01)}f} ms"
 
 
+def status_text(design: Design, seconds: float) -> str:
+    return f"{duration(seconds)} · {design.status.sentence}"
+
+
 def _row(
     role: str, name: str, figures: Sequence[Figure], metrics: Mapping[str, float], status: str = ""
 ) -> Markup:
@@ -47,7 +52,7 @@ def figure_table(outcome: Outcome, pinned: Outcome | None = None) -> Markup:
     for role, name in outcome.role_names().items():
         design, status = outcome.designs.get(role), "Still working."
         if design is not None:
-            status = f"{design.status.sentence} {duration(outcome.seconds[role])}"
+            status = status_text(design, outcome.seconds[role])
         rows.append(_row(role, name, figures, design.metrics if design else {}, status))
     if outcome.view.limits:
         rows.append(_row(LIMIT, outcome.view.limit_label, figures, outcome.view.limits))
@@ -56,7 +61,7 @@ def figure_table(outcome: Outcome, pinned: Outcome | None = None) -> Markup:
             name = f"Pinned: {pinned.method_label(role)}"
             rows.append(_row(f"pinned {role}", name, figures, pinned.designs[role].metrics))
     head = tag(
-        "tr", tag("td"), figure_titles(figures), tag("th", "Status, solve time", class_="status")
+        "tr", tag("td"), figure_titles(figures), tag("th", "Solve time, status", class_="status")
     )
     return tag(
         "table", tag("thead", head), tag("tbody", rows), class_="figures", aria_label="Figures"

@@ -65,8 +65,11 @@ class Shell:
                 quiet = callback()
             except Exception as error:
                 self._complaints, quiet = [sentence_for(error)], False
-            if not (quiet or self._painting):
-                self._send()
+            try:
+                if not (quiet or self._painting):
+                    self._send()
+            except Exception as error:  # a fault in drawing must not leave the page silent
+                self._patch({"notices": message("error", sentence_for(error))}, drawn=False)
         self._watch()
 
     def _act(self, order: dict[str, Any]) -> bool:
@@ -177,12 +180,15 @@ class Shell:
         parts = {**self._parts(), **captions, "serial": self._serial}
         if self._complaints:  # a refused value must leave its box
             self._sent = {k: v for k, v in self._sent.items() if not k.startswith("control ")}
+        self._patch(parts, drawn=bool(captions))
+
+    def _patch(self, parts: dict[str, Any], *, drawn: bool) -> None:
         changed = {key: part for key, part in parts.items() if self._sent.get(key, ...) != part}
         self._sent |= changed
-        if changed or captions or self._downloads:
-            patch = {"parts": changed, "drawn": bool(captions), "downloads": self._downloads}
+        if changed or drawn or self._downloads:
+            patch = {"parts": changed, "drawn": drawn, "downloads": self._downloads}
             self.frame._send_msg(json.dumps(patch))
-            self._painting, self._downloads = bool(captions), []
+            self._painting, self._downloads = drawn, []
 
 
 def serve() -> None:

@@ -15,12 +15,12 @@ class Status(Enum):
     CONVERGED = "Converged."
     COMPUTED = "Computed directly."
     OPTIMAL = "Proven optimal."
-    BEST_FOUND = "Best found, not proven optimal."
-    ITERATION_LIMIT = "Stopped at the iteration limit."
+    BEST_FOUND = "Best found; no proof."
+    ITERATION_LIMIT = "At the iteration limit."
     MASK_MET = "Meets the mask."
     MASK_NOT_MET = "Does not meet the mask."
     COLLAPSED = "Collapsed: λ removed every weight."
-    TRACKED = "Tracked to the last snapshot."
+    TRACKED = "Tracked to the end."
 
     @property
     def sentence(self) -> str:

@@ -189,6 +189,10 @@ class Scenario(param.Parameterized):
         """The design as it would be deployed: rounded, and measured afresh."""
         raise NotImplementedError
 
+    def meets_mask(self, design: Design) -> bool:
+        """For an assessed design; true where the problem sets no limits to meet."""
+        return True
+
     def view(self, problem: Any, designs: Mapping[str, Design]) -> View:
         """Plots of assessed designs, given by role. A role is missing until it has a design."""
         raise NotImplementedError

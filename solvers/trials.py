@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from functools import lru_cache
 from itertools import islice
@@ -51,7 +51,7 @@ def _resumed(journal: Path, heading: str) -> dict[Trial, list[Point]]:
 
 def run_study(
     scenario: Scenario, name: str, repeats: int, executor: Executor, journal: Path
-) -> Iterator[list[Point]]:
+) -> Generator[list[Point], None, None]:
     """Yield each trial's points, in any order. Trials in the journal are not run again."""
     text, trials = scenario_text(scenario), STUDIES[scenario.page][name].trials(scenario, repeats)
     digest = hashlib.sha256(text.encode()).hexdigest()

@@ -23,6 +23,7 @@ LAYOUT = Layout(
             "field",
             "distance_m",
             "interferer_place",
+            "recording_rate_hz",
             "room_width_m",
             "room_depth_m",
             "room_height_m",

@@ -45,7 +45,10 @@ class Chart:
             min_border_top=6,
             min_border_right=4,
         )
-        self._axes = [self._add_axis(axis, side) for side, axis in enumerate((plot.x, plot.y))]
+        self._axes = [
+            self._add_axis(axis, side, plot.colour is not None)
+            for side, axis in enumerate((plot.x, plot.y))
+        ]
         self._mapper = self._add_colour_bar() if plot.colour else None
         self._hovers = self._add_tools(plot, drags=live and name == "beampattern")
         self._corners = self._add_corners() if plot.square else None
@@ -66,7 +69,7 @@ class Chart:
             f"{prefix}_text_font_style": "normal",
         }
 
-    def _add_axis(self, axis: Axis, side: int) -> Any:
+    def _add_axis(self, axis: Axis, side: int, is_map: bool) -> Any:
         line = self._style.colour("candidate")
         built = (models.LogAxis if axis.log else models.LinearAxis)(
             visible=axis.ticks != {},
@@ -79,8 +82,12 @@ class Chart:
             **self._text("axis_label", 11.5),
             **self._text("major_label", 10.5),
         )
+        if axis.label.endswith("(°)") and not axis.log:
+            built.ticker = models.BasicTicker(mantissas=[1, 3, 6], desired_num_ticks=7)
+        else:
+            built.ticker.desired_num_ticks = 5
         self.figure.add_layout(built, ("below", "left")[side])
-        if built.visible:
+        if built.visible and not is_map:
             grid = models.Grid(
                 dimension=side, axis=built, grid_line_color=self._style.colour("grid")
             )

@@ -50,7 +50,7 @@ class Style(NamedTuple):
     def stroke(self, trace: Trace) -> Stroke:
         """The paper's line is the broader, so it still shows where the two designs coincide."""
         mark, role = trace.mark, trace.role
-        width = {"line": 3.4 if role.endswith("paper") else 1.8, "thin": 0.9}.get(mark, 1.5)
+        width = {"line": 2.9 if role.endswith("paper") else 1.7, "thin": 0.9}.get(mark, 1.5)
         dash: tuple[int, ...] = {"dashed": (6, 4), "dotted": (2, 3)}.get(mark, ())
         if mark == "rules":
             dash = {"good": (), "bad": (6, 4)}.get(role, (2, 3))

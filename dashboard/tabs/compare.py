@@ -4,7 +4,7 @@ from markupsafe import Markup
 
 from dashboard.markup import action, button, joined, message, tag
 from dashboard.page import Page
-from dashboard.results import duration, figure_cells, figure_titles
+from dashboard.results import figure_cells, figure_titles, status_text
 from dashboard.runner import Job, Lane, sentence_for
 from solvers.scenario import Scenario
 from solvers.solving import Comparison, compare, methods_by_role
@@ -63,7 +63,7 @@ class Compare:
         for key, method in scenario.methods.items():
             row = self._rows.get(key) or Comparison(key, reason="Not run yet.")
             design = row.design
-            status = f"{design.status.sentence} {duration(row.seconds)}" if design else row.reason
+            status = status_text(design, row.seconds) if design else row.reason
             theirs = (
                 tag("td", f.text(published.get(key, {}).get(f.key)), data_published=f.key)
                 for f in cited
@@ -89,7 +89,7 @@ class Compare:
             tag("td"),
             figure_titles(figures),
             titles,
-            tag("th", "Status, solve time", class_="status"),
+            tag("th", "Solve time, status", class_="status"),
         )
         changed = scenario.differences(scenario.from_preset(self._page.preset)).keys() - {"method"}
         return joined(

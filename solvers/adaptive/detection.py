@@ -10,7 +10,7 @@ from solvers.checks import Array
 BLOCK = 10
 QUIET_SHARE = 10**-0.6  # the paper's threshold on a sensor's power
 FREEZE_AT = 100
-SETTLING, PROBATION = 50, 100
+SETTLING = 50
 SURPRISE = 8.0  # of a sensor's prediction error over the median one's
 
 
@@ -77,12 +77,13 @@ class ContinuousDetector:
 
     A working sensor hears what the others hear. So the level of reference is that of the most
     coherent sensors, not of the loudest; and a sensor is out as soon as the others stop predicting
-    it. It returns after `PROBATION` clean snapshots, when the covariance has forgotten its fault.
+    it. It returns after a clean spell, long enough for the covariance to forget its fault.
     """
 
     def __init__(self, sensors: int, forgetting: float) -> None:
         self.live = np.ones(sensors, bool)
-        self._forgetting, self._failed_at = forgetting, np.full(sensors, -PROBATION)
+        self._probation = max(4 / max(1 - forgetting, 0.004), 100)
+        self._forgetting, self._failed_at = forgetting, np.full(sensors, -np.inf)
         self._pending: list[Array] = []
         self._before: Array | None = None
 
@@ -97,7 +98,7 @@ class ContinuousDetector:
         sound = _steady(covariance, effective_snapshots(seen, self._forgetting))
         if seen > SETTLING:
             self._failed_at[~sound | self._sudden(block)] = seen
-        rested = sound & (seen - self._failed_at >= PROBATION)
+        rested = sound & (seen - self._failed_at >= self._probation)
         # When nearly all fail at once, it was the scene that changed.
         self.live = rested if 4 * rested.sum() > self.live.sum() else sound
         self._before = covariance

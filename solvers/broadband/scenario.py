@@ -168,7 +168,7 @@ class BroadbandScenario(Scenario):
         return tuple(method for method in shown if method != self.method)
 
     def ignored(self) -> set[str]:
-        unused = super().ignored() | {"recording_rate_hz"}
+        unused = super().ignored() | ({"recording_rate_hz"} if self.recording is None else set())
         unused |= {"zeros"} if self.follows_paper() else set()
         unused |= {"microphones", "pitch_m"} if self.geometry == "uploaded" else set()
         unused |= {"overlay", "replay_percent"} if self.method not in SPLITTING_METHODS else set()

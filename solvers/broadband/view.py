@@ -170,14 +170,18 @@ def passband_sinr_db(scenario: "BroadbandScenario", model: Model, taps: Array) -
 
 def _frequency_plots(scenario: "BroadbandScenario", model: Model, taps: Taps) -> dict[str, Plot]:
     setup = model.setup
-    patch = _scene_patch(scenario, setup, 0, setup.rate_hz / 2)
+    low_hz, high_hz = setup.passes[0][2:]
+    margin_hz = max((high_hz - low_hz) / 5, setup.rate_hz / 100)
+    patch = _scene_patch(
+        scenario, setup, max(low_hz - margin_hz, 0), min(high_hz + margin_hz, setup.rate_hz / 2)
+    )
     hz, spacing_s = (
         patch.frequencies_hz,
         cdist(setup.layout_m, setup.layout_m) / setup.sound_speed_m_s,
     )
-    coherence, edges = np.sinc(2 * hz[:, None, None] * spacing_s), setup.passes[0][2:]
+    coherence = np.sinc(2 * hz[:, None, None] * spacing_s)
     alone_db = scenario.snr_db - power_db(1 + power(scenario.inr_db))
-    sinr: list[Trace] = [trace("dotted", LIMIT, "One microphone", hz[[0, -1]], alone_db)]
+    sinr: list[Trace] = [trace("dotted", LIMIT, "One mic", hz[[0, -1]], alone_db)]
     gains: list[Trace] = []
     for role, filters in taps.items():
         if not filters.any():
@@ -207,10 +211,10 @@ def _frequency_plots(scenario: "BroadbandScenario", model: Model, taps: Taps) ->
             ),
         ]
     inside, x_axis = (
-        (hz >= edges[0] - hz[1]) & (hz <= edges[1] + hz[1]),
-        Axis("Frequency (Hz)", (0, hz[-1])),
+        np.abs(hz - np.clip(hz, low_hz, high_hz)) <= hz[1] - hz[0],
+        Axis("Frequency (Hz)", (hz[0], hz[-1])),
     )
-    rules = trace("rules", "good", "Pass band", edges)
+    rules = trace("rules", "good", "Pass", (low_hz, high_hz))
     sinr_limits = round_limits([[alone_db], *(line.columns["y"][inside] for line in sinr[1:])], 10)
     gain_limits = round_limits([[-5], *(line.columns["y"][inside] for line in gains)], 10)
     return {

@@ -11,7 +11,7 @@ from solvers.checks import InputError, one_of
 from solvers.files.source import Ambiguous, Source, damaged_unless_read, plain
 
 MOST_CELLS, MOST_LINES, MOST_UNZIPPED_BYTES = 200_000, 50_000, 30_000_000
-_COMMENT = re.compile(r"\s*(?:#+|%+|//+)")
+_COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]{3,}[!?]|N/A)|%+|//+)")  # but #N/A and #DIV/0! are cells
 _NUMBER = re.compile(
     r"'?([-+]?) ?(\d[\d.,' ]{0,60}|[.,]\d{1,60})(?:[ed]([-+]?\d{1,4}))? ?(mm|cm|m|db|deg|°|%)?",
     re.I,
@@ -94,11 +94,25 @@ def _commas_separate(lines: list[str], data: list[str], decimal: str | None) -> 
     )
 
 
+def _records(text: str) -> list[tuple[int, str]]:
+    """Numbered lines. A quoted cell that runs over a few lines is joined up."""
+    lines, records, at = text.split("\n"), [], 0
+    while at < len(lines):
+        opens = lines[at].count('"') % 2 and re.search(
+            r'(?:^|[,;\t|])"[^"]*$', lines[at].replace('""', "")
+        )
+        closing = (k for k, line in enumerate(lines[at + 1 : at + 6], 1) if line.count('"') % 2)
+        more = next(closing, 0) if opens else 0
+        records.append((at + 1, " ".join(lines[at : at + more + 1])))
+        at += more + 1
+    return records
+
+
 def text_rows(text: str, decimal: str | None = None) -> list[Row]:
     if text.count("\n") > MOST_LINES:
         raise InputError(f"It has over {MOST_LINES:,} lines, the limit for a table.")
     lines = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in _records(text):
         if comment := _COMMENT.match(line):
             lines.append((number, line[comment.end() :], True))
         elif line.strip() and not re.fullmatch(r'"?sep=."?\s*', line, re.I):

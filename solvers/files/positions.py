@@ -1,5 +1,6 @@
 """`read_positions`: from any of the formats to metres in a local frame."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from solvers.checks import Array, InputError, one_of, positive
 from solvers.files import structured
 from solvers.files.arrays import ARRAY_FORMATS, arrays_in
 from solvers.files.coordinates import Coordinates, from_rows
-from solvers.files.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.source import Ambiguous, PathLike, Source, about, load, without_wrapping
 from solvers.files.table import file_rows
 from solvers.geometry import as_positions
 
@@ -32,12 +33,16 @@ def _coordinates(
 ) -> Coordinates:
     if source.format in ARRAY_FORMATS:
         return structured.from_arrays(arrays_in(source), part, layout)
-    text = source.text().lstrip() if source.format == "text" else ""
+    text = without_wrapping(source.text()) if source.format == "text" else ""
     if text.startswith("<"):
         return structured.from_xml(text)
     if structured.ODAS_MICS.search(text):
         return structured.from_odas(text)
-    if text.startswith("{") or (text.startswith("[") and text.rstrip().endswith("]")):
+    if (
+        text.startswith(("{", "[["))
+        or re.match(r"\[\s*[-\[{\d]", text)
+        or source.name.lower().endswith(".json")
+    ):
         return structured.from_json(text, part, layout)
     return from_rows(file_rows(source, part, decimal), layout, first_column)
 

@@ -61,10 +61,15 @@ class Source(NamedTuple):
         try:
             text = self.data.decode(encoding)
         except UnicodeDecodeError:  # an old code page: its letters may be wrong, its digits not
-            text = self.data.decode("cp1252", "replace")
-        if "\0" in (text := text.rstrip("\0")):
+            text = re.sub("[^\0-\x7f°µ\xa0–]", "?", self.data.decode("cp1252", "replace"))
+        if text.rstrip("\0").count("\0") > 3:
             raise InputError("It is neither text nor a known format; save it as CSV, xlsx or NPY.")
-        return re.sub(r"\r+\n?", "\n", plain(text))
+        return re.sub(r"\r+\n?", "\n", plain(text.replace("\0", "")))
+
+
+def without_wrapping(text: str) -> str:
+    """Text without whole-line comments, or the fence that it was pasted with."""
+    return re.sub(r"(?m)^[ \t]*(?://|#|```).*$", "", text).strip()
 
 
 def plain(text: str) -> str:

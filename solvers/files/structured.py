@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from defusedxml import ElementTree
 
-from solvers.checks import Array, InputError
+from solvers.checks import Array, InputError, quoted
 from solvers.files.arrays import chosen_part
-from solvers.files.cells import Row
+from solvers.files.cells import Row, number_in
 from solvers.files.coordinates import Coordinates, axis_named, from_matrix, from_table
 from solvers.files.source import damaged_unless_read
 from solvers.files.table import UNITS, Table, title_parts
@@ -84,6 +84,19 @@ def _likeliest(candidates: dict[str, Any], part: str | None) -> dict[str, Any]:
     return named if named and part is None else candidates
 
 
+def _numbers(entries: list[Any], depth: int = 2) -> list[Any]:
+    """The entries, with numbers that were written as text turned back."""
+    found: list[Any] = []
+    for entry in entries:
+        if isinstance(entry, list) and depth:
+            found.append(_numbers(entry, depth - 1))
+        elif not (number := number_in(quoted(entry).strip("' "))) or number[1]:
+            raise InputError(f"The positions hold {quoted(entry)}; give plain numbers.")
+        else:
+            found.append(number[0])
+    return found
+
+
 def from_json(text: str, part: str | None, layout: str | None) -> Coordinates:
     """The lists nearest the top of the document; a `unit` beside or above them counts."""
     with damaged_unless_read("JSON file"):
@@ -93,7 +106,7 @@ def from_json(text: str, part: str | None, layout: str | None) -> Coordinates:
             k: v for entry in level.values() if isinstance(entry, dict) for k, v in entry.items()
         }
         said = [value for key, value in level.items() if key.strip().lower() in ("unit", "units")]
-        unit = UNITS.get(str(said[0]).strip().lower(), "other") if said else unit
+        unit = UNITS.get(str(said[0]).strip(" .").lower(), "other") if said else unit
     lists = {name: value for name, value in level.items() if isinstance(value, list) and value}
     if not any(axis_named(title_parts(name)[0]) for name in lists):
         name = chosen_part(_likeliest(lists, part), part, "the positions")
@@ -104,7 +117,7 @@ def from_json(text: str, part: str | None, layout: str | None) -> Coordinates:
                 return _records(entries, unit)
             key = chosen_part(_likeliest(dict.fromkeys(inner), None), None, "a position")
             entries, layout = [entry.get(key) for entry in entries], "rows"
-        return from_matrix(entries, layout, unit)
+        return from_matrix(_numbers(entries), layout, unit)
     with damaged_unless_read("list of numbers"):
         axes = {name: np.array(value, object) for name, value in lists.items()}
     return from_arrays(

@@ -23,6 +23,7 @@ _UNIT_WORDS = {
     "other": "inch inches ft foot feet km um μm dm nm mil mils yd",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
 Meaning = Callable[[list[str]], str | None]  # from a title's words
 
 
@@ -143,6 +144,7 @@ def table_of(rows: list[Row], meaning: Meaning) -> Table:
             (body if damaged else remarks).append(row)
         else:
             is_footer = row.line > last and _width(row) != _width(first)
+            is_footer |= row.line == last and bool(_TOTAL.fullmatch(next(filter(None, row.cells))))
             (remarks if is_footer else body).append(row)
     width = max(len(row.cells) for row in body)
     for row in body:

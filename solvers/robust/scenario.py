@@ -174,5 +174,8 @@ class RobustScenario(shared.ArrayScenario):
         worst = sinr_db(self, problem, design.weights, interferer)[1]
         return replace(design, metrics={**design.metrics, "sinr_db": float(worst[0])})
 
+    def meets_mask(self, design: Design) -> bool:
+        return design.metrics["excess_db"] <= 0
+
     def view(self, problem: Problem, designs: Mapping[str, Design]) -> View:
         return robust_view(self, problem, designs)

@@ -196,9 +196,7 @@ def selection_view(
         "convergence": _convergence(scenario, setting, designs),
     }  # fmt: skip
     limits, label = _limits(setting, len([*designs.values()][-1].active))
-    hints = {
-        "penalty": f"The paper's bound (24) asks for ρ ≥ {penalty_bound(setting.candidates):.2g}."
-    }
+    hints = {"penalty": f"The paper's bound (24): ρ ≥ {penalty_bound(setting.candidates):.2g}."}
     if PAPER in designs and len(found := designs[PAPER].history.get("found_sparsity", np.zeros(0))):
         hints["count"] = f"Bisection found λ = {found[0]:.3g}."
     summary = _summary(setting, designs, limits)

@@ -17,7 +17,7 @@ from solvers.thinning.presets import IRREGULAR_LINES_WL, PRESETS, beam
 from solvers.thinning.problem import MOST_CANDIDATES, Problem, prepare, verdict
 from solvers.thinning.shortcuts import SHORTCUTS
 from solvers.thinning.soft_threshold import ALGORITHMS, Options
-from solvers.thinning.view import FIGURES, sinr_db, thinning_view
+from solvers.thinning.view import FIGURES, sinr_db, steered_side_lobe_db, thinning_view
 from solvers.views.model import View
 
 _GEOMETRIES = {
@@ -192,8 +192,13 @@ class ThinningScenario(shared.ArrayScenario):
             metrics["sinr_db"] = float(
                 sinr_db(self, problem, design.weights, np.array([self.interferer_deg]))[0]
             )
+            if self.steer_deg and not self.on_horizon:
+                metrics["steered_db"] = steered_side_lobe_db(self, problem, design.weights)
         status = design.status if design.status is Status.RUNNING else verdict(metrics)
         return replace(design, metrics=metrics, status=status)
+
+    def meets_mask(self, design: Design) -> bool:
+        return design.status is Status.MASK_MET
 
     def view(self, problem: Problem, designs: Mapping[str, Design]) -> View:
         return thinning_view(self, problem, designs)

@@ -12,7 +12,7 @@ from solvers.design import Design, Status
 from solvers.geometry import directions, steering_towards
 from solvers.mask_inputs import Table, lower_of
 from solvers.metrics import amplitude_db
-from solvers.patterns import pattern_towards, sky_directions, sky_pattern
+from solvers.patterns import azimuth_grid_deg, pattern_towards, sky_directions, sky_pattern
 from solvers.scene import one_interferer_sinr_db
 from solvers.thinning.elements import CosineElement
 from solvers.thinning.problem import ROUNDING_DB, Problem
@@ -45,6 +45,7 @@ FIGURES = (
     Figure(
         "side_lobe_db", "Side lobes", "dB", ".2f", "The highest level in the side-lobe regions."
     ),
+    Figure("steered_db", "Steered", "dB", ".2f", "The highest side lobe on the steered cut."),
     Figure("null_db", "Null", "dB", ".1f", "The highest level in the deepest region."),
     Figure(
         "dynamic_range",
@@ -126,6 +127,28 @@ def _steered_table(scenario: "ThinningScenario") -> Table:
     return tuple(moved)
 
 
+def _peak(scenario: "ThinningScenario", problem: Problem, weights: Array) -> float:
+    """0 dB: the main lobe's peak, less what a cosine element loses by steering."""
+    source = _source(scenario, problem)
+    loss = _element_gain(problem, source) / np.maximum(
+        _element_gain(problem, source - _shift(scenario)), 1e-9
+    )
+    return float(problem.check(weights)[2] * np.maximum(loss, 1e-9).max())
+
+
+def steered_side_lobe_db(scenario: "ThinningScenario", problem: Problem, weights: Array) -> float:
+    sides = [
+        row[:2] for row in _steered_table(scenario) if lower_of(row) is None and row[0] < row[1]
+    ]
+    if scenario.table_name == "rings":
+        sides = [tuple(np.degrees(np.arcsin(edges))) for edges in sides]
+    angles = [azimuth_grid_deg(problem.positions_wl, start, stop, 32) for start, stop in sides]
+    if not angles:
+        return np.nan
+    gain = _gain(scenario, problem, weights, _along_cut(scenario, np.concatenate(angles))).max()
+    return float(amplitude_db(gain / _peak(scenario, problem, weights)))
+
+
 def _misses(
     scenario: "ThinningScenario", problem: Problem, role: str, design: Design, on_map: bool
 ) -> list[Trace]:
@@ -156,12 +179,7 @@ def _pattern_plot(
         scenario.table_name == "rings",
         mask_floor_db(scenario.table),
     )
-    # 0 dB is the main lobe's peak, less what a cosine element loses by steering.
-    source = _source(scenario, problem)
-    loss = _element_gain(problem, source) / _element_gain(problem, source - _shift(scenario))
-    peaks = {
-        role: problem.check(d.weights)[2] * np.maximum(loss, 1e-9) for role, d in designs.items()
-    }
+    peaks = {role: _peak(scenario, problem, design.weights) for role, design in designs.items()}
     if role := beam.mapped_role(scenario.pattern_view, designs):
         gain = sky_pattern(
             _steered(scenario, problem, designs[role].weights), positions, beam.MAP_U

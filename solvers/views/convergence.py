@@ -15,7 +15,8 @@ FLOOR = 1e-14
 def history_trace(mark: Mark, role: str, label: str, values: Array) -> Trace:
     """`values` against the iteration from 1, thinned evenly on a logarithmic axis."""
     steps = np.unique(np.rint(np.geomspace(1, len(values), MOST_POINTS)).astype(int))
-    shown = np.where(np.isfinite(values[steps - 1]), np.abs(values[steps - 1]), np.nan)
+    sizes = np.abs(values[steps - 1])  # a zero has no place on this axis, unless it is the end
+    shown = np.where(np.isfinite(sizes) & ((sizes > 0) | (steps == len(values))), sizes, np.nan)
     return trace(mark, role, label, steps, np.maximum(shown, FLOOR))
 
 

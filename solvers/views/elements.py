@@ -34,6 +34,7 @@ def element_map(
     y = np.zeros(len(x)) if on_line else positions[:, 1]
     names = np.array([f"element {number}" for number in numbers])
     traces = [trace("dots", "candidate", "", x, y, size=0.0, note=names)]
+    scale = min(1.0, (30 / len(x)) ** (0.5 if on_line else 0.3))
     for role, vector in weights.items():
         used = np.flatnonzero(vector)
         share = np.abs(vector[used]) / max(np.abs(vector).max(), TINY)
@@ -41,21 +42,24 @@ def element_map(
             f"element {n}: {abs(vector[n]):.3g} ∠ {np.angle(vector[n], True):.1f}°" for n in used
         ]
         mark: Mark = "rings" if role == PAPER else "dots"
-        scale = min(1.0, (30 / len(x)) ** (0.5 if on_line else 0.3))
         if on_line:
             traces.append(trace("thin", role, "", *segments(x[used], 0, x[used], share)))
         height, size = (share, 0.4 * scale) if on_line else (y[used], scale * np.sqrt(share))
         traces.append(trace(mark, role, ROLE_NAMES[role], x[used], height, size=size, note=notes))
     for mark, role, label, elements in flags:
         if len(chosen := np.asarray(elements, int)):
-            traces.append(trace(mark, role, label, x[chosen], y[chosen], note=names[chosen]))
+            traces.append(
+                trace(
+                    mark, role, label, x[chosen], y[chosen], size=0.4 * scale**2, note=names[chosen]
+                )
+            )
     shown = numbers[:: 1 if len(x) <= MOST_NUMBERED // (1 + on_line) else -(-len(x) // 12)]
     if on_line or len(x) <= MOST_NUMBERED:
         traces.append(trace("text", "muted", "", x[shown], y[shown], note=shown.astype(str)))
     margin = 0.07 * span(positions) or 1.0
     x_axis = Axis(f"x ({unit})", (x.min() - margin, x.max() + margin))
     if on_line:
-        return Plot(title, x_axis, Axis("Weight / largest", (-0.2, 1.1)), traces)
+        return Plot(title, x_axis, Axis("Weight / largest", (-0.18, 1.1)), traces)
     if look_deg is not None:
         traces.append(_look_line(positions, look_deg))
     y_axis = Axis(f"y ({unit})", (y.min() - margin, y.max() + margin))

@@ -100,7 +100,7 @@ class Figure:
         if np.isinf(value):
             return "unbounded"
         digits = format(value, self.form)
-        return digits.lstrip("-") if float(digits) == 0 else digits.replace("-", "−")
+        return digits.lstrip("-") if not digits.strip("+-0.") else digits.replace("-", "−")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,106 @@
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from dashboard.cli import main
+from solvers import solve, trials
+from solvers.files import save_scenario
+from solvers.robust import RobustScenario
+from solvers.selection import SelectionScenario
+
+SMALL = SelectionScenario(elements=8, mode="count", count=3)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(scenario):
+        save_scenario(scenario, tmp_path / "scenario.json")
+        return str(tmp_path / "scenario.json")
+
+    return save
+
+
+def test_help_and_version_load_no_numerics():
+    script = "import sys; from dashboard import cli; cli._parser(); print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+    printed = subprocess.check_output([sys.executable, "-m", "dashboard.cli", "--version"])
+    assert printed.startswith(b"sparsebeam 0.")
+
+
+def test_run_prints_the_figures_and_writes_the_design(saved, tmp_path, capsys):
+    assert main(["run", saved(SMALL), "--out", str(tmp_path / "w.npz")]) == 0
+    design = solve(SMALL).designs["recommended"]
+    assert f"{design.metrics['sinr_db']:.2f} dB" in capsys.readouterr().out
+    np.testing.assert_array_equal(np.load(tmp_path / "w.npz")["weights"], design.weights)
+    assert {path.name for path in tmp_path.iterdir()} == {"scenario.json", "w.npz"}
+
+
+def test_run_fails_on_an_unmet_mask_and_on_bad_input(saved, tmp_path, capsys):
+    assert main(["run", saved(RobustScenario(amplitude_error=0.4))]) == 1
+    assert "does not meet the mask" in capsys.readouterr().err
+    (out := tmp_path / "w.csv").write_text("as it was")
+    assert main(["run", saved(SMALL.copy(count=9)), "--out", str(out)]) == 2
+    assert out.read_text() == "as it was"
+    assert main(["run", saved(SMALL), "--out", str(tmp_path / "w.h")]) == 2
+    assert main(["study", saved(SMALL), "other"]) == 2
+    assert "choose one of: sparsity, snr" in capsys.readouterr().err
+
+
+def test_finished_trials_survive_an_interruption(tmp_path, monkeypatch):
+    journal = tmp_path / "journal"
+    with ThreadPoolExecutor(1) as pool:
+        whole = sorted(trials.run_study(SMALL, "snr", 1, pool, tmp_path / "other"))
+        first = trials.run_study(SMALL, "snr", 1, pool, journal)
+        for _ in range(4):
+            next(first)
+        first.close()
+    journal.write_text(journal.read_text() + "[[0, 9], [[")
+    ran, run = [], trials._run_trial
+    monkeypatch.setattr(trials, "_run_trial", lambda *what: ran.append(what) or run(*what))
+    with ThreadPoolExecutor(1) as pool:
+        assert sorted(trials.run_study(SMALL, "snr", 1, pool, journal)) == whole
+    assert len(ran) == len(whole) - 4
+
+
+def test_a_study_is_the_same_on_processes_and_on_a_cluster_that_loses_a_worker(saved, tmp_path):
+    distributed = pytest.importorskip("distributed", reason="install the extra 'cluster'")
+    study, journal = ["study", saved(SMALL), "snr", "--repeats", "8"], tmp_path / "journal"
+    for workers in "12":
+        assert main([*study, "--workers", workers, "--out", str(tmp_path / workers)]) == 0
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    with (
+        distributed.LocalCluster(n_workers=0, processes=True, **options) as cluster,
+        ThreadPoolExecutor(1) as side,
+    ):
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1"]
+        command += ["--no-nanny", "--no-dashboard", "--nthreads=1"]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            cluster.wait_for_workers(2, timeout=60)
+            more = [
+                "--scheduler",
+                address,
+                "--journal",
+                str(journal),
+                "--out",
+                str(tmp_path / "dask"),
+            ]
+            running = side.submit(main, [*study, *more])
+            while not running.done() and (
+                not journal.exists() or journal.read_text().count("\n") < 3
+            ):
+                time.sleep(0.005)
+            assert not running.done()
+            workers[0].kill()
+            assert running.result(timeout=120) == 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    tables = {(tmp_path / name).read_text() for name in ("1", "2", "dask")}
+    assert len(tables) == 1 and tables.pop().count(",8\n") == 11 * 6

@@ -1,0 +1,201 @@
+import csv
+import io
+import json
+import shutil
+import subprocess
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+from solvers import InputError, solve
+from solvers.adaptive import AdaptiveScenario
+from solvers.broadband import BroadbandScenario
+from solvers.catalog import SCENARIOS
+from solvers.files import load_scenario, read_positions, read_recording, save_scenario, write_design
+from solvers.files.exports import csv_bytes, plots_csv, python_script
+from solvers.files.scenarios import link_query, scenario_from_link
+from solvers.files.source import Source
+from solvers.files.uploads import interpret, likely_kind
+from solvers.geometry import circle
+from solvers.robust import RobustScenario
+from solvers.selection import SelectionScenario
+from solvers.thinning import ThinningScenario
+
+SAVED = Path(__file__).parent / "saved"
+STEERED = {"mode": "count", "count": 7, "look_deg": 35, "interferers_deg": (-20, 60)}
+
+
+def table_of(path):
+    rows = list(csv.DictReader(line for line in path.read_text().splitlines() if line[0] != "#"))
+    return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+
+
+@pytest.mark.parametrize("page", SCENARIOS)
+def test_files_and_links_of_format_1_keep_opening(page):
+    """These fixtures are promises to users: add new ones, and never edit these."""
+    saved, scenario = (
+        json.loads((SAVED / f"{page}-1.json").read_text()),
+        load_scenario(SAVED / f"{page}-1.json"),
+    )
+    for name, value in saved["inputs"].items():
+        reread = scenario.inputs()[name].kind.to_json(getattr(scenario, name))
+        assert json.loads(json.dumps(reread)) == value, name
+    query = dict(parse_qsl(json.loads((SAVED / "links-1.json").read_text())[page], True))
+    linked, _, complaints = scenario_from_link(query.pop("page"), query)
+    assert not complaints
+    assert linked.differences(scenario).keys() <= {"positions_m", "measured_covariance"}
+    assert solve(scenario).designs["recommended"].weights.any()
+
+
+def test_the_presets_that_links_build_on_stay_as_they_are():
+    for page, presets in json.loads((SAVED / "presets-1.json").read_text()).items():
+        defaults = load_scenario(SAVED / f"{page}-1.json").copy(**presets.pop("defaults"))
+        for key, changes in presets.items():
+            assert not SCENARIOS[page].from_preset(key).differences(defaults.copy(**changes)), key
+
+
+@pytest.mark.parametrize("length", [40, 4000])
+def test_uploaded_data_survive_saving(tmp_path, length):
+    data = np.random.default_rng(0).standard_normal((length, 12)).view(complex)
+    scenario = AdaptiveScenario(
+        geometry="uploaded", positions_m=circle(6, 1), measured_snapshots=data
+    )
+    save_scenario(scenario, tmp_path / "a.json")
+    assert not load_scenario(tmp_path / "a.json").differences(scenario)
+    assert "measured" not in link_query(scenario, "faults")
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 2}, "newer Sparsebeam"),
+        ({"colour": 1}, "unknown key 'colour'"),
+        ({"inputs": {"self": 1}}, "no input named 'self'"),
+        ({"inputs": {"elements": 10**9}}, "from 2 to 512"),
+        (
+            {"inputs": {"positions_m": {"shape": [10**9, 3], "dtype": "<f8", "base64": ""}}},
+            "packed",
+        ),
+        ({"page": "other"}, "choose one of"),
+    ],
+)
+def test_a_bad_scenario_file_names_its_fault(tmp_path, change, cause):
+    saved = {"format": "sparsebeam-scenario", "version": 1, "page": "selection", **change}
+    (tmp_path / "a.json").write_text(json.dumps(saved))
+    with pytest.raises(InputError, match=cause):
+        load_scenario(tmp_path / "a.json")
+
+
+def test_a_links_bad_values_are_reported_and_its_good_ones_kept():
+    query = {"snr_db": "7", "elements": "1e9", "inr_db": "nan", "other": "1", "positions_m": "1"}
+    scenario, preset, complaints = scenario_from_link("selection", query)
+    assert scenario.differences(SelectionScenario.from_preset(preset)) == {"snr_db": 7}
+    assert len(complaints) == 4
+
+
+def test_the_three_formats_hold_the_same_design(tmp_path):
+    scenario = SelectionScenario(geometry="uploaded", positions_m=circle(12, 1.5), **STEERED)
+    outcome = solve(scenario)
+    design = outcome.designs["paper"]
+    for suffix in ("csv", "npz", "mat"):
+        write_design(outcome, tmp_path / f"w.{suffix}", "paper")
+    table = table_of(tmp_path / "w.csv")
+    np.testing.assert_array_equal(table["w_real"] + 1j * table["w_imag"], design.weights)
+    np.testing.assert_array_equal(np.flatnonzero(table["active"]), design.active)
+    np.testing.assert_allclose(read_positions(tmp_path / "w.csv"), circle(12, 1.5), atol=1e-12)
+    for found in (np.load(tmp_path / "w.npz"), loadmat(tmp_path / "w.mat", squeeze_me=True)):
+        np.testing.assert_array_equal(found["excitations"], design.weights.conj())
+        assert found["sinr_db"] == design.metrics["sinr_db"]
+        assert "y = w^H x" in str(found["convention"])
+
+
+@pytest.mark.parametrize("geometry", ["line", "circle"])
+def test_exported_excitations_give_our_pattern_in_another_tool(tmp_path, geometry):
+    import phased_array
+
+    outcome = solve(SelectionScenario(geometry=geometry, phase_bits=5, **STEERED))
+    write_design(outcome, tmp_path / "w.csv")
+    table = table_of(tmp_path / "w.csv")
+    ours = next(
+        t for t in outcome.view.plots["beampattern"].traces if t.role == "recommended"
+    ).columns
+    excitations = table["excitation_magnitude"] * np.exp(
+        1j * np.radians(table["excitation_phase_deg"])
+    )
+    phi = np.radians(90 - ours["x"])  # theirs runs from +x, ours from +y
+    theirs = phased_array.array_factor_vectorized(
+        np.full_like(phi, np.pi / 2), phi, table["x_wl"], table["y_wl"], excitations, 2 * np.pi
+    )
+    np.testing.assert_allclose(np.abs(theirs), 10 ** (ours["y"] / 20), atol=1e-9)
+    steps = table["excitation_phase_deg"] / (360 / 32)
+    np.testing.assert_allclose(steps, np.rint(steps), atol=1e-9)
+
+
+def test_rounding_is_what_the_mask_check_sees():
+    scenario = ThinningScenario.from_preset("example1")
+    exact, rounded = (solve(scenario.copy(phase_bits=n)).designs["recommended"] for n in (0, 3))
+    assert scenario.meets_mask(exact) and not scenario.meets_mask(rounded)
+
+
+@pytest.mark.parametrize("bits", [0, 12])
+def test_taps_as_wav_and_as_a_c_header(tmp_path, bits):
+    outcome = solve(BroadbandScenario(tap_bits=bits))
+    taps = outcome.designs["recommended"].weights
+    write_design(outcome, tmp_path / "taps.wav")
+    np.testing.assert_allclose(read_recording(tmp_path / "taps.wav").samples.T, taps, atol=1e-7)
+    if not shutil.which("cc"):
+        pytest.skip("no C compiler to read the header")
+    write_design(outcome, tmp_path / "taps.h")
+    scale = "(1 << SPARSEBEAM_FRACTION_BITS)" if bits else "1"
+    (tmp_path / "main.c").write_text(
+        '#include <stdio.h>\n#include "taps.h"\nint main(void) { for (int k = 0; k < 140; k++) '
+        f'printf("%.9g\\n", (double) sparsebeam_taps[k / 20][k % 20] / {scale}); }}'
+    )
+    subprocess.run(["cc", "-Wall", "-Werror", "main.c"], cwd=tmp_path, check=True)
+    printed = np.loadtxt(io.BytesIO(subprocess.check_output(tmp_path / "a.out")))
+    np.testing.assert_allclose(printed, taps.ravel(), atol=1e-7)
+
+
+@pytest.mark.parametrize("page", SCENARIOS)
+def test_copy_as_python_reproduces_the_design(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SAVED / f"{page}-1.json", f"{page}-scenario.json")
+    outcome, names = solve(load_scenario(f"{page}-scenario.json")), {}
+    exec(python_script(outcome), names)
+    assert not names["scenario"].differences(outcome.scenario)
+    np.testing.assert_array_equal(names["design"].weights, outcome.designs["recommended"].weights)
+
+
+def test_plot_data_hold_the_curves_and_the_map():
+    plots = solve(BroadbandScenario()).view.plots
+    rows = list(csv.DictReader(io.StringIO(plots_csv(plots).decode())))
+    cut = [float(r["y"]) for r in rows if (r["plot"], r["trace"]) == ("cut", "Recommended")]
+    assert cut == list(plots["cut"].traces[1].columns["y"])
+    middle = [
+        r
+        for r in rows
+        if r["role"] == "map" and np.allclose([float(r["x"]), float(r["y"])], [0, 1200])
+    ]
+    assert float(middle[0]["value"]) == pytest.approx(cut[len(cut) // 2])
+
+
+def test_a_formula_stays_text_in_csv():
+    assert csv_bytes([["=1+1", -2, "@a"]]) == b"'=1+1,-2,'@a\n"
+
+
+def test_an_upload_of_bounds_or_of_a_mask_sets_the_scenario():
+    scenario = RobustScenario(elements=2)
+    for text, expected in (
+        ("U,phase\n0.1,2\n0.2,3\n", {"element_bounds": ((0, 0.1, 2), (1, 0.2, 3))}),
+        ("from,to,level\n40,90,-9\n", {"mask": ((40, 90, -9),)}),
+    ):
+        source = Source("a.csv", text.encode())
+        assert (
+            interpret(scenario, [source], likely_kind(source), {}).scenario.differences(scenario)
+            == expected
+        )
+    with pytest.raises(InputError, match="robust and thinning pages"):
+        interpret(SelectionScenario(), [source], "mask", {})

@@ -1,0 +1,108 @@
+"""Every scenario, over its whole bounds: a finite design, or a clear error."""
+
+import subprocess
+import sys
+from contextlib import suppress
+from itertools import islice
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solvers import InputError
+from solvers.catalog import SCENARIOS, STUDIES
+from solvers.files.scenarios import link_query, scenario_from_link
+from solvers.inputs import Choice, Data, Number, Numbers, Rows
+from solvers.solving import Session
+from solvers.studies import study_plot
+
+MOST_STEPS = 250  # a solver yields every few milliseconds, so this bounds a case
+
+
+def values_of(kind):
+    match kind:
+        case Number():
+            low, high = kind.soft or (kind.low, kind.high)
+            inner = st.integers(int(low), int(high)) if kind.whole else st.floats(low, high)
+            return st.sampled_from([kind.low, kind.high, *[None] * kind.optional]) | inner
+        case Choice():
+            return st.sampled_from(list(kind.options))
+        case Numbers():
+            return st.lists(values_of(kind.entry) | st.just(1), max_size=3)
+        case Rows():
+            return st.lists(st.tuples(*map(values_of, kind.columns.values())), max_size=3)
+    return st.booleans()
+
+
+@st.composite
+def scenarios(draw, page):
+    """A preset and a quick method, after a user has set a few controls."""
+    kind = SCENARIOS[page]
+    scenario = kind.from_preset(draw(st.sampled_from(list(kind.presets)[:4])))
+    quick = [k for k, method in kind.methods.items() if not method.slow and k != kind.recommended]
+    names = [n for n, entry in kind.inputs().items() if not isinstance(entry.kind, Data)]
+    for name in draw(st.lists(st.sampled_from([*names, *kind.shortcuts]), min_size=1, max_size=5)):
+        with suppress(InputError):
+            scenario = scenario.after(name, draw(values_of(scenario.control(name).kind)))
+    return scenario.after("method", draw(st.sampled_from(quick)))
+
+
+def check_finite_or_refused(scenario):
+    scenario.ignored(), scenario.slider_ranges()
+    try:
+        frames = list(filter(None, islice(Session().frames(scenario), MOST_STEPS)))
+        outcome = frames[-1]() if frames else None
+    except InputError as error:
+        assert len(str(error).split()) > 4
+        return
+    for design in outcome.designs.values() if outcome else ():
+        assert np.isfinite(design.weights).all()
+        assert not np.isnan(list(design.metrics.values())).any(), design.metrics
+    for plot in outcome.view.plots.values() if outcome else ():
+        for low, high in filter(None, (plot.x.limits, plot.y.limits)):
+            assert -np.inf < low < high < np.inf, plot.title
+    assert outcome is None or "nan" not in outcome.view.summary.split()
+
+
+@pytest.mark.parametrize("page", SCENARIOS)
+@given(data=st.data())
+@settings(max_examples=25)
+def test_any_inputs_give_a_finite_design_or_a_clear_error(page, data):
+    check_finite_or_refused(data.draw(scenarios(page)))
+
+
+@pytest.mark.parametrize("page", SCENARIOS)
+@given(data=st.data())
+def test_a_link_brings_the_inputs_back(page, data):
+    scenario = data.draw(scenarios(page))
+    query = dict(parse_qsl(link_query(scenario, next(iter(scenario.presets))), True))
+    linked, _, complaints = scenario_from_link(query.pop("page"), query)
+    assert not complaints and not linked.differences(scenario)
+
+
+@pytest.mark.parametrize(
+    ("page", "name"), [(page, name) for page, studies in STUDIES.items() for name in studies]
+)
+def test_every_study_draws_a_curve(page, name):
+    scenario, study = SCENARIOS[page].from_preset(), STUDIES[page][name]
+    points = list(islice(filter(None, study.run_trial(scenario, 0, 0)), 2))
+    drawn = [t for t in study_plot(study, scenario, points).traces if t.mark == "line"]
+    assert (
+        {y for line in drawn for y in np.round(line.columns["y"], 6)}
+        == {np.round(p.y, 6) for p in points}
+        != set()
+    )
+
+
+def test_solvers_import_no_user_interface():
+    script = (
+        "import importlib, pkgutil, sys, solvers\n"
+        "for module in pkgutil.walk_packages(solvers.__path__, 'solvers.'):\n"
+        "    importlib.import_module(module.name)\n"
+        "print(*{name.split('.')[0] for name in sys.modules})"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "numba" in loaded
+    assert not loaded & {"panel", "bokeh", "holoviews", "dashboard", "cvxpy"}
