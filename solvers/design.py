@@ -12,6 +12,7 @@ class Status(Enum):
     """How a solve ended. Each value is a sentence for the user."""
 
     RUNNING = "Still working."
+    REPLAYED = "An early iterate, from the replay."
     CONVERGED = "Converged."
     COMPUTED = "Computed directly."
     OPTIMAL = "Proven optimal."
@@ -21,6 +22,10 @@ class Status(Enum):
     MASK_NOT_MET = "Does not meet the mask."
     COLLAPSED = "Collapsed: λ removed every weight."
     TRACKED = "Tracked to the end."
+
+    @property
+    def is_final(self) -> bool:
+        return self not in (Status.RUNNING, Status.REPLAYED)
 
     @property
     def sentence(self) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import weakref
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar, Self
 
@@ -11,7 +11,7 @@ import numpy as np
 import param
 
 from solvers.checks import Array, InputError, one_of, quoted
-from solvers.design import Design, Steps
+from solvers.design import Design, Status, Steps
 from solvers.inputs import Input, Number, integer, quantity
 from solvers.views.model import Figure, View
 
@@ -184,6 +184,21 @@ class Scenario(param.Parameterized):
     def matched_to(self, paper: Design) -> Self:
         """This scenario with that size fixed. It must leave `problem()` as it is."""
         raise NotImplementedError
+
+    def replayed(self, problem: Any, design: Design) -> Design:
+        """The chosen method's design as it stood at `replay_percent` of its iterations."""
+        if not (steps := list(design.iterates)):
+            return design
+        step = steps[int(self.replay_percent / 100 * len(steps))]
+        weights = design.iterates[step]
+        return replace(
+            design,
+            weights=weights,
+            active=np.flatnonzero(weights.reshape(len(weights), -1).any(axis=1)),
+            status=Status.REPLAYED,
+            history={name: values[:step] for name, values in design.history.items()},
+            warnings=(f"Replay: the paper's method is shown at iteration {step} of {steps[-1]}.",),
+        )
 
     def assess(self, problem: Any, design: Design) -> Design:
         """The design as it would be deployed: rounded, and measured afresh."""

@@ -3,15 +3,13 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from solvers.checks import InputError
 from solvers.compiling import solver_clock_s
-from solvers.design import Design, Status, Steps
+from solvers.design import Design, Steps
 from solvers.scenario import Scenario
 from solvers.views.model import PAPER, RECOMMENDED, Figure, View
 
@@ -188,27 +186,11 @@ def _matched(scenario: Scenario, paper: Run) -> Scenario:
     return scenario.matched_to(paper.result) if scenario.follows_paper() else scenario
 
 
-def _replayed(design: Design, percent: float) -> Design:
-    steps = list(design.iterates)
-    if percent == 100 or not steps:
-        return design
-    step = steps[min(int(percent / 100 * len(steps)), len(steps) - 1)]
-    weights = design.iterates[step]
-    return replace(
-        design,
-        weights=weights,
-        active=np.flatnonzero(weights.reshape(len(weights), -1).any(axis=1)),
-        status=Status.RUNNING,
-        history={name: values[:step] for name, values in design.history.items()},
-        warnings=(f"Replay: the paper's method is shown at iteration {step} of {steps[-1]}.",),
-    )
-
-
 def _outcome(
     scenario: Scenario, problem: Any, designs: dict[str, Design], seconds: dict[str, float]
 ) -> Outcome:
-    if PAPER in designs:
-        designs = {**designs, PAPER: _replayed(designs[PAPER], scenario.replay_percent)}
+    if PAPER in designs and scenario.replay_percent < 100:
+        designs = {**designs, PAPER: scenario.replayed(problem, designs[PAPER])}
     assessed = {role: scenario.assess(problem, design) for role, design in designs.items()}
     return Outcome(scenario, assessed, seconds, scenario.view(problem, assessed))
 

@@ -19,7 +19,7 @@ LAYOUT = Layout(
         "Array": ["elements", *ARRAY],
         "Errors": ["detection", "fault_kind", "extra_fault", "fault_events"],
         "Scene": ["look_deg", "interferers_deg", "length", "seed", "recording_rate_hz"],
-        "View": ["pattern_view"],
+        "View": ["pattern_view", "replay_percent"],
         "Advanced": ["stride", "candidates", "ch_residue", "every", *ROUNDING],
     },
     plots=("beampattern", "elements", "sinr", "convergence", "path"),

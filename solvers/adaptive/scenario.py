@@ -12,10 +12,10 @@ from solvers.adaptive.methods import METHODS, checked_options, checked_stream
 from solvers.adaptive.recursion import PAPER_NOISE
 from solvers.adaptive.setting import HOP, Setting, frequency_bin
 from solvers.adaptive.simulation import Simulation, health_record
-from solvers.adaptive.tracker import Options, follow
+from solvers.adaptive.tracker import HOMOTOPIES, Options, follow
 from solvers.adaptive.view import FIGURES, adaptive_view
 from solvers.checks import Array, InputError, element_flags
-from solvers.design import Design, Steps
+from solvers.design import Design, Status, Steps
 from solvers.inputs import Data, Number, Numbers, Rows, choice, declare, integer, quantity, switch
 from solvers.metrics import power, white_noise_gain_db
 from solvers.scenario import Method, Preset
@@ -151,7 +151,9 @@ class AdaptiveScenario(shared.ArrayScenario):
         return self.length if self.recording is None else max(len(self.recording) // HOP - 1, 1)
 
     def ignored(self) -> set[str]:
-        unused = super().ignored() | {"replay_percent", "recording_rate_hz"}
+        unused = super().ignored() | {"recording_rate_hz"}
+        if self.method.removeprefix("oracle_") not in HOMOTOPIES:
+            unused.add("replay_percent")
         if self.measured_snapshots is None and self.recording is not None:
             unused -= {"frequency_hz", "recording_rate_hz"}
         if not (self.faulty or self.extra_fault or self.fault_events):
@@ -247,10 +249,26 @@ class AdaptiveScenario(shared.ArrayScenario):
             known = KnownHealth(truth.health)
         yield from follow(problem.stream, self.options(method), every, known, ROUGH_ROWS)
 
+    def _row(self, design: Design) -> int:
+        return int(np.argmin(np.abs(design.history["snapshot"] - self.shown_snapshot())))
+
+    def replayed(self, problem: Setting, design: Design) -> Design:
+        """The chosen snapshot's homotopy, stopped on its way."""
+        if "iterations" not in design.history:
+            return design
+        row, rows = self._row(design), design.weights.copy()
+        moment, live = design.history["snapshot"][row], design.history["live"][row]
+        path = problem.path(self.options(self.method), moment, live)
+        step = min(1 + int(self.replay_percent / 100 * (len(path) - 1)), len(path) - 1)
+        gain = np.vdot(problem.stream.look * live, path[step])
+        rows[row] = path[step] / gain if abs(gain) > 0 else 0
+        history = {**design.history, "replayed": np.array(step)}
+        return replace(design, weights=rows, history=history, status=Status.REPLAYED)
+
     def assess(self, problem: Setting, design: Design) -> Design:
         """The weights at the chosen snapshot; `history` keeps those of every solve."""
         rows, snapshots = self.rounded(design).weights, design.history["snapshot"]
-        row = int(np.argmin(np.abs(snapshots - self.shown_snapshot())))
+        row = self._row(design)
         merit_db, weights = problem.merit_db(rows, snapshots), rows[row]
         live = design.history["live"][row]
         metrics: dict[str, Any] = {

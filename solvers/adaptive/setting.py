@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.adaptive.simulation import Simulation
-from solvers.adaptive.tracker import Stream
+from solvers.adaptive.tracker import Options, Stream, homotopy_path
 from solvers.checks import Array, InputError
 
 FRAME, HOP = 512, 256
@@ -17,6 +17,11 @@ class Setting:
     stream: Stream
     simulation: Simulation | None  # None for uploaded data
     every: int
+
+    def path(self, options: Options, snapshot: int, live: Array) -> Array:
+        """A homotopy's iterates at one snapshot, one a row, from zero."""
+        covariance = self.stream.paper_covariance(snapshot)
+        return homotopy_path(covariance, self.stream.look * live, options)[0]
 
     def merit_db(self, weights: Array, snapshots: Array) -> Array:
         """For each row of weights: its SINR, or its output power where the scene is unknown."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solvers.adaptive.setting import POWER_WINDOW, Setting
-from solvers.adaptive.tracker import HOMOTOPIES, homotopy_path
+from solvers.adaptive.tracker import HOMOTOPIES
 from solvers.array_scenario import SINR, WHITE_NOISE_GAIN
 from solvers.checks import Array
 from solvers.design import Design
@@ -97,10 +97,10 @@ def _iterations_plot(setting: Setting, designs: Mapping[str, Design], now: int) 
 
 
 def _path_plot(scenario: "AdaptiveScenario", setting: Setting, design: Design | None) -> Plot:
-    options, stream, traces, steps = scenario.options(scenario.method), setting.stream, [], 10
+    options, traces, steps = scenario.options(scenario.method), [], 10
     if design is not None and options.method in HOMOTOPIES:
-        covariance = stream.paper_covariance(int(_at_row(design, "snapshot")))
-        path = np.abs(homotopy_path(covariance, stream.look * _at_row(design, "live"), options)[0])
+        moment = int(_at_row(design, "snapshot"))
+        path = np.abs(setting.path(options, moment, _at_row(design, "live")))
         used, steps = np.flatnonzero(path.any(axis=0)), 10 * (len(path) // 10 + 1)
         lines = np.vstack([path[:, used] / max(path.max(), 1e-300), np.full(len(used), np.nan)]).T
         x, entered = np.tile(np.arange(len(path) + 1), len(used)), (lines > 0).argmax(axis=1)
@@ -110,6 +110,8 @@ def _path_plot(scenario: "AdaptiveScenario", setting: Setting, design: Design | 
             trace("thin", PAPER, "A sensor's weight", x, lines.ravel()),
             trace("dots", PAPER, "It joins", entered, heights, size=0.1, note=notes),
         ]
+        if "replayed" in design.history:
+            traces.append(trace("rules", "muted", "Replay", design.history["replayed"]))
     return Plot(
         "Homotopy path",
         Axis("Iteration", (0, steps)),

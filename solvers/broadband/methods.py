@@ -97,7 +97,7 @@ def design_steps(model: Model, options: Options) -> Steps:
 
 
 def noise_warning(design: Design, name: str) -> tuple[str, ...]:
-    if design.metrics.get("wng_db", 0) >= UNUSABLE_WNG_DB or design.status is Status.RUNNING:
+    if design.metrics.get("wng_db", 0) >= UNUSABLE_WNG_DB or not design.status.is_final:
         return ()
     return (
         f"{name} amplifies microphone noise and mismatch by up to "

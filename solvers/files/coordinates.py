@@ -122,7 +122,8 @@ def _read_columns(table: Table, columns: list[int | None], note: str) -> Coordin
 
 
 def from_table(table: Table, layout: str | None, first_column: str | None) -> Coordinates:
-    named = table.columns_meaning(axis_named)
+    has_north = any("north" in title.lower() for title in table.titles)  # then n is a counter
+    named = table.columns_meaning(lambda w: None if has_north and w == ["n"] else axis_named(w))
     for family in (("x", "y", "z"), ("east", "north", "up")):
         if family[0] in named or (family[0] == "x" and named.keys() & family):
             columns = [named.get(axis) for axis in family]

@@ -62,7 +62,7 @@ class Source(NamedTuple):
             text = self.data.decode(encoding)
         except UnicodeDecodeError:  # an old code page: its letters may be wrong, its digits not
             text = re.sub("[^\0-\x7f°µ\xa0–]", "?", self.data.decode("cp1252", "replace"))
-        if text.rstrip("\0").count("\0") > 3:
+        if len(re.findall("[\0-\x08]", text.rstrip("\0")[:10_000])) > 3:
             raise InputError("It is neither text nor a known format; save it as CSV, xlsx or NPY.")
         return re.sub(r"\r+\n?", "\n", plain(text.replace("\0", "")))
 
@@ -80,9 +80,8 @@ def plain(text: str) -> str:
 def load(path: PathLike) -> Source:
     try:
         with open(path, "rb") as file:
-            data = (
-                file.read(MOST_BYTES + 1) if os.fstat(file.fileno()).st_size <= MOST_BYTES else None
-            )
+            size = os.fstat(file.fileno()).st_size  # zero for a pipe
+            data = file.read(size or MOST_BYTES + 1) if size <= MOST_BYTES else None
     except OSError as error:
         raise InputError(f"{os.fspath(path)} cannot be opened: {error.strerror}.") from None
     if data is None or len(data) > MOST_BYTES:

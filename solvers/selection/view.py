@@ -62,7 +62,7 @@ def _sinr_plot(
     kept = scenario.covariance == "rebuilt"  # it holds no wanted signal, so SNR leaves it alone
     for role, design in designs.items():
         weights = design.weights
-        if not kept and design.status is not Status.RUNNING:
+        if not kept and design.status.is_final:
             exact = setting.weights_against_snr(design.active, snrs)
             exact /= (exact @ setting.look.conj())[:, None]
             weights = round_weights(exact, scenario.phase_bits, scenario.amplitude_bits)

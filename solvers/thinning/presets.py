@@ -42,8 +42,8 @@ PRESETS = {
     ),
     "scanning": Preset(
         "Pencil beam, to be steered",
-        {"geometry": "line", "elements": 64, "spacing_wl": 0.5, "mask": beam(0, 3, -20),
-         "front_ends": 40},
+        {"geometry": "line", "elements": 80, "spacing_wl": 0.25, "mask": beam(0, 4, -20),
+         "front_ends": 40, "mode": "ladder", "sparsity": 30.0},
         "Steer the beam to see a grating lobe come into view; a scan range keeps it out.",
     ),
     "example1": Preset(

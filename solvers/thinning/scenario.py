@@ -194,7 +194,7 @@ class ThinningScenario(shared.ArrayScenario):
             )
             if self.steer_deg and not self.on_horizon:
                 metrics["steered_db"] = steered_side_lobe_db(self, problem, design.weights)
-        status = design.status if design.status is Status.RUNNING else verdict(metrics)
+        status = verdict(metrics) if design.status.is_final else design.status
         return replace(design, metrics=metrics, status=status)
 
     def meets_mask(self, design: Design) -> bool:

@@ -324,7 +324,7 @@ def thinning_view(
     warnings = [
         text
         for role, design in designs.items()
-        if design.status is not Status.RUNNING
+        if design.status.is_final
         for text in problem.floor_warning(
             design.metrics, "The paper's design" if role == PAPER else "The recommended design"
         )

@@ -109,8 +109,7 @@ def test_binary_formats(tmp_path):
     ]:
         book.active.append(row)
     book.save(tmp_path / "e.xlsx")
-    assert len(paths := list(tmp_path.iterdir())) == 5
-    for path in paths:
+    for path in map(tmp_path.joinpath, ("a.npy", "b.npz", "c.mat", "d.mat", "e.xlsx")):
         np.testing.assert_allclose(read_positions(path), POINTS, err_msg=path.name)
 
 
