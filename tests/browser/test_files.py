@@ -1,0 +1,92 @@
+"""From the user's files to the exported ones."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from solvers import selection
+from solvers.catalog import SCENARIOS
+from solvers.files import load_scenario, read_positions, read_recording
+from solvers.geometry import steering
+from tests.browser.checking import assert_shows
+
+
+def answer(window, label, value):
+    field = window.find("dialog").get_by_label(label)
+    if field.evaluate("(node) => node.tagName") == "SELECT":
+        field.select_option(value)
+    else:
+        field.fill(value)
+        field.press("Enter")
+    return window.settle()
+
+
+def test_a_lofar_station_goes_from_upload_to_weights(window, samples, tmp_path):
+    files = [samples / f"lofar_rs509_{name}" for name in ("covariance.npy", "positions.csv")]
+    window.open("page=selection&mode=count&count=8").upload(*files)
+    assert "48 elements" in answer(window, "Frequency", "68.359375M").text("echo")
+    assert "sensor 46" in window.press("Use it").text("echo")
+    window.press("Use it").type("look_deg", 30).type("elevation_deg", 60)
+    assert "46" in window.text("notices") and "SINR is unknown" in window.find("main").inner_text()
+    assert {"output_power_db", "gain_db"} < window.figures()["recommended"].keys()
+    window.link()
+    assert "uploaded data are not in it" in window.find(".toast").inner_text()
+
+    window.press("Export")
+    lines = window.download("[data-export='recommended.csv']", tmp_path).read_text("utf-8-sig")
+    rows = list(csv.DictReader(line for line in lines.splitlines() if line[0] not in '#"'))
+    weights = np.array([complex(float(row["w_real"]), float(row["w_imag"])) for row in rows])
+    look = steering(read_positions(files[1]) * 68.359375e6 / 299_792_458, 30, 60)
+    np.testing.assert_allclose(weights, selection.select(np.load(files[0]), look, 8).weights, 1e-6)
+    assert weights[46] == 0
+
+    saved = window.download("[data-export='scenario.json']", tmp_path)
+    window.open("page=robust").upload(saved).press("Use it")
+    assert_shows(window, load_scenario(saved))
+
+
+def test_a_kinect_recording_is_heard_through_the_design(window, samples, tmp_path):
+    window.open("page=broadband").upload(
+        samples / "kinect_ds.json", samples / "kinect_U1001_1M.wav"
+    )
+    assert "states no unit" in window.text("echo")
+    assert "0.226 m" in answer(window, "Unit", "mm").text("echo")
+    assert "4 channels × 156128 samples" in window.press("Use it").text("echo")
+    window.press("Use it").choose("field", "far").press("Listen", "tab")
+    levels_db = []
+    for aim_deg in (15, -40):
+        cell = window.type("aim_deg", aim_deg).find(".sounds [data-role=recommended] td").nth(1)
+        levels_db.append(float(cell.inner_text().split()[0].replace("−", "-")))
+    assert levels_db[0] > levels_db[1] + 1
+    sound = read_recording(window.download(".sounds [data-role=recommended] button", tmp_path))
+    assert len(sound.samples) / sound.rate_hz == pytest.approx(156128 / 32000, abs=0.01)
+
+
+def test_a_failed_upload_keeps_the_design_and_its_name_stays_text(window, tmp_path):
+    (path := tmp_path / "<img src=x onerror=alert(1)>.csv").write_text("x,y\n0,0\n<b>1</b>,nan\n")
+    window.open("page=selection").upload(path)
+    assert window.find("dialog h2").inner_text() == path.name
+    assert "Error" in window.text("echo") and window.find("dialog img").count() == 0
+    assert window.tab.get_by_role("button", name="Use it").is_disabled()
+    assert_shows(window.press("Cancel"), SCENARIOS["selection"].from_preset())
+
+
+def test_an_ambiguous_file_is_asked_about(window, tmp_path):
+    np.savez(path := tmp_path / "two.npz", near=np.arange(6.0) * 0.1, far=np.arange(9.0) * 0.1)
+    assert "several ways" in window.open("page=robust").upload(path).text("echo")
+    window.find("dialog select[data-send*=part]").select_option("far")
+    assert "9 elements, spanning 0.8 m" in window.settle().text("echo")
+
+
+def test_the_report_opens_offline_and_the_images_and_script_come_out(window, tmp_path):
+    figures = window.open("page=robust&phase_bits=4").figures()
+    report = window.press("Export").download("[data-export='report.html']", tmp_path)
+    image = window.download("[data-local=images]", tmp_path)
+    assert image.name == "robust-beampattern.png" and image.stat().st_size > 20_000
+    window.press("Copy as Python")
+    assert "phase_bits=4" in window.tab.evaluate("navigator.clipboard.readText()")
+    window.context.set_offline(True)
+    window.tab.goto(report.as_uri())
+    window.find("canvas").nth(9).wait_for()
+    assert window.figures("tr[data-role]") == figures
