@@ -43,12 +43,10 @@ def free_port():
 
 
 @contextmanager
-def served(*flags, app=ROOT / "app.py", port=None, env=None):
-    """`panel serve` on a loopback port of its own."""
-    port = port or free_port()
-    command = [sys.executable, "-m", "panel", "serve", app, f"--port={port}", "--address=localhost"]
+def running(command, port, folder=ROOT, env=None, path="app"):
+    """A server process, from when it listens on a loopback port."""
     with tempfile.NamedTemporaryFile(suffix=".log") as log:
-        process = subprocess.Popen([*command, *flags], cwd=ROOT, env=env, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=log, stderr=log)
         try:
             for _ in range(PATIENCE_MS // 50):
                 with socket.socket() as probe:
@@ -56,10 +54,17 @@ def served(*flags, app=ROOT / "app.py", port=None, env=None):
                         break
                 assert process.poll() is None, Path(log.name).read_text()
                 time.sleep(0.05)
-            yield Server(f"http://localhost:{port}/{app.stem}", port, process.pid, Path(log.name))
+            yield Server(f"http://localhost:{port}/{path}", port, process.pid, Path(log.name))
         finally:
             process.kill()
             process.wait()
+
+
+def served(*flags, app=ROOT / "app.py", port=None, env=None):
+    """`panel serve` on a port of its own."""
+    port = port or free_port()
+    command = [sys.executable, "-m", "panel", "serve", app, f"--port={port}", "--address=localhost"]
+    return running([*command, *flags], port, env=env, path=app.stem)
 
 
 @contextmanager

@@ -1,0 +1,20 @@
+FROM python:3.12-slim
+
+RUN pip install --no-cache-dir uv && useradd --create-home sparsebeam
+USER sparsebeam
+WORKDIR /home/sparsebeam
+ENV PATH=/home/sparsebeam/.venv/bin:$PATH NUMBA_CACHE_DIR=/home/sparsebeam/numba
+
+# The dependencies first: a change of the code then reuses their layer.
+COPY --chown=sparsebeam pyproject.toml uv.lock README.md ./
+RUN uv sync --frozen --no-dev --no-cache --no-install-project
+COPY --chown=sparsebeam app.py ./
+COPY --chown=sparsebeam solvers solvers
+COPY --chown=sparsebeam dashboard dashboard
+COPY --chown=sparsebeam assets assets
+RUN uv sync --frozen --no-dev --no-cache --no-editable && sparsebeam compile
+
+EXPOSE 5006
+HEALTHCHECK --start-period=20s CMD ["python", "-c", \
+    "import urllib.request as web; web.urlopen('http://localhost:5006/liveness', timeout=5)"]
+ENTRYPOINT ["sparsebeam", "serve", "--address", "0.0.0.0", "--liveness"]
