@@ -9,14 +9,8 @@ from panel.custom import Children, JSComponent
 
 from dashboard.markup import ASSETS
 
-_SCRIPTS = (
-    "dom",
-    "channel",
-    "controls",
-    "sidebar",
-    "transfer",
-    "frame",
-)  # one module, in this order
+# One module, in this order.
+_SCRIPTS = ("dom", "channel", "controls", "sidebar", "dragging", "transfer", "frame")
 
 
 class Frame(JSComponent):

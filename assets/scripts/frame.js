@@ -39,6 +39,15 @@ export function render({model, view}) {
   find(".plots").append(...figures.slice(0, -1))
   find(".panel").append(figures.at(-1))
 
+  // Bokeh keeps a replaced chart for half a minute; its name must pass to its successor at once.
+  for (const slot of model.slots) {
+    let chart = null
+    slot.properties.children.change.connect(() => {
+      chart?.setv({name: null}, {sync: false})
+      chart = slot.children[0]
+    })
+  }
+
   const parts = {}
   const channel = openChannel(model, () => Object.assign(root.dataset, {state: "busy", working: true}))
   const sidebar = buildSidebar(find(".controls"), find(".help"), channel.send)
@@ -131,7 +140,8 @@ export function render({model, view}) {
     const isTyping = event.composedPath()[0].type === "text"
     if ((event.ctrlKey || event.metaKey) && event.key === "z" && !isTyping) channel.send({do: "page.undo"})
   })
-  addEventListener("sparsebeam", (event) => channel.send(event.detail))
+  figures.forEach((figure, index) =>
+    followPointer(figure.lastChild, () => view.owner.find_one(model.slots[index].children[0]), channel.send))
   addEventListener("popstate", () => {
     addressTimer = clearTimeout(addressTimer)
     isArriving = true

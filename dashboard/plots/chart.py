@@ -6,8 +6,8 @@ from typing import Any
 
 from bokeh import models, palettes
 
-from dashboard.plots import dragging
 from dashboard.plots.glyphs import data_for, glyph_for, same_data
+from dashboard.plots.handles import handle_data, handle_renderer
 from dashboard.plots.style import PINNED, Style
 from solvers.views.model import Axis, Plot, Trace
 
@@ -52,14 +52,10 @@ class Chart:
         self._mapper = self._add_colour_bar() if plot.colour else None
         self._hovers = self._add_tools(plot, drags=live and name == "beampattern")
         self._corners = self._add_corners() if plot.square else None
-        self._handles = (
-            dragging.add_handles(figure, style) if live and name == "beampattern" else None
-        )
+        self._handles = handle_renderer(style) if live and name == "beampattern" else None
         if self._handles is not None:
             figure.renderers.append(self._handles)
             self._hovers["note"].renderers = [self._handles]
-        if live and name == "elements":
-            dragging.send_clicks(figure)
         self.draw(plot)
 
     def _text(self, prefix: str, size_px: float) -> dict[str, Any]:
@@ -126,11 +122,12 @@ class Chart:
         zoom = models.BoxZoomTool(match_aspect=plot.square)
         self.figure.toolbar = models.Toolbar(
             tools=[zoom, models.ResetTool(), *hovers.values()],
-            active_drag=None if drags else zoom,
+            active_drag=zoom,
             logo=None,
             autohide=True,
         )
-        self.figure.update(toolbar_location="right", toolbar_inner=True)
+        # Inside the frame, the toolbar would cover the handles at its edge.
+        self.figure.update(toolbar_location="right", toolbar_inner=not drags)
         return hovers
 
     def _add_corners(self) -> Any:
@@ -150,7 +147,7 @@ class Chart:
         if plot.colour and plot.colour.limits and self._mapper is not None:
             self._mapper.update(low=plot.colour.limits[0], high=plot.colour.limits[1])
         if self._handles is not None and (before is None or before.handles != plot.handles):
-            self._handles.data_source.data = dragging.handle_data(plot.handles)
+            self._handles.data_source.data = handle_data(plot.handles)
         used, seen = set[Hashable](), Counter[Hashable]()
         for trace in plot.traces:
             seen[look := (trace.mark, trace.role, "note" in trace.columns)] += 1

@@ -184,7 +184,7 @@ class SelectionScenario(shared.ArrayScenario):
 
     def assess(self, problem: Setting, design: Design) -> Design:
         design = self.rounded(design)
-        weights, gain = design.weights, abs(np.vdot(design.weights, problem.look))
+        weights, gain = design.weights, float(abs(np.vdot(design.weights, problem.look)))
 
         def merit_db(vector: Array) -> float:
             """SINR; without a scene, how low the output power is at unit look gain."""
@@ -194,12 +194,12 @@ class SelectionScenario(shared.ArrayScenario):
             return float(power_db(look_power) - power_db(output_power(vector, problem.observed)))
 
         merit = merit_db(weights)
-        metrics = {
-            "sensors": len(design.active),
-            **({"sinr_db": merit} if problem.scene else {"output_power_db": -merit}),
-            "gain_db": merit - merit_db(problem.look * (weights != 0)),
-            "wng_db": white_noise_gain_db(weights, float(gain)),
-        }
+        metrics = {"sensors": len(design.active), "wng_db": white_noise_gain_db(weights, gain)}
+        if problem.scene is not None:
+            metrics["sinr_db"] = merit
+        else:
+            metrics["output_power_db"] = -merit
+            metrics["gain_db"] = merit - merit_db(problem.look * (weights != 0))
         if "unforced_weights" in design.history:
             free = self.rounded(replace(design, weights=design.history["unforced_weights"]))
             metrics["cost_db"] = merit_db(free.weights) - merit

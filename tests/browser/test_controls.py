@@ -6,12 +6,18 @@ from dashboard.pages import LAYOUTS
 from solvers.catalog import SCENARIOS
 
 SLIDER_SHARES = (0.35, 0.7, 0.12, 0, 1)
+STARTS = {
+    "broadband": "sparsity=1",  # at the preset's λ, both ways to set the zeros give 45
+    "adaptive": "faulty=4",  # a new fault event is for sensor 0, so it must work
+    "thinning": "geometry=line&elements=41",  # the iterative FFT needs a lattice
+}
 _SET_RANGE = """(range, share) => {
     range.value = +range.min + share * (range.max - range.min)
     for (const type of ["input", "change"]) range.dispatchEvent(new Event(type))
 }"""
 _DRAWN = """(names) => JSON.stringify(names.map((name) =>
-    Bokeh.documents[0].get_model_by_name(name).renderers.filter((layer) => layer.visible && layer.name)
+    Bokeh.documents[0].get_model_by_name(name).renderers
+        .filter((layer) => layer.visible && layer.name)
         .map((layer) => JSON.stringify([layer.name, layer.data_source.data])).sort()))"""
 
 
@@ -54,10 +60,10 @@ def test_every_visible_control_changes_a_plot_or_a_figure(window, page):
     """A control that the recommended design reads is tried once; any other, with every method."""
     kind, dead, proven = SCENARIOS[page], [], {"method"}
     of_methods = kind.from_preset().unread_by(kind.recommended) | {"replay_percent", "trace_view"}
-    menu = window.open(f"page={page}").control("method", "option")
+    menu = window.open(f"page={page}&{STARTS.get(page, '')}").control("method", "option")
     seen = set()
     for method in menu.evaluate_all("(options) => options.map((option) => option.value)"):
-        window.press("Reset").choose("method", method)
+        window.choose("method", method)
         assert "Error" not in window.text("notices")
         seen.add(str(window.figures()["paper"]))
         visible = window.find(".control:not([hidden])")

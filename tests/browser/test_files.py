@@ -28,7 +28,7 @@ def test_a_lofar_station_goes_from_upload_to_weights(window, samples, tmp_path):
     assert "48 elements" in answer(window, "Frequency", "68.359375M").text("echo")
     assert "sensor 46" in window.press("Use it").text("echo")
     window.press("Use it").type("look_deg", 30).type("elevation_deg", 60)
-    assert "46" in window.text("notices") and "SINR is unknown" in window.find("main").inner_text()
+    assert "46" in window.text("notices") and "true SINR unknown" in window.text("summary")
     assert {"output_power_db", "gain_db"} < window.figures()["recommended"].keys()
     window.link()
     assert "uploaded data are not in it" in window.find(".toast").inner_text()

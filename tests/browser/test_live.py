@@ -23,7 +23,7 @@ def test_a_page_follows_its_sliders_and_shows_the_librarys_figures(window, page)
     for name in SLIDERS[page]:
         window.drag(window.on_slider(name, 0.25), window.on_slider(name, 0.6))
         frames = window.frames()
-        window.tab.mouse.move(*window.on_slider(name, 0.4))
+        window.tab.mouse.move(*window.on_slider(name, 0.47))
         window.find(f".app:not([data-frames='{frames}'])").wait_for()  # before the release
         window.release()
     typed = {n: float(window.control(n, "input[type=text]").input_value()) for n in SLIDERS[page]}
@@ -64,7 +64,6 @@ def test_a_click_forces_an_element_in_then_out_and_shows_the_cost(window):
     window.open("page=selection&preset=example3")
     for forced in ("forced_in", "forced_out"):
         window.tab.mouse.click(*window.on_plot("elements", 0.25, 0.2))
-        window.tab.wait_for_timeout(500)  # or two clicks are one double click
         outcome = assert_shows(window.settle(), scenario.copy(**{forced: (6,)}))
         assert (6 in outcome.designs["recommended"].active) == (forced == "forced_in")
         assert "cost_db" in window.figures()["recommended"]
@@ -107,7 +106,6 @@ def test_a_clicked_sensor_fails_and_the_time_slider_plays(window):
     window.open("page=adaptive&preset=healthy")
     assert window.figures()["recommended"]["faults_found"] == "0"
     window.tab.mouse.click(*window.on_plot("elements", 0.25, 0.2))
-    window.tab.wait_for_timeout(500)
     assert window.settle().scenario().fault_events == ((32, 500, 0),)
     window.press("Play: Snapshot")
     window.control("snapshot", "input[aria-valuetext='1000']").wait_for()

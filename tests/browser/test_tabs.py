@@ -33,7 +33,7 @@ def test_a_study_draws_the_librarys_curve_and_gives_its_table(window, tmp_path):
     np.testing.assert_allclose(window.layers("study")["recommended line"]["y"], expected, 1e-5)
     table = window.download("button:text('Download CSV')", tmp_path)
     assert table.name == f"robust-{name}.csv"
-    assert len(table.read_text("utf-8").splitlines()) == len(points) + 1
+    assert len(table.read_text("utf-8").splitlines()) == 1 + sum(np.isfinite(p.y) for p in points)
 
 
 def test_an_experiment_sets_the_controls_and_pins_its_set_up(window):
