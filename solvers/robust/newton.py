@@ -1,10 +1,10 @@
-"""The interior-point method's linear system, reduced to 2N + 2 unknowns.
+"""The interior-point method's linear system, reduced to 2N + 2 unknowns, or N + 2 for a real grid.
 
 They are the excitations (real and imaginary parts in turn), the level t and the reach r. The
 element bounds u ≥ |x|, with r = δᵀu, are eliminated in closed form.
 """
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -13,99 +13,142 @@ from scipy.linalg import blas, lapack
 from solvers.checks import Array
 from solvers.robust.problem import Grid
 
-# From the right-hand sides for (x, t, r) and for u, to the moves of both.
-Solver = Callable[[Array, Array], tuple[Array, Array]]
+_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
-@njit(cache=True, nogil=True)
+class Factors(NamedTuple):
+    root: Array  # upper triangular; rootᵀ root is the reduced matrix
+    link: Array  # how each unknown moves the reach that the bounds leave
+    lean: Array  # how each part of an excitation moves its own bound
+    give: Array  # each bound's compliance
+
+
+@_kernel
+def _side_factors(
+    boosts: Array, stiffness: Array, mask: Array, last: Array, matrix: Array
+) -> Array:
+    """Five weights for each row; the corner of `matrix`, for t and r, is filled on the way."""
+    factors, levels, mixed, reaches = np.empty((5, len(mask)), np.complex128), 0.0, 0.0, 0.0
+    for m in range(len(mask)):
+        head, tail = boosts[3 * m], complex(boosts[3 * m + 1], -boosts[3 * m + 2])
+        along = stiffness[m] * (2 * head * head - 1)
+        factors[1, m] = 2 * stiffness[m] * head * tail
+        factors[0, m], factors[2, m] = -mask[m] * factors[1, m], stiffness[m] * head * head
+        factors[3, m] = stiffness[m] * tail * tail
+        factors[4, m] = factors[3, m] * last[m]
+        levels, mixed, reaches = (
+            levels + along * mask[m] ** 2,
+            mixed + along * mask[m],
+            reaches + along,
+        )
+    matrix[-2, -2], matrix[-2, -1], matrix[-1, -1] = levels, -mixed, reaches
+    return factors
+
+
+@_kernel
 def _fill_structured(matrix: Array, toeplitz: Array, hankel: Array) -> None:
     """The upper triangle of the form Σ conj(xᵢ) xₖ T[k − i] + Re Σ xᵢ xₖ K[i + k]."""
     for i in range(len(toeplitz)):
         for k in range(i, len(toeplitz)):
             lag, total = toeplitz[k - i], hankel[i + k]
-            matrix[2 * i, 2 * k], matrix[2 * i, 2 * k + 1] = (
-                lag.real + total.real,
-                -lag.imag - total.imag,
-            )
-            matrix[2 * i + 1, 2 * k], matrix[2 * i + 1, 2 * k + 1] = (
-                lag.imag - total.imag,
-                lag.real - total.real,
-            )
-
-
-@njit(cache=True, nogil=True)
-def _add_elements(matrix: Array, boosts: Array, stiffness: Array) -> None:
-    """Each element's cone leaves d (I − 2ωωᵀ/k) on its excitation, written without cancelling."""
-    for n in range(len(stiffness)):
-        head, real, imag = boosts[n, 0], boosts[n, 1], boosts[n, 2]
-        share = stiffness[n] / (2 * head * head - 1)
-        matrix[2 * n, 2 * n] += share * (1 + 2 * imag * imag)
-        matrix[2 * n + 1, 2 * n + 1] += share * (1 + 2 * real * real)
-        matrix[2 * n, 2 * n + 1] -= 2 * share * real * imag
+            if len(matrix) == len(toeplitz) + 2:
+                matrix[i, k] = lag.real + total.real
+            else:
+                matrix[2 * i, 2 * k] = lag.real + total.real
+                matrix[2 * i, 2 * k + 1] = -lag.imag - total.imag
+                matrix[2 * i + 1, 2 * k] = lag.imag - total.imag
+                matrix[2 * i + 1, 2 * k + 1] = lag.real - total.real
 
 
 def _side_terms(grid: Grid, boosts: Array, stiffness: Array, uniform: bool, matrix: Array) -> None:
-    size = 2 * len(grid.look)
-    head, tail = boosts[:, 0], boosts[:, 1] - 1j * boosts[:, 2]
-    along, coupling = stiffness * (2 * head**2 - 1), -2 * stiffness * head * tail
+    size, last = len(matrix) - 2, grid.rows[:, -1].copy()
+    factors = _side_factors(boosts, stiffness, grid.mask, last, matrix)
     if uniform:  # rows[m, n] = rows[m, 1]ⁿ, so five weighted sums of the rows give every entry
-        twisted = stiffness * tail**2
-        factors = [
-            coupling * grid.mask,
-            -coupling,
-            stiffness * head**2,
-            twisted,
-            twisted * grid.rows[:, -1],
-        ]
-        sums = np.array(factors) @ grid.rows
+        sums = factors @ grid.rows
         _fill_structured(matrix, sums[2], np.concatenate([sums[3], sums[4, 1:]]))
     else:
-        sums = np.array([coupling * grid.mask, -coupling]) @ grid.rows
-        scales = np.exp(1j * np.angle(tail)) * np.array([np.sqrt(along), 1j * np.sqrt(stiffness)])
-        turned = scales[:, :, None] * grid.rows
-        turned = np.conjugate(turned, out=turned).view(float).reshape(-1, size)
+        sums, along = factors[:2] @ grid.rows, 2 * factors[2].real - stiffness
+        scales = np.array([np.sqrt(along), 1j * np.sqrt(stiffness)])
+        turned = (scales * np.exp(1j * np.angle(factors[1])))[:, :, None] * grid.rows
+        turned = grid.parts_of(np.conjugate(turned, out=turned)).reshape(-1, size)
         matrix[:size, :size] = blas.dsyrk(1.0, turned.T, lower=1).T
-    matrix[:size, size:] = sums[:2].conj().view(float).T
-    matrix[size:, size:] = [[along @ grid.mask**2, -along @ grid.mask], [0, along.sum()]]
+    matrix[:size, size:] = grid.parts_of(sums[:2].conj()).T
+
+
+@_kernel
+def _add_bounds(
+    matrix: Array, boost: Array, stiffness: Array, radius: Array, look: Array
+) -> tuple[Array, Array, Array]:
+    """Add the cones of the elements and of the look direction; return link, lean and give."""
+    size, width, total_give = len(look), len(look) // len(radius), 0.0
+    link, lean, give = np.empty(size + 2), np.empty(size), np.empty(len(radius))
+    for n in range(len(radius)):
+        at, head = n * width, n * (width + 1)
+        spread = 2 * boost[head] ** 2 - 1
+        give[n] = 1 / (stiffness[n] * spread)
+        total_give += radius[n] ** 2 * give[n]
+        for i in range(width):  # d (I − 2ωωᵀ/k), written without cancelling
+            tail, others = boost[head + 1 + i], 0.0
+            lean[at + i] = -2 * boost[head] * tail / spread
+            link[at + i] = lean[at + i] * radius[n]
+            for k in range(width):
+                others += boost[head + 1 + k] ** 2 if k != i else 0.0
+            matrix[at + i, at + i] += stiffness[n] * (1 + 2 * others) / spread
+            for k in range(i + 1, width):
+                matrix[at + i, at + k] -= 2 * stiffness[n] * tail * boost[head + 1 + k] / spread
+    row = np.empty(size + 2)
+    for i in range(size):
+        row[i] = look[i]
+    link[size], link[size + 1], row[size], row[size + 1] = 0.0, 1.0, 0.0, -1.0
+    for i in range(size + 2):
+        by_look, by_link = stiffness[len(radius)] * row[i], link[i] / total_give
+        for k in range(np.uintp(i), np.uintp(size + 2)):  # unsigned, so that it vectorises
+            matrix[i, k] += by_look * row[k] + by_link * link[k]
+    return link, lean, give
 
 
 def factorise(
     grid: Grid, radius: Array, boost: Array, stiffness: Array, uniform: bool, matrix: Array
-) -> Solver:
-    """Build GᵀW⁻²G in the upper triangle of `matrix`, and return a solver for it.
+) -> Factors:
+    """Build GᵀW⁻²G in the upper triangle of `matrix`, and factor it.
 
     The cones are the elements' (one for a sphere), the look direction's, then the side lobes'.
     `stiffness` is 1/size² of each cone's scaling.
     """
-    size, bounds = 2 * len(grid.look), len(radius)
-    own, own_stiffness = boost[: size + bounds].reshape(bounds, -1), stiffness[:bounds]
-    _side_terms(
-        grid, boost[size + bounds + 1 :].reshape(-1, 3), stiffness[bounds + 1 :], uniform, matrix
-    )
-    spread = 2 * own[:, 0] ** 2 - 1
-    if grid.sphere:
-        tail = own[0, 1:]
-        matrix[:size, :size] += own_stiffness * (np.eye(size) - 2 / spread * np.outer(tail, tail))
-    else:
-        _add_elements(matrix, own, own_stiffness)
-    lean, give = own[:, 1:] * (-2 * own[:, 0] / spread)[:, None], 1 / (own_stiffness * spread)
-    link, total_give = np.append(lean * radius[:, None], [0, 1]), radius**2 @ give
-    look_row = np.append(grid.look.conj().view(float), [0, -1])
-    blas.dsyr(stiffness[bounds], look_row, lower=1, a=matrix.T, overwrite_a=1)
-    blas.dsyr(1 / total_give, link, lower=1, a=matrix.T, overwrite_a=1)
+    size, bounds, look = len(matrix) - 2, len(radius), grid.parts_of(grid.look.conj())
+    _side_terms(grid, boost[size + bounds + 1 :], stiffness[bounds + 1 :], uniform, matrix)
+    eliminated = _add_bounds(matrix, boost, stiffness, radius, look)
     for ridge in (1e-15, 1e-13, 1e-11, 1e-9):  # near the optimum the matrix is all but singular
         matrix.flat[:: size + 3] *= 1 + ridge
         root, failed = lapack.dpotrf(matrix.T, lower=1, clean=0)
         if not failed:
             break
+    return Factors(root.T, *eliminated)
 
-    def solve(right: Array, right_bounds: Array) -> tuple[Array, Array]:
-        free_reach = radius @ (right_bounds * give)
-        reduced = right + link * (free_reach / total_give)
-        reduced[:size] -= (lean * right_bounds[:, None]).ravel()
-        move = blas.dtrsv(root, blas.dtrsv(root, reduced, lower=1), lower=1, trans=1)
-        pull = (link @ move - free_reach) / total_give
-        leaned = (lean * move[:size].reshape(bounds, -1)).sum(axis=1)
-        return move, (right_bounds + radius * pull) * give - leaned
 
-    return solve
+@_kernel
+def solve(factors: Factors, radius: Array, move: Array, bound_move: Array) -> None:
+    """In place: from the right-hand sides for (x, t, r) and for u, to the moves of both."""
+    root, link, lean, give = factors
+    width, free_reach, total_give = len(lean) // len(radius), 0.0, 0.0
+    for n in range(len(radius)):
+        free_reach += radius[n] * bound_move[n] * give[n]
+        total_give += radius[n] ** 2 * give[n]
+    for i in range(len(move)):
+        move[i] += link[i] * free_reach / total_give
+        move[i] -= lean[i] * bound_move[i // width] if i < len(lean) else 0.0
+    for i in range(len(move)):
+        move[i] = known = move[i] / root[i, i]
+        for k in range(np.uintp(i + 1), np.uintp(len(move))):
+            move[k] -= known * root[i, k]
+    pull = -free_reach
+    for i in range(len(move) - 1, -1, -1):
+        left = move[i]
+        for k in range(np.uintp(i + 1), np.uintp(len(move))):
+            left -= root[i, k] * move[k]
+        move[i] = left / root[i, i]
+        pull += link[i] * move[i]
+    for n in range(len(radius)):
+        bound_move[n] = (bound_move[n] + radius[n] * pull / total_give) * give[n]
+    for i in range(len(lean)):
+        bound_move[i // width] -= lean[i] * move[i]

@@ -32,6 +32,30 @@ class Grid:
     look: Array
     radius: Array
     sphere: bool = False
+    real: bool = False  # x is real, and each row stands for its conjugate too
+
+    def parts_of(self, values: Array) -> Array:
+        """Complex values as the real unknowns that they meet."""
+        return np.ascontiguousarray(values.real) if self.real else values.view(float)
+
+    def folded(self) -> "Grid | None":
+        """Half the grid, for the real x × look, if it is its own mirror image about the look.
+
+        The conjugate of an optimum is then one too, and so is the mean of the two.
+        """
+        # An irregular sum of its entries identifies a row; a mirror image has the conjugate sum.
+        sums = self.rows @ (self.look.conj() * np.sqrt(np.arange(2, len(self.look) + 2)))
+        marks = sums.real + np.pi * np.abs(sums.imag) + np.e * np.log(self.mask)
+        is_upper = sums.imag > 0
+        upper, lower = np.flatnonzero(is_upper), np.flatnonzero(~is_upper)
+        if len(upper) != len(lower):
+            return None
+        upper, lower = (half[np.argsort(marks[half])] for half in (upper, lower))
+        rows, mask = self.rows[upper] * self.look.conj(), self.mask[upper]
+        apart = np.abs(self.rows[lower] - rows.conj() * self.look).max()
+        if apart > 1e-9 or not np.array_equal(mask, self.mask[lower]):
+            return None
+        return replace(self, rows=rows, mask=mask, look=np.ones_like(self.look), real=True)
 
     def reach(self, excitations: Array) -> float:
         if self.sphere:

@@ -33,6 +33,7 @@ class User:
         token = re.search(r'"token": ?"([^"]+)"', html)[1]
         address = url.replace("http", "ws") + "/ws"
         self.socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        await self.socket.read_message()  # the server is ready
         self._post("PULL-DOC-REQ", {})
         while not (text := await self.socket.read_message()).startswith('{"doc"'):
             pass

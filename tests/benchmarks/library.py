@@ -46,7 +46,9 @@ def selection_loss():
         weights[subsets[best]] = solved[best]
         for method, losses in losses_db.items():
             found = selection.select(covariance, look, count, method=method)
-            losses.append(round(float(scene.sinr_db(weights) - scene.sinr_db(found.weights)), 6))
+            losses.append(
+                round(float(scene.sinr_db(weights) - scene.sinr_db(found.weights)), 6) + 0.0
+            )
     for name, of, most in (("Mean", np.mean, None), ("Largest", np.max, 0.01)):
         what = f"{name} loss to brute force, 100 scenes of 12 to 20 sensors"
         yield Row(what, of(losses_db["search"]), "dB", most, "ADMM", of(losses_db["admm"]))
@@ -164,13 +166,13 @@ def broadband_step():
 
 
 def broadband_time(microphones, taps, most=None):
-    def task(pitch_m, method=None):
-        broadband.design(broadband.Setup(microphones, taps, pitch_m), method=method)
+    def task(pitch_m, **options):
+        broadband.design(broadband.Setup(microphones, taps, pitch_m), **options)
 
     ours, peak = median_ms(task, np.linspace(0.05, 0.06, 4)), memory_mb()
-    theirs = median_ms(partial(task, method="admm"), (0.051, 0.055))
+    theirs = median_ms(partial(task, method="admm", iterations=1000), (0.051, 0.055))
     what = f"Elimination, {microphones} × {taps}, with its model"
-    yield Row(what, ours, "ms", most, "ADMM", theirs, peak_mb=peak)
+    yield Row(what, ours, "ms", most, "ADMM, 1000 iterations", theirs, peak_mb=peak)
 
 
 def adaptive_time(length):
