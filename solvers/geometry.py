@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numba import njit
 
 from solvers.checks import Array, InputError, finite_array
 
@@ -78,17 +79,38 @@ def centred(positions: Array) -> Array:
 
 def directions(azimuth_deg: Any, elevation_deg: Any = 0.0) -> Array:
     """Unit vectors towards the sources; shape (..., 3)."""
-    azimuth, elevation = np.broadcast_arrays(np.radians(azimuth_deg), np.radians(elevation_deg))
-    ground = np.cos(elevation)
-    return np.stack([np.sin(azimuth) * ground, np.cos(azimuth) * ground, np.sin(elevation)], -1)
+    azimuth, elevation = np.radians(azimuth_deg), np.radians(elevation_deg)
+    east, ground = np.sin(azimuth) * np.cos(elevation), np.cos(elevation)
+    towards = np.empty((*east.shape, 3))
+    towards[..., 0], towards[..., 1] = east, np.cos(azimuth) * ground
+    towards[..., 2] = np.sin(elevation)
+    return towards
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def phasor(cycles: float) -> complex:
+    """exp(j2π × cycles) to rounding. Unlike the library's sine and cosine, it vectorises."""
+    angle = np.pi / 2 * (cycles - np.rint(cycles))  # a quarter of it, so that the series are short
+    cosine = sine = 1.0
+    for order in (16, 14, 12, 10, 8, 6, 4, 2):
+        cosine = 1 - cosine * (angle * angle * (1 / (order * (order - 1))))
+        sine = 1 - sine * (angle * angle * (1 / (order * (order + 1))))
+    sine *= angle
+    cosine, sine = 1 - 2 * sine * sine, 2 * sine * cosine
+    return complex(1 - 2 * sine * sine, 2 * sine * cosine)
+
+
+@njit(cache=True, nogil=True)
+def _fill_phasors(cycles: Array, phasors: Array) -> None:
+    for i in range(len(cycles)):
+        phasors[i] = phasor(cycles[i])
 
 
 def steering_towards(positions_wl: Array, unit_vectors: Array) -> Array:
     """exp(+j2π p·u), one row a direction."""
-    phase = 2 * np.pi * (unit_vectors @ positions_wl.T)
-    vectors = np.empty(phase.shape, complex)  # twice as fast as a complex exp
-    np.cos(phase, out=vectors.real)
-    np.sin(phase, out=vectors.imag)
+    cycles = unit_vectors @ positions_wl.T
+    vectors = np.empty(cycles.shape, complex)
+    _fill_phasors(cycles.ravel(), vectors.ravel())
     return vectors
 
 

@@ -5,15 +5,18 @@ import numpy as np
 from solvers.checks import Array
 from solvers.geometry import directions, span, steering_towards
 
-BLOCK_ENTRIES = 500_000
+BLOCK_ENTRIES = 50_000
 
 
 def pattern_towards(weights: Array, positions_wl: Array, unit_vectors: Array) -> Array:
     """|wᴴa| in each direction of a K × 3 table."""
     used = weights != 0
-    blocks = np.array_split(unit_vectors, 1 + len(unit_vectors) * used.sum() // BLOCK_ENTRIES)
-    taper = weights[used].conj()
-    return np.abs(np.concatenate([steering_towards(positions_wl[used], b) @ taper for b in blocks]))
+    taper, positions, gains = weights[used].conj(), positions_wl[used], np.empty(len(unit_vectors))
+    block = BLOCK_ENTRIES // max(len(taper), 1)
+    for at in range(0, len(gains), block):
+        vectors = steering_towards(positions, unit_vectors[at : at + block])
+        gains[at : at + block] = np.abs(vectors @ taper)
+    return gains
 
 
 def pattern(

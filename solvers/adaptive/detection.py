@@ -3,15 +3,19 @@
 from typing import Protocol
 
 import numpy as np
+from numba import njit
 
 from solvers.adaptive.recursion import effective_snapshots
 from solvers.checks import Array
+from solvers.proximal import squared
 
 BLOCK = 10
 QUIET_SHARE = 10**-0.6  # the paper's threshold on a sensor's power
 FREEZE_AT = 100
 SETTLING = 50
 SURPRISE = 8.0  # of a sensor's prediction error over the median one's
+
+_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
 class Detector(Protocol):
@@ -42,34 +46,95 @@ class KnownHealth:
         self.live = self._health[seen - 1]
 
 
-def _coherence(covariance: Array, group: Array, snapshots: float) -> Array:
-    """Each sensor's squared correlations with the others in the group; about 0 for pure noise."""
-    scale = group / np.maximum(covariance.diagonal().real, 1e-30)
-    squares = (covariance.real**2 + covariance.imag**2) @ scale * scale
-    return np.where(group, squares - 1 - (group.sum() - 1) / snapshots, -np.inf)
+@_kernel
+def _ranked(values: Array, rank: int) -> float:
+    """sorted(values)[rank]. Counting compiles in a tenth of the time that a sort takes."""
+    for value in values:
+        below = equal = 0
+        for other in values:
+            below, equal = below + (other < value), equal + (other == value)
+        if below <= rank < below + equal:
+            return value
+    return np.nan
 
 
-def _leaders(coherence: Array, snapshots: float) -> tuple[Array, bool]:
-    """The most coherent sensors, and whether chance could not have made them so."""
-    size = np.isfinite(coherence).sum()
-    leaders = np.argsort(-coherence)[: min(max(3, size // 12), size)]
-    return leaders, size > 2 and coherence[leaders].mean() > 6 * np.sqrt(size - 1) / snapshots
+@_kernel
+def _coherence(covariance: Array, least_power: float, snapshots: float) -> tuple[Array, Array]:
+    """Each sensor's squared correlations with the others of at least that power; and the powers.
+
+    Pure noise gives about 0, and a weaker sensor gets −∞.
+    """
+    powers, scale, size = np.empty(len(covariance)), np.empty(len(covariance)), 0
+    for i in range(len(powers)):
+        powers[i] = covariance[i, i].real
+        scale[i] = 1 / powers[i] if powers[i] >= least_power else 0.0
+        size += scale[i] > 0
+    coherence = np.empty(len(powers))
+    for i in range(len(powers)):
+        total = 0.0
+        for k in range(len(powers)):
+            total += squared(covariance[i, k]) * scale[k]
+        coherence[i] = total * scale[i] - 1 - (size - 1) / snapshots if scale[i] else -np.inf
+    return coherence, powers
+
+
+@_kernel
+def _leaders(coherence: Array, powers: Array, snapshots: float) -> tuple[float, float]:
+    """The most coherent sensors' median power, and coherence; 0 if chance could explain it."""
+    size = 0
+    for value in coherence:
+        size += value > -np.inf
+    count = min(max(3, size // 12), size)
+    least, theirs, total, found = _ranked(coherence, len(powers) - count), np.empty(count), 0.0, 0
+    for i in range(len(powers)):
+        if coherence[i] >= least and found < count:
+            theirs[found], total, found = powers[i], total + coherence[i], found + 1
+    is_clear = size > 2 and total / count > 6 * np.sqrt(size - 1) / snapshots
+    return _ranked(theirs, count // 2), total / count * is_clear
 
 
 def _steady(covariance: Array, snapshots: float) -> Array:
     """The sensors whose power and coherence are like those of the most coherent ones."""
-    powers = covariance.diagonal().real
-    heard, loud = powers > 1e-30, powers >= QUIET_SHARE * powers.max()
-    coherence = _coherence(covariance, heard, snapshots)
-    leaders, clear = _leaders(coherence, snapshots)
-    if not clear:  # a few working sensors are lost among many faulty ones, unless taken alone
-        among_loud, stand_out = _leaders(_coherence(covariance, loud, snapshots), snapshots)
-        leaders = among_loud if stand_out else leaders
-    level = np.sort(powers[leaders])[len(leaders) // 2]
+    coherence, powers = _coherence(covariance, 1e-30, snapshots)
+    level, typical = _leaders(coherence, powers, snapshots)
+    if not typical:  # a few working sensors are lost among many faulty ones, unless taken alone
+        loud = _coherence(covariance, QUIET_SHARE * powers.max(), snapshots)
+        loud_level, stand_out = _leaders(*loud, snapshots)
+        level = loud_level if stand_out else level
     sound = (powers >= QUIET_SHARE * level) & (powers <= level / QUIET_SHARE)
-    if clear:
-        sound &= coherence > 0.125 * coherence[leaders].mean()
-    return sound if sound.any() else heard
+    if typical:
+        sound &= coherence > 0.125 * typical
+    return sound if sound.any() else powers >= 1e-30
+
+
+@_kernel
+def _loaded_block(covariance: Array, live: Array) -> Array:
+    block, total = np.empty((len(live), len(live)), np.complex128), 0.0
+    for i in range(len(live)):
+        total += covariance[live[i], live[i]].real
+        for k in range(len(live)):
+            block[i, k] = covariance[live[i], live[k]]
+    for i in range(len(live)):
+        block[i, i] += 1e-2 * total / len(live) + 1e-30
+    return block
+
+
+@_kernel
+def _flag_sudden(block: Array, live: Array, inverse: Array, faulty: Array) -> None:
+    """Flag the live sensors that fall silent, or that the others stop predicting."""
+    energies, errors = np.empty(len(live)), np.empty(len(live))
+    for i in range(len(live)):
+        energies[i] = errors[i] = 0.0
+        for snapshot in block:
+            energies[i] += squared(snapshot[live[i]])
+            if len(inverse):
+                error = 0j
+                for k in range(len(live)):
+                    error += inverse[i, k] * snapshot[live[k]]
+                errors[i] += squared(error) / inverse[i, i].real
+    quiet, surprise = 0.05 * _ranked(energies, 3 * len(live) // 4), _ranked(errors, len(live) // 2)
+    for i in range(len(live)):
+        faulty[live[i]] |= energies[i] < quiet or errors[i] > SURPRISE * surprise
 
 
 class ContinuousDetector:
@@ -92,26 +157,17 @@ class ContinuousDetector:
         if seen % BLOCK:  # its own pace, so that its verdicts do not depend on who asks when
             return
         block, self._pending = np.concatenate(self._pending), []
-        if covariance.trace().real < 1e-250:
+        if (total := covariance.trace().real) < 1e-250:
             return
-        covariance = covariance / covariance.trace().real
+        covariance = covariance * (1 / total)
         sound = _steady(covariance, effective_snapshots(seen, self._forgetting))
         if seen > SETTLING:
-            self._failed_at[~sound | self._sudden(block)] = seen
+            faulty, live, inverse = ~sound, self.live.nonzero()[0], np.empty((0, 0), complex)
+            if self._before is not None and len(live) > 4:
+                inverse = np.linalg.inv(_loaded_block(self._before, live))
+            _flag_sudden(np.ascontiguousarray(block), live, inverse, faulty)
+            self._failed_at[faulty] = seen
         rested = sound & (seen - self._failed_at >= self._probation)
         # When nearly all fail at once, it was the scene that changed.
-        self.live = rested if 4 * rested.sum() > self.live.sum() else sound
+        self.live = rested if 4 * np.count_nonzero(rested) > np.count_nonzero(self.live) else sound
         self._before = covariance
-
-    def _sudden(self, block: Array) -> Array:
-        sudden, live = np.zeros(len(self.live), bool), np.flatnonzero(self.live)
-        energies = (np.abs(block[:, live]) ** 2).sum(axis=0)
-        sudden[live] = energies < 0.05 * np.sort(energies)[3 * len(live) // 4]
-        if self._before is not None and len(live) > 4:
-            known = self._before[live][:, live]
-            inverse = np.linalg.inv(
-                known + (1e-2 * known.trace().real / len(live) + 1e-30) * np.eye(len(live))
-            )
-            errors = (np.abs(block[:, live] @ inverse.T) ** 2).sum(axis=0) / inverse.diagonal().real
-            sudden[live] |= errors > SURPRISE * np.sort(errors)[len(live) // 2]
-        return sudden

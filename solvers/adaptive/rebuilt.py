@@ -44,22 +44,12 @@ def rebuilt_mvdr(
     if not (count := _source_count(eigenvalues, snapshots)):
         return loaded_mvdr(covariance, look, snapshots), False
     sources = fit_sources(eigenvalues, eigenvectors, count, scan, look_deg)
-    explained = (
-        np.abs(np.linalg.qr(sources.vectors.T)[0].conj().T @ eigenvectors[:, :count]) ** 2
-    ).sum(axis=0)
-    misfit = (
-        (1 - explained)
-        @ eigenvalues[:count]
-        / eigenvalues[:count].sum()
-        * size
-        / (size - 1.5 * count)
-    )
+    signal = eigenvalues[:count].sum()
+    misfit = (1 - sources.explained) @ eigenvalues[:count] / signal * size / (size - 1.5 * count)
     if misfit > LARGEST_MISFIT:
         return loaded_mvdr(covariance, look, snapshots), False
     wanted = look if sources.wanted is None else sources.vectors[sources.wanted]
-    prior = mvdr(
-        sources.interference() + misfit * eigenvalues[:count].sum() / size * np.eye(size), wanted
-    )
+    prior = mvdr(sources.interference() + misfit * signal / size * np.eye(size), wanted)
     variance = max(misfit, 1e-12) * np.vdot(prior, prior).real / size
     parts, weights = eigenvectors.conj().T @ np.column_stack([prior, wanted]), prior
     for _ in range(CORRECTIONS):  # μ weighs the output's sampling error, which each pass lowers

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from scipy.linalg import blas
 
 from solvers.checks import Array, InputError
 
 PAPER_NOISE = 10**-0.8  # the paper's stop levels are absolute, and assume this noise power
 PAPER_START = 1e-3  # R(0) = this × I
-BLOCK = 2048
+BLOCK = 512
 
 
 def checked_snapshots(snapshots: Any, sensors: int) -> Array:
@@ -52,7 +53,8 @@ def checked_snapshots(snapshots: Any, sensors: int) -> Array:
 def advanced(covariance: Array, block: Array, forgetting: float) -> Array:
     """R ← νR + x xᴴ for each row of `block`. It is not normalised, as in the paper's (26)."""
     ages = forgetting ** np.arange(len(block) - 1, -1, -1)
-    return forgetting ** len(block) * covariance + (block.T * ages) @ block.conj()
+    kept = forgetting ** len(block)
+    return blas.zgemm(1, block.T.conj(), block.T * ages, kept, covariance.T, trans_b=1).T
 
 
 def effective_snapshots(count: int, forgetting: float) -> float:
@@ -65,6 +67,6 @@ def effective_snapshots(count: int, forgetting: float) -> float:
 def estimated_noise(data: Array) -> float:
     """The noise power: the lower quartile of the eigenvalues, over the first snapshots."""
     first = next(start for start in range(0, len(data), BLOCK) if data[start : start + BLOCK].any())
-    block = data[first : first + BLOCK].astype(complex)
-    eigenvalues = np.linalg.eigvalsh(advanced(np.zeros(1), block, 1.0)) / len(block)
+    block = data[first : first + 2048].astype(complex)
+    eigenvalues = np.linalg.eigvalsh(block.T @ block.conj()) / len(block)
     return float(np.quantile(eigenvalues[eigenvalues > 1e-12 * eigenvalues[-1]], 0.25))

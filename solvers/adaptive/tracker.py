@@ -1,7 +1,7 @@
 """Run one method along the snapshots: the recursion, a detector and a solve at each checkpoint."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -41,6 +41,7 @@ class Stream:
     look_deg: float
     forgetting: float
     noise_power: float | None = None  # for the paper's methods; None estimates it
+    _scans: dict[bytes, Scan] = field(default_factory=dict)
 
     @cached_property
     def look(self) -> Array:
@@ -58,6 +59,13 @@ class Stream:
             if flat and extents[1:].max(initial=0) <= 1e-3 * extents[0]
             else None
         )
+
+    def scan_of(self, live: Array) -> Scan | None:
+        """The live sensors' scan. They seldom change, so the last one is kept."""
+        if self.scan is not None and (key := live.tobytes()) not in self._scans:
+            self._scans.clear()
+            self._scans[key] = self.scan.on(live)
+        return self._scans.get(live.tobytes())
 
     @cached_property
     def paper_scale(self) -> float:
@@ -95,14 +103,16 @@ def _solve(
         return rls(covariance, look), 0
     if method == "l1_rls":
         return sparse_rls(covariance, look, options.sparsity), 0
-    block, weights, rebuilt = covariance[live][:, live], np.zeros(len(look), complex), False
+    block, weights, rebuilt = (
+        covariance.compress(live, 0).compress(live, 1),
+        np.zeros(len(look), complex),
+        False,
+    )
     snapshots = recursion.effective_snapshots(seen, stream.forgetting)
     if method == "rr_rls":
         weights[live] = rls(block, look[live])
-    elif method == "rebuilt" and stream.scan is not None:
-        weights[live], rebuilt = rebuilt_mvdr(
-            block, look[live], snapshots, stream.scan.on(live), stream.look_deg
-        )
+    elif method == "rebuilt" and (scan := stream.scan_of(live)) is not None:
+        weights[live], rebuilt = rebuilt_mvdr(block, look[live], snapshots, scan, stream.look_deg)
     else:
         weights[live] = loaded_mvdr(block, look[live], snapshots)
     return weights, int(rebuilt)
@@ -122,9 +132,9 @@ def _checkpoints(
     """The covariance, the live sensors and the snapshots seen, after each `every` snapshots."""
     ours = options.method in OUR_METHODS
     scale = 1.0 if ours else stream.paper_scale
-    covariance = np.zeros(1) if ours else stream.paper_covariance(0)
+    covariance = np.zeros((len(stream.look),) * 2, complex) if ours else stream.paper_covariance(0)
     for start, stop in _blocks(len(stream.data) // every * every, every):
-        block = scale * stream.data[start:stop].astype(complex)
+        block = np.multiply(stream.data[start:stop], scale, dtype=complex)
         covariance = recursion.advanced(covariance, block, stream.forgetting)
         detector.update(block, covariance, stop)
         yield (covariance, detector.live, stop) if stop % every == 0 else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,10 @@ class Problem:
             upper[inside] = np.minimum(upper[inside], zone.upper)
         return lower, upper
 
+    @cached_property
+    def _checked(self) -> dict[bytes, Points]:
+        return {}
+
     def relaxed(self, by_db: float) -> "Problem":
         """The same problem with every side-lobe bound raised, to 0 dB at most."""
         zones = [
@@ -71,7 +76,11 @@ class Problem:
 
     def check(self, weights: Array) -> tuple[Points, Array, float]:
         """The pattern's turning points, their excess over the mask in dB, and the 0 dB gain."""
-        points = self.coverage.turning_points(weights)
+        key = weights.tobytes()  # a design is checked as it is made, assessed and drawn
+        if (points := self._checked.get(key)) is None:
+            if len(self._checked) > 8:
+                self._checked.clear()
+            points = self._checked[key] = self.coverage.turning_points(weights)
         lower, upper = self.coverage.lower[points.zone], self.coverage.upper[points.zone]
         peak = float(points.gain[lower > 0].max()) or 1.0
         level_db = amplitude_db(points.gain / peak)

@@ -70,7 +70,7 @@ def test_sparse_rls_solves_its_lasso():
     import cvxpy as cp
 
     data = simulate(0, positions_wl=line(10), inr_db=5).snapshots()[:50]
-    covariance, look = advanced(np.zeros(1), data, 1.0), steering(line(10), 20)
+    covariance, look = advanced(np.zeros((10, 10)), data, 1.0), steering(line(10), 20)
     x = cp.Variable(10, complex=True)
     cost = cp.sum_squares(data.conj() @ x) / 2 - cp.real(look.conj() @ x) + 0.3 * cp.norm1(x)
     cp.Problem(cp.Minimize(cost)).solve(solver="CLARABEL")
