@@ -17,7 +17,7 @@ SLICE_S = 0.05
 PATIENCE_S = 0.3  # a superseded job may run this long to show one frame, or a drag would show none
 PROGRESS_EVERY_S = 0.25
 REFINING_DELAY_S = 2.0  # how far a job that has shown something falls behind new requests
-Later = Callable[[Callable[[], None]], None]
+Later = Callable[[Callable[[], bool]], None]  # the callback returns whether all looks as before
 
 
 class Pool:
@@ -80,7 +80,9 @@ class Job:
         for item in self.steps:
             if item is not None:
                 self.items.append(item)
-            if time.monotonic() - started > SLICE_S:
+            # A first result waits only until the job as a whole has had one slice.
+            head_start_s = self.spent_s if self.items and self.shown_at is None else 0
+            if time.monotonic() - started + head_start_s > SLICE_S:
                 done = False
                 break
         self.spent_s += (now := time.monotonic()) - started
@@ -129,7 +131,7 @@ class Lane:
             future = self._pool.submit(job.advance, delay_s=delay_s)
             future.add_done_callback(lambda ended: self._later(partial(self._report, job, ended)))
 
-    def _report(self, job: Job, ended: Future[Any]) -> None:
+    def _report(self, job: Job, ended: Future[Any]) -> bool:
         error, wanted = ended.exception(), not self._dropped
         done, has_result, result = (True, False, None) if error else ended.result()
         self._go_on(None if done else job)  # the next slice runs while this one is drawn
@@ -137,3 +139,4 @@ class Lane:
             job.fail(error)
         elif wanted and has_result:
             job.show(result, done)
+        return not (done or has_result)

@@ -15,6 +15,7 @@ from dashboard import home, warming
 from dashboard.dialogs.upload import UploadDialog
 from dashboard.frame import Frame
 from dashboard.markup import joined, message
+from dashboard.plots.chart import Outbox
 from dashboard.plots.slots import Slot
 from dashboard.plots.style import Style
 from dashboard.runner import BACKGROUND, Lane, sentence_for
@@ -38,7 +39,8 @@ class Shell:
     """Every method runs on the event loop, under the document's lock."""
 
     def __init__(self, document: Any) -> None:
-        self._document, self._slots = document, [Slot() for _ in range(PLOT_SLOTS + 1)]
+        self._document, self._columns = document, Outbox()
+        self._slots = [Slot(self._columns) for _ in range(PLOT_SLOTS + 1)]
         panes = [
             pn.pane.Bokeh(slot.box, sizing_mode="stretch_both", margin=0) for slot in self._slots
         ]
@@ -51,9 +53,9 @@ class Shell:
         self._left: dict[str, tuple[Scenario, str]] = {}  # pages as the user left them
         self._sent: dict[str, Any] = {}
         self._downloads: list[tuple[str, str]] = []
-        self._serial, self._painting, self._watching = 0, False, False
+        self._serial, self._painting, self._unsent, self._watching = 0, False, False, False
 
-    def _later(self, callback: Callable[[], None]) -> None:
+    def _later(self, callback: Callable[[], bool]) -> None:
         """Safe from any thread. A closed tab gets no callback, and so its work stops."""
         if self._connected():
             self._document.add_next_tick_callback(partial(self._update, callback))
@@ -66,7 +68,9 @@ class Shell:
             except Exception as error:
                 self._complaints, quiet = [sentence_for(error)], False
             try:
-                if not (quiet or self._painting):
+                self._unsent = self._unsent or not quiet
+                if self._unsent and not self._painting:
+                    self._unsent = False
                     self._send()
             except Exception as error:  # a fault in drawing must not leave the page silent
                 self._patch({"notices": message("error", sentence_for(error))}, drawn=False)
@@ -80,12 +84,12 @@ class Shell:
             self._serial, self._complaints = order.pop("serial"), []
         parts = {"shell": self, "upload": self.upload, "visit": self.visit}
         target = parts[part] if part in parts else getattr(self.visit, part, None)
+        if name == "painted":
+            self._painting = False
+            return True
         if target is not None:
             getattr(target, f"on_{name}")(**order)
         return live and self.visit is not None and not self.visit.page.settled
-
-    def on_painted(self) -> None:
-        self._painting = False
 
     def on_style(self, dark: bool, presenter: bool) -> None:
         self._style = Style(bool(dark), bool(presenter))
@@ -187,7 +191,8 @@ class Shell:
         self._sent |= changed
         if changed or drawn or self._downloads:
             patch = {"parts": changed, "drawn": drawn, "downloads": self._downloads}
-            self.frame._send_msg(json.dumps(patch))
+            self.frame._send_msg(json.dumps({**patch, "columns": self._columns}))
+            self._columns.clear()
             self._painting, self._downloads = drawn, []
 
 

@@ -165,6 +165,11 @@ export function render({model, view}) {
       const region = find(`[data-part="${name}"]`)
       if (region) fill(region, html)
     }
+    for (const [id, columns] of Object.entries(patch.columns)) {
+      const source = model.document.get_model_by_id(id)
+      const changed = Object.entries(columns).map(([name, column]) => [name, unpacked(column)])
+      source.setv({data: {...source.data, ...Object.fromEntries(changed)}}, {sync: false, check_eq: false})
+    }
     if (patch.parts.groups) sidebar.setGroups(parts.groups)
     if (channel.isHeard(parts.serial) || patch.parts.groups) {
       for (const [, names] of parts.groups ?? []) names.forEach((name) => sidebar.show(name, parts[`control ${name}`]))
@@ -190,6 +195,15 @@ export function render({model, view}) {
     channel.send({do: "shell.open", query: location.search})
   })
   return root
+}
+
+// Numbers come as the base64 of their single-precision bytes, and text as a list.
+function unpacked(column) {
+  if (Array.isArray(column)) return column
+  const text = atob(column)
+  const bytes = new Uint8Array(text.length)
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
+  return new Float32Array(bytes.buffer)
 }
 
 // A hidden tab gets no animation frames, so a timer stands in for them.

@@ -6,11 +6,12 @@ from typing import Any
 
 from bokeh import models, palettes
 
-from dashboard.plots.glyphs import data_for, glyph_for, same_data
+from dashboard.plots.glyphs import changed_columns, data_for, glyph_for, packed
 from dashboard.plots.handles import handle_data, handle_renderer
 from dashboard.plots.style import PINNED, Style
 from solvers.views.model import Axis, Plot, Trace
 
+Outbox = dict[str, dict[str, Any]]
 _VALUE = "{0,0.[0000]}"
 
 
@@ -26,8 +27,21 @@ def _range(axis: Axis, square: bool) -> Any:
 
 
 class Chart:
-    def __init__(self, name: str, plot: Plot, style: Style, *, live: bool = True) -> None:
-        self.shape, self._style = shape_of(plot, style), style
+    """With an `outbox`, changed columns go there, by their source's id, for the caller to send.
+
+    Bokeh would send two messages for each column, which takes longer than most solves.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        plot: Plot,
+        style: Style,
+        outbox: Outbox | None = None,
+        *,
+        live: bool = True,
+    ) -> None:
+        self._style, self._outbox = style, outbox
         self._shown: Plot | None = None
         self._layers: dict[Hashable, tuple[Any, Trace]] = {}
         self.figure = figure = models.Plot(
@@ -150,7 +164,7 @@ class Chart:
             self._handles.data_source.data = handle_data(plot.handles)
         used, seen = set[Hashable](), Counter[Hashable]()
         for trace in plot.traces:
-            seen[look := (trace.mark, trace.role, "note" in trace.columns)] += 1
+            seen[look := (trace.mark, trace.role, frozenset(trace.columns))] += 1
             used.add((look, seen[look]))
             self._draw_trace((look, seen[look]), trace)
         for key, (renderer, _) in self._layers.items():
@@ -174,11 +188,19 @@ class Chart:
                 )
                 built.major_label_overrides = dict(axis.ticks or {})
 
+    def _update(self, source: Any, trace: Trace, shown: Trace) -> None:
+        if not (changed := changed_columns(trace, shown)):
+            return
+        data = data_for(trace, self._style)
+        if self._outbox is None or trace.mark == "image":
+            source.data = data
+        else:  # marks without sizes of their own get as many as there are points
+            self._outbox[source.id] = {k: packed(data[k]) for k in data.keys() & {*changed, "size"}}
+
     def _draw_trace(self, key: Hashable, trace: Trace) -> None:
         if key in self._layers:
             renderer, shown = self._layers[key]
-            if not same_data(trace, shown):
-                renderer.data_source.data = data_for(trace, self._style)
+            self._update(renderer.data_source, trace, shown)
         else:
             renderer = models.GlyphRenderer(
                 data_source=models.ColumnDataSource(data_for(trace, self._style), syncable=False),

@@ -1,5 +1,6 @@
 """A trace as a Bokeh glyph, and as that glyph's data."""
 
+import base64
 from typing import Any
 
 import numpy as np
@@ -52,8 +53,14 @@ def data_for(trace: Trace, style: Style) -> dict[str, Any]:
     }
 
 
-def same_data(one: Trace, other: Trace) -> bool:
-    return one.columns.keys() == other.columns.keys() and all(
-        np.array_equal(column, other.columns[name], equal_nan=name != "note")
-        for name, column in one.columns.items()
-    )
+def changed_columns(trace: Trace, shown: Trace) -> set[str]:
+    return {
+        name
+        for name, column in trace.columns.items()
+        if not np.array_equal(column, shown.columns.get(name, ()), equal_nan=name != "note")
+    }
+
+
+def packed(column: Any) -> Any:
+    """A column of `data_for` as assets/scripts/frame.js unpacks it."""
+    return column if isinstance(column, list) else base64.b64encode(column.tobytes()).decode()

@@ -7,7 +7,7 @@ from bokeh.models import Column
 from markupsafe import Markup
 
 from dashboard.plots.caption import caption
-from dashboard.plots.chart import Chart, shape_of
+from dashboard.plots.chart import Chart, Outbox, shape_of
 from dashboard.plots.style import PINNED, Style
 from solvers.views.model import PAPER, RECOMMENDED, Plot
 
@@ -22,7 +22,8 @@ def with_pinned(plot: Plot, pinned: Plot | None) -> Plot:
 
 
 class Slot:
-    def __init__(self) -> None:
+    def __init__(self, outbox: Outbox) -> None:
+        self._outbox = outbox
         self.box = Column(sizing_mode="stretch_both")
         self._chart: Chart | None = None
         self._identity: Any = None
@@ -33,7 +34,7 @@ class Slot:
         if self._chart is not None and identity == self._identity:
             self._chart.draw(plot)
         else:
-            self._chart, self._identity = Chart(name, plot, style), identity
+            self._chart, self._identity = Chart(name, plot, style, self._outbox), identity
             self.box.children = [self._chart.figure]
         return caption(plot, style)
 

@@ -8,7 +8,7 @@ from collections.abc import Generator
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.linalg import qr
+from scipy.linalg import lapack, solve_triangular
 
 from solvers.broadband.acoustics import Patch, paths, range_m, sources_m, tap_phases
 from solvers.broadband.specification import Band, Setup
@@ -38,6 +38,18 @@ def _counts(setup: Setup, band: Band) -> tuple[int, int]:
     spread_s = setup.taps / setup.rate_hz + span(setup.layout_m) / setup.sound_speed_m_s + echo_s
     ripples = spread_s * (band.to_hz - band.from_hz)
     return max(PLACES, int(3 * lobes)), max(FREQUENCIES, int(2.5 * ripples))
+
+
+def _least_squares(triangle: Array, cutoff: float) -> Array:
+    """From the R of [A b]. Only a triangle that is close to singular needs the slow SVD."""
+    size = triangle.shape[1] - 1
+    square, right = triangle[:size, :size], triangle[:size, size]
+    if (
+        len(square) == size
+        and lapack.dgecon(square, np.abs(square).sum(0).max())[0] > size * cutoff
+    ):
+        return solve_triangular(square, right)
+    return np.linalg.lstsq(square, right, rcond=cutoff)[0]
 
 
 class Model:
@@ -131,10 +143,11 @@ class Model:
             chosen, triangle = self.split(split, seed), np.zeros((0, self.setup.size + 1))
             for block in np.array_split(chosen, 1 + len(chosen) // 2048):
                 stacked = np.vstack([triangle, self.rows(block)])
-                triangle = qr(stacked, mode="r", check_finite=False)[0][: self.setup.size + 1]
+                packed = lapack.dgeqrt(min(32, *stacked.shape), stacked)[0]
+                triangle = np.triu(packed[: self.setup.size + 1])
                 yield None
             cutoff = np.finfo(float).eps * max(len(chosen), self.setup.size)
-            found = np.linalg.lstsq(triangle[:, :-1], triangle[:, -1], rcond=cutoff)[0]
+            found = _least_squares(triangle, cutoff)
             self._centres = {**dict(list(self._centres.items())[-7:]), key: found}
         return found
 
