@@ -3,7 +3,7 @@
 Its script sends the user's actions up as messages, and gets back the parts that have changed.
 """
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from panel.custom import Children, JSComponent
 
@@ -20,3 +20,7 @@ class Frame(JSComponent):
     _stylesheets: ClassVar[list[str]] = [
         (ASSETS / f"{name}.css").read_text("utf-8") for name in ("content", "frame")
     ]
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        """Without Panel's busy counter, which nothing here shows and which slows a whole class."""
+        self._process_event(event)

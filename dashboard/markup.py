@@ -1,37 +1,42 @@
 """HTML from plain values. Text is escaped unless it is already markup."""
 
+import html
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 ASSETS = Path(__file__).parents[1] / "assets"
 _EMPTY_TAGS = ("input", "img")
 
 
+def _html(parts: Iterable[Any]) -> str:
+    pieces: list[str] = []
+    for part in parts:
+        if isinstance(part, Markup):
+            pieces.append(part)
+        elif isinstance(part, str) or not isinstance(part, Iterable):
+            pieces.append("" if part is None or part is False else html.escape(str(part)))
+        else:
+            pieces.append(_html(part))
+    return "".join(pieces)
+
+
 def joined(*parts: Any) -> Markup:
     """Text, markup and iterables of them in a row; None and False are left out."""
-    return Markup("").join(
-        part
-        if isinstance(part, str)
-        else joined(*part)
-        if isinstance(part, Iterable)
-        else str(part)
-        for part in parts
-        if part is not None and part is not False
-    )
+    return Markup(_html(parts))
 
 
 def tag(element: str, *children: Any, **attributes: Any) -> Markup:
     """`class_` stands for class and `aria_label` for aria-label; None or False omits one."""
-    opening = element + "".join(
-        f' {name.rstrip("_").replace("_", "-")}="{"" if value is True else escape(value)}"'
-        for name, value in attributes.items()
-        if value is not None and value is not False
-    )
-    closing = "" if element in _EMPTY_TAGS else f"{joined(*children)}</{element}>"
+    opening = element
+    for name, value in attributes.items():
+        if value is not None and value is not False:
+            text = "" if value is True else html.escape(str(value))
+            opening += f' {name.rstrip("_").replace("_", "-")}="{text}"'
+    closing = "" if element in _EMPTY_TAGS else f"{_html(children)}</{element}>"
     return Markup(f"<{opening}>{closing}")
 
 

@@ -1,12 +1,12 @@
 """Work in short slices on shared threads: the newest request wins, and no user waits long."""
 
-import itertools
 import logging
 import queue
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -16,39 +16,67 @@ from solvers import InputError
 SLICE_S = 0.05
 PATIENCE_S = 0.3  # a superseded job may run this long to show one frame, or a drag would show none
 PROGRESS_EVERY_S = 0.25
-REFINING_DELAY_S = 2.0  # how far a job that has shown something falls behind new requests
+GIVING_WAY_S = 0.4  # the longest that other work waits between two steps, so that none starves
 Later = Callable[[Callable[[], bool]], None]  # the callback returns whether all looks as before
+
+_URGENT: set[object] = set()  # the work that users are waiting for
+_URGENCY_CHANGED = threading.Condition()
+_ANSWERING_TURN = threading.Lock()
+
+
+def _end_urgency(work: object) -> None:
+    with _URGENCY_CHANGED:
+        _URGENT.discard(work)
+        if not _URGENT:
+            _URGENCY_CHANGED.notify_all()
+
+
+@contextmanager
+def urgently() -> Iterator[None]:
+    """Around work that a user waits for. Other jobs pause, and leave it Python's lock."""
+    _URGENT.add(work := object())
+    try:
+        yield
+    finally:
+        _end_urgency(work)
+
+
+def give_way(is_interrupted: Callable[[], bool] = lambda: False) -> None:
+    if _URGENT:
+        with _URGENCY_CHANGED:
+            _URGENCY_CHANGED.wait_for(lambda: not _URGENT or is_interrupted(), GIVING_WAY_S)
 
 
 class Pool:
-    """Threads that take the task with the earliest deadline, so that none starves."""
+    """Threads that take tasks in turn. They are daemons, so that no solve delays an exit."""
 
     def __init__(self, threads: int) -> None:
-        self._tasks: queue.PriorityQueue[tuple[float, int, Callable[[], Any], Future[Any]]]
-        self._tasks, self._order = queue.PriorityQueue(), itertools.count()
-        for _ in range(threads):
-            threading.Thread(target=self._work, daemon=True).start()
+        self._tasks = queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]]()
+        self._unstarted = threads
 
-    def submit(self, task: Callable[[], Any], delay_s: float) -> Future[Any]:
-        future: Future[Any] = Future()
-        self._tasks.put((time.monotonic() + delay_s, next(self._order), task, future))
+    def submit(self, task: Callable[[], Any]) -> Future[Any]:
+        while self._unstarted:  # not at import: threads do not survive `--num-procs`' fork
+            self._unstarted -= 1
+            threading.Thread(target=self._work, daemon=True).start()
+        self._tasks.put((task, future := Future[Any]()))
         return future
 
     def _work(self) -> None:
         while True:
-            _run(*self._tasks.get()[2:])
+            _run(*self._tasks.get())
 
 
 def _run(task: Callable[[], Any], future: Future[Any]) -> None:
-    try:
-        future.set_result(task())
-    except Exception as error:
-        future.set_exception(error)
+    if future.set_running_or_notify_cancel():
+        try:
+            future.set_result(task())
+        except Exception as error:
+            future.set_exception(error)
 
 
-LIVE = Pool(2)
-# Studies and comparisons have threads of their own: one of their CVXPY calls can take seconds.
-BACKGROUND = Pool(2)
+ANSWERING = Pool(2)  # a page's first frame for new inputs
+REFINING = Pool(2)  # its later frames
+BACKGROUND = Pool(2)  # studies and files; one of their CVXPY calls can take seconds
 
 
 def sentence_for(error: BaseException) -> str:
@@ -71,23 +99,31 @@ class Job:
     fail: Callable[[BaseException], None]
     prepare: Callable[[list[Any]], Any] = list
     items: list[Any] = field(default_factory=list)
-    spent_s: float = 0.0
+    spent_s: float = 0.0  # of the processor, so that a busy server demotes no one
     shown_at: float | None = None
+    interrupted: bool = False
 
-    def advance(self) -> tuple[bool, bool, Any]:
+    @property
+    def had_its_turn(self) -> bool:
+        return self.shown_at is not None or self.spent_s > PATIENCE_S
+
+    def advance(self, *, urgent: bool) -> tuple[bool, bool, Any]:
         """One slice: whether it is done, whether there is a result, and that result."""
-        started, done = time.monotonic(), True
+        started, cpu_s, done = time.monotonic(), time.thread_time(), True
         for item in self.steps:
             if item is not None:
                 self.items.append(item)
-            # A first result waits only until the job as a whole has had one slice.
-            head_start_s = self.spent_s if self.items and self.shown_at is None else 0
-            if time.monotonic() - started + head_start_s > SLICE_S:
+            # A first result waits for a better one only in the first slice, and not in a queue.
+            is_overdue = self.spent_s > 0 or len(_URGENT) > 2
+            if not urgent:
+                give_way(lambda: self.interrupted)
+            is_over = self.interrupted or time.monotonic() - started > SLICE_S
+            if is_over or (urgent and self.items and is_overdue):
                 done = False
                 break
-        self.spent_s += (now := time.monotonic()) - started
+        self.spent_s, now = self.spent_s + time.thread_time() - cpu_s, time.monotonic()
         is_due = self.shown_at is None or now - self.shown_at > PROGRESS_EVERY_S
-        if not (done or (self.items and is_due)):
+        if not (done or (self.items and is_due and not self.interrupted)):
             return False, False, None
         items, self.items, self.shown_at = self.items, [], now
         return done, True, self.prepare(items)
@@ -101,12 +137,16 @@ def once(
 
 
 class Lane:
-    """One job at a time for one user. `later` runs a callback on the event loop."""
+    """One job at a time for one user. `later` runs a callback on the event loop.
 
-    def __init__(self, pool: Pool, later: Later, *, patient: bool = False) -> None:
-        self._pool, self._later, self._patient = pool, later, patient
+    A `live` lane follows a drag: its jobs go first, and each shows a frame before the next starts.
+    """
+
+    def __init__(self, later: Later, *, live: bool = False) -> None:
+        self._later, self._live = later, live
         self._job: Job | None = None
         self._next: Job | None = None
+        self._slice = Future[Any]()
         self._dropped = False
 
     @property
@@ -114,29 +154,63 @@ class Lane:
         return self._next is not None or (self._job is not None and not self._dropped)
 
     def submit(self, job: Job) -> None:
-        self._next, self._dropped = job, self._dropped or not self._patient
+        self._next, self._dropped = job, self._dropped or not self._live
         if self._job is None:
             self._go_on(None)
+        elif self._dropped or self._job.had_its_turn:
+            self._interrupt()
 
     def stop(self) -> None:
         self._next, self._dropped = None, True
+        self._interrupt()
+
+    def _interrupt(self) -> None:
+        if self._job is not None:
+            self._job.interrupted = True
+            self._slice.cancel()
+            with _URGENCY_CHANGED:
+                _URGENCY_CHANGED.notify_all()
 
     def _go_on(self, job: Job | None) -> None:
-        had_its_turn = job is None or job.shown_at is not None or job.spent_s > PATIENCE_S
-        if self._dropped or (self._next is not None and had_its_turn):
+        if self._dropped or (self._next is not None and (job is None or job.had_its_turn)):
             job, self._next, self._dropped = self._next, None, False
         self._job = job
-        if job is not None:
-            delay_s = 0 if job.shown_at is None and job.spent_s <= PATIENCE_S else REFINING_DELAY_S
-            future = self._pool.submit(job.advance, delay_s=delay_s)
-            future.add_done_callback(lambda ended: self._later(partial(self._report, job, ended)))
+        if job is None:
+            return
+        if self._live and not job.had_its_turn:
+            self._slice = ANSWERING.submit(partial(_answer, job))
+            _URGENT.add(self._slice)
+            self._slice.add_done_callback(_end_urgency)
+        else:
+            pool = REFINING if self._live else BACKGROUND
+            self._slice = pool.submit(partial(job.advance, urgent=False))
+        self._slice.add_done_callback(lambda ended: self._later(partial(self._report, job, ended)))
 
     def _report(self, job: Job, ended: Future[Any]) -> bool:
+        if ended.cancelled():
+            self._go_on(None)
+            return self.busy
         error, wanted = ended.exception(), not self._dropped
         done, has_result, result = (True, False, None) if error else ended.result()
-        self._go_on(None if done else job)  # the next slice runs while this one is drawn
+        self._go_on(None if done else job)
         if wanted and error:
             job.fail(error)
         elif wanted and has_result:
             job.show(result, done)
         return not (done or has_result)
+
+
+def _answer(job: Job) -> tuple[bool, bool, Any]:
+    """Slices up to the first result: queueing again between them would only delay everyone.
+
+    Two threads that trade Python's lock do less than one, so the second only passes a stuck first.
+    """
+    has_the_turn = _ANSWERING_TURN.acquire(timeout=PATIENCE_S)
+    try:
+        while True:
+            ended = job.advance(urgent=True)
+            if ended[1] or job.had_its_turn or job.interrupted:
+                return ended
+    finally:
+        if has_the_turn:
+            _ANSWERING_TURN.release()

@@ -1,5 +1,6 @@
 """One browser tab: it routes the user's actions, and sends back what they changed."""
 
+import asyncio
 import base64
 import json
 from collections.abc import Callable
@@ -16,9 +17,9 @@ from dashboard.dialogs.upload import UploadDialog
 from dashboard.frame import Frame
 from dashboard.markup import joined, message
 from dashboard.plots.chart import Outbox
-from dashboard.plots.slots import Slot
+from dashboard.plots.slots import Slot, add_new_models
 from dashboard.plots.style import Style
-from dashboard.runner import BACKGROUND, Lane, sentence_for
+from dashboard.runner import Lane, sentence_for, urgently
 from dashboard.visit import PLOT_SLOTS, Visit
 from solvers import InputError
 from solvers.catalog import SCENARIOS
@@ -27,7 +28,7 @@ from solvers.compiling import is_compiling
 from solvers.files.scenarios import scenario_from_link, uploaded_inputs
 from solvers.scenario import Scenario
 
-WATCH_MS = 400
+WATCH_S = 0.4
 MOST_QUERY, MOST_COMPLAINTS = 60_000, 8
 _NOT_INPUTS = ("page", "theme", "presenter", "bokeh-session-id")
 _COMPILING = (
@@ -47,7 +48,7 @@ class Shell:
         self.frame = Frame(slots=panes, sizing_mode="stretch_both", margin=0)
         self.frame.on_msg(lambda event: self._update(partial(self._act, dict(event.data))))
         self.visit: Visit | None = None
-        self._reading = Lane(BACKGROUND, self._later)
+        self._reading = Lane(self._later)
         self.upload = UploadDialog(self._reading, self._scenario, self._show)
         self._style, self._complaints = Style(), list[str]()
         self._left: dict[str, tuple[Scenario, str]] = {}  # pages as the user left them
@@ -62,7 +63,7 @@ class Shell:
 
     def _update(self, callback: Callable[[], Any]) -> None:
         """One change, and one message with all that it alters; none while the browser is behind."""
-        with set_curdoc(self._document), pn.io.hold():
+        with urgently(), set_curdoc(self._document), pn.io.hold():
             try:
                 quiet = callback()
             except Exception as error:
@@ -140,11 +141,21 @@ class Shell:
         """While a solve has nothing to show, look now and then at what it is waiting for."""
         if self.visit is not None and not self.visit.page.settled and not self._watching:
             self._watching = True
-            look = partial(self._update, partial(setattr, self, "_watching", False))
-            if self._connected():
-                self._document.add_timeout_callback(look, WATCH_MS)
+            asyncio.get_running_loop().call_later(WATCH_S, self._look_at_the_wait)
         elif self.visit is not None and self.visit.page.settled:
             warming.warm_up_in_background()
+
+    def _waiting_for(self) -> str:
+        if self.visit is None or self.visit.page.settled:
+            return ""
+        return _COMPILING if is_compiling() else "Solving…"
+
+    def _look_at_the_wait(self) -> None:
+        self._watching = False
+        if self._waiting_for() != self._sent.get("view", {}).get("waiting", ""):
+            self._later(lambda: False)
+        elif self._connected():
+            self._watch()
 
     def _connected(self) -> bool:
         session = getattr(self._document.session_context, "session", None)
@@ -168,8 +179,9 @@ class Shell:
             "plots": len(page.layout.plots),
             "state": "busy" if not page.settled else "error" if page.error else "settled",
             "working": any(lane.busy for lane in (self._reading, *visit.lanes)),
+            "current": page.outcome is not None and page.outcome.scenario is page.scenario,
             "stale": bool(page.error),
-            "waiting": "" if page.settled else _COMPILING if is_compiling() else "Solving…",
+            "waiting": self._waiting_for(),
         }
         notices += visit.notices()
         return {
@@ -181,6 +193,7 @@ class Shell:
 
     def _send(self) -> None:
         captions = self.visit.draw(self._slots, self._style) if self.visit else {}
+        add_new_models(self._slots, self._document)
         parts = {**self._parts(), **captions, "serial": self._serial}
         if self._complaints:  # a refused value must leave its box
             self._sent = {k: v for k, v in self._sent.items() if not k.startswith("control ")}

@@ -13,7 +13,7 @@ from dashboard.pages import LAYOUTS
 from dashboard.plots.slots import Slot, with_pinned
 from dashboard.plots.style import Style
 from dashboard.results import figure_table
-from dashboard.runner import BACKGROUND, LIVE, Lane, Later
+from dashboard.runner import Lane, Later
 from dashboard.tabs.compare import Compare
 from dashboard.tabs.learn import Learn
 from dashboard.tabs.listen import Listen
@@ -30,7 +30,7 @@ class Visit:
     def __init__(
         self, scenario: Scenario, preset: str, later: Later, download: Callable[[str, bytes], None]
     ) -> None:
-        self.lanes = [Lane(LIVE, later, patient=True), *(Lane(BACKGROUND, later) for _ in range(4))]
+        self.lanes = [Lane(later, live=True), *(Lane(later) for _ in range(4))]
         self.page = page = Page(LAYOUTS[scenario.page], scenario, preset, self.lanes[0])
         self.compare = Compare(page, self.lanes[1])
         self.study = StudyTab(page, self.lanes[2], download)

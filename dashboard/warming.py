@@ -1,21 +1,22 @@
 """Once for each process: settle its threads, and load the solvers' kernels ahead of the user."""
 
-import sys
+import gc
 import threading
-import time
 from collections.abc import Iterator
 from functools import cache
 
 from threadpoolctl import threadpool_limits
 
+from dashboard.runner import give_way
 from solvers.catalog import SCENARIOS
-from solvers.solving import compare, solve
+from solvers.solving import Session, compare
 
 
 @cache
 def share_the_cores() -> None:
     threadpool_limits(1)  # the workers are the parallelism; BLAS threads would fight them
-    sys.setswitchinterval(0.001)  # the event loop gets its turn sooner
+    gc.freeze()  # a full collection would walk every imported module, with all users waiting
+    gc.set_threshold(20_000)
 
 
 def compile_every_method() -> Iterator[str]:
@@ -27,8 +28,8 @@ def compile_every_method() -> Iterator[str]:
 
 def _solve_opening_presets() -> None:
     for kind in SCENARIOS.values():
-        time.sleep(0.3)  # the user's own page comes first
-        solve(kind.from_preset())
+        for _ in Session().frames(kind.from_preset()):
+            give_way()
 
 
 @cache

@@ -95,7 +95,9 @@ class Scenario(param.Parameterized):
         return {name: getattr(self, name) for name in self.inputs()}
 
     def copy(self, **changes: Any) -> Self:
-        return type(self)(**{**self.values(), **changes})
+        declared = self.inputs()  # a default needs no second check, and most values are one
+        own = {k: v for k, v in self.values().items() if v is not declared[k].default}
+        return type(self)(**{**own, **changes})
 
     def differences(self, other: "Scenario") -> dict[str, Any]:
         """The values that differ from `other`'s."""

@@ -14,7 +14,7 @@ from solvers.scenario import Scenario
 from solvers.views.model import PAPER, RECOMMENDED, Figure, View
 
 CACHE_BYTES = 64_000_000
-PATIENCE_S = 0.3  # how long one design waits for the other before it is shown alone
+PATIENCE_S = 0.2  # how long one design waits for the other before it is shown alone
 
 
 def methods_by_role(scenario: Scenario) -> dict[str, str]:

@@ -1,12 +1,14 @@
 """A real server and a real Chromium, for the browser tests, the benchmark and the screenshots."""
 
+import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
@@ -46,7 +48,9 @@ def free_port():
 def running(command, port, folder=ROOT, env=None, path="app"):
     """A server process, from when it listens on a loopback port."""
     with tempfile.NamedTemporaryFile(suffix=".log") as log:
-        process = subprocess.Popen(command, cwd=folder, env=env, stdout=log, stderr=log)
+        process = subprocess.Popen(
+            command, cwd=folder, env=env, stdout=log, stderr=log, process_group=0
+        )
         try:
             for _ in range(PATIENCE_MS // 50):
                 with socket.socket() as probe:
@@ -56,7 +60,8 @@ def running(command, port, folder=ROOT, env=None, path="app"):
                 time.sleep(0.05)
             yield Server(f"http://localhost:{port}/{path}", port, process.pid, Path(log.name))
         finally:
-            process.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)  # with any processes that it forked
             process.wait()
 
 

@@ -43,7 +43,10 @@ class Chart:
     ) -> None:
         self._style, self._outbox = style, outbox
         self._shown: Plot | None = None
+        self.new_layers: list[tuple[Any, Trace]] = []
         self._layers: dict[Hashable, tuple[Any, Trace]] = {}
+        # Each model takes a millisecond to make and send, so the layers share those they can.
+        self._everything, self._policy = models.AllIndices(), models.UnionRenderers()
         self.figure = figure = models.Plot(
             name=name,
             sizing_mode="stretch_both",
@@ -71,6 +74,7 @@ class Chart:
             figure.renderers.append(self._handles)
             self._hovers["note"].renderers = [self._handles]
         self.draw(plot)
+        self.add_new_layers()
 
     def _text(self, prefix: str, size_px: float) -> dict[str, Any]:
         return {
@@ -202,22 +206,29 @@ class Chart:
             renderer, shown = self._layers[key]
             self._update(renderer.data_source, trace, shown)
         else:
+            data = data_for(trace, self._style)
             renderer = models.GlyphRenderer(
-                data_source=models.ColumnDataSource(data_for(trace, self._style), syncable=False),
+                data_source=models.ColumnDataSource(
+                    data, syncable=False, selection_policy=self._policy
+                ),
+                view=models.CDSView(filter=self._everything),
                 glyph=glyph_for(trace, self._style, self._mapper),
                 name=f"{trace.role} {trace.mark}",
                 level="image" if trace.mark == "image" else "glyph",
             )
-            is_behind = (
-                trace.role.startswith((PINNED, "paper", "candidate")) or trace.mark == "band"
-            )
-            layers = self.figure.renderers
-            front = (
-                [r for r in layers if (r.name or "").startswith("recommended")] if is_behind else []
-            )
-            layers.insert(layers.index(front[0]) if front else len(layers), renderer)
+            self.new_layers.append((renderer, trace))
+        self._layers[key] = renderer, trace
+
+    def add_new_layers(self) -> None:
+        """Apart from `draw`, since each addition makes Bokeh walk the whole document."""
+        layers = list(self.figure.renderers)
+        for renderer, trace in self.new_layers:
+            is_behind = trace.role.startswith((PINNED, "paper", "candidate"))
+            front = [k for k, r in enumerate(layers) if (r.name or "").startswith("recommended")]
+            at = front[0] if front and (is_behind or trace.mark == "band") else len(layers)
+            layers.insert(at, renderer)
             column = next((name for name in self._hovers if name in trace.columns), None)
             column = "values" if trace.mark == "image" else column
             if column and trace.mark not in ("text", "band", "thin"):
                 self._hovers[column].renderers = [*self._hovers[column].renderers, renderer]
-        self._layers[key] = renderer, trace
+        self.figure.renderers, self.new_layers = layers, []

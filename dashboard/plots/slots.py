@@ -35,10 +35,26 @@ class Slot:
             self._chart.draw(plot)
         else:
             self._chart, self._identity = Chart(name, plot, style, self._outbox), identity
-            self.box.children = [self._chart.figure]
         return caption(plot, style)
 
     def clear(self) -> Markup:
-        if self._chart is not None:
-            self._chart, self.box.children = None, []
+        self._chart = None
         return Markup("")
+
+    @property
+    def is_behind(self) -> bool:
+        figures = [self._chart.figure] if self._chart else []
+        return self.box.children != figures or bool(self._chart and self._chart.new_layers)
+
+    def catch_up(self) -> None:
+        if self._chart is not None:
+            self._chart.add_new_layers()
+        self.box.children = [self._chart.figure] if self._chart else []
+
+
+def add_new_models(slots: list[Slot], document: Any) -> None:
+    """New charts and layers, all at once: Bokeh would walk the whole document after each."""
+    if behind := [slot for slot in slots if slot.is_behind]:
+        with document.models.freeze():
+            for slot in behind:
+                slot.catch_up()

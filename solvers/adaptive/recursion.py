@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas
+from numba import njit
 
 from solvers.checks import Array, InputError
 
@@ -50,11 +50,30 @@ def checked_snapshots(snapshots: Any, sensors: int) -> Array:
     return data
 
 
+@njit(cache=True, nogil=True, fastmath=True)
 def advanced(covariance: Array, block: Array, forgetting: float) -> Array:
-    """R ← νR + x xᴴ for each row of `block`. It is not normalised, as in the paper's (26)."""
-    ages = forgetting ** np.arange(len(block) - 1, -1, -1)
-    kept = forgetting ** len(block)
-    return blas.zgemm(1, block.T.conj(), block.T * ages, kept, covariance.T, trans_b=1).T
+    """R ← νR + x xᴴ for each row of `block`. It is not normalised, as in the paper's (26).
+
+    Both are complex and contiguous. For a block of ten, these loops beat a call to BLAS.
+    """
+    size, kept = len(covariance), 1.0
+    real, imag, ages = np.empty(block.shape), np.empty(block.shape), np.empty(len(block))
+    for t in range(len(block) - 1, -1, -1):
+        ages[t], kept = kept, kept * forgetting
+        for i in range(size):
+            real[t, i], imag[t, i] = block[t, i].real, block[t, i].imag
+    result, row_real, row_imag = np.empty_like(covariance), np.empty(size), np.empty(size)
+    for i in range(size):
+        for k in range(size):
+            row_real[k], row_imag[k] = kept * covariance[i, k].real, kept * covariance[i, k].imag
+        for t in range(len(block)):
+            own_real, own_imag = ages[t] * real[t, i], ages[t] * imag[t, i]
+            for k in range(size):
+                row_real[k] += own_real * real[t, k] + own_imag * imag[t, k]
+                row_imag[k] += own_imag * real[t, k] - own_real * imag[t, k]
+        for k in range(size):
+            result[i, k] = complex(row_real[k], row_imag[k])
+    return result
 
 
 def effective_snapshots(count: int, forgetting: float) -> float:

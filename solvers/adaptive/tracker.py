@@ -77,9 +77,9 @@ class Stream:
         )
 
     def paper_covariance(self, seen: int) -> Array:
-        start = recursion.PAPER_START * np.eye(len(self.look))
+        start = recursion.PAPER_START * np.eye(len(self.look), dtype=complex)
         return recursion.advanced(
-            start, self.paper_scale * self.data[:seen].astype(complex), self.forgetting
+            start, self.paper_scale * self.data[:seen].astype(complex, "C"), self.forgetting
         )
 
 
@@ -134,7 +134,7 @@ def _checkpoints(
     scale = 1.0 if ours else stream.paper_scale
     covariance = np.zeros((len(stream.look),) * 2, complex) if ours else stream.paper_covariance(0)
     for start, stop in _blocks(len(stream.data) // every * every, every):
-        block = np.multiply(stream.data[start:stop], scale, dtype=complex)
+        block = np.multiply(stream.data[start:stop], scale, dtype=complex, order="C")
         covariance = recursion.advanced(covariance, block, stream.forgetting)
         detector.update(block, covariance, stop)
         yield (covariance, detector.live, stop) if stop % every == 0 else None

@@ -1,6 +1,7 @@
 """The symmetries that an array and its mask share, and the smaller problems that they allow."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -54,6 +55,7 @@ class Symmetry:
         return np.all([towards @ (probe - m.T @ probe) >= -1e-9 for m in self.pattern_maps], axis=0)
 
 
+@lru_cache(maxsize=4)  # both of a page's methods ask
 def symmetries(problem: Problem) -> list[Symmetry]:
     """From the most symmetric to none at all. An element forced in or out takes its orbit along."""
     positions, tree = problem.positions_wl, KDTree(problem.positions_wl)

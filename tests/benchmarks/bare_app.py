@@ -16,6 +16,8 @@ def show(charts, views, _attribute, _old, step):
     document.hold("combine")
     for name, chart in charts.items():
         chart.draw(views[step % len(views)].plots[name])
+        if chart.new_layers:
+            chart.add_new_layers()
     slider.tags = [step]
     document.unhold()
 

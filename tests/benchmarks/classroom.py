@@ -5,6 +5,7 @@ import json
 import re
 import time
 from contextlib import suppress
+from functools import partial
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -17,7 +18,7 @@ from tests.benchmarks.measuring import Row, memory_mb
 from tests.benchmarks.pages import SLIDERS
 from tests.driving import served
 
-USERS, MOVES, EVERY_S, VISITS = 30, 15, 2.0, 200
+USERS, MOVES, EVERY_S, VISITS = 30, 15, 2.0, 100
 PATIENCE_S = 60
 # Bokeh then frees a closed tab's session within seconds, not within half a minute.
 QUICK_CLEANING = ("--check-unused-sessions=1000", "--unused-session-lifetime=4000")
@@ -68,7 +69,7 @@ class User:
                     patch = json.loads(dict(event["msg_data"]["values"]["entries"])["data"])
                     self.parts |= patch["parts"]
                     if patch["drawn"]:
-                        self.drawn_serial = self.parts["serial"]
+                        self.drawn_serial = self.parts["view"]["current"] and self.parts["serial"]
                         self.send(False, do="shell.painted")
             self.changed.set()
 
@@ -125,14 +126,10 @@ async def _lesson(server, pages, name):
     ]
 
 
-def mixed_class():
-    with served() as server:
-        return asyncio.run(_lesson(server, list(SCENARIOS), "all five pages"))
-
-
-def thinning_class():
-    with served() as server:
-        return asyncio.run(_lesson(server, ["thinning"], "the thinning page"))[:1]
+def lesson(pages, name, *flags):
+    with served(*flags) as server:
+        rows = asyncio.run(_lesson(server, pages, name))
+    return rows if len(pages) > 1 and not flags else [rows[0]._replace(peak_mb=None)]
 
 
 def visits():
@@ -146,4 +143,12 @@ def visits():
     return [Row(what, levels_mb[1], "MB", 1.05 * levels_mb[0], f"After {VISITS}", levels_mb[0])]
 
 
-SECTIONS = {"classroom": [mixed_class, thinning_class, visits]}
+SECTIONS = {
+    "classroom": [
+        partial(lesson, list(SCENARIOS), "all five pages"),
+        partial(lesson, list(SCENARIOS), "all five pages, `--num-procs 2`", "--num-procs=2"),
+        partial(lesson, ["selection"], "the selection page"),
+        partial(lesson, ["thinning"], "the thinning page"),
+    ],
+    "memory": [visits],
+}

@@ -43,7 +43,7 @@ _HELPERS = """
 _STEP = f"""async (range, value) => {{{_HELPERS}
     const frames = app.dataset.frames, started = performance.now()
     move(value)
-    await until(() => app.dataset.frames !== frames)
+    await until(() => app.dataset.frames !== frames && app.dataset.current === "true")
     return performance.now() - started
 }}"""
 _DRAG = f"""async (range, values) => {{{_HELPERS}

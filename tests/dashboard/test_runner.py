@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.markup import button, tag
 from dashboard.pages import LAYOUTS
-from dashboard.runner import Job, Lane, Pool, sentence_for
+from dashboard.runner import Job, Lane, sentence_for, urgently
 from solvers import InputError
 from solvers.catalog import SCENARIOS
 from solvers.inputs import Data
@@ -25,11 +25,11 @@ def endless(name, steps):
 
 
 def job(steps, shown):
-    return Job(steps, lambda items, done: shown.append((items[-1], done)), shown.append)
+    return Job(steps, lambda items, done: shown.append((*items[-1:], done)), shown.append)
 
 
 def test_the_newest_request_wins_and_a_superseded_one_stops(loop):
-    lane, shown, steps = Lane(Pool(1), loop.put, patient=True), [], []
+    lane, shown, steps = Lane(loop.put, live=True), [], []
     for work in (endless("old", steps), endless("skipped", steps), iter(["new"])):
         lane.submit(job(work, shown))
     while lane.busy:
@@ -38,18 +38,28 @@ def test_the_newest_request_wins_and_a_superseded_one_stops(loop):
     assert set(steps) == {"old"}
 
 
-def test_one_users_endless_job_does_not_hold_up_anothers(loop):
-    pool, shown = Pool(1), []
-    first, second = Lane(pool, loop.put), Lane(pool, loop.put)
-    first.submit(job(endless("long", []), shown))
-    second.submit(job(iter(["short"]), shown))
-    while second.busy:
+@pytest.mark.parametrize("live", [False, True])
+def test_endless_jobs_on_every_thread_do_not_hold_up_another_users(loop, live):
+    (*others, last), shown = [Lane(loop.put, live=live) for _ in range(6)], []
+    for lane in others:
+        lane.submit(job(endless("long", []), shown))
+    last.submit(job(iter(["short"]), shown))
+    while last.busy:
         loop.get(timeout=20)()
-    assert ("short", True) in shown and first.busy
+    assert ("short", True) in shown and all(lane.busy for lane in others)
+
+
+def test_a_study_still_ends_while_urgent_work_never_does(loop):
+    lane, shown = Lane(loop.put), []
+    with urgently():
+        lane.submit(job(iter("abc"), shown))
+        while lane.busy:
+            loop.get(timeout=20)()
+    assert shown[0] == ("a", False) and shown[-1][-1] is True
 
 
 def test_an_error_becomes_a_sentence_and_the_next_job_runs(loop):
-    lane, shown = Lane(Pool(1), loop.put), []
+    lane, shown = Lane(loop.put), []
     for work in ((1 / n for n in [0]), iter(["fine"])):
         lane.submit(job(work, shown))
         loop.get(timeout=20)()
@@ -61,8 +71,8 @@ def test_an_error_becomes_a_sentence_and_the_next_job_runs(loop):
 def test_text_stays_text_in_markup():
     html = tag("p", "<b>", [button("<i>", '"')], title='"><')
     assert html == (
-        '<p title="&#34;&gt;&lt;">&lt;b&gt;'
-        '<button type="button" data-send="&#34;">&lt;i&gt;</button></p>'
+        '<p title="&quot;&gt;&lt;">&lt;b&gt;'
+        '<button type="button" data-send="&quot;">&lt;i&gt;</button></p>'
     )
 
 

@@ -70,7 +70,7 @@ def test_sparse_rls_solves_its_lasso():
     import cvxpy as cp
 
     data = simulate(0, positions_wl=line(10), inr_db=5).snapshots()[:50]
-    covariance, look = advanced(np.zeros((10, 10)), data, 1.0), steering(line(10), 20)
+    covariance, look = advanced(np.zeros((10, 10), complex), data, 1.0), steering(line(10), 20)
     x = cp.Variable(10, complex=True)
     cost = cp.sum_squares(data.conj() @ x) / 2 - cp.real(look.conj() @ x) + 0.3 * cp.norm1(x)
     cp.Problem(cp.Minimize(cost)).solve(solver="CLARABEL")
@@ -82,7 +82,7 @@ def test_the_recursion_in_blocks_is_the_recursion(cut, forgetting):
     data, plain = simulate(0, length=41, positions_wl=line(4)).snapshots(), np.eye(4)
     for x in data:
         plain = forgetting * plain + np.outer(x, x.conj())
-    blocked = advanced(advanced(np.eye(4), data[:cut], forgetting), data[cut:], forgetting)
+    blocked = advanced(advanced(np.eye(4) + 0j, data[:cut], forgetting), data[cut:], forgetting)
     np.testing.assert_allclose(blocked, plain, rtol=1e-10)
 
 
