@@ -26,7 +26,7 @@ PATTERN_VIEWS = {
 
 SINR = Figure("sinr_db", "SINR", "dB", ".2f", "Output signal to interference and noise ratio.")
 WHITE_NOISE_GAIN = Figure(
-    "wng_db", "Noise gain", "dB", ".1f",
+    "wng_db", "White-noise gain", "dB", ".1f",
     "White-noise gain: SNR gained over sensor noise. Below 0 dB the design amplifies noise.",
 )  # fmt: skip
 DIRECTIVITY = Figure(

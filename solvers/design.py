@@ -19,7 +19,7 @@ class Status(Enum):
     BEST_FOUND = "Best found; no proof."
     ITERATION_LIMIT = "At the iteration limit."
     MASK_MET = "Meets the mask."
-    MASK_NOT_MET = "Does not meet the mask."
+    MASK_NOT_MET = "Misses the mask."
     COLLAPSED = "Collapsed: λ removed every weight."
     TRACKED = "Tracked to the end."
 

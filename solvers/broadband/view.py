@@ -45,7 +45,7 @@ FIGURES = (
     Figure("stopband_db", "Stopband", "dB", ".2f", "The highest gain in the stop bands."),
     Figure(
         "wng_db",
-        "Noise gain",
+        "White-noise gain",
         "dB",
         ".1f",
         "White-noise gain at the worst passband frequency. Below 0 dB it amplifies noise.",

@@ -42,7 +42,7 @@ class ThinningScenario(shared.ArrayScenario):
 
     method: str = shared.method_input(METHODS, recommended)
     mode: str = choice(
-        {"sparsity": "Set λ", "ladder": "Lower λ until the mask is met",
+        {"sparsity": "Set λ", "ladder": "Lower λ until it fits",
          "count": "Set the front-ends"},
         "Mode", "How the paper's methods get their λ. The last two start from the slider's.",
     )  # fmt: skip

@@ -58,12 +58,12 @@ def polar_plot(title: str, traces: Sequence[Trace], floor_db: float, limit_deg: 
     levels = np.arange(0, floor_db, -20.0)
     spokes = np.arange(-limit_deg + 30 * (limit_deg > 90), limit_deg + 1, 30)
     rings = place(np.tile(arc, len(levels)), np.repeat(levels, len(arc)))
-    label_x, label_y = place(spokes, 0.1 * -floor_db)
+    label_x, label_y = 1.15 * np.array(place(spokes, 0))
+    angles = [f"{angle:g}°".replace("-", "−") for angle in spokes]
     layers = [
         trace("thin", "candidate", "", *rings),
         trace("thin", "candidate", "", *segments(0, 0, *place(spokes, 0))),
-        trace("text", "muted", "", label_x, label_y + 0.1, note=[f"{a:g}°" for a in spokes]),
-        trace("text", "muted", "", levels / floor_db - 1, 0, note=[f"{v:g} dB" for v in levels]),
+        trace("text", "muted", "", label_x, label_y + 0.1, note=angles),
     ]
     for layer in traces:
         azimuth = layer.columns["x"]
@@ -75,9 +75,10 @@ def polar_plot(title: str, traces: Sequence[Trace], floor_db: float, limit_deg: 
             level = layer.columns["y"]
             hover = {"azimuth_deg": azimuth, "gain_db": level}
             layers.append(trace(mark, layer.role, layer.label, *place(azimuth, level), **hover))
-    y_limits = (-1.25 if limit_deg > 90 else -0.15, 1.25)
+    y_limits = (-1.3 if limit_deg > 90 else -0.15, 1.3)
+    title += "; rings at 0, −20, … dB"
     return Plot(
-        title, Axis("", (-1.25, 1.25), ticks={}), Axis("", y_limits, ticks={}), layers, square=True
+        title, Axis("", (-1.3, 1.3), ticks={}), Axis("", y_limits, ticks={}), layers, square=True
     )
 
 

@@ -1,0 +1,64 @@
+"""The manual's examples run, and its links and names exist."""
+
+import importlib
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from dashboard.tabs.lessons import Experiment
+from solvers import solve
+from solvers.catalog import STUDIES
+from solvers.files.scenarios import scenario_from_text
+
+ROOT = Path(__file__).parents[2]
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=path.name)
+        for path, text in sorted(PAGES.items())
+        for code in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+    assert "assert" in code or capsys.readouterr().out
+
+
+@pytest.mark.parametrize("text", blocks("json"))
+def test_the_example_scenario_opens(text):
+    assert scenario_from_text(text)[0].amplitude_error == 0.1
+
+
+@pytest.mark.parametrize("text", blocks("toml"))
+def test_the_example_experiment_is_true(text):
+    experiment = Experiment(**tomllib.loads(text)["experiment"][0])
+    before, after = (
+        solve(experiment.scenario("selection", tried=tried)).designs["recommended"].metrics
+        for tried in (False, True)
+    )
+    assert 0 < abs(before["sinr_db"] - after["sinr_db"]) < 1
+
+
+def test_every_link_leads_to_a_file():
+    links = [
+        path.parent / target
+        for path, text in PAGES.items()
+        for target in re.findall(r"\]\(([^)#]+)", text)
+    ]
+    assert len(links) > 20 and [link for link in links if not link.exists()] == []
+
+
+def test_the_manual_lists_the_public_names_and_the_studies():
+    text = PAGES[ROOT / "docs/python.md"]
+    for module in re.findall(r"^\| `(solvers[.\w]*)`", text, re.MULTILINE):
+        for name in importlib.import_module(module).__all__:
+            assert f"`{name}`" in text + PAGES[ROOT / "docs/files.md"]
+    for page, studies in STUDIES.items():
+        assert f"| {page.title()} | {', '.join(f'`{name}`' for name in studies)} |" in text

@@ -1,0 +1,38 @@
+"""`python -m tests.screenshots` redraws the home page's cards and the manual's pictures."""
+
+from dataclasses import replace
+
+from dashboard.plots.style import Style
+from dashboard.plots.thumbnail import thumbnail
+from solvers import solve
+from solvers.catalog import SCENARIOS
+from tests.driving import ROOT, Window, chromium, served
+
+CARD_PLOTS = {
+    "selection": "beampattern",
+    "broadband": "cut",
+    "robust": "beampattern",
+    "adaptive": "sinr",
+    "thinning": "beampattern",
+}
+
+
+def draw_cards():
+    for page, name in CARD_PLOTS.items():
+        plot = solve(SCENARIOS[page].from_preset()).view.plots[name]
+        designs = [trace for trace in plot.traces if trace.role in ("paper", "recommended")]
+        # The dark theme's colours read on a white card too.
+        picture = thumbnail(replace(plot, traces=designs), Style(dark=True), 320, 150)
+        (ROOT / f"assets/cards/{page}.svg").write_text(picture + "\n", "utf-8")
+
+
+def take_screenshots():
+    with served() as server, chromium() as browser:
+        window = Window(browser, server.url)
+        for page in SCENARIOS:
+            window.open(f"page={page}").tab.screenshot(path=ROOT / f"docs/images/{page}.png")
+
+
+if __name__ == "__main__":
+    draw_cards()
+    take_screenshots()
