@@ -130,10 +130,11 @@ class Window:
         self.control(name, "select").select_option(value)
         return self.settle()
 
-    def drag(self, start, end, steps=8, pause_ms=20):
+    def drag(self, start, end, steps=8, pause_ms=20, hold_ms=350):
         """Leaves the button down, so that the caller can look before `release`."""
         self.tab.mouse.move(*start)
         self.tab.mouse.down()
+        self.tab.wait_for_timeout(hold_ms)  # people often pause before they move
         for step in range(1, steps + 1):
             self.tab.mouse.move(
                 *(a + (b - a) * step / steps for a, b in zip(start, end, strict=True))

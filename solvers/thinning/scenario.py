@@ -17,7 +17,8 @@ from solvers.thinning.presets import IRREGULAR_LINES_WL, PRESETS, beam
 from solvers.thinning.problem import MOST_CANDIDATES, Problem, prepare, verdict
 from solvers.thinning.shortcuts import SHORTCUTS
 from solvers.thinning.soft_threshold import ALGORITHMS, Options
-from solvers.thinning.view import FIGURES, sinr_db, steered_side_lobe_db, thinning_view
+from solvers.thinning.steered import sinr_db, steered_side_lobe_db
+from solvers.thinning.view import FIGURES, thinning_view
 from solvers.views.model import View
 
 _GEOMETRIES = {

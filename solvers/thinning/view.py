@@ -9,13 +9,18 @@ import numpy as np
 from solvers.array_scenario import DIRECTIVITY, SINR, WHITE_NOISE_GAIN
 from solvers.checks import Array
 from solvers.design import Design, Status
-from solvers.geometry import directions, steering_towards
-from solvers.mask_inputs import Table, lower_of
 from solvers.metrics import amplitude_db
-from solvers.patterns import azimuth_grid_deg, pattern_towards, sky_directions, sky_pattern
-from solvers.scene import one_interferer_sinr_db
-from solvers.thinning.elements import CosineElement
+from solvers.patterns import sky_directions, sky_pattern
 from solvers.thinning.problem import ROUNDING_DB, Problem
+from solvers.thinning.steered import (
+    along_cut,
+    element_gain_towards,
+    sinr_db,
+    steered_gain,
+    steered_peak,
+    steered_table,
+    steered_weights,
+)
 from solvers.views import beampattern as beam
 from solvers.views.elements import element_map, forced_marks
 from solvers.views.mask import mask_floor_db, mask_handles, mask_traces, ring_outlines
@@ -60,95 +65,6 @@ FIGURES = (
 )
 
 
-def _along_cut(scenario: "ThinningScenario", angles_deg: Array) -> Array:
-    """Directions at azimuths or, for a ring mask, at angles from the zenith along the cut."""
-    if scenario.table_name == "mask":
-        return directions(angles_deg)
-    u, turn = np.sin(np.radians(angles_deg)), np.radians(scenario.cut_deg)
-    return sky_directions(u * np.cos(turn), u * np.sin(turn))
-
-
-def _shift(scenario: "ThinningScenario") -> Array:
-    """How far steering moves the pattern in (u_x, u_y)."""
-    return (
-        _along_cut(scenario, np.array([scenario.steer_deg]))[0]
-        * [1, 1, 0]
-        * (not scenario.on_horizon)
-    )
-
-
-def _steered(scenario: "ThinningScenario", problem: Problem, weights: Array) -> Array:
-    return weights * steering_towards(problem.positions_wl, _shift(scenario))
-
-
-def _element_gain(problem: Problem, towards: Array) -> Array | float:
-    element = problem.coverage.element_gain
-    return replace(element, scan_u=0)(towards) if isinstance(element, CosineElement) else 1.0
-
-
-def _gain(scenario: "ThinningScenario", problem: Problem, weights: Array, towards: Array) -> Array:
-    steered = _steered(scenario, problem, weights)
-    return pattern_towards(steered, problem.positions_wl, towards) * _element_gain(problem, towards)
-
-
-def _source(scenario: "ThinningScenario", problem: Problem) -> Array:
-    """The test scene's wanted source: in the middle of the first main lobe."""
-    main = next(zone for zone in problem.coverage.zones if zone.lower)
-    middle = np.array([(main.start + main.stop) / 2])
-    if main.kind == "ring":
-        return problem.coverage.towards("ring", np.zeros(1), middle * (main.start > 0)) + _shift(
-            scenario
-        )
-    return problem.coverage.towards(main.kind, middle) + _shift(scenario)
-
-
-def sinr_db(
-    scenario: "ThinningScenario", problem: Problem, weights: Array, angles_deg: Array
-) -> Array:
-    look = _gain(scenario, problem, weights, _source(scenario, problem))[0]
-    gains = _gain(scenario, problem, weights, _along_cut(scenario, angles_deg))
-    return one_interferer_sinr_db(look, gains, weights, scenario.snr_db, scenario.inr_db)
-
-
-def _steered_table(scenario: "ThinningScenario") -> Table:
-    """The mask as the steered beam carries it, out to both horizons."""
-    rings, shift = scenario.table_name == "rings", np.sin(np.radians(scenario.steer_deg))
-    rows = [
-        (*(row[:2] if rings else np.sin(np.radians(row[:2]))), *row[2:]) for row in scenario.table
-    ]
-    rows += [(-stop, -start, *bounds) for start, stop, *bounds in rows] * rings
-    moved = []
-    for row in rows:
-        edges = np.array(row[:2])
-        edges = np.clip(
-            np.where((np.abs(edges) >= 1) & (lower_of(row) is None), edges, edges + shift), -1, 1
-        )
-        moved.append((*(edges if rings else np.degrees(np.arcsin(edges))), *row[2:]))
-    return tuple(moved)
-
-
-def _peak(scenario: "ThinningScenario", problem: Problem, weights: Array) -> float:
-    """0 dB: the main lobe's peak, less what a cosine element loses by steering."""
-    source = _source(scenario, problem)
-    loss = _element_gain(problem, source) / np.maximum(
-        _element_gain(problem, source - _shift(scenario)), 1e-9
-    )
-    return float(problem.check(weights)[2] * np.maximum(loss, 1e-9).max())
-
-
-def steered_side_lobe_db(scenario: "ThinningScenario", problem: Problem, weights: Array) -> float:
-    sides = [
-        row[:2] for row in _steered_table(scenario) if lower_of(row) is None and row[0] < row[1]
-    ]
-    if scenario.table_name == "rings":
-        sides = [tuple(np.degrees(np.arcsin(edges))) for edges in sides]
-    angles = [azimuth_grid_deg(problem.positions_wl, start, stop, 32) for start, stop in sides]
-    if not angles:
-        return np.nan
-    gain = _gain(scenario, problem, weights, _along_cut(scenario, np.concatenate(angles))).max()
-    return float(amplitude_db(gain / _peak(scenario, problem, weights)))
-
-
 def _misses(
     scenario: "ThinningScenario", problem: Problem, role: str, design: Design, on_map: bool
 ) -> list[Trace]:
@@ -179,13 +95,17 @@ def _pattern_plot(
         scenario.table_name == "rings",
         mask_floor_db(scenario.table),
     )
-    peaks = {role: _peak(scenario, problem, design.weights) for role, design in designs.items()}
+    peaks = {
+        role: steered_peak(scenario, problem, design.weights) for role, design in designs.items()
+    }
     if role := beam.mapped_role(scenario.pattern_view, designs):
         gain = sky_pattern(
-            _steered(scenario, problem, designs[role].weights), positions, beam.MAP_U
+            steered_weights(scenario, problem, designs[role].weights), positions, beam.MAP_U
         )
         grid = sky_directions(*(axis.ravel() for axis in np.meshgrid(beam.MAP_U, beam.MAP_U)))
-        gain = (gain.ravel() * _element_gain(problem, grid) / peaks[role]).reshape(gain.shape)
+        gain = (gain.ravel() * element_gain_towards(problem, grid) / peaks[role]).reshape(
+            gain.shape
+        )
         marks = ring_outlines(scenario.table) if rings and not scenario.steer_deg else []
         marks += _misses(scenario, problem, role, designs[role], on_map=True)
         return beam.map_plot(f"Beampattern: {ROLE_NAMES[role].lower()}", gain, marks, floor_db + 10)
@@ -194,11 +114,12 @@ def _pattern_plot(
         scenario.steer_deg and not scenario.on_horizon,
     )
     traces = mask_traces(
-        _steered_table(scenario) if steered else scenario.table, mirrored=rings and not steered
+        steered_table(scenario) if steered else scenario.table, mirrored=rings and not steered
     )
     for role, design in designs.items():
         level_db = amplitude_db(
-            _gain(scenario, problem, design.weights, _along_cut(scenario, angles)) / peaks[role]
+            steered_gain(scenario, problem, design.weights, along_cut(scenario, angles))
+            / peaks[role]
         )
         traces.append(
             trace(

@@ -12,6 +12,8 @@ from solvers.masks import Mask, Ring, Sector
 from solvers.robust import RobustScenario, synthesize
 from solvers.robust.admm import project
 from solvers.robust.certified import solve_grid
+from solvers.robust.convex import solve_through_cvxpy
+from solvers.robust.problem import Grid
 from solvers.robust.studies import table_two_grid
 from solvers.solving import solve
 
@@ -233,3 +235,16 @@ def test_the_mask_follows_the_look_angle_and_the_geometry():
     own = scenario.copy(**scenario.copy(chosen_element=3).edited("own_amplitude", 0.3))
     assert own.bounds()[0][3] == 0.3
     assert own.bounds()[1] == pytest.approx(scenario.bounds()[1])
+
+
+@pytest.mark.parametrize(("tilt", "is_folded"), [(1, True), (1.01, False)])
+@pytest.mark.parametrize("uniform", [False, True])
+def test_only_a_mirrored_grid_is_folded_and_it_keeps_the_optimum(tilt, is_folded, uniform):
+    rng, offsets = np.random.default_rng(0), np.linspace(0.2, 0.6, 15)
+    positions = line(14) + (not uniform) * rng.uniform(-0.1, 0.1, (14, 1)) * [1, 0, 0]
+    rows = steering(positions, np.degrees(np.arcsin(0.3 + np.r_[0, offsets, -offsets])))
+    grid = Grid(rows[1:], np.r_[offsets, tilt * offsets], rows[0], rng.uniform(0.01, 0.2, 14))
+    found = drain(solve_grid(grid, uniform))
+    assert (grid.folded() is not None) == is_folded
+    assert found.level == pytest.approx(grid.level(solve_through_cvxpy(grid)), rel=1e-5)
+    assert found.bound <= found.level and found.gap <= 1e-6

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from solvers import InputError
 from solvers.catalog import SCENARIOS, STUDIES
 from solvers.files.scenarios import link_query, scenario_from_link
+from solvers.geometry import steering
 from solvers.inputs import Choice, Data, Number, Numbers, Rows
 from solvers.solving import Session
 from solvers.studies import study_plot
@@ -106,3 +107,10 @@ def test_solvers_import_no_user_interface():
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "numba" in loaded
     assert not loaded & {"panel", "bokeh", "holoviews", "dashboard", "cvxpy"}
+
+
+@given(st.floats(-5000, 5000), st.floats(-180, 180))
+def test_a_steering_vector_is_the_complex_exponential(x_wl, azimuth_deg):
+    cycles = x_wl * np.sin(np.radians(azimuth_deg))
+    expected = np.exp(2j * np.pi * (cycles - round(cycles)))
+    assert abs(steering([x_wl], azimuth_deg)[0] - expected) < 1e-14
