@@ -55,7 +55,7 @@ class Pool:
         self._unstarted = threads
 
     def submit(self, task: Callable[[], Any]) -> Future[Any]:
-        while self._unstarted:  # not at import: threads do not survive `--num-procs`' fork
+        while self._unstarted > 0:  # not at import: threads do not survive `--num-procs`' fork
             self._unstarted -= 1
             threading.Thread(target=self._work, daemon=True).start()
         self._tasks.put((task, future := Future[Any]()))

@@ -1,6 +1,5 @@
 """One browser tab: it routes the user's actions, and sends back what they changed."""
 
-import asyncio
 import base64
 import json
 from collections.abc import Callable
@@ -28,7 +27,7 @@ from solvers.compiling import is_compiling
 from solvers.files.scenarios import scenario_from_link, uploaded_inputs
 from solvers.scenario import Scenario
 
-WATCH_S = 0.4
+WATCH_MS = 400
 MOST_QUERY, MOST_COMPLAINTS = 60_000, 8
 _NOT_INPUTS = ("page", "theme", "presenter", "bokeh-session-id")
 _COMPILING = (
@@ -37,7 +36,7 @@ _COMPILING = (
 
 
 class Shell:
-    """Every method runs on the event loop, under the document's lock."""
+    """Every method runs under the document's lock: on the event loop or a Bokeh thread."""
 
     def __init__(self, document: Any) -> None:
         self._document, self._columns = document, Outbox()
@@ -141,7 +140,8 @@ class Shell:
         """While a solve has nothing to show, look now and then at what it is waiting for."""
         if self.visit is not None and not self.visit.page.settled and not self._watching:
             self._watching = True
-            asyncio.get_running_loop().call_later(WATCH_S, self._look_at_the_wait)
+            if self._connected():
+                self._document.add_timeout_callback(self._look_at_the_wait, WATCH_MS)
         elif self.visit is not None and self.visit.page.settled:
             warming.warm_up_in_background()
 
@@ -154,7 +154,7 @@ class Shell:
         self._watching = False
         if self._waiting_for() != self._sent.get("view", {}).get("waiting", ""):
             self._later(lambda: False)
-        elif self._connected():
+        else:
             self._watch()
 
     def _connected(self) -> bool:

@@ -18,7 +18,7 @@ _SET_RANGE = """(range, share) => {
 _DRAWN = """(names) => JSON.stringify(names.map((name) =>
     Bokeh.documents[0].get_model_by_name(name).renderers
         .filter((layer) => layer.visible && layer.name)
-        .map((layer) => JSON.stringify([layer.name, layer.data_source.data])).sort()))"""
+        .map((layer) => layer.name + Object.values(layer.data_source.data).join(";")).sort()))"""
 
 
 def drawn(window, page):
@@ -50,7 +50,8 @@ def changes_something(window, page, name):
         if window.link() != link:
             window.press("Undo")
         if changed:
-            assert drawn(window, page) == before, f"undoing {name} must bring the design back"
+            is_back = drawn(window, page) == before  # apart, or a failure prints megabytes
+            assert is_back, f"undoing {name} must bring the design back"
             return True
     return False
 
