@@ -16,7 +16,7 @@ from solvers.solving import Session, compare
 def share_the_cores() -> None:
     threadpool_limits(1)  # the workers are the parallelism; BLAS threads would fight them
     gc.freeze()  # a full collection would walk every imported module, with all users waiting
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000, 2, 2)  # seldom in a solve, yet often enough to free closed tabs
 
 
 def compile_every_method() -> Iterator[str]:
