@@ -10,7 +10,7 @@ from panel.custom import Children, JSComponent
 from dashboard.markup import ASSETS
 
 # One module, in this order.
-_SCRIPTS = ("dom", "channel", "controls", "sidebar", "dragging", "transfer", "frame")
+_SCRIPTS = ("dom", "channel", "controls", "sidebar", "dragging", "transfer", "painting", "frame")
 
 
 class Frame(JSComponent):

@@ -1,9 +1,18 @@
-"""Watch numba compile, so that a page can say so and a solve time can leave it out."""
+"""How kernels are compiled, and a watch on that: a page says so, and a solve time leaves it out."""
 
 import threading
 import time
+from functools import partial
 
+from numba import njit
 from numba.core import event
+from numba.extending import register_jitable
+
+# Both take numba's options. Numba's disk cache sees a change in a kernel's own file only, so
+# delete the `__pycache__` folders after editing one that another file's kernel calls.
+kernel = partial(njit, cache=True, nogil=True, no_cfunc_wrapper=True)
+# For what only kernels call. It has no entry from Python, which halves its time to compile.
+kernel_part = register_jitable
 
 
 class _Watcher(event.Listener):

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array, InputError, finite_array
+from solvers.compiling import kernel, kernel_part
 
 __all__ = ["circle", "line", "rectangle", "steering"]
 
@@ -77,17 +77,23 @@ def centred(positions: Array) -> Array:
     return positions - (positions.max(axis=0) + positions.min(axis=0)) / 2
 
 
+@kernel_part
+def direction_parts(azimuth_deg: Any, elevation_deg: Any) -> tuple[Any, Any, Any]:
+    """The x, y and z of a direction; of arrays too, outside a kernel."""
+    azimuth, elevation = np.pi / 180 * azimuth_deg, np.pi / 180 * elevation_deg
+    ground = np.cos(elevation)
+    return np.sin(azimuth) * ground, np.cos(azimuth) * ground, np.sin(elevation)
+
+
 def directions(azimuth_deg: Any, elevation_deg: Any = 0.0) -> Array:
     """Unit vectors towards the sources; shape (..., 3)."""
-    azimuth, elevation = np.radians(azimuth_deg), np.radians(elevation_deg)
-    east, ground = np.sin(azimuth) * np.cos(elevation), np.cos(elevation)
-    towards = np.empty((*east.shape, 3))
-    towards[..., 0], towards[..., 1] = east, np.cos(azimuth) * ground
-    towards[..., 2] = np.sin(elevation)
+    parts = direction_parts(np.asarray(azimuth_deg, float), np.asarray(elevation_deg, float))
+    towards = np.empty((*parts[0].shape, 3))
+    towards[..., 0], towards[..., 1], towards[..., 2] = parts
     return towards
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel_part(fastmath={"contract"})
 def phasor(cycles: float) -> complex:
     """exp(j2π × cycles) to rounding. Unlike the library's sine and cosine, it vectorises."""
     angle = np.pi / 2 * (cycles - np.rint(cycles))  # a quarter of it, so that the series are short
@@ -100,7 +106,7 @@ def phasor(cycles: float) -> complex:
     return complex(1 - 2 * sine * sine, 2 * sine * cosine)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fill_phasors(cycles: Array, phasors: Array) -> None:
     for i in range(len(cycles)):
         phasors[i] = phasor(cycles[i])

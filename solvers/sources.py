@@ -4,53 +4,55 @@ MVDR on a covariance that holds the wanted signal cancels that signal as soon as
 the steering vector is slightly off. A covariance rebuilt from the interferers alone cannot.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
-from solvers.geometry import azimuth_limit_deg, directions, phasor, steering, steering_towards
+from solvers.compiling import kernel, kernel_part
+from solvers.geometry import azimuth_limit_deg, direction_parts, phasor, steering
 from solvers.patterns import azimuth_grid_deg
 from solvers.proximal import squared
 
 GUARD_DEG = 3.0  # a source this close to the look direction is taken for the wanted one
 
 
-@dataclass(frozen=True)
-class Scan:
-    """The azimuths that MUSIC searches, with their steering vectors."""
+class Scan(NamedTuple):
+    """The azimuths that MUSIC searches, and those of the guard, with their steering vectors."""
 
     positions_wl: Array
     elevation_deg: float
     azimuth_deg: Array
     vectors: Array
+    guard_offsets_deg: Array  # from the look direction
+    guard_vectors: Array
 
     def on(self, sensors: Array) -> "Scan":
-        return Scan(
-            self.positions_wl[sensors],
-            self.elevation_deg,
-            self.azimuth_deg,
-            self.vectors.compress(sensors, axis=1),
+        return self._replace(
+            positions_wl=self.positions_wl[sensors],
+            vectors=self.vectors.compress(sensors, axis=1),
+            guard_vectors=self.guard_vectors.compress(sensors, axis=1),
         )
 
-    @property
-    def step_deg(self) -> float:
-        return self.azimuth_deg[1] - self.azimuth_deg[0]
 
-    def steering(self, azimuth_deg: Array) -> Array:
-        return steering_towards(self.positions_wl, directions(azimuth_deg, self.elevation_deg))
-
-
-def scan_for(positions_wl: Array, elevation_deg: float = 0.0) -> Scan:
+def scan_for(positions_wl: Array, look_deg: float, elevation_deg: float = 0.0) -> Scan:
     limit = azimuth_limit_deg(positions_wl)
     azimuths = azimuth_grid_deg(positions_wl, -limit, limit, 6)
-    return Scan(
-        positions_wl, elevation_deg, azimuths, steering(positions_wl, azimuths, elevation_deg)
+    steps = int(GUARD_DEG / (azimuths[1] - azimuths[0])) + 1
+    offsets = np.arange(-steps, steps + 1) * (GUARD_DEG / steps)
+    searched, guarded = (
+        steering(positions_wl, angles, elevation_deg) for angles in (azimuths, look_deg + offsets)
     )
+    return Scan(positions_wl, float(elevation_deg), azimuths, searched, offsets, guarded)
 
 
-def count_sources(eigenvalues: Array, snapshots: float) -> int:
+def falling_eigenpairs(covariance: Array) -> tuple[Array, Array]:
+    """Eigenvalues from the largest down, and their vectors as columns."""
+    eigenvalues, eigenvectors = np.linalg.eigh(-covariance)
+    return -eigenvalues, eigenvectors
+
+
+def _count_sources(eigenvalues: Array, snapshots: float) -> int:
     """Wax and Kailath's minimum description length, on falling eigenvalues."""
     size = min(len(eigenvalues), int(snapshots))
     samples = max(snapshots, len(eigenvalues))  # with few snapshots the two roles swap
@@ -61,20 +63,15 @@ def count_sources(eigenvalues: Array, snapshots: float) -> int:
     return int(sources[np.argmin(length)])
 
 
-_kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
-
-
-@_kernel
+@kernel_part(fastmath={"reassoc", "contract"})
 def _aim(positions_wl: Array, elevation_deg: float, azimuth_deg: float, vector: Array) -> None:
-    azimuth, elevation = np.pi / 180 * azimuth_deg, np.pi / 180 * elevation_deg
-    east, north = np.sin(azimuth) * np.cos(elevation), np.cos(azimuth) * np.cos(elevation)
-    up = np.sin(elevation)
+    east, north, up = direction_parts(azimuth_deg, elevation_deg)
     for n in range(len(vector)):
         place = positions_wl[n]
         vector[n] = phasor(place[0] * east + place[1] * north + place[2] * up)
 
 
-@_kernel
+@kernel_part(fastmath={"reassoc", "contract"})
 def _inside(vector: Array, space: Array) -> float:
     """The power of a vector within the span of some orthonormal rows."""
     power = 0.0
@@ -86,7 +83,7 @@ def _inside(vector: Array, space: Array) -> float:
     return power
 
 
-@_kernel
+@kernel(fastmath={"reassoc", "contract"})
 def _refined(
     positions_wl: Array, elevation_deg: float, space: Array, peaks_deg: Array, step_deg: float
 ) -> tuple[Array, Array]:
@@ -109,7 +106,7 @@ def _refined(
     return vectors, fits
 
 
-def music_vectors(scan: Scan, signal_space: Array) -> Array:
+def _music_vectors(scan: Scan, signal_space: Array) -> Array:
     """The steering vectors that lie closest to the span of the columns, best first."""
     space, count = np.ascontiguousarray(signal_space.T), signal_space.shape[1]
     parts = (scan.vectors @ signal_space.conj()).view(float)
@@ -119,17 +116,15 @@ def music_vectors(scan: Scan, signal_space: Array) -> Array:
     padded = np.concatenate([[coarse[before]], coarse, [coarse[after]]])
     peaks = ((coarse > padded[:-2]) & (coarse >= padded[2:])).nonzero()[0]
     peaks_deg = scan.azimuth_deg[peaks[(-coarse[peaks]).argsort()[: 2 * count]]]
-    vectors, fits = _refined(
-        scan.positions_wl, float(scan.elevation_deg), space, peaks_deg, scan.step_deg
-    )
+    step_deg = scan.azimuth_deg[1] - scan.azimuth_deg[0]
+    vectors, fits = _refined(scan.positions_wl, scan.elevation_deg, space, peaks_deg, step_deg)
     vectors = vectors[(-fits).argsort()]
     # A grating lobe repeats a source's steering vector; it must not take another source's place.
     alike = np.abs(vectors.conj() @ vectors.T) > 0.999 * vectors.shape[1]
     return vectors[alike.argmax(axis=1) == np.arange(len(alike))][:count] if len(alike) else vectors
 
 
-@dataclass(frozen=True)
-class Sources:
+class Sources(NamedTuple):
     """Point sources fitted to a covariance."""
 
     vectors: Array  # one steering vector a row
@@ -138,41 +133,43 @@ class Sources:
     wanted: int | None  # the source taken for the wanted one, if any
     explained: Array  # the share of each signal eigenvector that lies in the sources' span
 
-    def interference(self) -> Array:
+    def interference(self, more_noise: float = 0.0) -> Array:
         """The covariance of everything but the wanted source."""
-        powers = np.where(np.arange(len(self.powers)) == self.wanted, 0, self.powers)
-        return (self.vectors.T * powers) @ self.vectors.conj() + self.noise * np.eye(
-            self.vectors.shape[1]
-        )
+        powers = self.powers.copy()
+        if self.wanted is not None:
+            powers[self.wanted] = 0
+        covariance = (self.vectors.T * powers) @ self.vectors.conj()
+        covariance.flat[:: len(covariance) + 1] += self.noise + more_noise
+        return covariance
 
 
-def _wanted(scan: Scan, vectors: Array, look_deg: float) -> int | None:
+def _wanted(scan: Scan, vectors: Array) -> int | None:
     """The source nearest the look direction, if it or an alias is in the guard around that."""
-    steps = int(GUARD_DEG / scan.step_deg) + 1
-    offsets = np.arange(-steps, steps + 1) * (GUARD_DEG / steps)
-    overlap = np.abs(vectors.conj() @ scan.steering(look_deg + offsets).T) / vectors.shape[1]
-    best = overlap.max(axis=1)
-    distance = np.where(best > 0.9, np.abs(offsets[overlap.argmax(axis=1)]) - best, np.inf)
-    return int(distance.argmin()) if (best > 0.9).any() else None
+    overlap = np.abs(vectors.conj() @ scan.guard_vectors.T) / vectors.shape[1]
+    distances = {
+        source: abs(scan.guard_offsets_deg[at]) - overlap[source, at]
+        for source, at in enumerate(overlap.argmax(axis=1).tolist())
+        if overlap[source, at] > 0.9
+    }
+    return min(distances, key=distances.__getitem__, default=None)
 
 
-def fit_sources(
-    eigenvalues: Array, eigenvectors: Array, count: int, scan: Scan, look_deg: float
-) -> Sources:
+def fit_sources(eigenvalues: Array, eigenvectors: Array, count: int, scan: Scan) -> Sources:
     """`count` sources at most, from a covariance's falling eigenvalues and their vectors."""
-    noise = float(max(eigenvalues[count:].mean(), 1e-10 * eigenvalues[0]))
-    vectors = music_vectors(scan, eigenvectors[:, :count])
-    gram = vectors.conj() @ vectors.T + 1e-9 * np.eye(len(vectors))
-    unmixed = np.linalg.solve(gram, heard := vectors.conj() @ eigenvectors[:, :count])
+    noise = float(
+        max(eigenvalues[count:].sum() / (len(eigenvalues) - count), 1e-10 * eigenvalues[0])
+    )
+    vectors = _music_vectors(scan, eigenvectors[:, :count])
+    gram, heard = vectors.conj() @ vectors.T, vectors.conj() @ eigenvectors[:, :count]
+    gram.flat[:: len(gram) + 1] += 1e-9
+    unmixed = np.linalg.solve(gram, heard)
     explained = (heard.conj() * unmixed).real.sum(axis=0)
     powers = np.abs(unmixed) ** 2 @ np.maximum(eigenvalues[:count] - noise, 0)
-    return Sources(vectors, powers, noise, _wanted(scan, vectors, look_deg), explained)
+    return Sources(vectors, powers, noise, _wanted(scan, vectors), explained)
 
 
-def rebuild_interference(covariance: Array, scan: Scan, look_deg: float, snapshots: int) -> Array:
+def rebuild_interference(covariance: Array, scan: Scan, snapshots: int) -> Array:
     """The interference-plus-noise covariance, from estimated directions and powers."""
-    eigenvalues, eigenvectors = np.linalg.eigh(covariance)
-    count = count_sources(eigenvalues[::-1], snapshots)
-    return fit_sources(
-        eigenvalues[::-1], eigenvectors[:, ::-1], count, scan, look_deg
-    ).interference()
+    eigenvalues, eigenvectors = falling_eigenpairs(covariance)
+    count = _count_sources(eigenvalues, snapshots)
+    return fit_sources(eigenvalues, eigenvectors, count, scan).interference()

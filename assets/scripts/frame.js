@@ -31,6 +31,7 @@ const SKELETON = `
   <p class="toast" role="status" hidden></p>`
 
 export function render({model, view}) {
+  quickenBokeh()
   const root = make("div", {class: "app", "data-page": "home", "data-state": "busy", "data-frames": 0})
   root.innerHTML = SKELETON
   const find = (selector) => root.querySelector(selector)

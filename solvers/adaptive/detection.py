@@ -3,10 +3,10 @@
 from typing import Protocol
 
 import numpy as np
-from numba import njit
 
 from solvers.adaptive.recursion import effective_snapshots
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 from solvers.proximal import squared
 
 BLOCK = 10
@@ -14,8 +14,6 @@ QUIET_SHARE = 10**-0.6  # the paper's threshold on a sensor's power
 FREEZE_AT = 100
 SETTLING = 50
 SURPRISE = 8.0  # of a sensor's prediction error over the median one's
-
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
 
 class Detector(Protocol):
@@ -46,7 +44,7 @@ class KnownHealth:
         self.live = self._health[seen - 1]
 
 
-@_kernel
+@kernel_part(error_model="numpy")
 def _ranked(values: Array, rank: int) -> float:
     """sorted(values)[rank]. Counting compiles in a tenth of the time that a sort takes."""
     for value in values:
@@ -58,7 +56,7 @@ def _ranked(values: Array, rank: int) -> float:
     return np.nan
 
 
-@_kernel
+@kernel_part(error_model="numpy", fastmath={"reassoc"})
 def _coherence(covariance: Array, least_power: float, snapshots: float) -> tuple[Array, Array]:
     """Each sensor's squared correlations with the others of at least that power; and the powers.
 
@@ -78,7 +76,7 @@ def _coherence(covariance: Array, least_power: float, snapshots: float) -> tuple
     return coherence, powers
 
 
-@_kernel
+@kernel_part(error_model="numpy")
 def _leaders(coherence: Array, powers: Array, snapshots: float) -> tuple[float, float]:
     """The most coherent sensors' median power, and coherence; 0 if chance could explain it."""
     size = 0
@@ -93,21 +91,26 @@ def _leaders(coherence: Array, powers: Array, snapshots: float) -> tuple[float, 
     return _ranked(theirs, count // 2), total / count * is_clear
 
 
+@kernel(error_model="numpy")
 def _steady(covariance: Array, snapshots: float) -> Array:
     """The sensors whose power and coherence are like those of the most coherent ones."""
     coherence, powers = _coherence(covariance, 1e-30, snapshots)
     level, typical = _leaders(coherence, powers, snapshots)
     if not typical:  # a few working sensors are lost among many faulty ones, unless taken alone
-        loud = _coherence(covariance, QUIET_SHARE * powers.max(), snapshots)
-        loud_level, stand_out = _leaders(*loud, snapshots)
+        loud = _coherence(covariance, QUIET_SHARE * _ranked(powers, len(powers) - 1), snapshots)[0]
+        loud_level, stand_out = _leaders(loud, powers, snapshots)
         level = loud_level if stand_out else level
-    sound = (powers >= QUIET_SHARE * level) & (powers <= level / QUIET_SHARE)
-    if typical:
-        sound &= coherence > 0.125 * typical
-    return sound if sound.any() else powers >= 1e-30
+    sound, count = np.empty(len(powers), np.bool_), 0
+    for i in range(len(powers)):
+        is_level = QUIET_SHARE * level <= powers[i] <= level / QUIET_SHARE
+        sound[i] = is_level and (not typical or coherence[i] > 0.125 * typical)
+        count += sound[i]
+    for i in range(0 if count else len(powers)):
+        sound[i] = powers[i] >= 1e-30
+    return sound
 
 
-@_kernel
+@kernel(error_model="numpy")
 def _loaded_block(covariance: Array, live: Array) -> Array:
     block, total = np.empty((len(live), len(live)), np.complex128), 0.0
     for i in range(len(live)):
@@ -119,9 +122,9 @@ def _loaded_block(covariance: Array, live: Array) -> Array:
     return block
 
 
-@_kernel
-def _flag_sudden(block: Array, live: Array, inverse: Array, faulty: Array) -> None:
-    """Flag the live sensors that fall silent, or that the others stop predicting."""
+@kernel_part(error_model="numpy")
+def _flag_sudden(block: Array, live: Array, inverse: Array, failed_at: Array, seen: int) -> None:
+    """Note the live sensors that fall silent, or that the others stop predicting."""
     energies, errors = np.empty(len(live)), np.empty(len(live))
     for i in range(len(live)):
         energies[i] = errors[i] = 0.0
@@ -134,7 +137,24 @@ def _flag_sudden(block: Array, live: Array, inverse: Array, faulty: Array) -> No
                 errors[i] += squared(error) / inverse[i, i].real
     quiet, surprise = 0.05 * _ranked(energies, 3 * len(live) // 4), _ranked(errors, len(live) // 2)
     for i in range(len(live)):
-        faulty[live[i]] |= energies[i] < quiet or errors[i] > SURPRISE * surprise
+        if energies[i] < quiet or errors[i] > SURPRISE * surprise:
+            failed_at[live[i]] = seen
+
+
+@kernel(error_model="numpy")
+def _trusted(
+    block: Array, live: Array, inverse: Array, sound: Array, failed_at: Array, seen: int,
+    probation: float,
+) -> Array:  # fmt: skip
+    """Bring `failed_at` up to date, and flag the sound sensors whose last fault is long past."""
+    if seen > SETTLING:
+        _flag_sudden(block, live, inverse, failed_at, seen)
+    rested, count = np.empty(len(sound), np.bool_), 0
+    for i in range(len(sound)):
+        failed_at[i] = seen if seen > SETTLING and not sound[i] else failed_at[i]
+        rested[i] = sound[i] and seen - failed_at[i] >= probation
+        count += rested[i]
+    return rested if 4 * count > len(live) else sound  # when nearly all fail, the scene changed
 
 
 class ContinuousDetector:
@@ -147,7 +167,7 @@ class ContinuousDetector:
 
     def __init__(self, sensors: int, forgetting: float) -> None:
         self.live = np.ones(sensors, bool)
-        self._probation = max(4 / max(1 - forgetting, 0.004), 100)
+        self._probation = max(4 / max(1 - forgetting, 0.004), 100.0)
         self._forgetting, self._failed_at = forgetting, np.full(sensors, -np.inf)
         self._pending: list[Array] = []
         self._before: Array | None = None
@@ -159,15 +179,10 @@ class ContinuousDetector:
         block, self._pending = np.concatenate(self._pending), []
         if (total := covariance.trace().real) < 1e-250:
             return
-        covariance = covariance * (1 / total)
+        covariance = (covariance.view(float) * (1 / total)).view(complex)
         sound = _steady(covariance, effective_snapshots(seen, self._forgetting))
-        if seen > SETTLING:
-            faulty, live, inverse = ~sound, self.live.nonzero()[0], np.empty((0, 0), complex)
-            if self._before is not None and len(live) > 4:
-                inverse = np.linalg.inv(_loaded_block(self._before, live))
-            _flag_sudden(np.ascontiguousarray(block), live, inverse, faulty)
-            self._failed_at[faulty] = seen
-        rested = sound & (seen - self._failed_at >= self._probation)
-        # When nearly all fail at once, it was the scene that changed.
-        self.live = rested if 4 * np.count_nonzero(rested) > np.count_nonzero(self.live) else sound
+        live, inverse = self.live.nonzero()[0], np.empty((0, 0), complex)
+        if seen > SETTLING and self._before is not None and len(live) > 4:
+            inverse = np.linalg.inv(_loaded_block(self._before, live))
+        self.live = _trusted(block, live, inverse, sound, self._failed_at, seen, self._probation)
         self._before = covariance

@@ -8,18 +8,16 @@ on the working sensors. They take G = R² and p = Ry. docs/adaptive.md lists the
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from solvers.adaptive.recursion import PAPER_NOISE
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 from solvers.proximal import squared
 
 TARGET = 2 * PAPER_NOISE  # ζ
 
-_kernel = njit(cache=True, nogil=True, fastmath=True)
 
-
-@_kernel
+@kernel_part(fastmath=True)
 def _admit(factor: Array, gram: Array, support: Array, size: int, newcomer: int) -> bool:
     """Add a row to the Cholesky factor of G on the support. False if that would be singular."""
     left = gram[newcomer, newcomer].real
@@ -35,7 +33,7 @@ def _admit(factor: Array, gram: Array, support: Array, size: int, newcomer: int)
     return True
 
 
-@_kernel
+@kernel_part(fastmath=True)
 def _solve(
     factor: Array, gram: Array, support: Array, size: int, move: Array, effect: Array
 ) -> None:
@@ -55,7 +53,7 @@ def _solve(
             effect[i] += row[i].conjugate() * value
 
 
-@_kernel
+@kernel(fastmath=True)
 def _reweighting(gram: Array, pull: Array, stop: float, stride: float, path: Array) -> int:
     """Table 1, corrected. Row k of `path` is x after k iterations; returns their number."""
     sensors = len(pull)
@@ -102,7 +100,7 @@ def _reweighting(gram: Array, pull: Array, stop: float, stride: float, path: Arr
     return len(path) - 1
 
 
-@_kernel
+@kernel(fastmath=True)
 def _plain(gram: Array, pull: Array, stop: float, two_norm: bool, path: Array) -> int:
     """One common weight falls until an outsider's correlation reaches it; that one then joins."""
     sensors = len(pull)

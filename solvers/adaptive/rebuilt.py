@@ -9,12 +9,16 @@ So the weights w₀ from the rebuild serve as a prior, and the result is
 where μ falls as the misfit grows. A calibrated array keeps w₀; a poor one gets loaded MVDR.
 """
 
+import math
+
 import numpy as np
 
 from solvers.adaptive.loading import loaded_mvdr
 from solvers.checks import Array
-from solvers.scene import mvdr, output_power
-from solvers.sources import Scan, fit_sources
+from solvers.compiling import kernel
+from solvers.proximal import squared
+from solvers.scene import mvdr
+from solvers.sources import Scan, falling_eigenpairs, fit_sources
 
 FEWEST_SENSORS = 12
 FEWEST_SNAPSHOTS = 8
@@ -28,35 +32,51 @@ def _source_count(eigenvalues: Array, snapshots: float) -> int | None:
     aspect = min(size / max(snapshots, len(eigenvalues)), 0.8)
     floor = max(eigenvalues[size // 2], 1e-12 * eigenvalues[0])
     # Noise alone spreads its eigenvalues this far under their middle (Marchenko and Pastur).
-    if floor * (1 - np.sqrt(aspect)) ** 2 > 3 * max(eigenvalues[size - 2], 1e-12 * eigenvalues[0]):
+    if floor * (1 - math.sqrt(aspect)) ** 2 > 3 * max(
+        eigenvalues[size - 2], 1e-12 * eigenvalues[0]
+    ):
         return None
-    return int((eigenvalues > (2 + 8 * np.sqrt(aspect)) * floor).sum())
+    return int(np.count_nonzero(eigenvalues > (2 + 8 * math.sqrt(aspect)) * floor))
+
+
+@kernel(error_model="numpy")
+def _corrected(eigenvalues: Array, prior: Array, wanted: Array, trust: float) -> Array:
+    """The problem above, in R's eigenvectors. μ is `trust` × the output power, which each pass
+    lowers."""
+    weights, free = prior.copy(), wanted.copy()
+    for _ in range(CORRECTIONS):
+        power, pulled_gain, free_gain = 0.0, 0j, 0.0
+        for i in range(len(weights)):
+            power += eigenvalues[i] * squared(weights[i])
+        stiffness = trust * max(power, 1e-30)
+        for i in range(len(weights)):
+            give = 1 / (max(eigenvalues[i], 0.0) + stiffness)
+            weights[i], free[i] = prior[i] * (stiffness * give), wanted[i] * give
+            pulled_gain += wanted[i].conjugate() * weights[i]
+            free_gain += squared(wanted[i]) * give
+        for i in range(len(weights)):
+            weights[i] += free[i] * (1 - pulled_gain) * (1 / free_gain)
+    return weights
 
 
 def rebuilt_mvdr(
-    covariance: Array, look: Array, snapshots: float, scan: Scan, look_deg: float
+    covariance: Array, look: Array, snapshots: float, scan: Scan
 ) -> tuple[Array, bool]:
     """Weights for m live sensors, and whether the rebuild was used or loading took over."""
-    size, covariance = len(look), covariance / covariance.trace().real
+    size, covariance = len(look), covariance * (1 / covariance.trace().real)
     if size < FEWEST_SENSORS or snapshots < FEWEST_SNAPSHOTS:
         return loaded_mvdr(covariance, look, snapshots), False
-    eigenvalues, eigenvectors = (part[..., ::-1] for part in np.linalg.eigh(covariance))
+    eigenvalues, eigenvectors = falling_eigenpairs(covariance)
     if not (count := _source_count(eigenvalues, snapshots)):
         return loaded_mvdr(covariance, look, snapshots), False
-    sources = fit_sources(eigenvalues, eigenvectors, count, scan, look_deg)
+    sources = fit_sources(eigenvalues, eigenvectors, count, scan)
     signal = eigenvalues[:count].sum()
     misfit = (1 - sources.explained) @ eigenvalues[:count] / signal * size / (size - 1.5 * count)
     if misfit > LARGEST_MISFIT:
         return loaded_mvdr(covariance, look, snapshots), False
     wanted = look if sources.wanted is None else sources.vectors[sources.wanted]
-    prior = mvdr(sources.interference() + misfit * signal / size * np.eye(size), wanted)
+    prior = mvdr(sources.interference(misfit * signal / size), wanted)
     variance = max(misfit, 1e-12) * np.vdot(prior, prior).real / size
-    parts, weights = eigenvectors.conj().T @ np.column_stack([prior, wanted]), prior
-    for _ in range(CORRECTIONS):  # μ weighs the output's sampling error, which each pass lowers
-        stiffness = max(output_power(weights, covariance), 1e-30) / (snapshots * variance)
-        pulled, free = (
-            eigenvectors @ (parts / (np.maximum(eigenvalues, 0) + stiffness)[:, None])
-        ).T
-        pulled = stiffness * pulled
-        weights = pulled + free * (1 - np.vdot(wanted, pulled)) / np.vdot(wanted, free)
-    return weights, True
+    turn = eigenvectors.conj()
+    found = _corrected(eigenvalues, prior @ turn, wanted @ turn, 1 / (snapshots * variance))
+    return eigenvectors @ found, True

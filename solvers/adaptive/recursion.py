@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array, InputError
+from solvers.compiling import kernel
 
 PAPER_NOISE = 10**-0.8  # the paper's stop levels are absolute, and assume this noise power
 PAPER_START = 1e-3  # R(0) = this × I
@@ -50,7 +50,7 @@ def checked_snapshots(snapshots: Any, sensors: int) -> Array:
     return data
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def advanced(covariance: Array, block: Array, forgetting: float) -> Array:
     """R ← νR + x xᴴ for each row of `block`. It is not normalised, as in the paper's (26).
 

@@ -2,9 +2,9 @@
 until rounding makes it drift."""
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.proximal import shrink
 
 SWEEPS = 300
@@ -16,7 +16,7 @@ def rls(covariance: Array, look: Array) -> Array:
     return np.linalg.solve(covariance + ridge * np.eye(len(look)), look)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def sparse_rls(covariance: Array, look: Array, sparsity: float) -> Array:
     """ℓ1-RLS: coordinate descent on ½ xᴴRx − Re(yᴴx) + λ‖x‖₁."""
     weights, pull = np.zeros(len(look), np.complex128), look.copy()

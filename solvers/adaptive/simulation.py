@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -36,6 +36,14 @@ def health_record(
     return health
 
 
+@lru_cache(maxsize=2)  # most sliders leave the draws alone
+def _draws(seed: int, sources: int, shape: tuple[int, int]) -> tuple[Array, Array]:
+    """Symbols of ±1, one column a source; and noise of unit power, one column a sensor."""
+    streams = [np.random.default_rng([seed, 1 + k]) for k in range(sources)]
+    symbols = np.column_stack([2.0 * stream.integers(2, size=shape[0]) - 1 for stream in streams])
+    return symbols, complex_noise(seed, 0, shape)
+
+
 @dataclass(frozen=True, eq=False)
 class Simulation:
     scene: Scene  # in units of the noise power
@@ -58,15 +66,11 @@ class Simulation:
 
     def snapshots(self) -> Array:
         """Binary symbols from every source, at the paper's noise power."""
-        streams = [np.random.default_rng([self.seed, 1 + k]) for k in range(len(self.arrivals))]
-        symbols = np.array(
-            [2.0 * stream.integers(2, size=len(self.health)) - 1 for stream in streams]
-        )
-        noise = complex_noise(self.seed, 0, self.health.shape)
-        heard = np.where(
-            self.health, symbols.T @ self.arrivals + noise, np.sqrt(self.fault_noise) * noise
-        )
-        return np.sqrt(PAPER_NOISE) * heard
+        symbols, noise = _draws(self.seed, len(self.arrivals), self.health.shape)
+        heard = (symbols @ (np.sqrt(PAPER_NOISE) * self.arrivals).view(float)).view(complex)
+        heard *= self.health
+        heard += noise * np.where(self.health, *np.sqrt(PAPER_NOISE * np.r_[1, self.fault_noise]))
+        return heard
 
     def sinr_db(self, weights: Array, snapshots: Array) -> Array:
         """Each row of weights against the sensors that truly work at its snapshot."""

@@ -19,7 +19,7 @@ from solvers.sources import Scan, scan_for
 
 OUR_METHODS = ("rebuilt", "loaded")
 HOMOTOPIES = ("carh", "mc_carh", "ch")
-MOST_POSTPONED = 500_000  # covariance entries: 8 MB
+QUIET_SNAPSHOTS = 100  # the most that pass between two yields
 
 
 class Options(NamedTuple):
@@ -55,7 +55,7 @@ class Stream:
         )
         flat = np.ptp(centred(self.positions_wl)[:, 2]) < 1e-3
         return (
-            scan_for(self.positions_wl)
+            scan_for(self.positions_wl, self.look_deg)
             if flat and extents[1:].max(initial=0) <= 1e-3 * extents[0]
             else None
         )
@@ -112,7 +112,7 @@ def _solve(
     if method == "rr_rls":
         weights[live] = rls(block, look[live])
     elif method == "rebuilt" and (scan := stream.scan_of(live)) is not None:
-        weights[live], rebuilt = rebuilt_mvdr(block, look[live], snapshots, scan, stream.look_deg)
+        weights[live], rebuilt = rebuilt_mvdr(block, look[live], snapshots, scan)
     else:
         weights[live] = loaded_mvdr(block, look[live], snapshots)
     return weights, int(rebuilt)
@@ -127,17 +127,18 @@ def _blocks(length: int, every: int) -> Iterator[tuple[int, int]]:
 
 
 def _checkpoints(
-    stream: Stream, options: Options, every: int, detector: detection.Detector
-) -> Iterator[tuple[Array, Array, int] | None]:
-    """The covariance, the live sensors and the snapshots seen, after each `every` snapshots."""
+    stream: Stream, options: Options, every: int, detector: detection.Detector | None
+) -> Iterator[tuple[Array, int]]:
+    """The covariance and the snapshots seen, after each block. The detector is kept up to date."""
     ours = options.method in OUR_METHODS
     scale = 1.0 if ours else stream.paper_scale
     covariance = np.zeros((len(stream.look),) * 2, complex) if ours else stream.paper_covariance(0)
     for start, stop in _blocks(len(stream.data) // every * every, every):
         block = np.multiply(stream.data[start:stop], scale, dtype=complex, order="C")
         covariance = recursion.advanced(covariance, block, stream.forgetting)
-        detector.update(block, covariance, stop)
-        yield (covariance, detector.live, stop) if stop % every == 0 else None
+        if detector is not None:
+            detector.update(block, covariance, stop)
+        yield covariance, stop
 
 
 def follow(
@@ -150,21 +151,21 @@ def follow(
     """One row of weights, with wᴴa = 1 on the sensors taken as live, after each `every` snapshots.
 
     A solve depends on nothing but the covariance and the detector, so its turn is free. With
-    `rough_rows`, about that many are solved first and shown; that stores the others' covariances,
-    so it is done only while they are small.
+    `rough_rows`, about that many are solved and shown first, and a second pass does the others.
     """
     rows, sensors, ours = len(stream.data) // every, len(stream.look), options.method in OUR_METHODS
     if detector is None and (ours or options.continuous):
         detector = detection.ContinuousDetector(sensors, stream.forgetting)
+    detector = detector or detection.EnergyDetector(sensors)
     weights, live = np.zeros((rows, sensors), complex), np.zeros((rows, sensors), bool)
-    counts, postponed = np.zeros(rows, int), []
-    skip = rows // rough_rows if rough_rows and rows * sensors**2 <= MOST_POSTPONED else 1
+    counts = np.zeros(rows, int)
+    skip = max(rows // rough_rows, 1) if rough_rows else 1
 
-    def solve(covariance: Array, working: Array, seen: int) -> None:
+    def solve(covariance: Array, seen: int) -> None:
         row = seen // every - 1
-        found, counts[row] = _solve(stream, options, covariance, working, seen)
-        gain = np.vdot(stream.look * working, found)
-        weights[row], live[row] = found / gain if abs(gain) > 0 else 0, working
+        found, counts[row] = _solve(stream, options, covariance, live[row], seen)
+        gain = np.vdot(stream.look * live[row], found)
+        weights[row] = found / gain if abs(gain) > 0 else 0
 
     def design(kept: slice, status: Status) -> Design:
         history = {"snapshot": every * np.arange(1, rows + 1)[kept], "live": live[kept]}
@@ -172,18 +173,17 @@ def follow(
             history["rebuilt" if ours else "iterations"] = counts[kept]
         return Design(weights[kept], np.flatnonzero(weights[kept][-1]), status, history)
 
-    for state in _checkpoints(
-        stream, options, every, detector or detection.EnergyDetector(sensors)
-    ):
-        if state is not None and skip > 1 and state[2] % (skip * every):
-            postponed.append(state)
-            continue
-        if state is not None:
-            solve(*state)
-        yield None
-    if postponed:
+    for covariance, seen in _checkpoints(stream, options, every, detector):
+        if seen % every == 0:
+            live[seen // every - 1] = detector.live
+        if seen % (skip * every) == 0:
+            solve(covariance, seen)
+        if seen % (skip * every) == 0 or seen % QUIET_SNAPSHOTS == 0:
+            yield None
+    if skip > 1:
         yield design(slice(skip - 1, None, skip), Status.RUNNING)
-    while postponed:
-        solve(*postponed.pop())
-        yield None
+        for covariance, seen in _checkpoints(stream, options, every, None):
+            if seen % every == 0 and seen % (skip * every):
+                solve(covariance, seen)
+            yield None
     yield design(slice(None), Status.TRACKED)

@@ -3,14 +3,14 @@
 from functools import partial
 
 import numpy as np
-from numba import njit
 
 from solvers.broadband.lasso import Lasso, Solutions, iterate, record
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.proximal import shrink_real
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _advance(
     gram: Array, pull: Array, inverse: Array, sparsity: float, step: float, tolerance: float,
     state: Array, taps: Array, trace: Array,

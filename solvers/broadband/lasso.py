@@ -10,9 +10,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel_part
 from solvers.design import Status, stretches
 
 TOLERANCE = 1e-8  # on the optimality residual, relative to the largest entry of Aᵀb
@@ -52,7 +52,7 @@ class Lasso:
         return TOLERANCE * float(np.abs(self.data_pull).max())
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel_part(fastmath=True)
 def record(new: Array, taps: Array, slope: Array, sparsity: float, row: Array) -> None:
     """Move `taps` to `new`. `row` gets how far zero is from the subgradient there, and the step."""
     residual = step = 0.0

@@ -8,9 +8,9 @@ uneven mask couples them through the price of the reach r, which a scalar search
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 from solvers.design import Status, Steps, stretches
 from solvers.proximal import shrink, squared
 from solvers.robust.problem import Grid, Problem
@@ -18,10 +18,8 @@ from solvers.robust.problem import Grid, Problem
 PER_BEAMWIDTH = 12
 TOLERANCE = 1e-7
 
-_kernel = njit(cache=True, nogil=True, fastmath=True)
 
-
-@_kernel
+@kernel_part(fastmath=True)
 def _main_block(gain: float, sizes: Array, radius: Array, price: float) -> tuple[float, float]:
     """Steps (29) to (33), without their sort: the main lobe's multiplier, and the reach."""
     multiplier = 0.0
@@ -38,7 +36,7 @@ def _main_block(gain: float, sizes: Array, radius: Array, price: float) -> tuple
         multiplier += step
 
 
-@_kernel
+@kernel_part(fastmath=True)
 def _side_block(sizes: Array, mask: Array, reach: float, budget: float) -> tuple[float, float]:
     """Steps (24) and (25): the level at which clipping costs `budget`, and the reach's price."""
     lowest = 1.0
@@ -58,7 +56,7 @@ def _side_block(sizes: Array, mask: Array, reach: float, budget: float) -> tuple
         level += (cost - budget) / slope
 
 
-@_kernel
+@kernel_part(fastmath=True)
 def project(copies: Array, mask: Array, radius: Array, penalty: float, sizes: Array) -> None:
     """The second step, in place on (look, side lobes, excitations). The mask's top is 1."""
     count = len(mask)
@@ -90,7 +88,7 @@ def project(copies: Array, mask: Array, radius: Array, penalty: float, sizes: Ar
         copies[1 + count + n] = shrink(copies[1 + count + n], (price + multiplier) * radius[n])
 
 
-@_kernel
+@kernel(fastmath=True)
 def _iterate(
     stacked: Array, fit: Array, mask: Array, radius: Array, penalty: float,
     state: Array, traces: Array, start: int, stop: int,

@@ -5,16 +5,18 @@ true peaks, so the gap between the two is certified for the mask itself and not 
 """
 
 from collections.abc import Generator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.checks import Array
-from solvers.coverage import Points
 from solvers.design import Status, Steps
+from solvers.peaks import Points, turning_points
 from solvers.robust.convex import MOST_ENTRIES, solve_through_cvxpy
 from solvers.robust.interior import InteriorPoint, is_uniform
 from solvers.robust.problem import Grid, Problem
+from solvers.robust.uncertainty import Uncertainty
 
 GAP = 1e-3  # 0.009 dB
 GRID_GAP = 1e-6
@@ -53,7 +55,7 @@ def solve_grid(grid: Grid, uniform: bool, gap: float = GRID_GAP) -> Generator[No
 
 
 def _peaks(problem: Problem, grid: Grid, excitations: Array) -> tuple[Points, Array]:
-    peaks = problem.coverage.turning_points(excitations.conj())
+    peaks = turning_points(problem.coverage, excitations.conj())
     return peaks, grid.levels(excitations, peaks.gain, problem.coverage.upper[peaks.zone])
 
 
@@ -81,8 +83,14 @@ def _refine(problem: Problem, grid: Grid, gap: float) -> Generator[None, None, t
 
 
 def certified(problem: Problem, model: str = "discs", gap: float = GAP) -> Steps:
-    """Minimise the worst-case level under `model`; see `Grid` for the problem."""
-    result, grid = yield from _refine(problem, problem.grid(PER_BEAMWIDTH, model), gap)
+    """Minimise the worst-case level under errors in "discs", a "sphere" or, as "nominal", none.
+
+    See `Grid` for the problem.
+    """
+    if model == "nominal":
+        problem = replace(problem, uncertainty=Uncertainty(*np.zeros((2, len(problem.look)))))
+    first = problem.grid(PER_BEAMWIDTH, sphere=model == "sphere")
+    result, grid = yield from _refine(problem, first, gap)
     history = {"duality_gap": np.array(result.complementarity)}
     if model != "discs":  # a baseline's bound is for another problem than the one it is scored on
         yield problem.design(result.excitations, Status.COMPUTED, history)

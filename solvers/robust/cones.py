@@ -6,14 +6,12 @@ Quadratic Cone Program Solvers".
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy")
 
-
-@_kernel
+@kernel_part(error_model="numpy")
 def _tails(left: Array, right: Array, head: int, end: int) -> float:
     total = 0.0
     for i in range(head + 1, end):
@@ -21,7 +19,7 @@ def _tails(left: Array, right: Array, head: int, end: int) -> float:
     return total
 
 
-@_kernel
+@kernel(error_model="numpy")
 def scaling(slack: Array, dual: Array, starts: Array, boost: Array, size: Array) -> None:
     """Fill in the Nesterov-Todd scaling W = size × (hyperbolic rotation by `boost`)."""
     for k in range(len(size)):
@@ -38,7 +36,7 @@ def scaling(slack: Array, dual: Array, starts: Array, boost: Array, size: Array)
         size[k] = np.sqrt(slack_norm / dual_norm)
 
 
-@_kernel
+@kernel_part(error_model="numpy")
 def unscaled(point: Array, starts: Array, boost: Array, size: Array) -> Array:
     """W⁻¹ × point."""
     result = np.empty(len(point))
@@ -52,17 +50,17 @@ def unscaled(point: Array, starts: Array, boost: Array, size: Array) -> Array:
     return result
 
 
-@_kernel
+@kernel_part(error_model="numpy")
 def corrected(
-    centre: Array, slack_move: Array, dual_move: Array, targets: Array, starts: Array
+    centre: Array, slack_move: Array, dual_move: Array, gap: float, weight: Array, starts: Array
 ) -> Array:
-    """Mehrotra's right-hand side q: centre ∘ (q + centre) = target·e − slack_move ∘ dual_move."""
+    """Mehrotra's aim q: centre ∘ (q + centre) = gap·weight·e − slack_move ∘ dual_move."""
     result = np.empty(len(centre))
-    for k in range(len(targets)):
+    for k in range(len(weight)):
         head, end = starts[k], starts[k + 1]
         for i in range(head + 1, end):
             result[i] = -slack_move[head] * dual_move[i] - dual_move[head] * slack_move[i]
-        first = targets[k] - slack_move[head] * dual_move[head]
+        first = gap * weight[k] - slack_move[head] * dual_move[head]
         first -= _tails(slack_move, dual_move, head, end)
         first = centre[head] * first - _tails(centre, result, head, end)
         first /= centre[head] * centre[head] - _tails(centre, centre, head, end)
@@ -72,7 +70,7 @@ def corrected(
     return result
 
 
-@_kernel
+@kernel_part(error_model="numpy")
 def longest_step(centre: Array, move: Array, starts: Array) -> float:
     """How far `centre` can go along `move` and stay in every cone."""
     inverse = 1e-30

@@ -7,11 +7,9 @@ A point of the cones holds (uₙ, xₙ) for each element, then Re(look·x) − r
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
-
-_kernel = njit(cache=True, nogil=True)
+from solvers.compiling import kernel, kernel_part
 
 
 class Operator(NamedTuple):
@@ -22,7 +20,7 @@ class Operator(NamedTuple):
     parts: int  # of each excitation: 1 if it is real, else 2
 
 
-@_kernel
+@kernel_part
 def forward(operator: Operator, unknowns: Array, bounds: Array) -> Array:
     rows, mask, look, radius, parts = operator
     size, look_at = len(unknowns) - 2, len(unknowns) - 2 + len(bounds)
@@ -44,7 +42,7 @@ def forward(operator: Operator, unknowns: Array, bounds: Array) -> Array:
     return point
 
 
-@_kernel
+@kernel
 def field(operator: Operator, point: Array) -> tuple[Array, float]:
     """What multipliers on the directions exert on (x, t, 0), and on r."""
     rows, mask, look, radius, parts = operator

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 from solvers.robust import cones
 from solvers.robust.constraints import Operator, field, forward
 from solvers.robust.newton import Factors, factorise, solve
@@ -20,11 +20,9 @@ def is_uniform(positions_wl: Array) -> bool:
     return bool(np.abs(positions_wl - even).max() < 1e-11)
 
 
-@njit(cache=True, nogil=True)
-def _backward(
-    operator: Operator, factors: Factors, multipliers: Array
-) -> tuple[Array, Array, Array]:
-    """The moves of (x, t, r), of u and of the slack that balance some multipliers."""
+@kernel_part(error_model="numpy")
+def _balancing(operator: Operator, factors: Factors, multipliers: Array) -> tuple[Array, Array]:
+    """The moves of (x, t, r) and of u that balance some multipliers."""
     move, on_reach = field(operator, multipliers)
     bound_move = np.empty(len(operator.radius))
     width = (len(move) - 2) // len(bound_move)
@@ -34,7 +32,53 @@ def _backward(
         move[i] += multipliers[i + 1 + i // width]
     move[-2] -= 1  # the objective is t
     solve(factors, operator.radius, move, bound_move)
-    return move, bound_move, forward(operator, move, bound_move)
+    return move, bound_move
+
+
+@kernel_part
+def _add(point: Array, share: float, move: Array) -> Array:
+    """In place. An array expression would take far longer to compile."""
+    for i in range(len(point)):
+        point[i] += share * move[i]
+    return point
+
+
+@kernel(error_model="numpy")
+def _step(
+    operator: Operator, factors: Factors, starts: Array, boost: Array, size: Array, weight: Array,
+    unknowns: Array, bounds: Array, slack: Array, dual: Array,
+) -> bool:  # fmt: skip
+    """Predict, correct, and move the last four arguments in place; False if no move is finite."""
+    residual = _add(forward(operator, unknowns, bounds), -1.0, slack)
+    residual[starts[len(bounds)]] -= 1
+    centre = cones.unscaled(slack, starts, boost, size)
+    scaled_residual = cones.unscaled(residual, starts, boost, size)
+    aim, gap = np.empty(len(slack)), 0.0
+    for i in range(len(aim)):
+        aim[i], gap = -centre[i], gap + slack[i] * dual[i]
+    for is_prediction in (True, False):
+        pull = cones.unscaled(_add(aim, -1.0, scaled_residual), starts, boost, size)
+        move, bound_move = _balancing(operator, factors, _add(pull, 1.0, dual))
+        slack_move = _add(forward(operator, move, bound_move), 1.0, residual)
+        scaled_slack = cones.unscaled(slack_move, starts, boost, size)
+        scaled_dual = _add(_add(aim, 1.0, scaled_residual), -1.0, scaled_slack)
+        room = min(
+            cones.longest_step(centre, scaled_slack, starts),
+            cones.longest_step(centre, scaled_dual, starts),
+        )
+        if is_prediction:
+            left = 1 - min(room, 1.0)
+            target = left * left * left * gap
+            aim = cones.corrected(centre, scaled_slack, scaled_dual, target, weight, starts)
+    length, dual_move = min(1.0, 0.99 * room), cones.unscaled(scaled_dual, starts, boost, size)
+    for value in dual_move:
+        length = length if np.isfinite(value) else 0.0
+    if length > 1e-9:
+        _add(unknowns, length, move)
+        _add(bounds, length, bound_move)
+        _add(slack, length, slack_move)
+        _add(dual, length, dual_move)
+    return length > 1e-9
 
 
 class InteriorPoint:
@@ -86,45 +130,15 @@ class InteriorPoint:
 
     def step(self) -> bool:
         """One iteration. Returns False, and changes nothing, when rounding leaves no step."""
-        with np.errstate(all="ignore"):  # a breakdown shows as a move that is not finite
-            length, moves = self._moves()
-        if not (length > 1e-9 and np.isfinite(moves[3]).all()):
-            return False
-        now = self._unknowns, self._bounds, self._slack, self._dual
-        for value, move in zip(now, moves, strict=True):
-            value += length * move
-        return True
-
-    def _moves(self) -> tuple[float, tuple[Array, ...]]:
         operator, starts, slack, dual = self._operator, self._starts, self._slack, self._dual
         boost, size = np.empty(len(slack)), np.empty(len(self._weight))
         cones.scaling(slack, dual, starts, boost, size)
-        stiffness = 1 / (size * size)
-        factors = factorise(
-            self._grid, operator.radius, boost, stiffness, self._uniform, self._matrix
-        )
-        residual = forward(operator, self._unknowns, self._bounds) - slack
-        residual[self._look_at] -= 1
-
-        def unscaled(point: Array) -> Array:
-            return cones.unscaled(point, starts, boost, size)
-
-        centre, scaled_residual = unscaled(slack), unscaled(residual)
-
-        def direction(aim: Array) -> tuple[float, Array, Array, Array, Array, Array]:
-            multipliers = dual + unscaled(aim - scaled_residual)
-            move, bound_move, slack_move = _backward(operator, factors, multipliers)
-            slack_move += residual
-            scaled_slack = unscaled(slack_move)
-            scaled_dual = aim - scaled_slack
-            room = min(cones.longest_step(centre, m, starts) for m in (scaled_slack, scaled_dual))
-            return room, scaled_slack, scaled_dual, move, bound_move, slack_move
-
-        room, scaled_slack, scaled_dual, *_ = direction(-centre)
-        targets = (1 - min(room, 1)) ** 3 * (slack @ dual) * self._weight
-        aim = cones.corrected(centre, scaled_slack, scaled_dual, targets, starts)
-        room, _, scaled_dual, *moves = direction(aim)
-        return min(1, 0.99 * room), (*moves, unscaled(scaled_dual))
+        with np.errstate(all="ignore"):  # a breakdown shows as a move that is not finite
+            factors = factorise(
+                self._grid, operator.radius, boost, size**-2, self._uniform, self._matrix
+            )
+        state = self._unknowns, self._bounds, slack, dual
+        return _step(operator, factors, starts, boost, size, self._weight, *state)
 
     def lower_bound(self) -> float:
         """A level that no weights can beat, by weak duality; it needs no converged iterate.

@@ -12,12 +12,13 @@ from solvers.robust.convex import convex_baseline
 from solvers.robust.problem import Problem, prepare
 from solvers.scenario import Method
 
+_ERRORS = ("amplitude_error", "phase_error_deg", "spread", "seed", "element_bounds", "shifted_disc")
 METHODS = {
-    "admm": Method("Closed-form ADMM", ("penalty", "iterations")),
-    "interior": Method("Interior point"),
+    "admm": Method("Closed-form ADMM", (*_ERRORS, "penalty", "iterations")),
+    "interior": Method("Interior point", _ERRORS),
     "nominal": Method("Nominal design"),
-    "sphere": Method("Bounded sphere"),
-    "cvxpy": Method("CVXPY with Clarabel", slow=True),
+    "sphere": Method("Bounded sphere", _ERRORS),
+    "cvxpy": Method("CVXPY with Clarabel", _ERRORS, slow=True),
 }
 
 
@@ -29,6 +30,11 @@ def synthesis_steps(
     if method == "cvxpy":
         return convex_baseline(problem)
     return certified(problem, "discs" if method == "interior" else method, gap)
+
+
+def rescaled(problem: Problem, design: Design) -> Design:
+    """With a worst-case look gain of 1, which the nominal design knows nothing of."""
+    return replace(design, weights=problem.scaled(design.weights))
 
 
 def measured(problem: Problem, design: Design) -> Design:
@@ -74,4 +80,4 @@ def synthesize(
         whole_number("iterations", iterations, 1, 10**6),
         number("gap", gap, 1e-6, 0.1),
     )
-    return measured(problem, finish(steps))
+    return measured(problem, rescaled(problem, finish(steps)))

@@ -7,13 +7,11 @@ element bounds u ≥ |x|, with r = δᵀu, are eliminated in closed form.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.linalg import blas, lapack
 
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 from solvers.robust.problem import Grid
-
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
 
 class Factors(NamedTuple):
@@ -23,7 +21,7 @@ class Factors(NamedTuple):
     give: Array  # each bound's compliance
 
 
-@_kernel
+@kernel(error_model="numpy", fastmath={"reassoc", "contract"})
 def _side_factors(
     boosts: Array, stiffness: Array, mask: Array, last: Array, matrix: Array
 ) -> Array:
@@ -45,7 +43,7 @@ def _side_factors(
     return factors
 
 
-@_kernel
+@kernel(error_model="numpy", fastmath={"reassoc", "contract"})
 def _fill_structured(matrix: Array, toeplitz: Array, hankel: Array) -> None:
     """The upper triangle of the form Σ conj(xᵢ) xₖ T[k − i] + Re Σ xᵢ xₖ K[i + k]."""
     for i in range(len(toeplitz)):
@@ -75,7 +73,7 @@ def _side_terms(grid: Grid, boosts: Array, stiffness: Array, uniform: bool, matr
     matrix[:size, size:] = grid.parts_of(sums[:2].conj()).T
 
 
-@_kernel
+@kernel(error_model="numpy", fastmath={"reassoc", "contract"})
 def _add_bounds(
     matrix: Array, boost: Array, stiffness: Array, radius: Array, look: Array
 ) -> tuple[Array, Array, Array]:
@@ -126,7 +124,7 @@ def factorise(
     return Factors(root.T, *eliminated)
 
 
-@_kernel
+@kernel_part(error_model="numpy", fastmath={"reassoc", "contract"})
 def solve(factors: Factors, radius: Array, move: Array, bound_move: Array) -> None:
     """In place: from the right-hand sides for (x, t, r) and for u, to the moves of both."""
     root, link, lean, give = factors

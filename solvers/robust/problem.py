@@ -12,6 +12,7 @@ from solvers.design import Design, Status
 from solvers.geometry import as_positions_wl, directions, steering_towards
 from solvers.masks import checked_mask
 from solvers.metrics import amplitude_db, beamwidth_deg, directivity_db, white_noise_gain_db
+from solvers.peaks import turning_points
 from solvers.robust.uncertainty import Uncertainty, checked_uncertainty
 
 MOST_ELEMENTS = 1500
@@ -84,8 +85,7 @@ class Problem:
     def positions_wl(self) -> Array:
         return self.coverage.positions_wl
 
-    def grid(self, per_beamwidth: float, model: str = "discs") -> Grid:
-        """`model` is what the design assumes of the errors: "discs", "sphere" or "nominal"."""
+    def grid(self, per_beamwidth: float, *, sphere: bool = False) -> Grid:
         count = self.coverage.sample_count(per_beamwidth)
         if count * len(self.look) > MOST_ENTRIES:
             raise InputError(
@@ -94,12 +94,10 @@ class Problem:
             )
         towards, zone = self.coverage.samples(per_beamwidth)
         radius = self.uncertainty.radius
-        if model == "sphere" and radius @ radius >= len(radius):
+        if sphere and radius @ radius >= len(radius):
             raise InputError("Errors inside the sphere can cancel the main lobe. Lower Uₙ or Φₙ.")
-        if model == "nominal":
-            radius = Uncertainty(0 * radius, 0 * radius).radius
         rows = steering_towards(self.positions_wl, towards)
-        return Grid(rows, self.coverage.upper[zone], self.look, radius, model == "sphere")
+        return Grid(rows, self.coverage.upper[zone], self.look, radius, sphere)
 
     def widened(self, grid: Grid, towards: Array, zone: Array) -> Grid:
         rows = np.vstack([grid.rows, steering_towards(self.positions_wl, towards)])
@@ -111,15 +109,17 @@ class Problem:
         return float(abs(np.vdot(centred, self.look)) - self.uncertainty.reach(weights))
 
     def weights_of(self, excitations: Array) -> Array:
-        """Weights with a real look gain, scaled so that its worst case is 1."""
-        weights = excitations.conj() / self.uncertainty.centre
+        return self.scaled(excitations.conj() / self.uncertainty.centre)
+
+    def scaled(self, weights: Array) -> Array:
+        """With a real look gain, whose worst case is 1."""
         gain, worst = np.vdot(weights, self.look), self.worst_look_gain(weights)
         return weights * np.exp(1j * np.angle(gain)) / (worst if worst > 0 else abs(gain) or 1)
 
     def metrics(self, weights: Array) -> dict[str, float]:
         coverage, errors = self.coverage, self.uncertainty
-        peaks = coverage.turning_points(weights * errors.centre)
-        free = coverage.turning_points(weights) if errors.shifted else peaks
+        peaks = turning_points(coverage, weights * errors.centre)
+        free = turning_points(coverage, weights) if errors.shifted else peaks
         gain, worst = abs(np.vdot(weights, self.look)), self.worst_look_gain(weights)
         roof_db = (
             amplitude_db((peaks.gain + errors.reach(weights)) / worst) if worst > 0 else np.inf

@@ -12,7 +12,7 @@ from solvers.design import Design, Steps
 from solvers.geometry import steering
 from solvers.inputs import Number, Rows, choice, declare, integer, quantity, switch
 from solvers.mask_inputs import Table, mask_of, reaching, sectors_input, toggled_notch
-from solvers.robust.methods import METHODS, measured, synthesis_steps
+from solvers.robust.methods import METHODS, measured, rescaled, synthesis_steps
 from solvers.robust.problem import Problem, prepare
 from solvers.robust.shortcuts import AMPLITUDE, PHASE, SHORTCUTS, half_width_deg, mask_around
 from solvers.robust.uncertainty import random_bounds
@@ -169,7 +169,7 @@ class RobustScenario(shared.ArrayScenario):
         return synthesis_steps(problem, method, self.penalty, self.iterations)
 
     def assess(self, problem: Problem, design: Design) -> Design:
-        design = measured(problem, self.rounded(design))
+        design = measured(problem, self.rounded(rescaled(problem, design)))
         interferer = steering(problem.positions_wl, [self.interferer_deg])
         worst = sinr_db(self, problem, design.weights, interferer)[1]
         return replace(design, metrics={**design.metrics, "sinr_db": float(worst[0])})

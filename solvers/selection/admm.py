@@ -5,9 +5,9 @@ docs/selection.md lists where this departs from the printed algorithms.
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.design import Status, Steps, stretches
 from solvers.proximal import shrink, squared
 from solvers.scene import complex_noise, mvdr
@@ -24,7 +24,7 @@ COLLAPSE_WARNING = (
 )
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def restore_gain(weights: Array, look: Array) -> bool:
     """Project onto |wᴴa| ≥ 1, in place. Returns whether the weights had no gain at all."""
     gain, look_power = 0j, 0.0
@@ -38,7 +38,7 @@ def restore_gain(weights: Array, look: Array) -> bool:
     return size == 0
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _iterate(
     smoother: Array, look: Array, thresholds: Array, reweight: bool, state: Array, traces: Array,
     start: int, stop: int,

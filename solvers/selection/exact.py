@@ -4,9 +4,9 @@ import math
 from collections.abc import Generator
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.proximal import squared
 
 WORK_A_CALL = 2_000_000
@@ -17,7 +17,7 @@ def enumeration_work(size: int, count: int) -> int:
     return math.comb(size + 1, count) * count
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _descend(
     covariance: Array, factor: Array, unexplained: Array, variance: Array, value: Array,
     path: Array, best: Array, depth: int, top: float,

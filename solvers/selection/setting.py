@@ -56,6 +56,6 @@ def rebuilt(
 ) -> Array:
     live = live_sensors(covariance)
     block, result = np.ix_(live, live), np.zeros_like(covariance)
-    scan = scan_for(positions_wl[live], elevation_deg)
-    result[block] = rebuild_interference(covariance[block], scan, look_deg, snapshots)
+    scan = scan_for(positions_wl[live], look_deg, elevation_deg)
+    result[block] = rebuild_interference(covariance[block], scan, snapshots)
     return result

@@ -11,15 +11,15 @@ Every exchange can be priced from these, and applying one costs O(LM).
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel, kernel_part
 from solvers.proximal import squared
 
 GAIN_TOLERANCE = 1e-10
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel_part(fastmath=True)
 def _enter(
     covariance: Array, members: Array, rows: Array, column: Array, variance: Array,
     slot: int, sensor: int,
@@ -43,7 +43,7 @@ def _enter(
     return gain
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel_part(fastmath=True)
 def _pivot(
     members: Array, rows: Array, column: Array, variance: Array,
     slot: int, sensor: int, inverse: float, sign: float,
@@ -64,7 +64,7 @@ def _pivot(
     column[sensor], variance[sensor], row[sensor] = sign * ratio, -inverse, -inverse
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def climb(covariance: Array, look: Array, members: Array, rows: Array) -> float:
     """Improve `members` in place and return aᴴR⁻¹a. Entries of −1 are first filled greedily.
 

@@ -1,15 +1,15 @@
 """FISTA on one round: the paper's (38) to (44), with real and imaginary parts shrunk apart."""
 
 import numpy as np
-from numba import njit
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.proximal import shrink_real, squared
 from solvers.thinning.rounds import TOLERANCE, Round, Solving, batches, phased
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _iterate(
     rows: Array, level: Array, thresholds: Array, step: float,
     values: Array, ahead: Array, patterns: Array, momentum: float, count: int,

@@ -1,16 +1,16 @@
 """GSO on one round: the paper's alternating directions (28) to (36), with a group shrink."""
 
 import numpy as np
-from numba import njit
 
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.proximal import shrink, squared
 from solvers.thinning.rounds import TOLERANCE, Round, Solving, batches, phased
 
 MULTIPLIER_STEP = 1.6  # γ; convergence needs it under the golden ratio
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _iterate(
     rows: Array,
     level: Array,

@@ -4,16 +4,14 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.linalg import lapack
 
 from solvers.checks import Array
+from solvers.compiling import kernel
 from solvers.thinning.model import ACCEPT_HIGH, ACCEPT_LOW, AIM_HIGH, AIM_LOW, MAIN_SCALE, Model
 
 RIDGE = 1e-6
 NORM_PRICE = 100.0  # of ‖x‖ above what the floor on white-noise gain allows
-
-_kernel = njit(cache=True, nogil=True, fastmath=True)
 
 
 class Fit(NamedTuple):
@@ -32,7 +30,7 @@ def cost_us(multiplications: float) -> float:
     return 45 + multiplications / 12_000
 
 
-@_kernel
+@kernel(fastmath=True)
 def _misses(pattern: Array, limits: Array, pinned: int, gains: Array, misses: Array) -> float:
     """Fill in |F| and its signed distance from the aimed band; return the sum of squares."""
     parts, count = pattern.shape
@@ -50,7 +48,7 @@ def _misses(pattern: Array, limits: Array, pinned: int, gains: Array, misses: Ar
     return total
 
 
-@_kernel
+@kernel(fastmath=True)
 def _judge(gains: Array, limits: Array) -> tuple[bool, float, int]:
     """Whether the pattern is accepted, its main-lobe peak, and the direction to hold at 0 dB."""
     peak, highest, pinned = 1e-300, -1.0, 0
@@ -67,7 +65,7 @@ def _judge(gains: Array, limits: Array) -> tuple[bool, float, int]:
     return True, peak, pinned
 
 
-@_kernel
+@kernel(fastmath=True)
 def _slopes(table: Array, pattern: Array, gains: Array, misses: Array, rows: Array) -> Array:
     """d|F|/dc in the missed directions. A complex pattern adds |F|'s curvature across its phase."""
     unknowns, parts, count = len(table), len(pattern), len(rows)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solvers.checks import Array, InputError, forced_flags, number
-from solvers.coverage import Coverage, Points, Zone, zones_of
+from solvers.coverage import Coverage, Zone, zones_of
 from solvers.design import Design, Status
 from solvers.geometry import as_positions_wl, centred, is_line
 from solvers.masks import checked_mask
@@ -21,6 +21,7 @@ from solvers.metrics import (
     dynamic_range,
     white_noise_gain_db,
 )
+from solvers.peaks import Points, turning_points
 from solvers.thinning.elements import CosineElement
 
 MOST_CANDIDATES = 1500
@@ -80,7 +81,7 @@ class Problem:
         if (points := self._checked.get(key)) is None:
             if len(self._checked) > 8:
                 self._checked.clear()
-            points = self._checked[key] = self.coverage.turning_points(weights)
+            points = self._checked[key] = turning_points(self.coverage, weights)
         lower, upper = self.coverage.lower[points.zone], self.coverage.upper[points.zone]
         peak = float(points.gain[lower > 0].max()) or 1.0
         level_db = amplitude_db(points.gain / peak)

@@ -52,8 +52,8 @@ def test_values_on_the_exact_covariance():
         return pytest.approx(truth.sinr_db(whole[None], np.array([1]))[0], abs=0.01)
 
     assert sinr_db(truth.oracle(1).weights[0]) == 19.281
-    scan = scan_for(line(64)).on(live)
-    assert sinr_db(rebuilt_mvdr(block, look[live], snapshots, scan, 20)[0]) == 19.281
+    scan = scan_for(line(64), 20).on(live)
+    assert sinr_db(rebuilt_mvdr(block, look[live], snapshots, scan)[0]) == 19.281
     assert sinr_db(loaded_mvdr(block, look[live], snapshots)) == 19.112
     ratio = 0.36 / (2 * PAPER_NOISE)
     for (path, iterations), expected in [

@@ -1,0 +1,150 @@
+"""A pattern's true extremes over a mask.
+
+A design holds a mask only on its own grid. `turning_points` finds the peaks between the samples,
+so every figure that is reported, and every verdict on a mask, comes from here.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from solvers.checks import Array
+from solvers.coverage import STENCIL, Coverage, Zone, into_ring, joined
+from solvers.patterns import line_pattern, sky_directions, sky_pattern
+
+PER_BEAMWIDTH = 16
+MOST_SUMMED_DIRECTLY = 100_000  # directions × elements; past it, `line_pattern` repays its set-up
+
+
+class Points(NamedTuple):
+    towards: Array  # K × 3
+    zone: Array  # the index of each direction's zone
+    gain: Array  # the pattern there
+
+
+class _Paths(NamedTuple):
+    """Search grids of one kind, end to end: along zones, or round the edges of rings.
+
+    Each overruns its path by a step at both ends. The arrays have one entry a direction.
+    """
+
+    kind: str
+    grids: list[Array]
+    towards: Array
+    place: Array
+    step: Array
+    radius: Array
+    zone: Array
+    is_on_path: Array
+
+
+def _paths_of_kind(coverage: Coverage, kind: str) -> _Paths | None:
+    grids, facts = [], []
+    for index, zone in enumerate(coverage.zones):
+        if zone.kind != kind:
+            continue
+        start, stop, radii = zone.start, zone.stop, [1.0] if zone.stop > zone.start else []
+        if kind == "ring":
+            start, stop, radii = 0, 2 * np.pi, sorted({start, stop} - {0})
+        for radius in radii:
+            inside = coverage.steps(start, stop, PER_BEAMWIDTH * radius)
+            step = inside[1] - inside[0]
+            grids.append(np.concatenate([[start - step], inside, [stop + step]]))
+            facts.append((step, radius, index))
+    if not grids:
+        return None
+    lengths, place = np.array([len(grid) for grid in grids]), np.concatenate(grids)
+    steps, radius_of, zone_of = np.repeat(facts, lengths, axis=0).T
+    is_on_path = np.ones(len(place), bool)
+    is_on_path[lengths.cumsum() - 1] = is_on_path[lengths.cumsum() - lengths] = False
+    towards = coverage.towards(kind, place, radius_of)
+    return _Paths(kind, grids, towards, place, steps, radius_of, zone_of.astype(int), is_on_path)
+
+
+@lru_cache(maxsize=8)  # a solve checks many designs against one mask
+def _paths(coverage: Coverage) -> list[_Paths]:
+    kinds = sorted({zone.kind for zone in coverage.zones})
+    return [paths for kind in kinds if (paths := _paths_of_kind(coverage, kind))]
+
+
+def turning_points(coverage: Coverage, weights: Array) -> Points:
+    """Every zone's edges and peaks, and its dips too where it has a lower bound."""
+    parts = [coverage.ends, *(_path_turns(coverage, weights, paths) for paths in _paths(coverage))]
+    sky = None
+    for index, zone in enumerate(coverage.zones):
+        if zone.kind == "ring":
+            sky = sky or _sky(coverage, weights)
+            # A flat pattern has no turn, and a ring from the zenith has no inner edge to search.
+            edges = coverage.towards("ring", np.zeros(2), np.array([zone.start, zone.stop]))
+            towards = np.concatenate([edges, *_ring_turns(coverage, weights, zone, *sky)])
+            parts.append((towards, np.full(len(towards), index)))
+    towards, zones = joined(parts)
+    return Points(towards, zones, coverage.gain(weights, towards))
+
+
+def _gains_along(coverage: Coverage, weights: Array, paths: _Paths) -> Array:
+    if paths.kind != "line" or len(paths.place) * len(weights) <= MOST_SUMMED_DIRECTLY:
+        return coverage.gain(weights, paths.towards)
+    x_wl = coverage.positions_wl[:, 0]
+    factors = [line_pattern(weights, x_wl, grid[0], grid[-1], len(grid)) for grid in paths.grids]
+    return coverage.with_element(np.concatenate(factors), paths.towards)
+
+
+def _path_turns(coverage: Coverage, weights: Array, paths: _Paths) -> tuple[Array, Array]:
+    """The directions in which the pattern turns along the paths, and the zone of each."""
+    gains = _gains_along(coverage, weights, paths)
+    rise = gains[1:] - gains[:-1]
+    peaks, dips = (rise[:-1] > 0) & (rise[1:] <= 0), (rise[:-1] < 0) & (rise[1:] >= 0)
+    turns = peaks | dips & (coverage.lower[paths.zone[1:-1]] > 0)
+    at = 1 + (turns & paths.is_on_path[1:-1]).nonzero()[0]
+    step, radius, zone = paths.step[at], paths.radius[at], paths.zone[at]
+    places = paths.place[at] + step * _vertex(gains[np.add.outer((-1, 0, 1), at)])
+    probes = (places + np.multiply.outer((-1 / 8, 0, 1 / 8), step)).ravel()
+    towards = coverage.towards(paths.kind, probes, np.concatenate([radius] * 3))
+    places += step / 8 * _vertex(coverage.gain(weights, towards).reshape(3, -1))
+    if paths.kind != "ring":
+        places = places.clip(*coverage.edges[zone].T)
+    return coverage.towards(paths.kind, places, radius), zone
+
+
+def _vertex(gains: Array) -> Array:
+    """Where a parabola through three rows of powers turns, in steps from the middle one."""
+    before, middle, after = gains * gains
+    curvature = before - 2 * middle + after
+    return (0.5 * (before - after) / np.where(curvature == 0, np.inf, curvature)).clip(-1, 1)
+
+
+def _sky(coverage: Coverage, weights: Array) -> tuple[Array, Array]:
+    reach = max(zone.stop for zone in coverage.zones if zone.kind == "ring") + 0.02
+    axis = coverage.steps(-reach, reach, PER_BEAMWIDTH)
+    gains = sky_pattern(weights, coverage.positions_wl, axis)
+    if coverage.element_gain is not None:
+        grid = sky_directions(np.tile(axis, len(axis)), np.repeat(axis, len(axis)))
+        gains = gains * coverage.element_gain(grid).reshape(gains.shape)
+    return axis, gains
+
+
+def _ring_turns(
+    coverage: Coverage, weights: Array, zone: Zone, axis: Array, gains: Array
+) -> list[Array]:
+    """Peaks and dips inside a ring: found on the grid, then climbed in shrinking steps."""
+    step, radii = axis[1] - axis[0], np.hypot(axis, axis[:, None])
+    inside = (radii >= zone.start) & (radii <= zone.stop)
+    if not inside.any():
+        return []
+    found = []
+    for sign in (1, -1) if zone.lower else (1,):
+        heights = np.where(inside, sign * gains, -np.inf)
+        near_top = heights >= heights.max() - 0.3 * abs(heights.max())
+        rows, columns = np.nonzero(near_top & (heights == maximum_filter(heights, 3)))
+        highest = np.argsort(-heights[rows, columns])[:2000]
+        spots = np.column_stack([axis[columns], axis[rows]])[highest]
+        for width in step / np.array([2, 4, 8]):
+            probes = (spots[:, None] + width * STENCIL).reshape(-1, 2)
+            probes = into_ring(probes, zone.start, zone.stop)
+            values = sign * coverage.gain(weights, sky_directions(*probes.T)).reshape(-1, 9)
+            spots = probes.reshape(-1, 9, 2)[np.arange(len(spots)), values.argmax(axis=1)]
+        found.append(sky_directions(*spots.T))
+    return found
