@@ -107,17 +107,21 @@ def phasor(cycles: float) -> complex:
 
 
 @kernel
-def _fill_phasors(cycles: Array, phasors: Array) -> None:
+def _fill_phasors(cycles: Array, turned: Array) -> None:
     for i in range(len(cycles)):
-        phasors[i] = phasor(cycles[i])
+        turned[i] = phasor(cycles[i])
+
+
+def phasors(cycles: Array) -> Array:
+    """exp(j2π × cycles), several times as fast as `np.exp`."""
+    turned = np.empty(cycles.shape, complex)
+    _fill_phasors(cycles.ravel(), turned.ravel())
+    return turned
 
 
 def steering_towards(positions_wl: Array, unit_vectors: Array) -> Array:
     """exp(+j2π p·u), one row a direction."""
-    cycles = unit_vectors @ positions_wl.T
-    vectors = np.empty(cycles.shape, complex)
-    _fill_phasors(cycles.ravel(), vectors.ravel())
-    return vectors
+    return phasors(unit_vectors @ positions_wl.T)
 
 
 def steering(positions_wl: Any, azimuth_deg: Any, elevation_deg: Any = 0.0) -> Array:

@@ -15,6 +15,9 @@ from solvers.views.model import PAPER, RECOMMENDED, Figure, View
 
 CACHE_BYTES = 64_000_000
 PATIENCE_S = 0.2  # how long one design waits for the other before it is shown alone
+SIZING_S = (
+    0.015  # how long the others wait for the size of the paper's design, then take its latest
+)
 
 
 def methods_by_role(scenario: Scenario) -> dict[str, str]:
@@ -155,16 +158,20 @@ class Session:
     def frames(self, scenario: Scenario) -> Iterator[Frame | None]:
         """Yield after each solver step: a frame if there is something new to draw."""
         problem = scenario.problem()
-        runs = {PAPER: self._run(PAPER, scenario, problem, scenario.method)}
-        methods = methods_by_role(scenario)
+        paper = self._run(PAPER, scenario, problem, scenario.method)
+        runs, methods = {PAPER: paper}, methods_by_role(scenario)
         spent = dict.fromkeys(methods, 0.0)
-        drawn: dict[str, Design] = {}
+        designs, drawn, is_sized = dict[str, Design](), dict[str, Design](), False
         while True:
-            if RECOMMENDED not in runs and (runs[PAPER].done or not scenario.follows_paper()):
-                other = _matched(scenario, runs[PAPER])
+            is_known = paper.done or not scenario.follows_paper()
+            is_late = len(runs) == 1 and paper.design is not None and spent[PAPER] > SIZING_S
+            if not is_sized and (is_known or is_late):
+                other, is_sized = _matched(scenario, paper), is_known
                 for role in list(methods)[1:]:
                     runs[role] = self._run(role, other, problem, methods[role])
-            designs = {role: run.design for role, run in runs.items() if run.design is not None}
+            found = {role: run.design for role, run in runs.items() if run.design is not None}
+            found = designs | found  # a design of the wrong size stays until it is replaced
+            designs = {role: found[role] for role in runs if role in found}
             waiting = [role for role, run in runs.items() if not run.done]
             ready = len(designs) == len(methods) or sum(spent.values()) > PATIENCE_S
             if not waiting or (ready and designs != drawn):
@@ -183,7 +190,9 @@ class Session:
 
 
 def _matched(scenario: Scenario, paper: Run) -> Scenario:
-    return scenario.matched_to(paper.result) if scenario.follows_paper() else scenario
+    if paper.design is None or not scenario.follows_paper():
+        return scenario
+    return scenario.matched_to(paper.design)
 
 
 def _outcome(

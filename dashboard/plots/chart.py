@@ -56,6 +56,7 @@ class Chart:
             y_scale=models.LogScale() if plot.y.log else models.LinearScale(),
             match_aspect=plot.square,
             title=None,
+            lod_threshold=None,  # assets/scripts/painting.js leaves decimated glyphs empty
             background_fill_color=None,
             border_fill_color=None,
             outline_line_color=None,

@@ -54,10 +54,12 @@ def data_for(trace: Trace, style: Style) -> dict[str, Any]:
 
 
 def changed_columns(trace: Trace, shown: Trace) -> set[str]:
+    """Compared as bytes, which is quick, and makes NaN equal to NaN."""
+    old = shown.columns
     return {
         name
         for name, column in trace.columns.items()
-        if not np.array_equal(column, shown.columns.get(name, ()), equal_nan=name != "note")
+        if column.shape != old[name].shape or column.tobytes() != old[name].tobytes()
     }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.broadband.specification import NEAREST_M, Setup
 from solvers.checks import Array
-from solvers.geometry import directions
+from solvers.geometry import directions, phasors
 
 
 def sources_m(setup: Setup, places: Array) -> Array:
@@ -43,9 +43,11 @@ def transfer(setup: Setup, places: Array, frequencies_hz: Array) -> Array:
     """
     (delays, gains), count = paths(setup, places), len(frequencies_hz)
     side, step = int(np.sqrt(count)) + 1, np.ptp(frequencies_hz) / max(count - 1, 1)
-    phases = -2j * np.pi * delays[..., None]
-    coarse = gains[..., None] * np.exp(phases * (frequencies_hz[0] + step * side * np.arange(side)))
-    whole = coarse.swapaxes(2, 3) @ np.exp(phases * step * np.arange(side))
+    lead_s = -delays[..., None]
+    coarse = gains[..., None] * phasors(
+        lead_s * (frequencies_hz[0] + step * side * np.arange(side))
+    )
+    whole = coarse.swapaxes(2, 3) @ phasors(lead_s * step * np.arange(side))
     return np.ascontiguousarray(
         np.moveaxis(whole.reshape(*delays.shape[:2], -1)[..., :count], 2, 0)
     )
@@ -53,7 +55,7 @@ def transfer(setup: Setup, places: Array, frequencies_hz: Array) -> Array:
 
 def tap_phases(setup: Setup, frequencies_hz: Array) -> Array:
     """exp(−j2πfk/rate); frequency × tap."""
-    return np.exp(-2j * np.pi * np.outer(frequencies_hz / setup.rate_hz, np.arange(setup.taps)))
+    return phasors(np.outer(-frequencies_hz / setup.rate_hz, np.arange(setup.taps)))
 
 
 class Patch:

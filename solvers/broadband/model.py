@@ -124,9 +124,9 @@ class Model:
     def rows(self, chosen: Array) -> Array:
         """Those rows of [A b]."""
         frequencies, heard, wanted = (part[chosen // 2] for part in self._points)
-        whole = heard[:, :, None] * tap_phases(self.setup, frequencies)[:, None]
-        whole = np.column_stack([whole.reshape(len(chosen), -1), wanted])
-        return np.where(chosen[:, None] % 2, whole.imag, whole.real)
+        turn = np.where(chosen % 2, -1j, 1)  # it makes the wanted part of a row the real one
+        whole = (turn[:, None] * heard)[:, :, None] * tap_phases(self.setup, frequencies)[:, None]
+        return np.column_stack([whole.real.reshape(len(chosen), -1), (turn * wanted).real])
 
     def split(self, split: str, seed: int) -> Array:
         every = np.arange(2 * len(self._points[0]))

@@ -135,7 +135,7 @@ def admm(problem: Problem, penalty: float, iterations: int) -> Steps:
             iterates[done] = problem.weights_of(excitations)
         status = Status.ITERATION_LIMIT if done == iterations else Status.RUNNING
         history = {"primal_residual": traces[0], "dual_residual": traces[1]}
-        if done < min(iterations, 300) and not converged:  # too early to be worth drawing
+        if done < min(iterations, 200) and not converged:  # too early to be worth drawing
             yield None
             continue
         yield problem.design(

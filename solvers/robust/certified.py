@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.checks import Array
-from solvers.design import Status, Steps
+from solvers.design import Design, Status, Steps
 from solvers.peaks import Points, turning_points
 from solvers.robust.convex import MOST_ENTRIES, solve_through_cvxpy
 from solvers.robust.interior import InteriorPoint, is_uniform
@@ -59,7 +59,18 @@ def _peaks(problem: Problem, grid: Grid, excitations: Array) -> tuple[Points, Ar
     return peaks, grid.levels(excitations, peaks.gain, problem.coverage.upper[peaks.zone])
 
 
-def _refine(problem: Problem, grid: Grid, gap: float) -> Generator[None, None, tuple[Result, Grid]]:
+def _design(
+    problem: Problem, result: Result, status: Status, certify: bool, *warnings: str
+) -> Design:
+    history = {"duality_gap": np.array(result.complementarity)}
+    if certify:
+        history["lower_bound"] = np.array([result.bound])
+    return problem.design(result.excitations, status, history, warnings)
+
+
+def _refine(
+    problem: Problem, grid: Grid, gap: float, certify: bool
+) -> Generator[Design | None, None, tuple[Result, Grid]]:
     uniform, coverage = is_uniform(problem.positions_wl), problem.coverage
     best = Result(grid.look.conj(), np.inf, 0.0, [])
     # Single directions are their own grid; a sector's first solve only has to find its peaks.
@@ -75,6 +86,7 @@ def _refine(problem: Problem, grid: Grid, gap: float) -> Generator[None, None, t
         stuck = levels.max() <= found.level * (1 + gap / 2) or found.gap > 10 * gap
         if exact or best.gap <= gap or (turn and stuck):
             break
+        yield _design(problem, best, Status.RUNNING, certify)
         high = levels >= (1 - 0.05 / 4**turn) * found.level
         grid = problem.widened(
             grid, *coverage.around(peaks.towards[high], peaks.zone[high], PEAK_WIDTH / 2**turn)
@@ -90,18 +102,14 @@ def certified(problem: Problem, model: str = "discs", gap: float = GAP) -> Steps
     if model == "nominal":
         problem = replace(problem, uncertainty=Uncertainty(*np.zeros((2, len(problem.look)))))
     first = problem.grid(PER_BEAMWIDTH, sphere=model == "sphere")
-    result, grid = yield from _refine(problem, first, gap)
-    history = {"duality_gap": np.array(result.complementarity)}
-    if model != "discs":  # a baseline's bound is for another problem than the one it is scored on
-        yield problem.design(result.excitations, Status.COMPUTED, history)
-        return
-    history["lower_bound"] = np.array([result.bound])
-    if result.gap <= gap:
-        yield problem.design(result.excitations, Status.OPTIMAL, history)
+    certify = model == "discs"  # a baseline's bound is for another problem than it is scored on
+    result, grid = yield from _refine(problem, first, gap, certify)
+    if not certify or result.gap <= gap:
+        yield _design(problem, result, Status.OPTIMAL if certify else Status.COMPUTED, certify)
         return
     fallback = "the problem is too large for Clarabel"
     if grid.rows.size <= MOST_ENTRIES:
-        yield problem.design(result.excitations, Status.RUNNING, history)
+        yield _design(problem, result, Status.RUNNING, certify)
         other = solve_through_cvxpy(grid)
         fallback = "Clarabel was tried too, and did no better"
         if other is not None and (level := _peaks(problem, grid, other)[1].max()) < result.level:
@@ -111,4 +119,4 @@ def certified(problem: Problem, model: str = "discs", gap: float = GAP) -> Steps
         f"The interior-point method could not certify the optimum (gap {result.gap:.1e}); "
         f"{fallback}. The guaranteed level still holds."
     )
-    yield problem.design(result.excitations, Status.BEST_FOUND, history, (warning,))
+    yield _design(problem, result, Status.BEST_FOUND, certify, warning)

@@ -48,7 +48,9 @@ def density_for(
 
 def design_directions(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> Array:
     towards = problem.coverage.samples(per_beamwidth)[0]
-    return np.unique(towards[symmetry.needed(towards)], axis=0)
+    towards = towards[symmetry.needed(towards)]
+    towards = towards[np.lexsort(towards.T[::-1])]  # `np.unique` by rows takes ten times as long
+    return towards[np.concatenate([[True], (towards[1:] != towards[:-1]).any(axis=1)])]
 
 
 def responses(problem: Problem, basis: sparse.csr_array, towards: Array) -> Array:
@@ -125,7 +127,7 @@ def _scaled_rows(
 
 
 def build_model(problem: Problem, symmetry: Symmetry) -> Model:
-    density, (basis, owner) = density_for(problem, symmetry), symmetry.basis()
+    density, (basis, owner) = density_for(problem, symmetry), symmetry.basis
     towards = design_directions(problem, symmetry, density)
     table, limits = _scaled_rows(problem, basis, towards, density)
     is_real = np.abs(table.imag).max() <= 1e-6 * np.abs(table.real).max()

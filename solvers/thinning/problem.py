@@ -131,7 +131,9 @@ class Problem:
     ) -> ThinnedDesign:
         """Weights with a main-lobe peak of 1. Without a status, the check gives the verdict."""
         weights = np.asarray(excitations, complex).conj()
-        weights = weights / self.check(weights)[2]
+        points, _, peak = self.check(weights)
+        weights = weights / peak
+        self._checked[weights.tobytes()] = points._replace(gain=points.gain / peak)
         metrics = self.metrics(weights)
         return ThinnedDesign(
             weights, np.flatnonzero(weights), status or verdict(metrics), history or {}, metrics,

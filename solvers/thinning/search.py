@@ -28,6 +28,7 @@ from solvers.thinning.symmetry import Symmetry, symmetries
 SMALL_ENTRIES = 150_000  # a model this small is worth restarts even beside a more symmetric one
 SMALL_BUDGET_US, LARGE_BUDGET_US = 1.7e6, 4.0e6
 MOST_RESTARTS = 120
+STAND_IN_AFTER_US = 15_000  # most mends are done by then
 STRENGTHS = (0.003, 0.0003, 0.001)
 SWAPS = 12
 _Result = TypeVar("_Result")
@@ -137,12 +138,12 @@ def _repaired(
     problem: Problem, options: list[Symmetry], previous: Design
 ) -> Generator[float, None, Design | None]:
     """Mend the design of a mask that has just moved: a few polishes, and no restart."""
-    if previous.weights.shape != problem.forced_in.shape or "relax_db" in previous.history:
+    if "relax_db" in previous.history:
         return None
     excitations = previous.weights.conj() * ~problem.forced_out
 
     def fits(symmetry: Symmetry) -> bool:
-        basis, owner = symmetry.basis()
+        basis, owner = symmetry.basis
         return np.allclose(
             (basis.conj() @ excitations).real / symmetry.sizes[owner] @ basis, excitations
         )
@@ -233,20 +234,32 @@ def _rank(design: Design) -> tuple[float, float]:
     return design.metrics["elements"], design.metrics["dynamic_range"]
 
 
-def _quietly(work: Generator[Any, None, _Result]) -> Generator[None, None, _Result]:
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            return end.value
-        yield None
-
-
 def search(problem: Problem, seed: int, previous: Design | None = None) -> Steps:
-    """`previous` is only mended and shown; the result depends on the problem and the seed alone."""
+    """`previous` is only mended and shown; the result depends on the problem and the seed alone.
+
+    While a first design is long in coming, `previous` stands in, checked against the new mask.
+    """
+    if previous is not None and previous.weights.shape != problem.forced_in.shape:
+        previous = None
+    stand_in, waited_us = previous, 0.0
+    for step in _searching(problem, seed, previous):
+        if isinstance(step, Design):
+            stand_in = None
+            yield step
+        elif stand_in is not None and (waited_us := waited_us + (step or 0)) > STAND_IN_AFTER_US:
+            yield problem.design(stand_in.weights.conj() * ~problem.forced_out, Status.RUNNING)
+            stand_in = None
+        else:
+            yield None
+
+
+def _searching(
+    problem: Problem, seed: int, previous: Design | None
+) -> Iterator[Design | float | None]:
+    """Designs to show; between them, the cost of a step or None."""
     options, mended = _portfolio(problem), None
     if previous is not None:
-        mended = yield from _quietly(_repaired(problem, options, previous))
+        mended = yield from _repaired(problem, options, previous)
         yield mended
     # Forcing a symmetry can cost feasibility, so the last resort has none.
     plain = symmetries(problem)[-1]
@@ -254,11 +267,11 @@ def search(problem: Problem, seed: int, previous: Design | None = None) -> Steps
     resorts = options + (
         [plain] if untried and entries(problem, plain, 8) <= COMFORTABLE_ENTRIES / 3 else []
     )
-    model, whole, design = yield from _quietly(_whole_array(problem, resorts))
+    model, whole, design = yield from _whole_array(problem, resorts)
     if design is None:
         nearest = problem.design(model.excitations(whole.unknowns), Status.RUNNING)
         yield nearest
-        yield (yield from _quietly(_shortfall(problem, resorts, nearest)))
+        yield (yield from _shortfall(problem, resorts, nearest))
         return
     progress, models = _Progress(design, mended), {model.symmetry: model}
     options = [model.symmetry, *(s for s in options if s is not model.symmetry)]

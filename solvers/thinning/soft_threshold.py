@@ -57,7 +57,7 @@ class _Sampled:
             self.lower = self.upper * self.main
         self.sizes = symmetry.sizes
         self.basis = (
-            symmetry.basis()[0][: len(self.sizes)].multiply(self.sizes[:, None] ** -0.5).tocsr()
+            symmetry.basis[0][: len(self.sizes)].multiply(self.sizes[:, None] ** -0.5).tocsr()
         )
         self.rows = np.ascontiguousarray(responses(problem, self.basis, towards[used]).T)
         # A direction stands for all its mirror images, and the centre for itself.
@@ -133,11 +133,8 @@ def soft_threshold(problem: Problem, options: Options) -> Generator[Design | Non
             yield design
             return design
         # Checking every round densely would cost more than the rounds do.
-        yield (
-            design_of(kept, Status.RUNNING)
-            if done % 8 == 0 or grid.rows.size > UNREDUCED_ENTRIES / 2
-            else None
-        )
+        is_shown = done in (2, 4) or done % 8 == 0 or grid.rows.size > UNREDUCED_ENTRIES / 2
+        yield design_of(kept, Status.RUNNING) if is_shown else None
         if repaired and done > 3 and values.any():  # plain ℓ1 hardly thins a pencil beam
             sizes = np.abs(values) / np.sqrt(grid.sizes)
             prices = grid.prices * 0.3 / (sizes / sizes.max() + 0.1)

@@ -1,7 +1,7 @@
 """The symmetries that an array and its mask share, and the smaller problems that they allow."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -30,24 +30,25 @@ class Symmetry:
     kind: Literal["real", "complex", "conjugate"]
     pattern_maps: list[Array]  # they leave |pattern| as it is
 
-    @property
+    @cached_property
     def sizes(self) -> Array:
         return np.bincount(self.orbit[self.orbit >= 0])
 
+    @cached_property
     def basis(self) -> tuple[sparse.csr_array, Array]:
         """T, with excitations = cᵀT for real c, and the orbit that owns each entry of c."""
-        used, count = np.flatnonzero(self.orbit >= 0), len(self.sizes)
-        rows, shape = self.orbit[used], (count, len(self.orbit))
-        shared = sparse.csr_array((np.ones(len(used), complex), (rows, used)), shape)
-        if self.kind == "real":
-            return shared, np.arange(count)
+        members = np.argsort(self.orbit, kind="stable")[np.count_nonzero(self.orbit < 0) :]
+        owner, entries = np.arange(len(self.sizes)), np.ones(len(members), complex)
         if self.kind == "complex":
-            return sparse.vstack([shared, 1j * shared], "csr"), np.tile(np.arange(count), 2)
-        signs = np.full(len(used), -1j)
-        signs[np.unique(rows, return_index=True)[1]] = 1j
-        pairs = np.flatnonzero(self.sizes == 2)
-        opposed = sparse.csr_array((signs, (rows, used)), shape)[pairs]
-        return sparse.vstack([shared, opposed], "csr"), np.r_[np.arange(count), pairs]
+            owner, members = np.tile(owner, 2), np.tile(members, 2)
+            entries = np.concatenate([entries, 1j * entries])
+        elif self.kind == "conjugate":
+            pairs = np.flatnonzero(self.sizes == 2)
+            members = np.concatenate([members, members[self.sizes[self.orbit[members]] == 2]])
+            owner = np.concatenate([owner, pairs])
+            entries = np.concatenate([entries, np.tile([1j, -1j], len(pairs))])
+        starts = np.concatenate([[0], self.sizes[owner].cumsum()])
+        return sparse.csr_array((entries, members, starts), (len(owner), len(self.orbit))), owner
 
     def needed(self, towards: Array) -> Array:
         """Flags one direction of each set that must have the same gain."""
@@ -63,13 +64,19 @@ def symmetries(problem: Problem) -> list[Symmetry]:
     bounds = problem.bounds(towards)
 
     def keeps_mask(turn: Array) -> bool:
-        return np.allclose(problem.bounds(towards @ turn.T), bounds, rtol=1e-9, atol=0)
+        return turn is IDENTITY or np.allclose(problem.bounds(towards @ turn.T), bounds, 1e-9, 0)
+
+    def nearest(turn: Array) -> tuple[Array, Array]:
+        """The element nearest each element's image: its distance and its number."""
+        if turn is IDENTITY:
+            return np.zeros(len(positions)), np.arange(len(positions))
+        return tree.query(positions @ turn.T)
 
     def keeps_array(turn: Array) -> bool:
-        return bool(tree.query(positions @ turn.T)[0].max() < 1e-7)
+        return bool(nearest(turn)[0].max() < 1e-7)
 
     def orbits(group: list[Array]) -> Array:
-        images = np.array([tree.query(positions @ turn.T)[1] for turn in group])
+        images = np.array([nearest(turn)[1] for turn in group])
         allowed, orbit = ~problem.forced_out[images].any(axis=0), np.full(len(positions), -1)
         orbit[allowed] = np.unique(images.min(axis=0)[allowed], return_inverse=True)[1]
         return orbit

@@ -210,11 +210,9 @@ def _summary(problem: Problem, designs: Mapping[str, Design]) -> str:
     lead = f"The fewest of {len(problem.positions_wl)} elements that meet the mask: "
     if (ours := designs.get(RECOMMENDED)) is None:
         return lead + "searching…"
-    if ours.metrics["excess_db"] > ROUNDING_DB:
-        return (
-            lead
-            + f"none found. The recommended design misses it by {ours.metrics['excess_db']:.2f} dB."
-        )
+    if (excess_db := ours.metrics["excess_db"]) > ROUNDING_DB:
+        state = "searching…" if ours.status is Status.RUNNING else "none found."
+        return f"{lead}{state} The recommended design misses it by {excess_db:.2f} dB."
     found = f"{len(ours.active)}{' so far' * (ours.status is Status.RUNNING)}"
     if (theirs := designs.get(PAPER)) is None:
         return f"{lead}{found}."

@@ -32,14 +32,15 @@ def element_map(
     on_line = is_line(positions)
     x, numbers = positions[:, 0], np.arange(len(positions))
     y = np.zeros(len(x)) if on_line else positions[:, 1]
-    names = np.array([f"element {number}" for number in numbers])
+    names = np.array([f"element {number}" for number in range(len(x))])
     traces = [trace("dots", "candidate", "", x, y, size=0.0, note=names)]
     scale = min(1.0, (30 / len(x)) ** (0.5 if on_line else 0.3))
     for role, vector in weights.items():
         used = np.flatnonzero(vector)
         share = np.abs(vector[used]) / max(np.abs(vector).max(), TINY)
+        polar = (part.tolist() for part in (used, abs(vector[used]), np.angle(vector[used], True)))
         notes = [
-            f"element {n}: {abs(vector[n]):.3g} ∠ {np.angle(vector[n], True):.1f}°" for n in used
+            f"element {n}: {size:.3g} ∠ {deg:.1f}°" for n, size, deg in zip(*polar, strict=True)
         ]
         mark: Mark = "rings" if role == PAPER else "dots"
         if on_line:

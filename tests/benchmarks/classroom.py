@@ -147,8 +147,7 @@ SECTIONS = {
     "classroom": [
         partial(lesson, list(SCENARIOS), "all five pages"),
         partial(lesson, list(SCENARIOS), "all five pages, `--num-procs 2`", "--num-procs=2"),
-        partial(lesson, ["selection"], "the selection page"),
-        partial(lesson, ["thinning"], "the thinning page"),
+        *(partial(lesson, [page], f"the {page} page") for page in SCENARIOS),
     ],
     "memory": [visits],
 }
