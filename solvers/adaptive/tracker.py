@@ -151,7 +151,8 @@ def follow(
     """One row of weights, with wᴴa = 1 on the sensors taken as live, after each `every` snapshots.
 
     A solve depends on nothing but the covariance and the detector, so its turn is free. With
-    `rough_rows`, about that many are solved and shown first, and a second pass does the others.
+    `rough_rows`, two are solved and shown first, then about that many, and a second pass over the
+    snapshots does the others.
     """
     rows, sensors, ours = len(stream.data) // every, len(stream.look), options.method in OUR_METHODS
     if detector is None and (ours or options.continuous):
@@ -173,14 +174,21 @@ def follow(
             history["rebuilt" if ours else "iterations"] = counts[kept]
         return Design(weights[kept], np.flatnonzero(weights[kept][-1]), status, history)
 
+    half, postponed = skip * max(rows // skip // 2, 1) if skip > 1 else 1, []
     for covariance, seen in _checkpoints(stream, options, every, detector):
         if seen % every == 0:
             live[seen // every - 1] = detector.live
-        if seen % (skip * every) == 0:
+        if seen % (half * every) == 0:
             solve(covariance, seen)
+        elif seen % (skip * every) == 0:
+            postponed.append((covariance, seen))
         if seen % (skip * every) == 0 or seen % QUIET_SNAPSHOTS == 0:
             yield None
     if skip > 1:
+        yield design(slice(half - 1, None, half), Status.RUNNING)
+        while postponed:
+            solve(*postponed.pop())
+            yield None
         yield design(slice(skip - 1, None, skip), Status.RUNNING)
         for covariance, seen in _checkpoints(stream, options, every, None):
             if seen % every == 0 and seen % (skip * every):

@@ -56,40 +56,44 @@ class Symmetry:
         return np.all([towards @ (probe - m.T @ probe) >= -1e-9 for m in self.pattern_maps], axis=0)
 
 
+def _key(turn: Array) -> bytes:
+    return turn.astype(np.int8).tobytes()
+
+
+@lru_cache(maxsize=4)  # a mask changes more often than its array
+def _array_turns(position_bytes: bytes) -> list[tuple[Array, Array]]:
+    """The turns that map the array onto itself, each with the image of every element."""
+    positions = np.frombuffer(position_bytes).reshape(-1, 3)
+    tree, turns = KDTree(positions), [IDENTITY, INVERSION] if is_line(positions) else _SQUARE
+    found = ((turn, *tree.query(positions @ turn.T)) for turn in turns)
+    return [(turn, images) for turn, gaps, images in found if gaps.max() < 1e-7]
+
+
 @lru_cache(maxsize=4)  # both of a page's methods ask
 def symmetries(problem: Problem) -> list[Symmetry]:
     """From the most symmetric to none at all. An element forced in or out takes its orbit along."""
-    positions, tree = problem.positions_wl, KDTree(problem.positions_wl)
+    positions, turns = problem.positions_wl, _array_turns(problem.positions_wl.tobytes())
+    images_by = {_key(turn): images for turn, images in turns}
     towards = problem.coverage.samples(0.1)[0]  # the zones' edges and middles are enough
-    bounds = problem.bounds(towards)
-
-    def keeps_mask(turn: Array) -> bool:
-        return turn is IDENTITY or np.allclose(problem.bounds(towards @ turn.T), bounds, 1e-9, 0)
-
-    def nearest(turn: Array) -> tuple[Array, Array]:
-        """The element nearest each element's image: its distance and its number."""
-        if turn is IDENTITY:
-            return np.zeros(len(positions)), np.arange(len(positions))
-        return tree.query(positions @ turn.T)
-
-    def keeps_array(turn: Array) -> bool:
-        return bool(nearest(turn)[0].max() < 1e-7)
+    tried = np.array([IDENTITY, INVERSION, *(turn for turn, _ in turns)])
+    turned = (towards @ tried.swapaxes(1, 2)).reshape(-1, 3)
+    bounds = np.reshape(problem.bounds(turned), (2, len(tried), -1))
+    keeps_mask = np.isclose(bounds, bounds[:, :1], 1e-9, 0).all(axis=(0, 2))
 
     def orbits(group: list[Array]) -> Array:
-        images = np.array([nearest(turn)[1] for turn in group])
-        allowed, orbit = ~problem.forced_out[images].any(axis=0), np.full(len(positions), -1)
-        orbit[allowed] = np.unique(images.min(axis=0)[allowed], return_inverse=True)[1]
-        return orbit
+        images = np.array([images_by[_key(turn)] for turn in group])
+        allowed, first = ~problem.forced_out[images].any(axis=0), images.min(axis=0)
+        numbers = (allowed & (first == np.arange(len(first)))).cumsum() - 1
+        return np.where(allowed, numbers[first], -1)
 
     flat = bool(np.ptp(positions[:, 2]) == 0)
-    even = flat and keeps_mask(INVERSION)  # then real excitations lose no direction
-    turns = [IDENTITY, INVERSION] if is_line(positions) else _SQUARE
-    group = [turn for turn in turns if keeps_array(turn) and keeps_mask(turn)]
+    even = flat and bool(keeps_mask[1])  # then real excitations lose no direction
+    group = list(tried[2:][keeps_mask[2:]])
     found = []
     if len(group) > 1:
-        closed = np.unique(np.array(group + [INVERSION @ m for m in group] * even) + 0.0, axis=0)
-        found.append(Symmetry(orbits(group), "real" if even else "complex", list(closed)))
-    if flat and not even and keeps_array(INVERSION):
+        closed = {_key(m): m for m in group + [INVERSION @ m for m in group] * even}
+        found.append(Symmetry(orbits(group), "real" if even else "complex", list(closed.values())))
+    if flat and not even and _key(INVERSION) in images_by:
         found.append(Symmetry(orbits([IDENTITY, INVERSION]), "conjugate", [IDENTITY]))
     if even:
         found.append(Symmetry(orbits([IDENTITY]), "real", [IDENTITY, INVERSION]))

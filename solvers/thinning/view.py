@@ -67,24 +67,23 @@ FIGURES = (
 
 def _misses(
     scenario: "ThinningScenario", problem: Problem, role: str, design: Design, on_map: bool
-) -> list[Trace]:
-    """Crosses where a design is outside the mask. A cut shows a ring's misses at their radius."""
-    if design.metrics["excess_db"] <= ROUNDING_DB or scenario.steer_deg or not design.weights.any():
-        return []
+) -> Trace:
+    """Crosses where a design is outside the mask. A cut shows a ring's misses at their radius.
+
+    With none the trace is empty, not absent: adding a layer would stall the first move of a drag.
+    """
     points, excess_db, peak = problem.check(design.weights)
-    (x, y, _), level_db = (
-        points.towards[excess_db > ROUNDING_DB].T,
-        amplitude_db(points.gain[excess_db > ROUNDING_DB] / peak),
-    )
+    missed = (excess_db > ROUNDING_DB) & (design.weights.any() and not scenario.steer_deg)
+    (x, y, _), label = points.towards[missed].T, "Missed" if missed.any() else ""
     if on_map:
-        return [trace("crosses", "bad", "Missed", x, y, size=0.2)]
+        return trace("crosses", "bad", label, x, y, size=0.2)
     if scenario.table_name == "rings":
         place = np.hypot(x, y)
+    elif scenario.on_horizon:
+        place = np.degrees(np.arctan2(x, y))
     else:
-        place = np.degrees(
-            np.arctan2(x, y) if scenario.on_horizon else np.arcsin(np.where(abs(x) <= 1, x, np.nan))
-        )
-    return [trace("crosses", role, "Missed", place, level_db, size=0.2)]
+        place = np.degrees(np.arcsin(np.where(abs(x) <= 1, x, np.nan)))
+    return trace("crosses", role, label, place, amplitude_db(points.gain[missed] / peak), size=0.2)
 
 
 def _pattern_plot(
@@ -107,7 +106,7 @@ def _pattern_plot(
             gain.shape
         )
         marks = ring_outlines(scenario.table) if rings and not scenario.steer_deg else []
-        marks += _misses(scenario, problem, role, designs[role], on_map=True)
+        marks.append(_misses(scenario, problem, role, designs[role], on_map=True))
         return beam.map_plot(f"Beampattern: {ROLE_NAMES[role].lower()}", gain, marks, floor_db + 10)
     polar, steered = (
         scenario.pattern_view == "polar",
@@ -130,7 +129,7 @@ def _pattern_plot(
                 level_db,
             )
         )
-        traces += _misses(scenario, problem, role, design, on_map=False)
+        traces.append(_misses(scenario, problem, role, design, on_map=False))
     reach = 1 if rings else angles[-1]
     handles = [] if steered else mask_handles(scenario.table_name, scenario.table, reach)
     if not rings:
