@@ -19,6 +19,7 @@ from solvers.catalog import STUDIES
 from solvers.checks import one_of, whole_number
 from solvers.files import exports, load_scenario
 from solvers.files.source import write_atomically
+from solvers.files.spreadsheets import csv_bytes
 from solvers.solving import Outcome, Session
 from solvers.studies import MOST_REPEATS, study_rows
 from solvers.trials import run_study
@@ -107,7 +108,7 @@ def study(options: Namespace) -> int:
             points = [point for trial in shown for point in trial]
     except BrokenExecutor:
         raise InputError(f"A worker died. Run it again: {journal} keeps what is done.") from None
-    table = exports.csv_bytes(study_rows(chosen, points))
+    table = csv_bytes(study_rows(chosen, points))
     if options.out:
         write_atomically(options.out, table)
     else:

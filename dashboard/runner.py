@@ -1,82 +1,23 @@
-"""Work in short slices on shared threads: the newest request wins, and no user waits long."""
+"""Jobs, run in short slices: the newest request wins, and no user waits long."""
 
 import logging
-import queue
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from dashboard import pools
 from solvers import InputError
 
 SLICE_S = 0.05
 PATIENCE_S = 0.3  # a superseded job may run this long to show one frame, or a drag would show none
 PROGRESS_EVERY_S = 0.25
-GIVING_WAY_S = 0.4  # the longest that other work waits between two steps, so that none starves
 Later = Callable[[Callable[[], bool]], None]  # the callback returns whether all looks as before
 
-_URGENT: set[object] = set()  # the work that users are waiting for
-_URGENCY_CHANGED = threading.Condition()
 _ANSWERING_TURN = threading.Lock()
-
-
-def _end_urgency(work: object) -> None:
-    with _URGENCY_CHANGED:
-        _URGENT.discard(work)
-        if not _URGENT:
-            _URGENCY_CHANGED.notify_all()
-
-
-@contextmanager
-def urgently() -> Iterator[None]:
-    """Around work that a user waits for. Other jobs pause, and leave it Python's lock."""
-    _URGENT.add(work := object())
-    try:
-        yield
-    finally:
-        _end_urgency(work)
-
-
-def give_way(is_interrupted: Callable[[], bool] = lambda: False) -> None:
-    if _URGENT:
-        with _URGENCY_CHANGED:
-            _URGENCY_CHANGED.wait_for(lambda: not _URGENT or is_interrupted(), GIVING_WAY_S)
-
-
-class Pool:
-    """Threads that take tasks in turn. They are daemons, so that no solve delays an exit."""
-
-    def __init__(self, threads: int) -> None:
-        self._tasks = queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]]()
-        self._unstarted = threads
-
-    def submit(self, task: Callable[[], Any]) -> Future[Any]:
-        while self._unstarted > 0:  # not at import: threads do not survive `--num-procs`' fork
-            self._unstarted -= 1
-            threading.Thread(target=self._work, daemon=True).start()
-        self._tasks.put((task, future := Future[Any]()))
-        return future
-
-    def _work(self) -> None:
-        while True:
-            _run(*self._tasks.get())
-
-
-def _run(task: Callable[[], Any], future: Future[Any]) -> None:
-    if future.set_running_or_notify_cancel():
-        try:
-            future.set_result(task())
-        except Exception as error:
-            future.set_exception(error)
-
-
-ANSWERING = Pool(2)  # a page's first frame for new inputs
-REFINING = Pool(2)  # its later frames
-BACKGROUND = Pool(2)  # studies and files; one of their CVXPY calls can take seconds
 
 
 def sentence_for(error: BaseException) -> str:
@@ -114,9 +55,9 @@ class Job:
             if item is not None:
                 self.items.append(item)
             # A first result waits for a better one only in the first slice, and not in a queue.
-            is_overdue = self.spent_s > 0 or len(_URGENT) > 2
+            is_overdue = self.spent_s > 0 or pools.is_crowded()
             if not urgent:
-                give_way(lambda: self.interrupted)
+                pools.give_way(lambda: self.interrupted)
             is_over = self.interrupted or time.monotonic() - started > SLICE_S
             if is_over or (urgent and self.items and is_overdue):
                 done = False
@@ -168,8 +109,7 @@ class Lane:
         if self._job is not None:
             self._job.interrupted = True
             self._slice.cancel()
-            with _URGENCY_CHANGED:
-                _URGENCY_CHANGED.notify_all()
+            pools.wake_those_giving_way()
 
     def _go_on(self, job: Job | None) -> None:
         if self._dropped or (self._next is not None and (job is None or job.had_its_turn)):
@@ -178,11 +118,9 @@ class Lane:
         if job is None:
             return
         if self._live and not job.had_its_turn:
-            self._slice = ANSWERING.submit(partial(_answer, job))
-            _URGENT.add(self._slice)
-            self._slice.add_done_callback(_end_urgency)
+            self._slice = pools.ANSWERING.submit(partial(_answer, job))
         else:
-            pool = REFINING if self._live else BACKGROUND
+            pool = pools.REFINING if self._live else pools.BACKGROUND
             self._slice = pool.submit(partial(job.advance, urgent=False))
         self._slice.add_done_callback(lambda ended: self._later(partial(self._report, job, ended)))
 

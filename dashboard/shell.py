@@ -18,7 +18,8 @@ from dashboard.markup import joined, message
 from dashboard.plots.chart import Outbox
 from dashboard.plots.slots import Slot, add_new_models
 from dashboard.plots.style import Style
-from dashboard.runner import Lane, sentence_for, urgently
+from dashboard.pools import urgently
+from dashboard.runner import Lane, sentence_for
 from dashboard.visit import PLOT_SLOTS, Visit
 from solvers import InputError
 from solvers.catalog import SCENARIOS
@@ -28,6 +29,7 @@ from solvers.files.scenarios import scenario_from_link, uploaded_inputs
 from solvers.scenario import Scenario
 
 WATCH_MS = 400
+PAINTED = "shell.painted"  # no action of the user's: the browser is ready for another frame
 MOST_QUERY, MOST_COMPLAINTS = 60_000, 8
 _NOT_INPUTS = ("page", "theme", "presenter", "bokeh-session-id")
 _COMPILING = (
@@ -77,16 +79,16 @@ class Shell:
         self._watch()
 
     def _act(self, order: dict[str, Any]) -> bool:
-        """Returns whether the answer can wait for the solve, as a drag's can."""
+        """Returns whether no answer is due: a drag's can wait for the solve."""
+        if order["do"] == PAINTED:
+            self._painting = False
+            return True
         part, _, name = order.pop("do").partition(".")
         live = bool(order.pop("live", False))
         if "serial" in order:
             self._serial, self._complaints = order.pop("serial"), []
         parts = {"shell": self, "upload": self.upload, "visit": self.visit}
         target = parts[part] if part in parts else getattr(self.visit, part, None)
-        if name == "painted":
-            self._painting = False
-            return True
         if target is not None:
             getattr(target, f"on_{name}")(**order)
         return live and self.visit is not None and not self.visit.page.settled
@@ -210,6 +212,6 @@ class Shell:
 
 
 def serve() -> None:
-    warming.share_the_cores()
+    warming.tune_the_process()
     pn.extension(raw_css=["html, body { margin: 0; height: 100%; overflow: hidden; }"])
     Shell(pn.state.curdoc).frame.servable(title="Sparsebeam")

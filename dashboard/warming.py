@@ -1,4 +1,4 @@
-"""Once for each process: settle its threads, and load the solvers' kernels ahead of the user."""
+"""Once for each process: tune it, and load the solvers' kernels ahead of the user."""
 
 import gc
 import threading
@@ -7,13 +7,13 @@ from functools import cache
 
 from threadpoolctl import threadpool_limits
 
-from dashboard.runner import give_way
+from dashboard.pools import give_way
 from solvers.catalog import SCENARIOS
 from solvers.solving import Session, compare
 
 
 @cache
-def share_the_cores() -> None:
+def tune_the_process() -> None:
     threadpool_limits(1)  # the workers are the parallelism; BLAS threads would fight them
     gc.freeze()  # a full collection would walk every imported module, with all users waiting
     gc.set_threshold(20_000, 2, 2)  # seldom in a solve, yet often enough to free closed tabs

@@ -1,19 +1,18 @@
 """From a scenario to an outcome: both designs, run side by side and cached."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from solvers.cache import DesignCache
 from solvers.checks import InputError
 from solvers.compiling import solver_clock_s
 from solvers.design import Design, Steps
 from solvers.scenario import Scenario
 from solvers.views.model import PAPER, RECOMMENDED, Figure, View
 
-CACHE_BYTES = 64_000_000
+_CACHE = DesignCache(most_bytes=64_000_000)
 PATIENCE_S = 0.2  # how long one design waits for the other before it is shown alone
 SIZING_S = (
     0.015  # how long the others wait for the size of the paper's design, then take its latest
@@ -53,42 +52,6 @@ class Outcome:
     def warnings(self) -> list[str]:
         from_designs = (text for design in self.designs.values() for text in design.warnings)
         return list(dict.fromkeys([*self.view.warnings, *from_designs]))
-
-
-class DesignCache:
-    """Finished designs, shared by all users; the least recently used go first."""
-
-    def __init__(self, most_bytes: int) -> None:
-        self._most_bytes, self._bytes = most_bytes, 0
-        self._entries: OrderedDict[Hashable, tuple[Design, float, int]] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable) -> tuple[Design, float] | None:
-        with self._lock:
-            if key not in self._entries:
-                return None
-            self._entries.move_to_end(key)
-            return self._entries[key][:2]
-
-    def put(self, key: Hashable, design: Design, seconds: float) -> None:
-        arrays = [
-            design.weights,
-            design.active,
-            *design.history.values(),
-            *design.iterates.values(),
-        ]
-        for array in arrays:
-            array.flags.writeable = False  # nobody may change what another user will be shown
-        size = 4000 + sum(200 + array.nbytes for array in arrays)
-        with self._lock:
-            if key not in self._entries:
-                self._entries[key] = design, seconds, size
-                self._bytes += size
-            while self._bytes > self._most_bytes:
-                self._bytes -= self._entries.popitem(last=False)[1][2]
-
-
-_CACHE = DesignCache(CACHE_BYTES)
 
 
 class Run:

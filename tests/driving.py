@@ -93,8 +93,12 @@ class Window:
         self.tab.set_default_timeout(PATIENCE_MS)
         self.find = self.tab.locator
         self.tab.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.tab.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        self.tab.on("console", self._check_console)
         self.tab.on("request", self._check_request)
+
+    def _check_console(self, line):
+        if line.type == "error" or line.text.startswith("Painting is slower"):
+            self.faults.append(line.text)
 
     def _check_request(self, request):
         address = urlsplit(request.url)

@@ -1,5 +1,6 @@
 """`python -m tests.fuzz [LIBFUZZER OPTIONS]`: any bytes give a result or an `InputError`."""
 
+import io
 import sys
 import tempfile
 import warnings
@@ -8,15 +9,36 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 import atheris
+import numpy as np
+import openpyxl
 
 with atheris.instrument_imports(include=["solvers.files", "solvers.inputs", "solvers.checks"]):
     from solvers import InputError
     from solvers.catalog import SCENARIOS
     from solvers.files import uploads
+    from solvers.files.recordings import wav_bytes
     from solvers.files.scenarios import scenario_from_link
     from solvers.files.source import Source
 
+
+def written(write):
+    write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def workbook(file):
+    book = openpyxl.Workbook()
+    for row in (("x (mm)", "y"), (1, 2), (3.5, 4)):
+        book.active.append(row)
+    book.save(file)
+
+
 STARTS = (
+    written(lambda file: np.save(file, np.arange(12.0).reshape(4, 3))),
+    written(lambda file: np.save(file, np.eye(5, dtype=np.complex64))),
+    written(lambda file: np.savez(file, x=np.arange(3), y=np.ones(3))),
+    written(workbook),
+    *(wav_bytes(np.ones((6, 2)) / 2, 8000, as_float=form) for form in (True, False)),
     b"Array\nname;x (mm);y (mm)\na;1,5;2\nb;-3;4e1\n",
     b"x 0 1 2\ny 0 0 1\n# note\n",
     b"3783579.5,450178.6,5097830.8\n3783582.9,450180.1,5097828.2\n",

@@ -176,7 +176,7 @@ export function render({model, view}) {
       for (const [, names] of parts.groups ?? []) names.forEach((name) => sidebar.show(name, parts[`control ${name}`]))
     }
     if (Boolean(parts.dialog) !== find("dialog").open) find("dialog")[parts.dialog ? "showModal" : "close"]()
-    for (const [name, data] of patch.downloads) saveBase64(name, data)
+    for (const [name, data] of patch.downloads) save(name, new Blob([bytesOf(data)]))
     if (channel.isHeard(parts.serial) && (isArriving || wasPage !== parts.view.page)) writeAddress()
     else if (patch.parts.link && !isArriving) {
       clearTimeout(addressTimer)
@@ -200,11 +200,7 @@ export function render({model, view}) {
 
 // Numbers come as the base64 of their single-precision bytes, and text as a list.
 function unpacked(column) {
-  if (Array.isArray(column)) return column
-  const text = atob(column)
-  const bytes = new Uint8Array(text.length)
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
-  return new Float32Array(bytes.buffer)
+  return Array.isArray(column) ? column : new Float32Array(bytesOf(column).buffer)
 }
 
 // A hidden tab gets no animation frames, so a timer stands in for them.

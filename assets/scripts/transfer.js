@@ -31,11 +31,11 @@ function save(name, blob) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
 }
 
-function saveBase64(name, text) {
-  const raw = atob(text)
+function bytesOf(base64) {
+  const raw = atob(base64)
   const bytes = new Uint8Array(raw.length)
   for (let at = 0; at < raw.length; at++) bytes[at] = raw.charCodeAt(at)
-  save(name, new Blob([bytes]))
+  return bytes
 }
 
 // The clipboard's own interface is missing on a plain http address, such as a classroom server's.

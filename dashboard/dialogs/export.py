@@ -12,6 +12,8 @@ from dashboard.runner import Lane, once, sentence_for
 from solvers import InputError
 from solvers.files import exports
 from solvers.files.scenarios import scenario_text
+from solvers.files.scripts import python_script
+from solvers.files.spreadsheets import plots_csv
 from solvers.views.model import PAPER, RECOMMENDED
 
 _FORMATS = {"csv": "CSV", "npz": "NPZ", "mat": "MAT", "wav": "WAV", "h": "C header"}
@@ -38,7 +40,7 @@ class ExportDialog:
         elif what == "report":
             make = partial(report_html, outcome, page.layout)
         elif what == "plots":
-            make = partial(exports.plots_csv, outcome.view.plots)
+            make = partial(plots_csv, outcome.view.plots)
         else:
             make = partial(exports.design_bytes, outcome, what, suffix)
 
@@ -84,7 +86,7 @@ class ExportDialog:
             rows.append(
                 row("Script", tag("button", "Copy as Python", type="button", data_local="copy"))
             )
-            rows.append(tag("pre", exports.python_script(outcome), tabindex=0))
+            rows.append(tag("pre", python_script(outcome), tabindex=0))
         close = tag("div", button("Close", action("export.close")), class_="bar")
         return joined(
             tag("h2", "Export"), rows, self._error and message("error", self._error), close

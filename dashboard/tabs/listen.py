@@ -11,7 +11,7 @@ from dashboard.page import Page
 from dashboard.runner import Lane, once, sentence_for
 from solvers.broadband import BroadbandScenario
 from solvers.checks import one_of
-from solvers.files.exports import Sound, sounds
+from solvers.files.sounds import Sound, sounds
 from solvers.solving import Outcome
 
 

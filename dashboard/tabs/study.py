@@ -9,7 +9,7 @@ from dashboard.page import Page
 from dashboard.runner import Job, Lane, sentence_for
 from solvers.catalog import STUDIES
 from solvers.checks import one_of
-from solvers.files.exports import csv_bytes
+from solvers.files.spreadsheets import csv_bytes
 from solvers.inputs import Number
 from solvers.studies import MOST_REPEATS, Point, Study, study_plot, study_rows
 from solvers.views.model import Plot

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from solvers.adaptive.recursion import checked_snapshots
-from solvers.adaptive.tracker import Options, Stream, follow
+from solvers.adaptive.stream import Stream
+from solvers.adaptive.tracker import Options, follow
 from solvers.checks import InputError, finite_array, number, one_of, positive, whole_number
 from solvers.design import Design, finish
 from solvers.geometry import as_positions_wl

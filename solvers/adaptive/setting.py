@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.adaptive.simulation import Simulation
-from solvers.adaptive.tracker import Options, Stream, homotopy_path
+from solvers.adaptive.stream import Stream
+from solvers.adaptive.tracker import Options, homotopy_path
 from solvers.checks import Array, InputError
 
 FRAME, HOP = 512, 256

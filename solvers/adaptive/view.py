@@ -132,7 +132,7 @@ def _warnings(scenario: "AdaptiveScenario", setting: Setting) -> tuple[str, ...]
 
 
 def _summary(designs: Mapping[str, Design], limits: Mapping[str, float], now: int) -> str:
-    if len(designs) < 2:
+    if len(designs) < 2 or any(_at_row(d, "snapshot") != now for d in designs.values()):
         return "Tracking…"
     ours, theirs = designs[RECOMMENDED].metrics, designs[PAPER].metrics
     how = "rebuilt" if _at_row(designs[RECOMMENDED], "rebuilt") else "loaded"

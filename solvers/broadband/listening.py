@@ -29,7 +29,7 @@ def apply(
     )
     if taps.ndim != 2 or samples.ndim != 2 or not samples.size:
         raise InputError("Give taps as microphone × tap, and samples as time × channel.")
-    check_channels(samples, len(taps))
+    _check_channels(samples, len(taps))
     if (rate_hz is None) != (setup is None):
         raise InputError("To resample, give both the samples' rate_hz and the design's setup.")
     if setup is not None and rate_hz != setup.rate_hz:
@@ -47,7 +47,7 @@ def _ratio(setup: Setup, rate_hz: float, size: int) -> tuple[int, int]:
     return ratio.numerator, ratio.denominator
 
 
-def check_channels(samples: Array, microphones: int) -> None:
+def _check_channels(samples: Array, microphones: int) -> None:
     if samples.shape[1] != microphones:
         raise InputError(
             f"The recording has {samples.shape[1]} channels, but the design has {microphones} "

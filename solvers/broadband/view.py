@@ -18,6 +18,7 @@ from solvers.geometry import azimuth_limit_deg
 from solvers.metrics import TINY, amplitude_db, power, power_db
 from solvers.views.convergence import convergence_plot
 from solvers.views.model import (
+    DESIGN_NAMES,
     LIMIT,
     PAPER,
     RECOMMENDED,
@@ -268,6 +269,5 @@ def broadband_view(
         **_frequency_plots(scenario, model, taps),
         "convergence": _convergence(scenario, designs),
     }
-    names = {PAPER: "The paper's design", RECOMMENDED: "The recommended design"}
-    warnings = [text for role in taps for text in noise_warning(designs[role], names[role])]
+    warnings = [text for role in taps for text in noise_warning(designs[role], DESIGN_NAMES[role])]
     return View(_summary(setup, designs), plots, warnings=tuple(warnings))

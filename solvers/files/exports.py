@@ -1,12 +1,9 @@
-"""A design as files for other tools, and as a script."""
+"""A design as files for other tools."""
 
-import csv
 import io
-import pprint
-import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.io import savemat
@@ -15,19 +12,17 @@ from solvers.array_scenario import ArrayScenario
 from solvers.broadband.scenario import BroadbandScenario
 from solvers.checks import one_of
 from solvers.files.recordings import wav_bytes
-from solvers.files.scenarios import uploaded_inputs
 from solvers.files.source import PathLike, write_atomically
+from solvers.files.spreadsheets import csv_bytes
 from solvers.geometry import CONVENTION
-from solvers.metrics import power_db
 from solvers.rounding import fixed_point_step
 from solvers.solving import Outcome
-from solvers.views.model import PAPER, RECOMMENDED, Plot
+from solvers.views.model import PAPER, RECOMMENDED
 
 WEIGHT_FORMS = (
     "weights are w; excitations are conj(w), for tools that sum excitation times exp(+j 2 pi p.u)"
 )
 TAP_CONVENTION = "y[n] = sum over m and k of taps[m][k] * x_m[n - k]; one row a microphone"
-MOST_INLINE = 200  # values of uploaded data in a script
 
 
 def _facts(outcome: Outcome, role: str) -> dict[str, Any]:
@@ -62,17 +57,6 @@ def _arrays(outcome: Outcome, role: str) -> dict[str, Any]:
     if scenario.geometry == "uploaded":
         arrays["positions_m"] = scenario.positions() * scenario.wavelength_m
     return arrays
-
-
-def csv_bytes(rows: Iterable[Sequence[Any]], comments: Mapping[str, Any] | None = None) -> bytes:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    file = io.StringIO()
-    file.writelines(f"# {name}: {value}\n" for name, value in (comments or {}).items())
-    csv.writer(file, lineterminator="\n").writerows(
-        ["'" + c if isinstance(c, str) and c.startswith(tuple("=+-@\t\r")) else c for c in row]
-        for row in rows
-    )
-    return file.getvalue().encode()
 
 
 def _csv(outcome: Outcome, role: str) -> bytes:
@@ -155,78 +139,3 @@ def design_bytes(outcome: Outcome, role: str, suffix: str) -> bytes:
 def write_design(outcome: Outcome, path: PathLike, design: str = RECOMMENDED) -> None:
     """Write the "recommended" or the "paper" design; the path's suffix picks the format."""
     write_atomically(path, design_bytes(outcome, design, Path(path).suffix[1:].lower()))
-
-
-class Sound(NamedTuple):
-    exact: bytes  # a WAV file of floats, at the true level
-    playable: bytes  # 16-bit; all share one scale, unless that would clip
-    level_db: float  # against the one microphone
-
-
-def sounds(outcome: Outcome) -> dict[str, Sound]:
-    """What one microphone hears, and what each broadband design puts out."""
-    scenario = outcome.scenario
-    assert isinstance(scenario, BroadbandScenario)
-    signals = scenario.sounds({role: outcome.designs[role] for role in (PAPER, RECOMMENDED)})
-    alone, rate_hz = signals["microphone"], scenario.rate_hz
-    return {
-        role: Sound(
-            wav_bytes(signal, rate_hz),
-            wav_bytes(
-                signal / max(1.5 * np.abs(alone).max(), np.abs(signal).max(), 1e-30),
-                rate_hz,
-                as_float=False,
-            ),
-            float(power_db(np.mean(signal**2)) - power_db(np.mean(alone**2))),
-        )
-        for role, signal in signals.items()
-    }
-
-
-def plots_csv(plots: Mapping[str, Plot]) -> bytes:
-    """Every point of every trace. A band adds its lower edge, and a map its level, as `value`."""
-    rows: list[Sequence[Any]] = [("plot", "trace", "role", "x_axis", "x", "y_axis", "y", "value")]
-    for name, plot in plots.items():
-        for layer in plot.traces:
-            x, y, value = (layer.columns.get(k) for k in ("x", "y", "low"))
-            if layer.mark == "image":
-                value = layer.columns["values"]
-                ends = zip((layer.columns["x"], layer.columns["y"]), value.shape[::-1], strict=True)
-                x, y = np.meshgrid(*(np.linspace(e[0], e[1], 2 * n + 1)[1::2] for e, n in ends))
-            elif layer.mark == "text" or layer.role == "candidate":
-                continue
-            assert x is not None
-            parts = (
-                [""] * x.size if part is None else part.ravel().tolist() for part in (x, y, value)
-            )
-            label = layer.label or layer.mark
-            rows += [
-                (name, label, layer.role, plot.x.label, at, plot.y.label, height, more)
-                for at, height, more in zip(*parts, strict=True)
-                if np.isfinite(at)
-            ]
-    return csv_bytes(rows)
-
-
-def python_script(outcome: Outcome) -> str:
-    """Only checked numbers and the product's own names reach the code."""
-    scenario, kind = outcome.scenario, type(outcome.scenario)
-    if any(getattr(scenario, name).size > MOST_INLINE for name in uploaded_inputs(scenario)):
-        imports = "from solvers.files import load_scenario"
-        making = (
-            "# Uploaded data are in the scenario file: save it from Export, beside this script.\n"
-            f'scenario = load_scenario("{scenario.page}-scenario.json")'
-        )
-    else:
-        imports, lines = f"from solvers.{scenario.page} import {kind.__name__}", ""
-        for name, value in scenario.differences(kind()).items():
-            text = pprint.pformat(
-                value.tolist() if isinstance(value, np.ndarray) else value, compact=True
-            )
-            lines += textwrap.indent(f"{name}={text},\n", "    ")
-        making = f"scenario = {kind.__name__}({chr(10) * bool(lines)}{lines})"
-    return (
-        f"from solvers import solve\n{imports}\n\n{making}\n"
-        'design = solve(scenario).designs["recommended"]  # or "paper"\n'
-        "print(design.metrics)\nprint(design.weights)\n"
-    )

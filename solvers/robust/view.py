@@ -15,7 +15,7 @@ from solvers.robust.problem import Problem
 from solvers.robust.uncertainty import Uncertainty
 from solvers.scene import one_interferer_sinr_db
 from solvers.views import beampattern as beam
-from solvers.views.convergence import convergence_plot
+from solvers.views.convergence import convergence_plot, joint_history
 from solvers.views.elements import Flag, element_map
 from solvers.views.mask import mask_floor_db, mask_handles, mask_traces
 from solvers.views.model import (
@@ -175,7 +175,7 @@ def robust_view(
         steering(positions, azimuths),
         min(scenario.chosen_element, len(positions) - 1),
     )
-    history = {name: values for role in both for name, values in designs[role].history.items()}
+    history = joint_history(designs[role] for role in both)
     if PAPER in designs:
         history["paper_gap"] = designs[PAPER].history.get("duality_gap", np.zeros(0))
     lines = (

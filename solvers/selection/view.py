@@ -16,7 +16,7 @@ from solvers.selection.admm import penalty_bound
 from solvers.selection.problem import live_sensors
 from solvers.selection.setting import Setting
 from solvers.views.beampattern import azimuth_axis, plot_azimuths_deg, source_pattern_plot
-from solvers.views.convergence import convergence_plot
+from solvers.views.convergence import convergence_plot, joint_history
 from solvers.views.elements import element_map, forced_marks
 from solvers.views.model import (
     LIMIT,
@@ -117,9 +117,7 @@ def _bisection_plot(history: Mapping[str, Array], count: int, size: int) -> Plot
 def _convergence(
     scenario: "SelectionScenario", setting: Setting, designs: Mapping[str, Design]
 ) -> Plot:
-    history = {
-        name: values for design in designs.values() for name, values in design.history.items()
-    }
+    history = joint_history(designs.values())
     if len(history.get("tried_count", ())) and scenario.trace_view == "bisection":
         return _bisection_plot(history, scenario.count, len(setting.candidates))
     lines = (

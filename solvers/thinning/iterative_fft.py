@@ -8,6 +8,7 @@ from solvers.checks import Array, InputError
 from solvers.design import Status, Steps
 from solvers.metrics import amplitude, amplitude_db
 from solvers.thinning.problem import Problem
+from solvers.thinning.rounds import round_history
 
 ITERATIONS, RESTART = 3000, 150
 MOST_BINS = 300_000
@@ -79,9 +80,6 @@ def iterative_fft(problem: Problem, count: int, seed: int) -> Steps:
         values = fft.ifftn(pattern / gains * np.where(main, middle, pushed))[where]
         finished = done == ITERATIONS
         if finished or done % 250 == 0:
-            history = {
-                "round_excess_db": np.array(trace),
-                "round_elements": np.full(done, np.count_nonzero(best)),
-            }
+            history = round_history([(excess, len(best[best != 0])) for excess in trace])
             yield problem.design(best, None if finished else Status.RUNNING, history)
         yield None

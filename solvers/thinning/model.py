@@ -12,34 +12,25 @@ from solvers.thinning.problem import Problem
 from solvers.thinning.symmetry import Symmetry
 
 DENSITIES = (16, 12, 8, 6, 4)  # samples a beamwidth; a large problem takes fewer, with more margin
-COMFORTABLE_ENTRIES, MOST_ENTRIES = 3_000_000, 30_000_000
-ACCEPT_MARGIN = (
-    0.012  # of each tolerance, at 16 samples: a peak between them may be that much higher
-)
+COMFORTABLE_ENTRIES = 3_000_000
+MOST_RESPONSES = 8_000_000  # complex; with its working copies, such a table takes most of 1 GB
+# Of each tolerance, at 16 samples: a peak between them may be that much higher.
+ACCEPT_MARGIN = 0.012
 AIM_MARGIN = 0.028  # further inside still, so that the least squares end in the accepted band
 AIM_LOW, AIM_HIGH, ACCEPT_LOW, ACCEPT_HIGH, MAIN_SCALE = range(5)
 
 
 def entries(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> float:
-    """The size of a model's response table."""
+    """The size of a model's table, in real numbers."""
     directions = problem.coverage.sample_count(per_beamwidth) / len(symmetry.pattern_maps)
     unknowns = len(symmetry.sizes) * (1 if symmetry.kind == "real" else 2)
-    return (
-        directions
-        * unknowns
-        * (1 if symmetry.kind != "complex" and symmetry.sizes.max() > 1 else 2)
-    )
+    is_real = symmetry.kind != "complex" and symmetry.sizes.max() > 1
+    return directions * unknowns * (1 if is_real else 2)
 
 
 def density_for(
     problem: Problem, symmetry: Symmetry, densities: tuple[int, ...] = DENSITIES
 ) -> int:
-    size = entries(problem, symmetry, densities[-1])
-    if size > MOST_ENTRIES:
-        raise InputError(
-            f"This array and mask need a table of {size:.2g} entries; the limit is "
-            f"{MOST_ENTRIES:.2g}. Use fewer candidates or a smaller aperture."
-        )
     return next(
         (d for d in densities if entries(problem, symmetry, d) <= COMFORTABLE_ENTRIES),
         densities[-1],
@@ -55,6 +46,11 @@ def design_directions(problem: Problem, symmetry: Symmetry, per_beamwidth: float
 
 def responses(problem: Problem, basis: sparse.csr_array, towards: Array) -> Array:
     """The pattern of each row of `basis`, one column a direction."""
+    if (size := basis.shape[0] * len(towards)) > MOST_RESPONSES:
+        raise InputError(
+            f"This array and mask need a table of {size:,} responses; the limit is "
+            f"{MOST_RESPONSES:,}. Use fewer candidates or a smaller aperture."
+        )
     blocks = np.array_split(towards, 1 + len(towards) * basis.shape[1] // 1_000_000)
     table = np.hstack([basis @ steering_towards(problem.positions_wl, block).T for block in blocks])
     element = problem.coverage.element_gain

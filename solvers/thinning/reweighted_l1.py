@@ -7,18 +7,19 @@ from solvers.convex import check_convex_size, solve_convex
 from solvers.design import Status, Steps
 from solvers.thinning.model import AIM_HIGH, AIM_LOW, DENSITIES, build_model, entries
 from solvers.thinning.problem import Problem
+from solvers.thinning.rounds import round_history
 from solvers.thinning.symmetry import symmetries
 
 ROUNDS = 8
 MOST_ENTRIES = 300_000
 
 
-def reweighted_l1(problem: Problem, most_entries: float = MOST_ENTRIES) -> Steps:
+def reweighted_l1(problem: Problem) -> Steps:
     import cvxpy as cp
 
     symmetry = symmetries(problem)[0]
     check_convex_size(
-        "Re-weighted ℓ1", entries(problem, symmetry, DENSITIES[0]), most_entries, "table entries"
+        "Re-weighted ℓ1", entries(problem, symmetry, DENSITIES[0]), MOST_ENTRIES, "table entries"
     )
     model = build_model(problem, symmetry)
     unknowns, prices = cp.Variable(len(model.owner)), cp.Parameter(len(model.sizes), nonneg=True)
@@ -51,5 +52,5 @@ def reweighted_l1(problem: Problem, most_entries: float = MOST_ENTRIES) -> Steps
         )
         metrics = problem.metrics(excitations.conj())
         trace.append((metrics["excess_db"], metrics["elements"]))
-        history = dict(zip(("round_excess_db", "round_elements"), np.array(trace).T, strict=True))
+        history = round_history(trace)
         yield problem.design(excitations, None if done == ROUNDS else Status.RUNNING, history)

@@ -1,6 +1,6 @@
-"""One round's problem, as FISTA, GSO and ASO receive it."""
+"""One round's problem, as FISTA, GSO and ASO receive it; and the record of the rounds."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,14 @@ class Round(NamedTuple):
         """The rows and levels times √weights, without the directions whose weight is zero."""
         used = self.weights > 0
         roots = np.sqrt(self.weights[used])
-        return self.rows[used] * roots[:, None], self.level[used] * roots
+        rows = self.rows[used]  # a copy, and perhaps a large one
+        return np.multiply(rows, roots[:, None], out=rows), self.level[used] * roots
+
+
+def round_history(rounds: Sequence[tuple[float, float]]) -> dict[str, Array]:
+    """A design's history, from each round's excess over the mask in dB and its elements."""
+    excess_db, elements = np.array(rounds, float).T
+    return {"round_excess_db": excess_db, "round_elements": elements}
 
 
 def batches(rows: Array) -> list[int]:

@@ -18,7 +18,7 @@ from solvers.thinning.fista import fista
 from solvers.thinning.gso import gso
 from solvers.thinning.model import density_for, design_directions, entries, responses
 from solvers.thinning.problem import Problem
-from solvers.thinning.rounds import Round
+from solvers.thinning.rounds import Round, round_history
 from solvers.thinning.symmetry import symmetries
 
 ALGORITHMS = {"fista": fista, "gso": gso, "aso": aso}
@@ -102,8 +102,7 @@ def soft_threshold(problem: Problem, options: Options) -> Generator[Design | Non
     best, best_rank = np.zeros(len(grid.sizes), complex), (np.inf, np.inf)
 
     def design_of(values: Array, status: Status | None) -> Design:
-        history = dict(zip(("round_excess_db", "round_elements"), np.array(trace).T, strict=True))
-        return problem.design(values @ grid.basis, status, history, (), {**iterates})
+        return problem.design(values @ grid.basis, status, round_history(trace), (), {**iterates})
 
     for done in range(
         1, 1 + (ROUNDS[options.algorithm] if len(grid.sizes) <= 128 else LARGE_ROUNDS)

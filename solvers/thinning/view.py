@@ -22,9 +22,11 @@ from solvers.thinning.steered import (
     steered_weights,
 )
 from solvers.views import beampattern as beam
+from solvers.views.convergence import joint_history
 from solvers.views.elements import element_map, forced_marks
 from solvers.views.mask import mask_floor_db, mask_handles, mask_traces, ring_outlines
 from solvers.views.model import (
+    DESIGN_NAMES,
     LIMIT,
     PAPER,
     RECOMMENDED,
@@ -225,9 +227,7 @@ def thinning_view(
     positions = scenario.positions()
     angles = beam.plot_azimuths_deg(positions, [scenario.interferer_deg, scenario.steer_deg])
     angles = angles if scenario.on_horizon else angles[np.abs(angles) <= 90]
-    history = {
-        name: values for design in designs.values() for name, values in design.history.items()
-    }
+    history = joint_history(designs.values())
     plots = {
         "beampattern": _pattern_plot(scenario, problem, designs, angles),
         "elements": element_map(
@@ -243,9 +243,7 @@ def thinning_view(
         text
         for role, design in designs.items()
         if design.status.is_final
-        for text in problem.floor_warning(
-            design.metrics, "The paper's design" if role == PAPER else "The recommended design"
-        )
+        for text in problem.floor_warning(design.metrics, DESIGN_NAMES[role])
     ]
     if abs(scenario.steer_deg) > scenario.scan_deg and not scenario.on_horizon:
         warnings.append(

@@ -1,18 +1,24 @@
 """The convergence plot: a solver's traces against its iterations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from solvers.checks import Array
+from solvers.design import Design
 from solvers.views.model import Axis, Mark, Plot, Trace, trace
 
 MOST_POINTS = 400
 FLOOR = 1e-14
 
 
-def history_trace(mark: Mark, role: str, label: str, values: Array) -> Trace:
+def joint_history(designs: Iterable[Design]) -> dict[str, Array]:
+    """The traces of several designs, whose methods name theirs differently."""
+    return {name: values for design in designs for name, values in design.history.items()}
+
+
+def _history_trace(mark: Mark, role: str, label: str, values: Array) -> Trace:
     """`values` against the iteration from 1, thinned evenly on a logarithmic axis."""
     steps = np.unique(np.rint(np.geomspace(1, len(values), MOST_POINTS)).astype(int))
     sizes = np.abs(values[steps - 1])  # a zero has no place on this axis, unless it is the end
@@ -28,7 +34,7 @@ def convergence_plot(
 ) -> Plot:
     """`lines` holds (name in the history, mark, role, label); a missing name is left out."""
     traces = [
-        history_trace(mark, role, label, history[name])
+        _history_trace(mark, role, label, history[name])
         for name, mark, role, label in lines
         if len(history.get(name, ()))
     ]

@@ -10,6 +10,7 @@ from solvers.checks import Array
 
 PAPER, RECOMMENDED, LIMIT = "paper", "recommended", "limit"
 ROLE_NAMES = {PAPER: "Paper's method", RECOMMENDED: "Recommended", LIMIT: "Limit"}
+DESIGN_NAMES = {PAPER: "The paper's design", RECOMMENDED: "The recommended design"}
 
 # Columns beside x and y: `band` has `low`; `dots`, `rings` and `crosses` may have `size` (0 to 1)
 # and `note`; `text` has `note`; `rules` has x alone; `image` has `values`, over the ends x and y.

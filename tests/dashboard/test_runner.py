@@ -5,7 +5,8 @@ import pytest
 
 from dashboard.markup import button, tag
 from dashboard.pages import LAYOUTS
-from dashboard.runner import Job, Lane, sentence_for, urgently
+from dashboard.pools import urgently
+from dashboard.runner import Job, Lane, sentence_for
 from solvers import InputError
 from solvers.catalog import SCENARIOS
 from solvers.inputs import Data

@@ -223,3 +223,15 @@ def test_a_frequency_bin_has_the_products_sign_convention():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call(simulate(0, length=50, positions_wl=line(8)).snapshots())
+
+
+@pytest.mark.parametrize(("length", "every"), [(1000, 10), (437, 7), (250, 10), (90, 10)])
+def test_the_rough_frames_are_rows_of_the_final_design(length, every):
+    scenario = AdaptiveScenario(length=length, every=every)
+    *rough, final = filter(None, scenario.steps(scenario.problem(), "rebuilt"))
+    tracked = track(scenario.problem().stream.data, line(64), 20, every=every)
+    np.testing.assert_array_equal(final.weights, tracked.weights)
+    assert bool(rough) == (length // every >= 20)
+    for design in rough:
+        rows = design.history["snapshot"] // every - 1
+        np.testing.assert_array_equal(design.weights, final.weights[rows])

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers import InputError, Status
+from solvers import InputError, Status, solving
 from solvers.broadband import Band, BroadbandScenario, Room, Setup, apply, design, elimination
 from solvers.broadband.acoustics import paths, transfer
 from solvers.broadband.listening import simulated_scene
@@ -185,3 +185,13 @@ def test_the_simulated_scene_loses_its_interferer():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_an_early_guess_at_the_papers_zeros_gives_way_to_its_final_count(monkeypatch):
+    monkeypatch.setattr(solving, "SIZING_S", 0)
+    monkeypatch.setattr(solving, "PATIENCE_S", 1e9)
+    scenario = BroadbandScenario(method="fbsm", sparsity=0.7, seed=123)
+    frames = [frame().designs for frame in filter(None, solving.Session().frames(scenario))]
+    zeros = [[designs[role].metrics["zeros"] for role in designs] for designs in frames]
+    assert frames[0]["paper"].status is Status.RUNNING
+    assert zeros[0][1] != zeros[-1][0] == zeros[-1][1]

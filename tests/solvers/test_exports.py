@@ -15,9 +15,10 @@ from solvers.adaptive import AdaptiveScenario
 from solvers.broadband import BroadbandScenario
 from solvers.catalog import SCENARIOS
 from solvers.files import load_scenario, read_positions, read_recording, save_scenario, write_design
-from solvers.files.exports import csv_bytes, plots_csv, python_script
 from solvers.files.scenarios import link_query, scenario_from_link
+from solvers.files.scripts import python_script
 from solvers.files.source import Source
+from solvers.files.spreadsheets import csv_bytes, plots_csv
 from solvers.files.uploads import interpret, likely_kind
 from solvers.geometry import circle
 from solvers.robust import RobustScenario

@@ -248,3 +248,14 @@ def test_only_a_mirrored_grid_is_folded_and_it_keeps_the_optimum(tilt, is_folded
     assert (grid.folded() is not None) == is_folded
     assert found.level == pytest.approx(grid.level(solve_through_cvxpy(grid)), rel=1e-5)
     assert found.bound <= found.level and found.gap <= 1e-6
+
+
+@pytest.mark.parametrize("shifted", [False, True])
+def test_the_nominal_design_ignores_the_errors_and_is_scaled_by_them(shifted):
+    exact = RobustScenario(method="nominal", amplitude_error=0, phase_error_deg=0, spacing_wl=0.5)
+    loose = exact.copy(amplitude_error=0.1, phase_error_deg=12, shifted_disc=shifted)
+    first, second = (solve(scenario).designs["paper"].weights for scenario in (exact, loose))
+    taper = chebwin(30, -solve(exact).designs["paper"].metrics["side_lobe_db"])
+    np.testing.assert_allclose(second / second.max(), taper, atol=2e-3)
+    assert first.sum() == pytest.approx(1)
+    assert loose.problem().worst_look_gain(second) == pytest.approx(1)

@@ -50,6 +50,18 @@ def scenarios(draw, page):
     return scenario.after("method", draw(st.sampled_from(quick)))
 
 
+@st.composite
+def corners(draw, page):
+    """Many numbers at once at an end of their range, with any choices."""
+    kind = SCENARIOS[page]
+    scenario = draw(scenarios(page))
+    for name, entry in kind.inputs().items():
+        if isinstance(entry.kind, Number):
+            ends = entry.kind.low, entry.kind.high, *[getattr(scenario, name)] * 3
+            scenario = scenario.copy(**{name: draw(st.sampled_from(ends))})
+    return scenario
+
+
 def check_finite_or_refused(scenario):
     scenario.ignored(), scenario.slider_ranges()
     try:
@@ -72,6 +84,13 @@ def check_finite_or_refused(scenario):
 @settings(max_examples=25)
 def test_any_inputs_give_a_finite_design_or_a_clear_error(page, data):
     check_finite_or_refused(data.draw(scenarios(page)))
+
+
+@pytest.mark.parametrize("page", SCENARIOS)
+@given(data=st.data())
+@settings(max_examples=10)
+def test_the_corners_give_a_finite_design_or_a_clear_error(page, data):
+    check_finite_or_refused(data.draw(corners(page)))
 
 
 @pytest.mark.parametrize("page", SCENARIOS)

@@ -292,3 +292,13 @@ def test_mask_sliders_move_levels_and_edges():
 def test_bad_input_names_its_cause(positions, regions, cause):
     with pytest.raises(InputError, match=cause):
         thin(positions, Mask(regions()))
+
+
+def test_the_last_design_stands_in_with_true_figures_while_none_meets_the_new_mask(quick):
+    before = ThinningScenario()
+    last, after = finish(before.steps(before.problem(), "newton")), before.after("gap_deg", 2)
+    shown = next(filter(None, after.steps(after.problem(), "newton", last)))
+    assert shown.status is Status.RUNNING and list(shown.active) == list(last.active)
+    mask = Mask([Sector(*row) for row in after.mask])
+    excess_db = dense_excess_db(shown.weights, after.positions(), mask)
+    assert shown.metrics["excess_db"] == pytest.approx(excess_db, abs=0.01) and excess_db > 3
