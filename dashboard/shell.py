@@ -20,6 +20,7 @@ from dashboard.plots.slots import Slot, add_new_models
 from dashboard.plots.style import Style
 from dashboard.pools import urgently
 from dashboard.runner import Lane, sentence_for
+from dashboard.sessions import call_with_lock, is_connected
 from dashboard.visit import PLOT_SLOTS, Visit
 from solvers import InputError
 from solvers.catalog import SCENARIOS
@@ -58,9 +59,8 @@ class Shell:
         self._serial, self._painting, self._unsent, self._watching = 0, False, False, False
 
     def _later(self, callback: Callable[[], bool]) -> None:
-        """Safe from any thread. A closed tab gets no callback, and so its work stops."""
-        if self._connected():
-            self._document.add_next_tick_callback(partial(self._update, callback))
+        """Safe from any thread."""
+        call_with_lock(self._document, partial(self._update, callback))
 
     def _update(self, callback: Callable[[], Any]) -> None:
         """One change, and one message with all that it alters; none while the browser is behind."""
@@ -142,7 +142,7 @@ class Shell:
         """While a solve has nothing to show, look now and then at what it is waiting for."""
         if self.visit is not None and not self.visit.page.settled and not self._watching:
             self._watching = True
-            if self._connected():
+            if is_connected(self._document):
                 self._document.add_timeout_callback(self._look_at_the_wait, WATCH_MS)
         elif self.visit is not None and self.visit.page.settled:
             warming.warm_up_in_background()
@@ -158,10 +158,6 @@ class Shell:
             self._later(lambda: False)
         else:
             self._watch()
-
-    def _connected(self) -> bool:
-        session = getattr(self._document.session_context, "session", None)
-        return session is not None and session.connection_count > 0
 
     def _parts(self) -> dict[str, Any]:
         visit, empty = self.visit, Markup("")
@@ -199,7 +195,8 @@ class Shell:
         parts = {**self._parts(), **captions, "serial": self._serial}
         if self._complaints:  # a refused value must leave its box
             self._sent = {k: v for k, v in self._sent.items() if not k.startswith("control ")}
-        self._patch(parts, drawn=bool(captions))
+        # Emptied slots need no wait for the browser: a new page's charts are built meanwhile.
+        self._patch(parts, drawn=any(captions.values()))
 
     def _patch(self, parts: dict[str, Any], *, drawn: bool) -> None:
         changed = {key: part for key, part in parts.items() if self._sent.get(key, ...) != part}

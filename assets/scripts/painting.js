@@ -20,6 +20,20 @@ function quickenBokeh() {
   // charts use neither.
   alter("core/visuals/visual", "VisualProperties", (visual) => (visual._get_css_value = () => ""))
   alter("models/plots/plot_canvas", "PlotView", (plot) => Object.defineProperty(plot, "base_font_size", {value: null}))
+  // A change in one chart lays out all the others again. A slot's size never depends on its chart.
+  alter("models/layouts/column", "ColumnView", (slot) => {
+    slot.compute_layout = function () {
+      this.measure_layout()
+      this.update_bbox()
+      this._compute_layout()
+      this.after_layout()
+      this._layout_computed = true
+    }
+    slot.invalidate_layout = function () {
+      this.update_layout()
+      this.compute_layout()
+    }
+  })
   // Each layer keeps four more copies of its glyph up to date: selected, unselected, muted and
   // decimated. No chart shows those.
   alter("models/renderers/glyph_renderer", "GlyphRendererView", (layer) => {

@@ -82,5 +82,5 @@ def iterate(lasso: Lasso, advance: Callable[[Array, Array], int], limit: int) ->
         if trace[done - 1, 0] <= lasso.tolerance:
             yield solution(done, Status.CONVERGED)
             return
-        yield solution(done, Status.RUNNING) if turn % 15 == 0 else None
+        yield solution(done, Status.RUNNING) if turn % 10 == 0 else None
     yield solution(limit, Status.ITERATION_LIMIT)

@@ -44,10 +44,7 @@ def _least_squares(triangle: Array, cutoff: float) -> Array:
     """From the R of [A b]. Only a triangle that is close to singular needs the slow SVD."""
     size = triangle.shape[1] - 1
     square, right = triangle[:size, :size], triangle[:size, size]
-    if (
-        len(square) == size
-        and lapack.dgecon(square, np.abs(square).sum(0).max())[0] > size * cutoff
-    ):
+    if lapack.dgecon(square, np.abs(square).sum(0).max())[0] > size * cutoff:
         return solve_triangular(square, right)
     return np.linalg.lstsq(square, right, rcond=cutoff)[0]
 
@@ -140,11 +137,11 @@ class Model:
         """The paper's (3.1): least squares on some rows. By QR, since AᵀA can be singular."""
         key = split, seed * split.startswith("random")
         if (found := self._centres.get(key)) is None:
-            chosen, triangle = self.split(split, seed), np.zeros((0, self.setup.size + 1))
-            for block in np.array_split(chosen, 1 + len(chosen) // 2048):
-                stacked = np.vstack([triangle, self.rows(block)])
-                packed = lapack.dgeqrt(min(32, *stacked.shape), stacked)[0]
-                triangle = np.triu(packed[: self.setup.size + 1])
+            chosen, columns = self.split(split, seed), self.setup.size + 1
+            triangle = np.zeros((columns, columns), order="F")
+            for block in np.array_split(chosen, 1 + len(chosen) // 1024):
+                rows = self.rows(block)
+                triangle = lapack.dtpqrt(0, min(16, columns), triangle, rows, overwrite_a=True)[0]
                 yield None
             cutoff = np.finfo(float).eps * max(len(chosen), self.setup.size)
             found = _least_squares(triangle, cutoff)

@@ -83,13 +83,28 @@ def _ranked(worth: Array, allowed: Array) -> Array:
     return np.flatnonzero(allowed)[np.argsort(worth[allowed], kind="stable")]
 
 
-def grow(model: Model, fit: Fit) -> Working:
-    """Polish; while the mask is missed, add the most useful orbits, more of them each time."""
+def growth(model: Model, fit: Fit) -> Iterator[float | Fit]:
+    """Polish; while the mask is missed, add the most useful orbits, more of them each time.
+
+    Yields each polished fit.
+    """
     batch = 1.0
-    while not (fit := (yield from descend(model, fit))).passes and not fit.kept.all():
+    while True:
+        yield (fit := (yield from descend(model, fit)))
+        if fit.passes or fit.kept.all():
+            return
         worth, kept = (yield from _worth(model, fit))[0], fit.kept.copy()
         kept[_ranked(-worth, ~kept)[: int(batch)]] = True
         fit, batch = Fit(fit.unknowns, kept), 1.4 * batch
+
+
+def grow(model: Model, fit: Fit) -> Working:
+    """The last fit of `growth`."""
+    for step in growth(model, fit):
+        if isinstance(step, Fit):
+            fit = step
+        else:
+            yield step
     return fit
 
 

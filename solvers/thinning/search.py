@@ -20,7 +20,7 @@ from solvers.thinning.model import (
     build_model,
     entries,
 )
-from solvers.thinning.moves import fitted, grow, prune, sparsify
+from solvers.thinning.moves import fitted, grow, growth, prune, sparsify
 from solvers.thinning.newton import Fit, descend
 from solvers.thinning.problem import ROUNDING_DB, Problem
 from solvers.thinning.symmetry import Symmetry, symmetries
@@ -28,7 +28,7 @@ from solvers.thinning.symmetry import Symmetry, symmetries
 SMALL_ENTRIES = 150_000  # a model this small is worth restarts even beside a more symmetric one
 SMALL_BUDGET_US, LARGE_BUDGET_US = 1.7e6, 4.0e6
 MOST_RESTARTS = 120
-STAND_IN_AFTER_US = 15_000  # most mends are done by then
+STAND_IN_US = 8_000  # the work after which a mend is shown as it stands
 STRENGTHS = (0.003, 0.0003, 0.001)
 SWAPS = 12
 _Result = TypeVar("_Result")
@@ -136,8 +136,11 @@ def _shortfall(
 
 def _repaired(
     problem: Problem, options: list[Symmetry], previous: Design
-) -> Generator[float, None, Design | None]:
-    """Mend the design of a mask that has just moved: a few polishes, and no restart."""
+) -> Generator[float | Array, None, Design | None]:
+    """Mend the design of a mask that has just moved: a few polishes, and no restart.
+
+    Between the costs of its steps, it yields the excitations as far as they are mended.
+    """
     if "relax_db" in previous.history:
         return None
     excitations = previous.weights.conj() * ~problem.forced_out
@@ -154,16 +157,16 @@ def _repaired(
     if not unknowns.any():
         return None
     fit = yield from descend(model, Fit(unknowns, (model.orbit_power(unknowns) > 0) | model.forced))
-    if not fit.passes:
-        if not (yield from descend(model, Fit(fit.unknowns, np.ones_like(fit.kept)))).passes:
-            return None  # growing would only find that out more slowly
-        fit = yield from grow(model, fit)
-    else:
-        for step in prune(model, fit, swaps=0, tries=2):
-            if isinstance(step, Fit):
-                fit = step
-            else:
-                yield step
+    yield model.excitations(fit.unknowns)
+    everything = Fit(fit.unknowns, np.ones_like(fit.kept))
+    if not fit.passes and not (yield from descend(model, everything)).passes:
+        return None  # growing would only find that out more slowly
+    for step in prune(model, fit, swaps=0, tries=2) if fit.passes else growth(model, fit):
+        if isinstance(step, Fit):
+            fit = step
+            yield model.excitations(fit.unknowns)
+        else:
+            yield step
     return (yield from _verified(model, fit))[1]
 
 
@@ -237,26 +240,30 @@ def _rank(design: Design) -> tuple[float, float]:
 def search(problem: Problem, seed: int, previous: Design | None = None) -> Steps:
     """`previous` is only mended and shown; the result depends on the problem and the seed alone.
 
-    While a first design is long in coming, `previous` stands in, checked against the new mask.
+    A mend that takes long is shown half done, with its true figures, and so the next move of a drag
+    carries it on.
     """
     if previous is not None and previous.weights.shape != problem.forced_in.shape:
         previous = None
-    stand_in, waited_us = previous, 0.0
+    stand_in = None if previous is None else previous.weights.conj() * ~problem.forced_out
+    is_shown, waited_us = False, 0.0
     for step in _searching(problem, seed, previous):
-        if isinstance(step, Design):
-            stand_in = None
+        if isinstance(step, np.ndarray):
+            stand_in = step
+        elif isinstance(step, Design):
+            is_shown = True
             yield step
-        elif stand_in is not None and (waited_us := waited_us + (step or 0)) > STAND_IN_AFTER_US:
-            yield problem.design(stand_in.weights.conj() * ~problem.forced_out, Status.RUNNING)
-            stand_in = None
-        else:
+        elif is_shown or stand_in is None or (waited_us := waited_us + (step or 0)) < STAND_IN_US:
             yield None
+        else:
+            is_shown = True
+            yield problem.design(stand_in, Status.RUNNING)
 
 
 def _searching(
     problem: Problem, seed: int, previous: Design | None
-) -> Iterator[Design | float | None]:
-    """Designs to show; between them, the cost of a step or None."""
+) -> Iterator[Design | Array | float | None]:
+    """Designs to show; between them, half-mended excitations, the cost of a step, or None."""
     options, mended = _portfolio(problem), None
     if previous is not None:
         mended = yield from _repaired(problem, options, previous)

@@ -93,6 +93,7 @@ def solver_step(page):
     scenario, times_ms = SCENARIOS[page].from_preset(), {}
     for name in LAYOUTS[page].main:
         session = Session()
+        list(session.frames(scenario))  # the page has settled before the slider moves
 
         def first_frame(value, name=name, session=session):
             return next(filter(None, session.frames(scenario.after(name, value))))
