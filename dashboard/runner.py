@@ -59,7 +59,7 @@ class Job:
             if not urgent:
                 pools.give_way(lambda: self.interrupted)
             is_over = self.interrupted or time.monotonic() - started > SLICE_S
-            if is_over or (urgent and self.items and is_overdue):
+            if is_over or (self.shown_at is None and self.items and is_overdue):
                 done = False
                 break
         self.spent_s, now = self.spent_s + time.thread_time() - cpu_s, time.monotonic()

@@ -1,5 +1,6 @@
 """From a scenario to an outcome: both designs, run side by side and cached."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -14,9 +15,9 @@ from solvers.views.model import PAPER, RECOMMENDED, Figure, View
 
 _CACHE = DesignCache(most_bytes=64_000_000)
 PATIENCE_S = 0.2  # how long one design waits for the other before it is shown alone
-SIZING_S = (
-    0.015  # how long the others wait for the size of the paper's design, then take its latest
-)
+COMPILING_PATIENCE_S = 2.0  # as PATIENCE_S, but with the time spent compiling
+SIZING_S = 0.015  # how long the others wait for the paper's final size, before taking its latest
+HEAD_START_S = 0.025
 
 
 def methods_by_role(scenario: Scenario) -> dict[str, str]:
@@ -123,7 +124,7 @@ class Session:
         problem = scenario.problem()
         paper = self._run(PAPER, scenario, problem, scenario.method)
         runs, methods = {PAPER: paper}, methods_by_role(scenario)
-        spent = dict.fromkeys(methods, 0.0)
+        spent, waited_s = dict.fromkeys(methods, 0.0), 0.0
         designs, drawn, is_sized = dict[str, Design](), dict[str, Design](), False
         while True:
             is_known = paper.done or not scenario.follows_paper()
@@ -136,7 +137,8 @@ class Session:
             found = designs | found  # a design of the wrong size stays until it is replaced
             designs = {role: found[role] for role in runs if role in found}
             waiting = [role for role, run in runs.items() if not run.done]
-            ready = len(designs) == len(methods) or sum(spent.values()) > PATIENCE_S
+            is_overdue = sum(spent.values()) > PATIENCE_S or waited_s > COMPILING_PATIENCE_S
+            ready = len(designs) == len(methods) or is_overdue
             if not waiting or (ready and designs != drawn):
                 drawn = designs
                 seconds = {role: runs[role].seconds for role in designs}
@@ -145,11 +147,20 @@ class Session:
                 yield None
             if not waiting:
                 return
-            # A run with nothing to show goes first for a while; after that they take turns.
-            role = min(waiting, key=lambda r: spent[r] + PATIENCE_S * (r in designs))
-            before = runs[role].seconds
+            role = min(waiting, key=lambda r: spent[r] + _handicap_s(r, r in designs))
+            before, started = runs[role].seconds, time.perf_counter()
             runs[role].advance()
             spent[role] += runs[role].seconds - before
+            waited_s += time.perf_counter() - started
+
+
+def _handicap_s(role: str, has_design: bool) -> float:
+    """A run with nothing to show goes first for a while; after that they take turns.
+
+    The paper's method has a head start to its first design, and the recommended one beyond it.
+    """
+    favoured = RECOMMENDED if has_design else PAPER
+    return PATIENCE_S * has_design - HEAD_START_S * (role == favoured)
 
 
 def _matched(scenario: Scenario, paper: Run) -> Scenario:

@@ -95,12 +95,13 @@ def _iterate(
 ) -> Array:  # fmt: skip
     """Advance `state` (copies, scaled multipliers, scratch), tracing both residuals."""
     copies, dual, scratch = state[0], state[1], state[2]
-    sizes = np.empty(len(copies))
+    sizes, responses = np.empty(len(copies)), np.empty(len(copies), np.complex128)
+    excitations = np.empty(len(fit), np.complex128)
     for step in range(start, stop):
         for i in range(len(copies)):
             scratch[i] = copies[i] + dual[i]
-        excitations = np.dot(fit, scratch)
-        responses = np.dot(stacked, excitations)
+        np.dot(fit, scratch, excitations)
+        np.dot(stacked, excitations, responses)
         for i in range(len(copies)):
             scratch[i] = responses[i] - dual[i]
         project(scratch, mask, radius, penalty, sizes)

@@ -34,7 +34,8 @@ def forward(operator: Operator, unknowns: Array, bounds: Array) -> Array:
     for n in range(len(look)):
         excitations[n] = complex(unknowns[parts * n], unknowns[2 * n + 1] if parts == 2 else 0.0)
         gain += (look[n] * excitations[n]).real
-    point[look_at], responses = gain - reach, np.dot(rows, excitations)
+    point[look_at], responses = gain - reach, np.empty(len(mask), np.complex128)
+    np.dot(rows, excitations, responses)
     for m in range(len(mask)):
         at = look_at + 1 + 3 * m
         point[at] = mask[m] * unknowns[size] - reach
@@ -53,7 +54,7 @@ def field(operator: Operator, point: Array) -> tuple[Array, float]:
         at = look_at + 1 + 3 * m
         sides[m] = complex(point[at + 1], -point[at + 2])
         on_level, on_reach = on_level + mask[m] * point[at], on_reach + point[at]
-    pulled = np.dot(sides, rows)
+    pulled = np.dot(sides, rows, np.empty(len(look), np.complex128))
     for n in range(len(look)):
         total = pulled[n] + point[look_at] * look[n]
         force[parts * n + parts - 1] = -total.imag

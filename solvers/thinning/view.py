@@ -190,7 +190,9 @@ def _progress_plots(history: Mapping[str, Array], size: int) -> dict[str, Plot]:
         counts.append(
             trace("line", RECOMMENDED, ROLE_NAMES[RECOMMENDED], steps, history["search_elements"])
         )
-    top = round_limits([[1], np.abs(history.get("round_excess_db", np.zeros(0))[2:])], 5)[1]
+    excess_db = np.abs(history.get("round_excess_db", np.zeros(0)))
+    # The first two rounds lie far above the rest, and set the scale only while there is no other.
+    top = round_limits([[1], excess_db[2:] if len(rounds) > 2 else excess_db], 5)[1]
     return {
         "convergence": Plot(
             "Convergence to the mask",

@@ -129,7 +129,10 @@ async def _lesson(server, pages, name):
 def lesson(pages, name, *flags):
     with served(*flags) as server:
         rows = asyncio.run(_lesson(server, pages, name))
-    return rows if len(pages) > 1 and not flags else [rows[0]._replace(peak_mb=None)]
+    if len(pages) > 1 and not flags:
+        return rows
+    answered, lost, _ = rows  # losses get a row only if there are any
+    return [answered._replace(peak_mb=None), *[lost] * bool(lost.ours)]
 
 
 def visits():

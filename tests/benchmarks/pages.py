@@ -25,7 +25,7 @@ SLIDERS = {
     "adaptive": ("snr_db", 0, 20),
     "thinning": ("side_level_db", -22, -32),
 }
-STEPS = 21
+STEPS, OPENINGS = 21, 3
 _HELPERS = """
     const app = range.closest(".app"), pause = (ms) => new Promise((done) => setTimeout(done, ms))
     const until = (test) => new Promise((done) => {
@@ -154,21 +154,35 @@ def _first_plots(window, arrive):
 
 
 def opening():
+    first_ms, change_ms = ({page: [] for page in SCENARIOS} for _ in range(2))
     with chromium() as browser, served() as server:
         window = Window(browser, server.url).open("page=thinning")
-        first_ms, change_ms = [], []
-        for page in SCENARIOS:
+        for page in [*SCENARIOS] * OPENINGS:
             fresh = Window(browser, server.url)
             arrive = partial(fresh.tab.goto, f"{server.url}?page={page}")
-            first_ms.append(timed(partial(_first_plots, fresh, arrive))[0])
+            first_ms[page].append(timed(partial(_first_plots, fresh, arrive))[0])
             fresh.context.close()
-            change_ms.append(timed(partial(window.press, page.title(), "link"))[0])
-    yield Row("First plots on a warm server, slowest page", max(first_ms), "ms", 4000)
-    yield Row("Changing page, slowest", max(change_ms), "ms", 1500)
+        for page in [*SCENARIOS] * OPENINGS:
+            change_ms[page].append(timed(partial(window.press, page.title(), "link"))[0])
+    for what, times_ms, most_ms in (
+        ("First plots on a warm server", first_ms, 4000),
+        ("Changing page", change_ms, 1500),
+    ):
+        slowest_ms, page = max((statistics.median(times_ms[page]), page) for page in SCENARIOS)
+        yield Row(f"{what}, slowest ({page})", slowest_ms, "ms", most_ms)
 
 
 def first_start():
-    page_ms, design_ms = [], []
+    figure = "[data-figure]:text-matches('[0-9]')"
+    stages = {
+        "the page": (".control", 10_000),
+        "the first design": (
+            f"[data-role=paper] {figure}, [data-role=recommended] {figure}",
+            25_000,
+        ),
+        "the recommended design": (f"[data-role=recommended] {figure}", 25_000),
+    }
+    times_ms = {stage: [] for stage in stages}
     with chromium() as browser:
         for page in SCENARIOS:
             with tempfile.TemporaryDirectory() as empty:
@@ -176,15 +190,15 @@ def first_start():
                 with served(env={**os.environ, "NUMBA_CACHE_DIR": empty}) as server:
                     window = Window(browser, server.url)
                     window.tab.goto(f"{server.url}?page={page}")
-                    window.find(".control").first.wait_for()
-                    page_ms.append(1e3 * (time.perf_counter() - started))
-                    window.find("[data-role=recommended] [data-figure]:text-matches('[0-9]')").nth(
-                        0
-                    ).wait_for()
-                    design_ms.append(1e3 * (time.perf_counter() - started))
+                    for stage, (selector, _) in stages.items():
+                        window.find(selector).first.wait_for()
+                        times_ms[stage].append((1e3 * (time.perf_counter() - started), page))
                     window.context.close()
-    yield Row("Nothing compiled: from launch to the page, slowest", max(page_ms), "ms", 10_000)
-    yield Row("Nothing compiled: to the first design, slowest", max(design_ms), "ms", 25_000)
+    for stage, (_, most_ms) in stages.items():
+        slowest_ms, page = max(times_ms[stage])
+        yield Row(
+            f"Nothing compiled: launch to {stage}, slowest ({page})", slowest_ms, "ms", most_ms
+        )
 
 
 SECTIONS = {

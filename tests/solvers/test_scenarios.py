@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers import InputError
+from solvers import InputError, solving
 from solvers.catalog import SCENARIOS, STUDIES
 from solvers.files.scenarios import link_query, scenario_from_link
 from solvers.geometry import steering
@@ -133,3 +133,14 @@ def test_a_steering_vector_is_the_complex_exponential(x_wl, azimuth_deg):
     cycles = x_wl * np.sin(np.radians(azimuth_deg))
     expected = np.exp(2j * np.pi * (cycles - round(cycles)))
     assert abs(steering([x_wl], azimuth_deg)[0] - expected) < 1e-14
+
+
+@pytest.mark.parametrize(("patience_s", "roles"), [(0, {"paper"}), (1e9, {"paper", "recommended"})])
+def test_a_design_is_shown_alone_while_the_other_waits_for_the_compiler(
+    monkeypatch, patience_s, roles
+):
+    monkeypatch.setattr(solving, "COMPILING_PATIENCE_S", patience_s)
+    monkeypatch.setattr(solving, "PATIENCE_S", 1e9)
+    monkeypatch.setattr(solving, "HEAD_START_S", 1e6)
+    scenario = SCENARIOS["selection"].from_preset(snr_db=1.234 + len(roles))  # in no cache
+    assert set(next(filter(None, Session().frames(scenario)))().designs) == roles

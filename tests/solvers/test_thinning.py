@@ -302,3 +302,13 @@ def test_the_last_design_stands_in_with_true_figures_while_none_meets_the_new_ma
     mask = Mask([Sector(*row) for row in after.mask])
     excess_db = dense_excess_db(shown.weights, after.positions(), mask)
     assert shown.metrics["excess_db"] == pytest.approx(excess_db, abs=0.01) and excess_db > 3
+
+
+def test_a_half_done_mend_is_nearer_to_the_mask_than_the_last_design(quick, monkeypatch):
+    monkeypatch.setattr("solvers.thinning.search.STAND_IN_US", 3000)
+    before = ThinningScenario()
+    last, after = finish(before.steps(before.problem(), "newton")), before.after("width_deg", 50)
+    shown = next(filter(None, after.steps(after.problem(), "newton", last)))
+    mask = Mask([Sector(*row) for row in after.mask])
+    now_db, last_db = (dense_excess_db(d.weights, after.positions(), mask) for d in (shown, last))
+    assert 0 < now_db < last_db / 2
