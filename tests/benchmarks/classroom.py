@@ -89,7 +89,8 @@ class User:
         await asyncio.sleep(rng.uniform(0, EVERY_S))
         for _ in range(MOVES):
             started = time.perf_counter()
-            value += abs(high - low) * rng.uniform(0.01, 0.1) * np.sign((low + high) / 2 - value)
+            step = abs(high - low) * rng.uniform(0.01, 0.1)
+            value += step if value < (low + high) / 2 else -step
             self.send(do="page.edit", name=name, value=(value := round(value, 4)), live=True)
             with suppress(TimeoutError):
                 await self.until(lambda: self.drawn_serial == self.serial)
