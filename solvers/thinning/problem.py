@@ -131,9 +131,8 @@ class Problem:
     ) -> ThinnedDesign:
         """Weights with a main-lobe peak of 1. Without a status, the check gives the verdict."""
         weights = np.asarray(excitations, complex).conj()
-        points, _, peak = self.check(weights)
-        weights = weights / peak
-        self._checked[weights.tobytes()] = points._replace(gain=points.gain / peak)
+        weights = weights / self.check(weights)[2]
+        # Checked again: rescaled points differ in their last digits, which can steer the search.
         metrics = self.metrics(weights)
         return ThinnedDesign(
             weights, np.flatnonzero(weights), status or verdict(metrics), history or {}, metrics,

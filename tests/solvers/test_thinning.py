@@ -312,3 +312,12 @@ def test_a_half_done_mend_is_nearer_to_the_mask_than_the_last_design(quick, monk
     mask = Mask([Sector(*row) for row in after.mask])
     now_db, last_db = (dense_excess_db(d.weights, after.positions(), mask) for d in (shown, last))
     assert 0 < now_db < last_db / 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_designs_check_is_the_same_to_the_last_digit_whoever_made_it(seed):
+    """The search adds the directions that a check finds, so its result depends on them."""
+    maker, other = (ThinningScenario().problem() for _ in range(2))
+    design = maker.design(np.random.default_rng(seed).random(len(maker.positions_wl)))
+    assert design.metrics == other.metrics(design.weights)
+    assert np.array_equal(*(p.check(design.weights)[0].towards for p in (maker, other)))
