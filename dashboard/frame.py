@@ -21,6 +21,10 @@ class Frame(JSComponent):
         (ASSETS / f"{name}.css").read_text("utf-8") for name in ("content", "frame")
     ]
 
-    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
-        """Without Panel's busy counter, which nothing here shows and which slows a whole class."""
+    def _server_event(self, doc: Any, event: Any) -> None:
+        """Act on each message at once, and so in order.
+
+        Panel would put one off while a change of its own is pending, and the next would overtake
+        it. This also skips its busy counter, which nothing here shows and which slows a class.
+        """
         self._process_event(event)

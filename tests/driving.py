@@ -183,6 +183,7 @@ class Window:
         return int(self.find(".app").get_attribute("data-frames"))
 
     def link(self):
+        self.find(".toast").evaluate("(toast) => toast.hidden = true")  # that of the last link
         self.find("[data-local=share]").click()
         self.find(".toast", has_text="Link copied").wait_for()
         return self.tab.evaluate("navigator.clipboard.readText()")

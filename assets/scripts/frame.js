@@ -191,10 +191,12 @@ export function render({model, view}) {
   })
 
   document.head.append(make("link", {rel: "icon", href: "data:,"}))
-  setTimeout(() => {
+  // Not before the document is ready: until then, Panel drops the charts that the server adds.
+  const start = () => setTimeout(() => {
     restyle()
     channel.send({do: "shell.open", query: location.search})
   })
+  view.model.document.is_idle ? start() : view.model.document.idle.connect(start)
   return root
 }
 

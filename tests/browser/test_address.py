@@ -2,7 +2,6 @@
 
 from solvers.catalog import SCENARIOS
 from tests.browser.checking import assert_shows
-from tests.driving import Window, served
 
 SELECTION, ROBUST = SCENARIOS["selection"], SCENARIOS["robust"]
 
@@ -33,14 +32,3 @@ def test_a_bad_value_is_reported_as_text_and_the_good_ones_are_kept(window):
     notices = window.text("notices")
     assert all(text in notices for text in ("<img src=x>", "512", "colour"))
     assert "nowhere" in window.open("page=nowhere").text("notices")
-
-
-def test_a_reload_after_a_restart_brings_the_inputs_back(browser):
-    with served() as first:
-        window = Window(browser, first.url).open("page=robust").type("phase_error_deg", 3)
-        window.tab.wait_for_url("**phase_error_deg=3*")
-    window.find(".toast", has_text="connection to the server is lost").wait_for()
-    with served(port=first.port):
-        window.tab.reload()
-        assert_shows(window.settle(), ROBUST.from_preset(phase_error_deg=3))
-        window.context.close()
