@@ -119,11 +119,15 @@ class Model:
         return frequencies[order], (heard * turn[:, None])[order], (wanted * turn)[order]
 
     def rows(self, chosen: Array) -> Array:
-        """Those rows of [A b]."""
+        """Those rows of [A b], stored by column, so that LAPACK needs no copy."""
         frequencies, heard, wanted = (part[chosen // 2] for part in self._points)
         turn = np.where(chosen % 2, -1j, 1)  # it makes the wanted part of a row the real one
-        whole = (turn[:, None] * heard)[:, :, None] * tap_phases(self.setup, frequencies)[:, None]
-        return np.column_stack([whole.real.reshape(len(chosen), -1), (turn * wanted).real])
+        phases, taps = tap_phases(self.setup, frequencies).T.copy(), self.setup.taps
+        columns = np.empty((self.setup.size + 1, len(chosen)))
+        for microphone, transfer in enumerate(turn * heard.T):
+            columns[microphone * taps : (microphone + 1) * taps] = (transfer * phases).real
+        columns[-1] = (turn * wanted).real
+        return columns.T
 
     def split(self, split: str, seed: int) -> Array:
         every = np.arange(2 * len(self._points[0]))
@@ -139,9 +143,10 @@ class Model:
         if (found := self._centres.get(key)) is None:
             chosen, columns = self.split(split, seed), self.setup.size + 1
             triangle = np.zeros((columns, columns), order="F")
-            for block in np.array_split(chosen, 1 + len(chosen) // 1024):
-                rows = self.rows(block)
-                triangle = lapack.dtpqrt(0, min(16, columns), triangle, rows, overwrite_a=True)[0]
+            for block in np.array_split(chosen, 1 + len(chosen) // 512):
+                triangle = lapack.dtpqrt(
+                    0, min(16, columns), triangle, self.rows(block), overwrite_a=1, overwrite_b=1
+                )[0]
                 yield None
             cutoff = np.finfo(float).eps * max(len(chosen), self.setup.size)
             found = _least_squares(triangle, cutoff)
