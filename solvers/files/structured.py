@@ -187,10 +187,17 @@ def _by_name(level: dict[str, Tree], place: Place) -> tuple[list[Tree], bool]:
     has_roles = any(title_meaning(key) in ("other", "position") for key in entries)
     is_sure = is_numbered or (_likeness(place) == Likeness.NAMED and not has_roles)
     if {shape_of(value) for value in entries.values()} in ({(2,)}, {(3,)}):
-        return [{"name": f"{key}:", "p": value} for key, value in entries.items()], is_sure
-    if all(isinstance(value, dict) and _is_point(value) for value in entries.values()):
-        return list(entries.values()), is_sure
-    return [], False
+        records: dict[str, Tree] = {
+            key: {"name": f"{key}:", "p": value} for key, value in entries.items()
+        }
+    elif all(isinstance(value, dict) and _is_point(value) for value in entries.values()):
+        records = dict(entries)
+    else:
+        return [], False
+    # Beside m2: [1, 2], m1: null is an element without a position, to be named when it is read.
+    numbered = {key for key in level if key[-1:].isdigit() and key.rstrip("0123456789") in stems}
+    keys = [key for key in level if key in records or key in numbered]
+    return [records.get(key, {"name": f"{key}:"}) for key in keys], is_sure
 
 
 def _is_point(record: dict[str, Tree]) -> bool:

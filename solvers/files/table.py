@@ -19,6 +19,12 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
 _NOTES = re.compile(r"comments?|notes?|remarks?|description|", re.I)
 # Not a number that can be read, but too like one to pass for a name: [0.5, 12.5", 47°12'.
 _NUMBER_LIKE = re.compile(r"(?<![\w.])\d{0,20}[.,]\d{1,20}(?![.\d])|\d°|^[\[({][-+]?\d|^[-+]\d")
+# Where a number should be: (12.5), 90-, ~3, a spreadsheet's error, or a mark for a missing value.
+_SPOILT_NUMBER = re.compile(
+    r"\W{0,3}(\d{1,30}(?:[.,]\d{1,30})?)\W{0,3}|#[a-z/0]{3,12}[!?]?|[-+]?(?:nan|inf)"
+    r"|n/?a|null|none|tbd|\?{1,3}",
+    re.I,
+)
 Meaning = Callable[[list[str]], str | None]  # from a title's words
 
 
@@ -121,6 +127,34 @@ def _is_remark(row: Row) -> bool:
     return row.commented or not "".join(row.cells).strip("-=_:+ []{}(),;")
 
 
+def _has_spoilt_numbers(row: Row, sound: Row) -> bool:
+    """Whether all that it holds in the columns of a sound row's numbers stands for a number."""
+    pairs = zip(row.cells, sound.cells, strict=False)
+    found = [_SPOILT_NUMBER.fullmatch(cell) for cell, other in pairs if cell and is_numeric(other)]
+    digits = [match[1] for match in found if match]
+    counts_columns = len(found) > 1 and _counts_up(digits)  # (1), (2), (3)
+    return bool(found) and all(found) and not counts_columns
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == [str(k + start) for k in range(len(cells))] for start in (0, 1))
+
+
+def _is_named_alike(row: Row, sound: Row) -> bool:
+    """As mic5 is like mic1, and B like A: an element, even if its numbers are missing."""
+    name = row.cells[0]
+    other = sound.cells[0]
+    if not name or name == other or is_numeric(other):
+        return False
+    are_letters = len(name) == len(other) == 1 and (name + other).isalpha()
+    return are_letters or re.sub(r"\d+", "0", name) == re.sub(r"\d+", "0", other)
+
+
+def _is_spoilt_data(row: Row, sound: Row) -> bool:
+    """For a row without numbers, which at either end of the data could pass for units or a note."""
+    return _has_spoilt_numbers(row, sound) or _is_named_alike(row, sound)
+
+
 def _named(cells: list[str], meaning: Meaning) -> int:
     return sum(bool(meaning(title_parts(cell)[0])) for cell in cells)
 
@@ -164,7 +198,7 @@ def _header(above: list[Row], first: Row, meaning: Meaning) -> Row | None:
         if could_be_header and _named(row.cells, meaning) > _numbers_in(row):
             return row
     nearest = next((row for row in reversed(above) if not _is_remark(row)), None)
-    if nearest is None or _numbers_in(nearest):
+    if nearest is None or _numbers_in(nearest) or _is_spoilt_data(nearest, first):
         return None
     leaves_corner = len(nearest.cells) == len(first.cells) and _width(nearest) == _width(first) - 1
     return nearest if _width(nearest) == _width(first) or leaves_corner else None
@@ -202,9 +236,8 @@ def _starts_with_row_names(body: list[Row]) -> bool:
     if len(body) < 2 or not all(is_numeric(row.cells[-1]) for row in body):
         return False
     names = [row.cells[0] for row in body]
-    is_counted = names in ([str(k + start) for k in range(len(body))] for start in (0, 1))
     has_points = any("." in cell for row in body for cell in row.cells)  # so no decimal commas
-    return (is_counted and has_points) or not any(map(is_numeric, names))
+    return (_counts_up(names) and has_points) or not any(map(is_numeric, names))
 
 
 def _fitted_titles(titles: list[str], body: list[Row], header: Row) -> list[str]:
@@ -248,8 +281,11 @@ def table_of(rows: list[Row], meaning: Meaning, first_row: str | None = None) ->
         is_header = header and (row.line, row.commented) == (header.line, header.commented)
         if header and (is_header or row.cells == header.cells):
             continue
+        is_above_header = header and row.line < header.line
         if _is_remark(row):
             remarks.append(row)
+        elif not count and not is_above_header and _is_spoilt_data(row, first):
+            body.append(row)
         elif row.line < (header or first).line:
             is_damaged = not header and count and 2 * count >= _width(row) >= _width(first) - 1
             (body if is_damaged else remarks).append(row)

@@ -29,6 +29,14 @@ def test_a_mask_is_understood_or_asked_about(file, text, answers):
 
 
 @pytest.mark.parametrize(
+    ("rows", "line"), [("(90),(12),(22),\n-3,3,0,-1\n", 2), ("-3,3,0,-1\n(90),(12),(22),\n", 3)]
+)
+def test_a_region_that_cannot_be_read_is_never_left_out(file, rows, line):
+    with pytest.raises(InputError, match=f"Line {line}, column 'from_deg' holds '.90.'"):
+        read_mask(file("from_deg,to_deg,upper_db,lower_db\n" + rows))
+
+
+@pytest.mark.parametrize(
     "titles", ["from_hz,to_hz,upper_db", "from_el,to_el,max", "from,to,min attenuation"]
 )
 def test_other_quantities_are_not_taken_for_a_mask(file, titles):

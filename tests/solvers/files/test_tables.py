@@ -156,6 +156,36 @@ def test_a_table_that_is_not_understood_asks(file, head, row, unit_m, answers):
     np.testing.assert_allclose(read_positions(path, **answers), expected(row), atol=1e-12)
 
 
+@pytest.mark.parametrize("head", ["name,x,y,z", ""])
+@pytest.mark.parametrize("at", [0, 2, 5])
+@pytest.mark.parametrize(
+    "spoilt",
+    ["M9,,,", "M9,-,-,-", "top,(4),(2.5),", "top,4-,~2,1*", "top,#REF!,#N/A,", "top,NaN,n/a,TBD"],
+)
+def test_a_row_without_one_readable_number_is_named_wherever_it_stands(file, head, at, spoilt):
+    rows = table("", "M{n},{x},{y},{z}").splitlines()
+    rows.insert(at, spoilt)
+    with pytest.raises(InputError, match=f"Line {at + 2}, column"):
+        read_positions(file("\n".join([head, *rows])))
+
+
+@pytest.mark.parametrize(
+    ("head", "foot"),
+    [("name,x,y\n,[m],[m]", "Surveyed in May,,"), ("name,x,y\nFront,,", "End"), ("", "2024-05-01")],
+)
+def test_units_headings_and_footers_are_no_spoilt_rows(file, head, foot):
+    positions = read_positions(file(table(head, "M{n},{x},{y}") + foot))
+    np.testing.assert_allclose(positions, POINTS * [1, 1, 0])
+
+
+@pytest.mark.parametrize("placed", ["[{x}, {y}]", "{{x: {x}, y: {y}}}"])
+@pytest.mark.parametrize("missing", ["null", "TBD"])
+def test_a_numbered_entry_without_a_position_is_named(file, placed, missing):
+    text = table(f"title: mine\nm0: {missing}", "m{n}: " + placed)
+    with pytest.raises(InputError, match=r"Entry 1, column .* is empty"):
+        read_positions(file(text, "array.yaml"))
+
+
 def test_a_unit_in_the_files_name_is_asked_about(file):
     with pytest.raises(InputError, match="unit="):
         read_positions(file(table("x,y", "{x},{y}"), "mics_mm.csv"))
