@@ -164,7 +164,7 @@ class Session:
             self._loop.call_later(REMINDER_S, self._remind)
 
     def _remind(self) -> None:
-        """Panel can leave a message queued until the next; so a late frame gets one after it."""
+        """Panel 1.9 can leave a message queued until the next, so a late frame gets a second."""
         self._is_reminding = False
         self._schedule()
         if self._unanswered_s() > REMINDER_S / 2:

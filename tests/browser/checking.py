@@ -21,3 +21,17 @@ def walkthrough_file(name, folder):
     lines = re.search(rf"`{name}`.*?```csv\n(.*?) *```", text, re.DOTALL)[1]
     (path := folder / name).write_text(dedent(lines))
     return path
+
+
+def assert_figures_fill_their_cards(window):
+    """Waits for it, since a figure follows its card a frame or two later."""
+    fills = """(room) => {
+        const plot = room.firstElementChild.shadowRoot
+        const drawn = plot.querySelector(".bk-Canvas").shadowRoot.querySelector("canvas")
+        return Math.abs(drawn.clientWidth - room.clientWidth) < 2
+            && Math.abs(drawn.clientHeight - room.clientHeight) < 2
+    }"""
+    rooms = window.find(".plots .canvas:visible").element_handles()
+    assert rooms
+    for room in rooms:
+        window.tab.wait_for_function(fills, arg=room, timeout=20_000)

@@ -1,5 +1,8 @@
 """The page and the server stay in step, whatever the timing."""
 
+import pytest
+from panel.io import document
+
 from solvers.catalog import SCENARIOS
 from tests.browser.checking import assert_shows
 from tests.driving import ROOT, Window, served
@@ -46,6 +49,7 @@ def test_a_reload_after_a_restart_brings_the_inputs_back(browser):
         window.context.close()
 
 
+@pytest.mark.skipif(not hasattr(document, "_WRITE_MSGS"), reason="this Panel drains its queue")
 def test_a_last_frame_that_panel_leaves_in_its_queue_still_arrives(browser):
     with served(app=ROOT / "tests/browser/stalling_app.py") as server:
         window = Window(browser, server.url).open().press("Robust", "link")

@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.pages import view_of
 from solvers.catalog import SCENARIOS
-from tests.browser.checking import assert_shows
+from tests.browser.checking import assert_figures_fill_their_cards, assert_shows
 from tests.driving import Window
 
 SLIDERS = {
@@ -149,7 +149,7 @@ def test_a_plot_is_enlarged_and_saved_for_a_paper(window, tmp_path):
     card = window.open("page=robust").find(".plot-beampattern")
     small = card.locator("canvas").first.bounding_box()
     card.get_by_label("Enlarge this plot").click()
-    window.tab.wait_for_timeout(300)
+    assert_figures_fill_their_cards(window)
     large = card.locator("canvas").first.bounding_box()
     assert large["width"] > 1.8 * small["width"] and large["height"] > 1.8 * small["height"]
     drawing = window.download(".plot-beampattern [data-suffix=svg]", tmp_path)
@@ -159,8 +159,10 @@ def test_a_plot_is_enlarged_and_saved_for_a_paper(window, tmp_path):
         window.download(".plot-beampattern [data-suffix=pdf]", tmp_path).read_bytes()[:5]
         == b"%PDF-"
     )
+    window.tab.set_viewport_size({"width": 1600, "height": 1000})
     window.tab.keyboard.press("Escape")
     assert window.find(".plots figure:visible").count() == 6
+    assert_figures_fill_their_cards(window)
 
 
 def test_an_impossible_mask_is_mended_in_one_click(window):

@@ -1,7 +1,10 @@
 """The tabs, the groups of controls, and small windows."""
 
+import re
+
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 from scipy.io import wavfile
 
 from solvers.catalog import SCENARIOS, STUDIES
@@ -10,25 +13,23 @@ from solvers.scenarios.studies import averages
 from tests.driving import Window
 
 
-def compared(window, scenario):
-    """The Compare tab's cells, by method and column."""
-    script = """(rows) => rows.map((row) => Object.fromEntries(
-        [...row.children].map((td) => [td.getAttribute("tabulator-field"), td.textContent])))"""
-    window.tab.wait_for_timeout(300)  # Tabulator draws after a pause of its own
-    keys = {method.label: key for key, method in scenario.methods.items()}
-    rows = window.find(".compared .tabulator-row").evaluate_all(script)
-    return {keys[row["method"].removesuffix(" (recommended)")]: row for row in rows}
+def assert_compared(window, label, column, text):
+    """A cell of the Compare tab. Waits for it, since Tabulator draws after a pause of its own."""
+    name = re.compile(rf"^{re.escape(label)}( \(recommended\))?$")
+    row = window.find(".compared .tabulator-row", has=window.tab.get_by_text(name))
+    expect(row.locator(f"[tabulator-field={column}]")).to_have_text(text, timeout=20_000)
 
 
 def test_compare_gives_table_two_beside_the_published_column(window):
     scenario = SCENARIOS["selection"].from_preset("example6")
+    labels = {key: method.label for key, method in scenario.methods.items()}
     window.open("page=selection&preset=example6").press("Compare", "tab")
-    assert compared(window, scenario)["sdr"]["status"] == "Not run yet."
-    shown = compared(window.press("Run the slow methods too"), scenario)
+    assert_compared(window, labels["sdr"], "status", "Not run yet.")
+    window.press("Run the slow methods too")
     for row in filter(None, compare(scenario, list(scenario.methods))):
-        ours = float(shown[row.method]["sinr_db"].replace("−", "-"))
-        assert ours == pytest.approx(row.design.metrics["sinr_db"], abs=0.0051)
-    assert shown["best"]["published_sinr_db"] == "5.39"
+        sinr = f"{row.design.metrics['sinr_db']:.2f}".replace("-", "−")
+        assert_compared(window, labels[row.method], "sinr_db", sinr)
+    assert_compared(window, labels["best"], "published_sinr_db", "5.39")
 
 
 def test_a_study_draws_the_librarys_curve_and_gives_its_table(window, tmp_path):

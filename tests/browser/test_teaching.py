@@ -5,6 +5,7 @@ import pytest
 from dashboard.pages import PAGES
 from dashboard.tabs.lessons import experiments
 from solvers import solve
+from tests.browser.checking import assert_figures_fill_their_cards
 from tests.driving import Window
 
 SELECTION = PAGES["selection"]
@@ -80,6 +81,7 @@ def test_learn_keeps_the_inputs_until_an_experiment_starts_and_has_the_theory_at
     window.press(f"1. {first.title}").press(first.answer, "radio").press("Try it")
     assert window.text("verdict") == f"Right: {first.answer}"
     assert window.find(".plots .plot:visible").count() == window.find(".plot-elements").count() == 1
+    assert_figures_fill_their_cards(window)
     assert_briefly_shows(window.press("Next"), second.scenario(SELECTION, tried=False))
     assert "pinned paper" not in window.figures()
 
@@ -100,7 +102,8 @@ def test_present_fits_a_small_projector(sized, name):
 def test_the_teachers_plots_and_theme_survive_a_reload_and_every_control_is_in_reach(sized):
     window = sized(1024, 768).open("page=robust").press("Present").press("Dark")
     window.tab.get_by_label("Second plot").select_option(label="Weights")
-    window.settle().tab.reload()
+    assert_figures_fill_their_cards(window.settle())
+    window.tab.reload()
     assert window.settle().find(".app.dark.presenter").count() == 1
     assert window.find(".plots .plot").count() == 2 and "paper rings" in window.layers("elements")
     window.unfold("More").type("elements", 20)
