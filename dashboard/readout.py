@@ -13,6 +13,7 @@ from solvers.core.compiling import is_compiling
 from solvers.scenarios.scenario import Remedy
 
 MOST_COMPLAINTS = 8
+USUAL_REMEDIES = 2  # their buttons are built with the page
 WAIT_UNSAID_S = 0.45
 _OUT_OF_DATE = "Out of date: these are the last inputs that had a design. "
 _COMPILING = (
@@ -67,17 +68,22 @@ class Readout:
         )
 
     def _show_remedies(self) -> None:
-        """While a solve runs the last ones stay, disabled: new buttons lay the whole page out."""
-        if self._workspace.settled:
+        """While a solve runs the last ones stay, disabled. Spare buttons are hidden, not removed.
+
+        Whenever a button comes or goes, Panel walks the whole document, which stalls a drag.
+        """
+        is_settled = self._workspace.settled
+        if is_settled:
             finished = self._workspace.finished
             self._offered = finished.remedies if finished else ()
-        buttons = self.remedies.objects[: len(self._offered)]
-        for index in range(len(buttons), len(self._offered)):
-            buttons.append(
-                stock.button("", self._session.action(self._apply, index), "primary remedy")
-            )
-        for button, remedy in zip(buttons, self._offered, strict=True):
-            button.param.update(label=remedy.label, disabled=not self._workspace.settled)
+        buttons = list(self.remedies.objects)
+        for index in range(len(buttons), max(len(self._offered), USUAL_REMEDIES)):
+            apply = self._session.action(self._apply, index)
+            buttons.append(stock.button("", apply, "primary remedy", visible=False))
+        for button, remedy in zip(buttons, self._offered, strict=False):
+            button.param.update(label=remedy.label, disabled=not is_settled, visible=True)
+        for spare in buttons[len(self._offered) :]:
+            spare.visible = False
         stock.set_parts(self.remedies, buttons)
 
     def _apply(self, index: int) -> None:

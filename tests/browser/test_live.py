@@ -171,7 +171,7 @@ def test_an_impossible_mask_is_mended_in_one_click(window):
     window.find(".remedy button").first.click()
     outcome = assert_shows(window.settle(), window.scenario())
     assert outcome.designs["recommended"].metrics["excess_db"] <= 0
-    assert window.find(".remedy").count() == 0
+    assert window.find(".remedy:visible").count() == 0
 
 
 def test_an_edited_preset_says_so_and_a_rectangle_has_columns(window):
