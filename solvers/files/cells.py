@@ -29,6 +29,11 @@ class Row(NamedTuple):
     text: str = ""  # the line as it was written
     separator: str = ""
 
+    @property
+    def width(self) -> int:
+        """Its cells that are not empty."""
+        return sum(map(bool, self.cells))
+
 
 def number_in(cell: str, decimal: str = ".") -> tuple[float, str] | None:
     """The value, and the unit that follows it, if any."""

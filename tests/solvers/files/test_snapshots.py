@@ -62,6 +62,18 @@ def test_complex_numbers_in_text(file, text):
     np.testing.assert_array_equal(read_snapshots(file(text)), DATA)
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("I0,Q0,I1,Q1\n1.5,2,3,\n5,6,7,\n9,1,2,\n4,4,1,\n", "'I1' has no partner"),
+        ("NaN+NaNi,NaN+NaNi\n5+6i,7+8i\n9+1i,2+3i\n4+4i,1+2i\n", "Line 1, column 1 holds 'NaN"),
+    ],
+)
+def test_missing_samples_change_no_meaning_and_cost_no_row(file, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_snapshots(file(text))
+
+
 def test_a_cell_may_leave_out_a_part_that_is_zero(file):
     snapshots = read_snapshots(file("1+2j,3j\n-4j,5\n6-1j,0j\n"))
     assert snapshots.tolist() == [[1 + 2j, 3j], [-4j, 5], [6 - 1j, 0]]

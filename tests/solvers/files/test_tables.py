@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import InputError
-from solvers.files import read_positions
+from solvers.files import read_positions, read_weights
 from solvers.files.positions import Choices, positions_in
 from solvers.files.source import Source
 
@@ -90,6 +90,7 @@ READ = [
     ("Mic Name   Y   X", "A{n}   {y}   {x}", 1),
     ("name x y\ncm cm", "A{n} {x} {y}", 0.01),
     ("name,x,y", "E,{x},{y}", 1),
+    ("y,x\n(1),(2)", "{y},{x}", 1),
     ("", "[{x}, {y}, {z}]", 1),
     ("", "({x}, {y}),", 1),
     ("", "  {{{x}, {y}, {z}}},", 1),
@@ -118,6 +119,10 @@ def test_a_table_that_is_understood(file, head, row, unit_m):
 
 ASKED = [
     ("Breite,Tiefe,Höhe", "{x},{y},{z}", 1, {"columns": ["x", "y", "z"]}),
+    ("Tiefe,Breite,Notiz", "{y},{x},", 1, {"columns": ["y", "x", "ignore"]}),
+    ("Tiefe,Breite,Notiz,", "{y},{x},", 1, {"columns": {0: "y", 1: "x"}}),
+    ("Tiefe,Breite\nmm,mm", "{y},{x}", 1e-3, {"columns": "y,x"}),
+    ("# Tiefe,Breite", "{y},{x}", 1, {"columns": "y,x"}),
     ("x,y,Höhe", "{x},{y},{z}", 1, {"columns": {"Höhe": "z"}}),
     ("x,y,depth", "{x},{y},{d}", 1, {"columns": {2: "down"}}),
     ("Rechtswert,Hochwert,z", "{x},{y},{z}", 1, {"columns": "x, y, z"}),
@@ -171,7 +176,7 @@ def test_a_row_without_one_readable_number_is_named_wherever_it_stands(file, hea
 
 @pytest.mark.parametrize(
     ("head", "foot"),
-    [("name,x,y\n,[m],[m]", "Surveyed in May,,"), ("name,x,y\nFront,,", "End"), ("", "2024-05-01")],
+    [("name,x,y\n,[m],[m]", "Surveyed in May,,"), ("name,x,y\nFront,,", "End"), ("", "- 1 -")],
 )
 def test_units_headings_and_footers_are_no_spoilt_rows(file, head, foot):
     positions = read_positions(file(table(head, "M{n},{x},{y}") + foot))
@@ -184,6 +189,11 @@ def test_a_numbered_entry_without_a_position_is_named(file, placed, missing):
     text = table(f"title: mine\nm0: {missing}", "m{n}: " + placed)
     with pytest.raises(InputError, match=r"Entry 1, column .* is empty"):
         read_positions(file(text, "array.yaml"))
+
+
+def test_one_long_row_among_many_short_ones_counts_as_a_large_table(file):
+    with pytest.raises(InputError, match="2,001 rows of up to 4,000 cells"):
+        read_weights(file(",".join(["1"] * 4000) + "\na,b" * 2000))
 
 
 def test_a_unit_in_the_files_name_is_asked_about(file):
