@@ -8,6 +8,7 @@ from solvers.core.checks import InputError, one_of
 from solvers.files.cells import Row, is_numeric, number_in, split
 from solvers.files.source import Ambiguous
 from solvers.files.titles import UNITS, title_parts
+from solvers.files.vocabulary import title_meaning
 
 FIRST_ROWS = {"titles": "Numbers for the columns, as pandas writes them", "data": "Data"}
 _NOTES = re.compile(r"comments?|notes?|remarks?|description|", re.I)
@@ -111,20 +112,35 @@ def unknown_header(above: list[Row], first: Row, most_cells: int) -> Row | None:
     """The titles over the columns though none means anything, so that they are asked about."""
     rows = [row for row in above if not is_remark(row) or _is_commented_header(row, first)]
     fitting = list(takewhile(lambda row: _fits_over(row, first, most_cells), reversed(rows)))
-    if len(fitting) > 1 and all(title_parts(cell)[1] for cell in fitting[0].cells if cell):
-        return fitting[1]  # over a row of units
+    if len(fitting) > 1 and _holds_units(fitting[0]) and _means_nothing(fitting[1]):
+        return fitting[1]
     return fitting[0] if fitting else None
+
+
+def _holds_units(row: Row) -> bool:
+    return all(title_parts(cell)[1] for cell in row.cells if cell)
+
+
+def _means_nothing(row: Row) -> bool:
+    """Such titles only raise a question. Those of a remark, "scale,mm", would cost a column."""
+    return not any(title_meaning(cell) or title_parts(cell)[1] for cell in row.cells)
 
 
 def _is_commented_header(row: Row, first: Row) -> bool:
     """As NumPy writes one. Between spaces, it cannot be told from a remark."""
     are_words = all(re.fullmatch(r"\w{1,40}", cell) for cell in row.cells)
-    return are_words and row.separator != " " and len(row.cells) == len(first.cells) > 1
+    fits = row.separator != " " and len(row.cells) == len(first.cells) > 1
+    return fits and are_words and _means_nothing(row)
+
+
+def _states_the_unit(row: Row) -> bool:
+    """As "units,mm" does. Taken for titles, it would make the first column one of units."""
+    return row.width == 2 and bool({"unit", "units"}.intersection(title_parts(row.cells[0])[0]))
 
 
 def _fits_over(row: Row, first: Row, most_cells: int) -> bool:
     """A header may leave its corner empty, and the first row of data any of its cells."""
-    if numbers_in(row) or is_spoilt_data(row, first):
+    if numbers_in(row) or is_spoilt_data(row, first) or _states_the_unit(row):
         return False
     leaves_corner = len(row.cells) == len(first.cells) and row.width == first.width - 1
     return leaves_corner or first.width <= row.width <= most_cells

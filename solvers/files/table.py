@@ -117,11 +117,12 @@ def file_rows(source: Source, part: str | None, decimal: str | None) -> list[Row
 
 def _check_outline(rows: list[Row]) -> None:
     """The work grows with rows times columns, however few of the cells are there."""
-    longest = max((len(row.cells) for row in rows if not row.commented), default=0)
-    if len(rows) * longest > _MOST_OUTLINE_CELLS:
+    lengths = [len(row.cells) for row in rows if not row.commented]
+    longest = max(lengths, default=0)
+    if len(lengths) * longest > _MOST_OUTLINE_CELLS:
         raise InputError(
-            f"It has {len(rows):,} rows of up to {longest:,} cells, which is over the limit for a "
-            "table. Check the separators."
+            f"It has {len(lengths):,} rows of up to {longest:,} cells, which is over the limit for "
+            "a table. Check the separators."
         )
 
 

@@ -74,6 +74,11 @@ def test_missing_samples_change_no_meaning_and_cost_no_row(file, text, cause):
         read_snapshots(file(text))
 
 
+def test_comments_do_not_count_as_rows_of_a_wide_table(file):
+    text = "# gain\n" * 500 + (",".join(["1+2i"] * 5000) + "\n") * 2
+    np.testing.assert_array_equal(read_snapshots(file(text)), np.full((5000, 2), 1 + 2j))
+
+
 def test_a_cell_may_leave_out_a_part_that_is_zero(file):
     snapshots = read_snapshots(file("1+2j,3j\n-4j,5\n6-1j,0j\n"))
     assert snapshots.tolist() == [[1 + 2j, 3j], [-4j, 5], [6 - 1j, 0]]
