@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from solvers.core.checks import InputError, one_of
@@ -31,8 +32,12 @@ class Row(NamedTuple):
 
     @property
     def width(self) -> int:
-        """Its cells that are not empty."""
+        """How many of its cells are not empty."""
         return sum(map(bool, self.cells))
+
+    @property
+    def number_count(self) -> int:
+        return sum(map(is_numeric, self.cells))
 
 
 def number_in(cell: str, decimal: str = ".") -> tuple[float, str] | None:
@@ -52,6 +57,13 @@ def number_in(cell: str, decimal: str = ".") -> tuple[float, str] | None:
 
 def is_numeric(cell: str) -> bool:
     return bool(number_in(cell) or number_in(cell, ","))
+
+
+def counts_up(numbers: Sequence[int | str] | None, least: int = 2) -> bool:
+    """Whether they go 0, 1, 2 or 1, 2, 3, as values or as text."""
+    texts = [str(number) for number in numbers or ()]
+    counted = ([str(start + k) for k in range(len(texts))] for start in (0, 1))
+    return len(texts) >= least and texts in counted
 
 
 def decimal_mark(cells: list[str]) -> str:
@@ -150,9 +162,9 @@ def _uncut_rows(text: str) -> list[Row]:
 
 def _without_alignment(rows: list[Row]) -> list[Row]:
     """Tabs that only align columns leave empty cells in varying places."""
-    body = [row.cells for row in rows if not row.commented and any(map(is_numeric, row.cells))]
-    lengths = {len(cells) for cells in body}
-    filled = {sum(map(bool, cells)) for cells in body}
+    body = [row for row in rows if not row.commented and any(map(is_numeric, row.cells))]
+    lengths = {len(row.cells) for row in body}
+    filled = {row.width for row in body}
     if len(lengths) > 1 and len(filled) == 1:
         return [row._replace(cells=list(filter(None, row.cells))) for row in rows]
     return rows

@@ -6,11 +6,11 @@ import numpy as np
 
 from solvers.core.checks import InputError
 from solvers.files.accounting import ID, IGNORE, OPEN, Proposal
+from solvers.files.cells import counts_up
 from solvers.files.table import Table
 from solvers.files.titles import ANGLE_UNITS, LENGTH_UNITS, title_parts
 from solvers.files.untitled import (
     could_be_on_a_map,
-    counts_up,
     doubt_about_order,
     has_length_unit,
     proposal_by_order,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import takewhile
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.cells import Row, is_numeric, number_in, split
+from solvers.files.cells import Row, counts_up, is_numeric, number_in, split
 from solvers.files.source import Ambiguous
 from solvers.files.titles import UNITS, title_parts
 from solvers.files.vocabulary import title_meaning
@@ -21,10 +21,6 @@ _SPOILT_NUMBER = re.compile(
 Meaning = Callable[[list[str]], str | None]  # from a title's words
 
 
-def numbers_in(row: Row) -> int:
-    return sum(map(is_numeric, row.cells))
-
-
 def is_remark(row: Row) -> bool:
     """A comment, a rule, a bracket on a line of its own, or columns numbered (1), (2), (3)."""
     filled = list(filter(None, row.cells))
@@ -38,12 +34,8 @@ def _has_spoilt_numbers(row: Row, sound: Row) -> bool:
     pairs = zip(row.cells, sound.cells, strict=False)
     found = [_SPOILT_NUMBER.fullmatch(cell) for cell, other in pairs if cell and is_numeric(other)]
     digits = [match[1] for match in found if match]
-    counts_columns = len(found) > 1 and _counts_up(digits)  # (1), (2), (3)
+    counts_columns = counts_up(digits)  # titles such as #1, #2 or [0], [1]
     return bool(found) and all(found) and not counts_columns
-
-
-def _counts_up(cells: list[str]) -> bool:
-    return any(cells == [str(k + start) for k in range(len(cells))] for start in (0, 1))
 
 
 def _is_named_alike(row: Row, sound: Row) -> bool:
@@ -58,9 +50,8 @@ def _is_named_alike(row: Row, sound: Row) -> bool:
 
 def is_spoilt_data(row: Row, sound: Row) -> bool:
     """For a row without numbers, which at either end of the data could pass for units or a note."""
-    if len(row.cells) == 1 < len(sound.cells):  # such as a page's number
-        return _is_named_alike(row, sound)
-    return _has_spoilt_numbers(row, sound) or _is_named_alike(row, sound)
+    is_lone = len(row.cells) == 1 < len(sound.cells)  # such as a page's number
+    return _is_named_alike(row, sound) or (not is_lone and _has_spoilt_numbers(row, sound))
 
 
 def _named(cells: list[str], meaning: Meaning) -> int:
@@ -101,9 +92,9 @@ def known_header(above: list[Row], first: Row, meaning: Meaning) -> Row | None:
         is_miscut = not fits or row.width < first.width - 1
         if is_miscut and (header := _cut_again(row, first, meaning)):
             return header
-        is_wide_enough = row.width > 1 or numbers_in(first) == 1 or (fits and not row.cells[0])
+        is_wide_enough = row.width > 1 or first.number_count == 1 or (fits and not row.cells[0])
         could_be_header = is_wide_enough and (fits or not row.commented)
-        if could_be_header and _named(row.cells, meaning) > numbers_in(row):
+        if could_be_header and _named(row.cells, meaning) > row.number_count:
             return row
     return None
 
@@ -140,7 +131,7 @@ def _states_the_unit(row: Row) -> bool:
 
 def _fits_over(row: Row, first: Row, most_cells: int) -> bool:
     """A header may leave its corner empty, and the first row of data any of its cells."""
-    if numbers_in(row) or is_spoilt_data(row, first) or _states_the_unit(row):
+    if row.number_count or is_spoilt_data(row, first) or _states_the_unit(row):
         return False
     leaves_corner = len(row.cells) == len(first.cells) and row.width == first.width - 1
     return leaves_corner or first.width <= row.width <= most_cells
@@ -152,7 +143,7 @@ def numbers_the_columns(rows: list[Row], first_row: str | None) -> bool:
         return one_of("first_row", first_row, FIRST_ROWS) == "titles"
     cells = rows[0].cells
     numbers = [cell for cell in cells if is_numeric(cell)]
-    body = [row.cells for row in rows[1:] if numbers_in(row)]
+    body = [row.cells for row in rows[1:] if row.number_count]
     if not body or numbers != [str(k) for k in range(len(numbers))]:
         return False
     if not cells[0] and all(row[0] for row in body) and len(numbers) > 1:
@@ -179,7 +170,7 @@ def _starts_with_row_names(body: list[Row]) -> bool:
         return False
     names = [row.cells[0] for row in body]
     has_points = any("." in cell for row in body for cell in row.cells)  # so no decimal commas
-    return (_counts_up(names) and has_points) or not any(map(is_numeric, names))
+    return (counts_up(names) and has_points) or not any(map(is_numeric, names))
 
 
 def fitted_titles(titles: list[str], body: list[Row], header: Row) -> list[str]:

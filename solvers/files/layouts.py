@@ -3,11 +3,11 @@
 from itertools import zip_longest
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.cells import Row, is_numeric, number_in
+from solvers.files.cells import Row, counts_up, is_numeric, number_in
 from solvers.files.source import Ambiguous
 from solvers.files.table import Table, table_of
 from solvers.files.titles import title_parts
-from solvers.files.untitled import counts_up, numbered_stem, untitled_columns
+from solvers.files.untitled import numbered_stem, untitled_columns
 from solvers.files.vocabulary import coordinate_named, is_id
 from solvers.geometry import MAX_ELEMENTS
 
@@ -43,9 +43,7 @@ def _table_of_titled_rows(rows: list[Row]) -> Table | None:
     if numbered_stem([row.cells[0] for row in data]) is not None:
         return None  # elements named X1, X2
     length = max(len(row.cells) for row in titled)
-    data = [
-        row for row in data if row in titled or 2 * sum(map(is_numeric, row.cells)) >= length - 1
-    ]
+    data = [row for row in data if row in titled or 2 * row.number_count >= length - 1]
     check_count(length - 2)
     titles, *columns = (
         list(cells) for cells in zip_longest(*(row.cells for row in data), fillvalue="")

@@ -17,11 +17,10 @@ from solvers.files.accounting import (
     settled_roles,
 )
 from solvers.files.arrays import ARRAY_FORMATS, arrays_in
-from solvers.files.cells import text_rows
+from solvers.files.cells import counts_up, text_rows
 from solvers.files.source import Ambiguous, PathLike, Source, about, load
 from solvers.files.table import Table, file_rows, table_of
 from solvers.files.titles import title_parts
-from solvers.files.untitled import counts_up
 
 ROLES = {SENSOR: "Samples", IGNORE: "Ignore"}
 TIME_LAYOUTS = {"rows": "One row a time step", "columns": "One column a time step"}

@@ -10,7 +10,7 @@ from itertools import filterfalse
 
 from solvers.core.checks import InputError, quoted
 from solvers.files.accounting import chosen_part, part_question
-from solvers.files.cells import is_numeric, number_in
+from solvers.files.cells import counts_up, is_numeric, number_in
 from solvers.files.documents import Document, Tree
 from solvers.files.layouts import check_count
 from solvers.files.matlab_reader import UNREADABLE
@@ -28,7 +28,6 @@ from solvers.files.trees import (
     shape_of,
     table_from,
 )
-from solvers.files.untitled import counts_up
 from solvers.files.vocabulary import (
     is_id,
     is_other,
@@ -177,10 +176,14 @@ def _side_by_side(level: dict[str, Tree]) -> dict[str, Tree]:
     return columns
 
 
+def _stem(key: str) -> str:
+    return key.rstrip("0123456789")
+
+
 def _by_name(level: dict[str, Tree], place: Place) -> tuple[list[Tree], bool]:
     """A level's entries as records, if they are alike; and whether they surely are elements."""
     entries = {key: value for key, value in level.items() if not isinstance(value, str)}
-    stems = {key.rstrip("0123456789") for key in entries}
+    stems = set(map(_stem, entries))
     if len(entries) < 2:
         return [], False
     is_numbered = len(stems) == 1 and (stems == {""} or not is_other(title_parts(min(stems))[0]))
@@ -195,7 +198,7 @@ def _by_name(level: dict[str, Tree], place: Place) -> tuple[list[Tree], bool]:
     else:
         return [], False
     # Beside m2: [1, 2], m1: null is an element without a position, to be named when it is read.
-    numbered = {key for key in level if key[-1:].isdigit() and key.rstrip("0123456789") in stems}
+    numbered = {key for key in level if key != _stem(key) and _stem(key) in stems}
     keys = [key for key in level if key in records or key in numbered]
     return [records.get(key, {"name": f"{key}:"}) for key in keys], is_sure
 

@@ -14,7 +14,6 @@ from solvers.files.headers import (
     is_remark,
     is_spoilt_data,
     known_header,
-    numbers_in,
     numbers_the_columns,
     unknown_header,
 )
@@ -129,7 +128,7 @@ def _check_outline(rows: list[Row]) -> None:
 def table_of(rows: list[Row], meaning: Meaning, first_row: str | None = None) -> Table:
     """No row that could be data is dropped: a faulty one stays, to be named when it is read."""
     _check_outline(rows)
-    counts = [0 if row.commented else numbers_in(row) for row in rows]
+    counts = [0 if row.commented else row.number_count for row in rows]
     tally = Counter(filter(None, counts))
     if not tally:
         raise InputError("It holds no rows of numbers.")

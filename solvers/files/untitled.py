@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.checks import Array, one_of
 from solvers.files.accounting import ID, IGNORE, OPEN, Proposal
-from solvers.files.cells import is_numeric
+from solvers.files.cells import counts_up, is_numeric
 from solvers.files.frames import is_earth_centred
 from solvers.files.source import Ambiguous
 from solvers.files.table import Table
@@ -33,12 +33,6 @@ def numbered_stem(titles: list[str]) -> str | None:
     if len(found) < max(len(titles), 1) or len({match[1] for match in found}) > 1:
         return None
     return found[0][1] if counts_up([int(match[2]) for match in found], least=1) else None
-
-
-def counts_up(numbers: list[int] | None, least: int = 2) -> bool:
-    if numbers is None or len(numbers) < least or numbers[0] not in (0, 1):
-        return False
-    return numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
 def untitled_columns(table: Table) -> list[int] | None:
