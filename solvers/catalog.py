@@ -8,7 +8,7 @@ from solvers.robust import studies as robust
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import Study
 from solvers.selection import studies as selection
-from solvers.thinning import studies as thinning
+from solvers.thinning.scenario import studies as thinning
 
 _PROBLEMS: list[tuple[type[Scenario], Mapping[str, Study]]] = [
     (selection.SelectionScenario, selection.STUDIES),

@@ -21,7 +21,7 @@ from solvers.robust.scenario import RobustScenario
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Scenario
 from solvers.scenarios.solving import Outcome, checked_outcome
-from solvers.thinning.scenario import ThinningScenario
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 WEIGHT_FORMS = (
     "weights are w; excitations are conj(w), for tools that sum excitation times exp(+j 2 pi p.u)"

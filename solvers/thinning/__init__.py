@@ -3,6 +3,6 @@
 from solvers.thinning.equal.methods import equal_amplitude
 from solvers.thinning.free.methods import place
 from solvers.thinning.methods import thin
-from solvers.thinning.scenario import ThinningScenario
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 __all__ = ["ThinningScenario", "equal_amplitude", "place", "thin"]

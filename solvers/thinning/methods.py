@@ -9,13 +9,13 @@ from solvers.core.design import Design, Steps, finish
 from solvers.elements import Element
 from solvers.masks import Mask
 from solvers.scenarios.scenario import Method
-from solvers.thinning import claims
-from solvers.thinning.iterative_fft import iterative_fft
-from solvers.thinning.preparing import prepare
-from solvers.thinning.problem import Problem, ThinnedDesign
-from solvers.thinning.reweighted_l1 import reweighted_l1
-from solvers.thinning.search import search
-from solvers.thinning.soft_threshold import ALGORITHMS, Options, ladder, soft_threshold
+from solvers.thinning.baselines.iterative_fft import iterative_fft
+from solvers.thinning.baselines.reweighted_l1 import reweighted_l1
+from solvers.thinning.gauss_newton.search import search
+from solvers.thinning.paper.soft_threshold import ALGORITHMS, Options, ladder, soft_threshold
+from solvers.thinning.problem import report as claims
+from solvers.thinning.problem.problem import Problem, ThinnedDesign
+from solvers.thinning.problem.validation import prepare
 
 _PAPER_INPUTS = ("mode", "sparsity", "front_ends", "as_printed", "keep_aperture")
 METHODS = {

@@ -4,7 +4,7 @@ from dashboard.live.page import Page
 from dashboard.pages.thinning.controls import ThinningControls
 from dashboard.pages.thinning.plots import thinning_plots
 from dashboard.pages.thinning.sentence import thinning_sentence
-from solvers.thinning.scenario import ThinningScenario
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 PAGE = Page(
     ThinningScenario,

@@ -7,7 +7,7 @@ from dashboard.plots.elements import FORCING_TIP, element_map, forced_marks
 from dashboard.plots.model import Axis, Plot, round_limits, trace
 from solvers.scenarios.scenario import MAIN_ROLES
 from solvers.scenarios.solving import Outcome
-from solvers.thinning.scenario import ThinningScenario
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 
 def candidate_map(outcome: Outcome) -> Plot:

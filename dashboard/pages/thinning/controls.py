@@ -10,7 +10,7 @@ from dashboard.widgets.gestures import next_forcing, toggled_notch
 from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.free.problem import PlacedDesign
-from solvers.thinning.scenario import ThinningScenario
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 MOST_LISTED = 150
 

@@ -8,8 +8,8 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER
 from solvers.scenarios.solving import Outcome
-from solvers.thinning.iterative_fft import RESTART
-from solvers.thinning.soft_threshold import ALGORITHMS
+from solvers.thinning.baselines.iterative_fft import RESTART
+from solvers.thinning.paper.soft_threshold import ALGORITHMS
 
 # The methods count in rounds, transforms or swaps, which cannot share an axis.
 SHARE_OF_RUN = Axis("Share of each method's run (%)", (-2, 102))

@@ -20,9 +20,9 @@ from solvers.core.design import Design
 from solvers.geometry import ZENITH
 from solvers.scenarios.scenario import PAPER
 from solvers.scenarios.solving import Outcome
-from solvers.thinning.problem import ROUNDING_DB
-from solvers.thinning.scenario import ThinningScenario, masked
-from solvers.thinning.steered import SteeredCut
+from solvers.thinning.problem.cuts import SteeredCut
+from solvers.thinning.problem.problem import ROUNDING_DB
+from solvers.thinning.scenario.scenario import ThinningScenario, masked
 
 
 def _cut(outcome: Outcome, design: Design | None = None) -> SteeredCut:

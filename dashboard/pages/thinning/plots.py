@@ -12,7 +12,7 @@ from dashboard.plots.elements import element_map
 from dashboard.plots.model import Plot, trace
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.free.problem import PlacingProblem
-from solvers.thinning.scenario import masked
+from solvers.thinning.scenario.scenario import masked
 
 
 def _placed_map(outcome: Outcome) -> Plot:

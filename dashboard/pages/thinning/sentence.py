@@ -4,11 +4,11 @@ from dashboard.plots.labels import degrees
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
-from solvers.thinning.claims import covered
 from solvers.thinning.equal import claims as equal_claims
 from solvers.thinning.free.problem import PlacedDesign
-from solvers.thinning.problem import ROUNDING_DB, Problem, is_inside
-from solvers.thinning.scenario import ThinningScenario, masked
+from solvers.thinning.problem.problem import ROUNDING_DB, Problem, is_inside
+from solvers.thinning.problem.report import covered
+from solvers.thinning.scenario.scenario import ThinningScenario, masked
 
 
 def thinning_sentence(outcome: Outcome) -> str:

@@ -17,7 +17,7 @@ from solvers.scenarios.mask_inputs import (
     with_cell,
     with_side_level,
 )
-from solvers.thinning.scenario import ThinningScenario
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 FIRST_RIPPLE_DB = 1.0
 Edge = tuple[int, int]  # a row, and 0 for its start or 1 for its stop

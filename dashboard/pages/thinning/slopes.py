@@ -8,7 +8,7 @@ from dashboard.plots.model import LIMIT, Handle, Trace, trace
 from solvers.core.checks import Array
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Sector
 from solvers.scenarios.mask_inputs import Table
-from solvers.thinning.tables import END_DB, sloped_sectors
+from solvers.thinning.scenario.tables import END_DB, sloped_sectors
 
 EDGE_STEP_DEG = 0.1
 BESIDE_DB = 5.0  # an edge's handle stands this far from the bound, whose own handle is there

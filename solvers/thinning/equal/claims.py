@@ -9,10 +9,10 @@ from solvers.beams.lobes import NEAR_DB, peak_lobe
 from solvers.beams.metrics import amplitude_db, directivity_db, white_noise_gain_db
 from solvers.beams.patterns import pattern_towards
 from solvers.core.checks import Array
-from solvers.thinning.candidates import min_spacing_wl
 from solvers.thinning.equal.check import highest_side_lobe
 from solvers.thinning.equal.problem import EqualProblem
-from solvers.thinning.scanning import scan_words
+from solvers.thinning.problem.candidates import min_spacing_wl
+from solvers.thinning.problem.scan_range import scan_words
 
 MOST_WITH_DIRECTIVITY = 3200  # elements kept; it takes a table of every pair
 MOST_QUICK = 400  # elements kept; beyond it, the whole sphere is left to the finished design

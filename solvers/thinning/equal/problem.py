@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 from solvers.core.checks import Array, InputError, forced_flags, whole_number
 from solvers.elements import Element, element_gains
 from solvers.geometry import plane_axes, principal_axes
-from solvers.thinning.candidates import checked_candidates, one_or_two
-from solvers.thinning.envelope import Envelope
-from solvers.thinning.scanning import checked_scan_deg
+from solvers.thinning.problem.candidates import checked_candidates, one_or_two
+from solvers.thinning.problem.scan_loss import Envelope
+from solvers.thinning.problem.scan_range import checked_scan_deg
 
 MOST_CANDIDATES = 10_000
 MOST_PLANE_AREA_WL2 = 10_000.0  # the search's grid, and the check's, grow with it

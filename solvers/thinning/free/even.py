@@ -8,11 +8,11 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
-from solvers.thinning.feasibility import attempts
 from solvers.thinning.free.problem import PlacingProblem, even_lattice
 from solvers.thinning.free.record import Record
-from solvers.thinning.problem import verdict
-from solvers.thinning.progress import Progress, Work
+from solvers.thinning.gauss_newton.feasibility import attempts
+from solvers.thinning.gauss_newton.progress import Progress, Work
+from solvers.thinning.problem.problem import verdict
 
 WIDEST_PITCH_WL = 1.0  # wider, a grating lobe is in view
 LINE_PITCHES = 26

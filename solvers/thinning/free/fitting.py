@@ -13,12 +13,12 @@ from scipy.spatial.distance import pdist
 
 from solvers.core.checks import Array
 from solvers.geometry import phasors
-from solvers.thinning.dynamic_range import window_misses, window_rows
 from solvers.thinning.free.problem import PlacingProblem
-from solvers.thinning.model import NORM_MARGIN, design_directions, scaled_limits
-from solvers.thinning.newton import NORM_PRICE, fill_misses, judge
-from solvers.thinning.progress import Progress, Work
-from solvers.thinning.symmetry import Symmetry
+from solvers.thinning.gauss_newton.dynamic_range import window_misses, window_rows
+from solvers.thinning.gauss_newton.progress import Progress, Work
+from solvers.thinning.gauss_newton.step import NORM_PRICE, fill_misses, judge
+from solvers.thinning.problem.sampled_mask import NORM_MARGIN, design_directions, scaled_limits
+from solvers.thinning.problem.symmetry import Symmetry
 
 LINE_DENSITY = 20  # samples a beamwidth
 PLANE_DENSITY = 8

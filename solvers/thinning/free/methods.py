@@ -8,7 +8,6 @@ from solvers.core.design import Steps, finish
 from solvers.elements import Element
 from solvers.masks import Mask
 from solvers.scenarios.scenario import Method
-from solvers.thinning.claims import claimed
 from solvers.thinning.free.even import evenly_spaced
 from solvers.thinning.free.problem import (
     PlacedDesign,
@@ -18,6 +17,7 @@ from solvers.thinning.free.problem import (
     scan_limit_metrics,
 )
 from solvers.thinning.free.search import free_search
+from solvers.thinning.problem.report import claimed
 
 METHODS = {"even": Method("Even spacing"), "free": Method("Free search")}
 

@@ -10,10 +10,10 @@ from solvers.core.design import Design, Status
 from solvers.elements import Element, field_of
 from solvers.geometry import as_positions, rectangle
 from solvers.masks import Mask
-from solvers.thinning.candidates import one_or_two
-from solvers.thinning.preparing import check_scan, prepare
-from solvers.thinning.problem import Problem, ThinnedDesign, is_inside
-from solvers.thinning.scanning import MOST_SCAN_DEG
+from solvers.thinning.problem.candidates import one_or_two
+from solvers.thinning.problem.problem import Problem, ThinnedDesign, is_inside
+from solvers.thinning.problem.scan_range import MOST_SCAN_DEG
+from solvers.thinning.problem.validation import check_scan, prepare
 
 LEAST_SPACING_WL = 0.1
 LONGEST_LINE_WL = 100.0

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.core.design import Status
 from solvers.thinning.free.problem import PlacedDesign
-from solvers.thinning.progress import Meter, Progress
+from solvers.thinning.gauss_newton.progress import Meter, Progress
 
 
 @dataclass

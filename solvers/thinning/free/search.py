@@ -7,7 +7,6 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
-from solvers.thinning.feasibility import MOST_MENDS, attempts
 from solvers.thinning.free.even import even_designs
 from solvers.thinning.free.fitting import Layout, Samples, fit, samples_for
 from solvers.thinning.free.problem import (
@@ -17,11 +16,12 @@ from solvers.thinning.free.problem import (
     fullest_lattice,
 )
 from solvers.thinning.free.record import Record
-from solvers.thinning.model import MAIN_SCALE, main_lobe_level
-from solvers.thinning.progress import Progress, Work
-from solvers.thinning.search import search
-from solvers.thinning.starts import first_design
-from solvers.thinning.symmetry import symmetries
+from solvers.thinning.gauss_newton.feasibility import MOST_MENDS, attempts
+from solvers.thinning.gauss_newton.progress import Progress, Work
+from solvers.thinning.gauss_newton.search import search
+from solvers.thinning.gauss_newton.starts import first_design
+from solvers.thinning.problem.sampled_mask import MAIN_SCALE, main_lobe_level
+from solvers.thinning.problem.symmetry import symmetries
 
 LINE_BUDGET_US = 3.5e6
 PLANE_BUDGET_US = 8e6

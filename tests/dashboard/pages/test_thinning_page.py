@@ -8,7 +8,8 @@ import pytest
 from dashboard.pages import controls_of, view_of
 from dashboard.pages.thinning.sentence import thinning_sentence
 from solvers import Status, solve
-from solvers.thinning import ThinningScenario, search
+from solvers.thinning import ThinningScenario
+from solvers.thinning.gauss_newton import search
 from tests.solvers.thinning.dense import line_level_db, sines
 
 SEED = 77  # keeps these short searches apart from other tests' in the cache of designs

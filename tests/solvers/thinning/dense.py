@@ -3,10 +3,11 @@
 import numpy as np
 
 from solvers.masks import Mask, Ring, Sector
-from solvers.thinning import ThinningScenario, search
+from solvers.thinning import ThinningScenario
 from solvers.thinning.equal import baselines
 from solvers.thinning.equal import search as tabu_search
 from solvers.thinning.free import search as free_search
+from solvers.thinning.gauss_newton import search
 
 COSECANT = Mask([Sector(10, 50, 1, -1, cosecant=True), Sector(-90, -2, -25), Sector(62, 90, -25)])
 

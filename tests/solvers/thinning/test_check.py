@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from solvers import InputError
 from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
-from solvers.thinning import ThinningScenario, claims, thin
-from solvers.thinning.preparing import prepare
+from solvers.thinning import ThinningScenario, thin
+from solvers.thinning.problem import report as claims
+from solvers.thinning.problem.validation import prepare
 from tests.solvers.thinning.dense import beam, dense_excess_db, example, sphere
 
 

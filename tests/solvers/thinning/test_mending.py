@@ -5,10 +5,11 @@ import pytest
 from solvers import Status
 from solvers.core.design import finish
 from solvers.masks import Mask, Sector
-from solvers.thinning import ThinningScenario, search, thin
-from solvers.thinning.preparing import prepare
-from solvers.thinning.presets import IRREGULAR_LINES_WL
-from solvers.thinning.presets import beam as beam_table
+from solvers.thinning import ThinningScenario, thin
+from solvers.thinning.gauss_newton import search
+from solvers.thinning.problem.validation import prepare
+from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL
+from solvers.thinning.scenario.presets import beam as beam_table
 from tests.solvers.thinning.dense import beam, dense_excess_db
 
 
@@ -36,7 +37,7 @@ def test_the_last_design_stands_in_with_true_figures_while_none_meets_the_new_ma
 
 
 def test_a_half_done_mend_is_nearer_to_the_mask_than_the_last_design(quick, monkeypatch):
-    monkeypatch.setattr("solvers.thinning.search.STAND_IN_US", 3000)
+    monkeypatch.setattr("solvers.thinning.gauss_newton.search.STAND_IN_US", 3000)
     before = ThinningScenario()
     last = finish(before.steps(before.problem(), "newton"))
     after = before.copy(mask=beam_table(25, 30, -30, 0.3845))

@@ -9,8 +9,8 @@ from solvers import InputError
 from solvers.geometry import line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
-from solvers.thinning.preparing import prepare
-from solvers.thinning.steered import SteeredCut
+from solvers.thinning.problem.cuts import SteeredCut
+from solvers.thinning.problem.validation import prepare
 from tests.solvers.thinning.dense import line_level_db, pencil, sines
 
 

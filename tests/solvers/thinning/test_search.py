@@ -5,8 +5,9 @@ import pytest
 
 from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
-from solvers.thinning import search, thin
-from solvers.thinning.preparing import prepare
+from solvers.thinning import thin
+from solvers.thinning.gauss_newton import search
+from solvers.thinning.problem.validation import prepare
 from tests.solvers.thinning.dense import beam, chebyshev_db, dense_excess_db, example, pencil
 
 

@@ -11,7 +11,7 @@ from solvers import InputError
 from solvers.geometry import circle, line
 from solvers.masks import Mask, Sector
 from solvers.thinning import thin
-from solvers.thinning.preparing import prepare
+from solvers.thinning.problem.validation import prepare
 from tests.solvers.thinning.dense import COSECANT, beam, dense_excess_db, pencil
 
 pytestmark = pytest.mark.usefixtures("quick")

@@ -8,9 +8,9 @@ from solvers import Status
 from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
-from solvers.thinning.easing import transition_range, with_transition
-from solvers.thinning.preparing import prepare
-from solvers.thinning.search import search
+from solvers.thinning.gauss_newton.search import search
+from solvers.thinning.problem.mask_relaxations import transition_range, with_transition
+from solvers.thinning.problem.validation import prepare
 from tests.solvers.thinning.dense import beam, chebyshev_db, dense_excess_db, pencil
 
 FLAT_TOP = Mask([Ring(0, 0.2, 0, -1.72), Ring(0.4, 1, -26.68)])

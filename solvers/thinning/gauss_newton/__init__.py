@@ -1,0 +1,1 @@
+"""The recommended method, Gauss-Newton with pruning, swaps and restarts."""

@@ -1,0 +1,212 @@
+"""The moves of the search: start, sparsify, grow, prune and swap, each ending in a polish."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.core.checks import Array
+from solvers.thinning.gauss_newton.progress import Progress, Work, cost_us
+from solvers.thinning.gauss_newton.step import descend, linearised
+from solvers.thinning.problem.sampled_mask import MAIN_SCALE, Fit, Model, main_lobe_level
+
+DELETIONS_TRIED = 4
+SPARSIFY_ROUNDS = 14
+MOST_REFUSED = 8  # newcomers in a row
+HOPELESS_SHARE = 0.3  # of the smallest weight that a cap allows
+
+
+def fitted(model: Model, kept: Array, rng: np.random.Generator | None = None) -> Fit:
+    """Least squares to the middle of the main lobe. `rng` gives that a smooth random phase."""
+    main = model.limits[MAIN_SCALE] > 0
+    level = main_lobe_level(model.limits)
+    phase = np.zeros(len(level))
+    if rng is not None and model.is_complex:
+        u = model.towards[:, 0]
+        if model.symmetry.kind != "real":
+            u = u - u[main].mean()
+        reach = max(np.abs(u[main]).max(), 1e-9)
+        bent = u * np.abs(u) if model.symmetry.kind == "real" else u**2  # real weights: odd phase
+        phase = rng.uniform(-0.3, 0.3) * u + rng.uniform(-0.08, 0.08) * bent / reach
+        phase *= 2 * np.pi * model.problem.coverage.aperture_wl
+    target = (level * [np.cos(phase), np.sin(phase)])[: model.table.shape[1]]
+    live = np.flatnonzero(kept[model.owner])
+    unknowns = np.zeros(len(model.owner))
+    gram = model.gram[np.ix_(live, live)]
+    gram.flat[:: len(live) + 1] += 1e-3 * gram.diagonal().mean()
+    unknowns[live] = np.linalg.solve(gram, model.cell * np.tensordot(model.table, target, 2)[live])
+    return Fit(unknowns, kept)
+
+
+def _without_small(model: Model, fit: Fit, share: float) -> Fit:
+    power = model.orbit_power(fit.unknowns)
+    kept = fit.kept & (power >= share**2 * power.max()) | model.forced
+    return Fit(fit.unknowns * kept[model.owner], kept)
+
+
+def sparsify(model: Model, fit: Fit, strength: float, rng: np.random.Generator | None) -> Work[Fit]:
+    """Re-weighted ridge rounds, which minimise strength × Σ size × log(|c|² + ε²) as ε falls."""
+    luck = 1 if rng is None else np.exp(rng.uniform(0.05, 0.6) * rng.standard_normal(len(fit.kept)))
+    for turn, softness in enumerate(np.geomspace(0.2, 0.003, SPARSIFY_ROUNDS)):
+        power = model.orbit_power(fit.unknowns)
+        prices = (
+            strength * model.sizes * ~model.forced / (power + softness**2 * power.max() + 1e-300)
+        )
+        fit = yield from descend(model, fit, 5, prices * (luck if turn < 3 else 1))
+        fit = _without_small(model, fit, 0.001)
+    fit = _without_small(model, fit, 0.003)
+    if model.problem.max_dynamic_range < np.inf:
+        fit = yield from _without_hopeless(model, fit)
+    return fit
+
+
+def _without_hopeless(model: Model, fit: Fit) -> Work[Fit]:
+    """Drop the orbits that are far too small for the cap on dynamic range."""
+    kept = _without_small(model, fit, HOPELESS_SHARE / model.problem.max_dynamic_range).kept
+    if not (gone := np.flatnonzero(fit.kept & ~kept)).size:
+        return fit
+    _, inverse = yield from _worth(model, fit)
+    return _deleted(model, fit, gone, inverse)
+
+
+def _worth(model: Model, fit: Fit) -> Work[tuple[Array, Array]]:
+    """For each element: what deleting a kept orbit costs, or adding a dropped one gains.
+
+    Also returns the inverse Gauss-Newton matrix of the kept unknowns.
+    """
+    gradient, matrix = linearised(model, fit.unknowns)
+    matrix += 0.03 * model.gram
+    matrix.flat[:: len(matrix) + 1] += 1e-5 * matrix.diagonal().mean()
+    live = fit.kept[model.owner]
+    worth = np.empty(len(model.owner))
+    inverse = np.linalg.inv(matrix[live][:, live])
+    across = matrix[~live][:, live]
+    worth[live] = fit.unknowns[live] ** 2 / inverse.diagonal()
+    worth[~live] = gradient[~live] ** 2 / (
+        matrix.diagonal()[~live] - (across @ inverse * across).sum(axis=1)
+    )
+    products = model.table.size * (4 + len(matrix) / 40) + len(matrix) * len(inverse) ** 2
+    yield Progress(2 * cost_us(products))
+    return np.bincount(model.owner, worth) / model.sizes, inverse
+
+
+def _deleted(model: Model, fit: Fit, orbits: Array, inverse: Array) -> Fit:
+    """Delete orbits, with the move of the others that makes up for it best."""
+    live = np.flatnonzero(fit.kept[model.owner])
+    kept = fit.kept.copy()
+    kept[orbits] = False
+    gone = np.flatnonzero(~kept[model.owner[live]])
+    unknowns = fit.unknowns.copy()
+    unknowns[live] -= inverse[:, gone] @ np.linalg.solve(
+        inverse[gone][:, gone], unknowns[live[gone]]
+    )
+    return Fit(unknowns * kept[model.owner], kept)
+
+
+def _ranked(worth: Array, allowed: Array) -> Array:
+    return np.flatnonzero(allowed)[np.argsort(worth[allowed], kind="stable")]
+
+
+def growth(model: Model, fit: Fit) -> Iterator[Progress]:
+    """Polish; while the mask is missed, add the most useful orbits, more of them each time.
+
+    Yields each polished fit.
+    """
+    if model.problem.max_dynamic_range < np.inf:
+        yield from _capped_growth(model, fit)
+        return
+    batch = 1.0
+    while True:
+        fit = yield from descend(model, fit)
+        yield Progress(fit=fit)
+        if fit.passes or fit.kept.all():
+            return
+        worth, _ = yield from _worth(model, fit)
+        kept = fit.kept.copy()
+        kept[_ranked(-worth, ~kept)[: int(batch)]] = True
+        fit = Fit(fit.unknowns, kept)
+        batch *= 1.4
+
+
+def _capped_growth(model: Model, fit: Fit) -> Iterator[Progress]:
+    """Under a cap a newcomer cannot be small, and may do harm; then it is turned away."""
+    fit = yield from descend(model, fit)
+    yield Progress(fit=fit)
+    lowest_loss = fit.loss
+    refused = np.zeros_like(fit.kept)
+    batch = 1.0
+    while not fit.passes and refused.sum() < MOST_REFUSED and (~fit.kept & ~refused).any():
+        worth, _ = yield from _worth(model, fit)
+        newcomers = _ranked(-worth, ~fit.kept & ~refused)[: int(batch)]
+        kept = fit.kept.copy()
+        kept[newcomers] = True
+        trial = yield from descend(model, Fit(fit.unknowns, kept))
+        if trial.passes or trial.loss < 1.5 * lowest_loss:
+            batch = 1.2 * batch if trial.loss < lowest_loss else 1.0
+            fit = trial
+            lowest_loss = min(lowest_loss, trial.loss)
+            refused[:] = False
+            yield Progress(fit=fit)
+        else:
+            refused[newcomers[0]] = len(newcomers) == 1
+            batch = 1.0
+
+
+def grow(model: Model, fit: Fit) -> Work[Fit]:
+    """The last fit of `growth`."""
+    for step in growth(model, fit):
+        if step.fit is None:
+            yield step
+        else:
+            fit = step.fit
+    return fit
+
+
+def _swapped(model: Model, fit: Fit, banned: list[int], most: int, swaps: int) -> Work[Fit]:
+    """Add the best outsider and drop the cheapest members, until fewer than `most` pass."""
+    for _ in range(swaps):
+        worth, inverse = yield from _worth(model, fit)
+        outsiders = ~fit.kept
+        outsiders[banned[-3:]] = False
+        if not outsiders.any():
+            break
+        newcomer = _ranked(-worth, outsiders)[0]
+        kept = fit.kept.copy()
+        kept[newcomer] = True
+        fit = yield from descend(model, Fit(fit.unknowns, kept), 12)
+        while model.elements(fit) >= most:
+            worth, inverse = yield from _worth(model, fit)
+            members = fit.kept & ~model.forced
+            members[newcomer] = False
+            if not members.any():
+                return fit._replace(passes=False)
+            banned.append(_ranked(worth, members)[0])
+            fit = yield from descend(model, _deleted(model, fit, np.array(banned[-1:]), inverse))
+        if fit.passes:
+            break
+    return fit
+
+
+def prune(model: Model, fit: Fit, swaps: int, tries: int = DELETIONS_TRIED) -> Iterator[Progress]:
+    """Delete orbits while a polish, or some swaps, restore the mask. Yields each smaller fit."""
+    batch = 1
+    while fit.kept.sum() > 1 and (fit.kept & ~model.forced).any():
+        worth, inverse = yield from _worth(model, fit)
+        cheapest = _ranked(worth, fit.kept & ~model.forced)
+        batch = min(batch, max(len(cheapest) // 8, 1))
+        failures = []
+        for orbits in [cheapest[:batch]] if batch > 1 else cheapest[:tries, None]:
+            trial = yield from descend(model, _deleted(model, fit, orbits, inverse))
+            if trial.passes:
+                break
+            failures.append((trial, orbits[0]))
+        if not trial.passes and batch > 1:
+            batch //= 2
+            continue
+        if not trial.passes:
+            nearest, orbit = min(failures, key=lambda failure: failure[0].loss)
+            trial = yield from _swapped(model, nearest, [orbit], model.elements(fit), swaps)
+            if not trial.passes:
+                return
+        fit = trial
+        batch = 1 if failures else 2 * batch
+        yield Progress(fit=fit)

@@ -1,0 +1,208 @@
+"""The recommended method: Gauss-Newton with pruning, swaps and restarts.
+
+It looks for the fewest elements whose pattern stays inside the mask, with a floor on white-noise
+gain and a cap on dynamic range. Only designs that pass the problem's dense check are ever kept.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from solvers.core.design import Design, Status, Steps
+from solvers.thinning.gauss_newton.feasibility import (
+    SMALL_ENTRIES,
+    Attempt,
+    attempts,
+    portfolio,
+    tight_attempt,
+    verified,
+)
+from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
+from solvers.thinning.gauss_newton.relaxation import Nearest, cap_shortfall, shortfall
+from solvers.thinning.gauss_newton.starts import combs, from_comb, pruning, restart
+from solvers.thinning.gauss_newton.warm_start import mend
+from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.sampled_mask import Model, build_model
+
+SMALL_BUDGET_US = 1.7e6
+LARGE_BUDGET_US = 4.0e6
+CAPPED_BUDGET_US = 2.6e6
+MOST_RESTARTS = 120
+STAND_IN_US = 8_000  # the work after which a mend is shown as it stands
+COMB_SHARE = 0.15  # of the budget, on top of it
+NEAR_MISS_DB = 3.0  # the margins of the coarsest samples come to less than this
+
+
+def search(problem: Problem, seed: int, previous: Design | None = None) -> Steps:
+    """`previous` is only mended and shown; the result depends on the problem and the seed alone.
+
+    A mend that takes long is shown half done, with its true figures, and so the next move of a drag
+    carries it on.
+    """
+    if previous is not None and previous.weights.shape != problem.forced_in.shape:
+        previous = None
+    stand_in = None if previous is None else previous.weights.conj() * ~problem.forced_out
+    is_shown = False
+    waited_us = 0.0
+    for step in _searching(problem, seed, previous):
+        waited_us += step.cost_us
+        if step.draft is not None:
+            stand_in = step.draft
+            continue
+        design = step.design
+        if design is None and not is_shown and stand_in is not None and waited_us >= STAND_IN_US:
+            design = problem.design(stand_in, Status.RUNNING)
+        is_shown = is_shown or design is not None
+        yield design
+
+
+@dataclass(kw_only=True)
+class _Ledger(Meter):
+    """The best design so far, and the work that has gone into it."""
+
+    problem: Problem
+    best: Design  # it breaks a cap on dynamic range until another is found
+    mended: Design | None  # on show until the search does as well
+    budget_us: float
+    record: list[tuple[int, float]] = field(default_factory=list)  # steps, and elements by then
+
+    def current(self, status: Status) -> Design:
+        steps, elements = np.array([*self.record, (self.steps, self.best.metrics["elements"])]).T
+        history = {"search_step": steps, "search_elements": elements}
+        return replace(self.best, status=status, history=history)
+
+    def offer(self, design: Design | None) -> Progress:
+        """Keep a better design, and show it unless the mended one is smaller."""
+        if design is None or self._rank(design) >= self._rank(self.best):
+            return Progress()
+        if self.record:
+            self.record.append((self.steps, self.best.metrics["elements"]))
+        self.best = design
+        self.record.append((self.steps, design.metrics["elements"]))
+        if self.mended is not None and len(self.mended.active) < len(design.active):
+            return Progress()
+        return Progress(design=self.current(Status.RUNNING))
+
+    def _rank(self, design: Design) -> tuple[bool, float, float]:
+        metrics = design.metrics
+        return not self.problem.holds_cap(metrics), metrics["elements"], metrics["dynamic_range"]
+
+
+def _searching(problem: Problem, seed: int, previous: Design | None) -> Iterator[Progress]:
+    mended = None
+    if previous is not None:
+        mended = yield from mend(problem, previous)
+        yield Progress(design=mended)
+    # Few elements can hold a cap that all of them cannot, so the whole array is tried without it.
+    is_capped = problem.max_dynamic_range < np.inf
+    uncapped = replace(problem, max_dynamic_range=np.inf) if is_capped else problem
+    nearest = Nearest(uncapped)
+    model, _, design = yield from _whole_array(uncapped, nearest)
+    if design is None:
+        yield Progress(design=nearest.design)
+        missed = yield from shortfall(uncapped, nearest)
+        if is_capped and missed.warnings:
+            missed = replace(missed, warnings=(f"{missed.warnings[0]} That leaves out the cap.",))
+        yield Progress(design=missed)
+        return
+    model = replace(model, problem=problem)
+    budget_us = SMALL_BUDGET_US if model.table.size <= SMALL_ENTRIES else LARGE_BUDGET_US
+    if is_capped:
+        budget_us = min(budget_us, CAPPED_BUDGET_US)
+    ledger = _Ledger(problem=problem, best=design, mended=mended, budget_us=budget_us)
+    if model.is_tight:  # no start from afar comes so close to the bounds
+        yield from _follow(pruning(model, design), model, ledger, budget_us)
+    else:
+        yield from _restarts(model, seed, ledger)
+    if problem.kind == "line":
+        yield from _combs(problem, ledger)
+    if problem.holds_cap(ledger.best.metrics):
+        yield Progress(design=ledger.current(Status.MASK_MET))
+    else:
+        yield Progress(design=(yield from cap_shortfall(problem, ledger.best)))
+
+
+def _whole_array(problem: Problem, nearest: Nearest) -> Work[Attempt]:
+    """The first attempt with every candidate that succeeds, or else the closest."""
+    failures = []
+    for work in attempts(problem):
+        attempt = yield from work
+        if attempt.design is not None:
+            return attempt
+        failures.append(attempt)
+    closest = failures[0]
+    for attempt in failures:
+        if nearest.see(attempt.excitations).design is not None:
+            closest = attempt
+    if nearest.excess_db < NEAR_MISS_DB:
+        closest = yield from tight_attempt(closest)
+        nearest.see(closest.excitations)
+    return closest
+
+
+def _combs(problem: Problem, ledger: _Ledger) -> Iterator[Progress]:
+    """Try even pitches on a line, with as little symmetry as the size of the problem allows."""
+    symmetry = min(portfolio(problem), key=lambda s: s.sizes.max())
+    starts = combs(problem, symmetry, len(ledger.best.active))
+    if not starts:
+        return
+    # A comb has so few weights to spare that the margins would rule out the best ones.
+    model = build_model(problem, symmetry, is_tight=True)
+    limit_us = ledger.spent_us + COMB_SHARE * ledger.budget_us
+    for kept in starts:
+        if ledger.spent_us > limit_us:
+            return
+        yield from _follow(from_comb(model, kept), model, ledger, limit_us)
+
+
+def _restarts(first: Model, seed: int, ledger: _Ledger) -> Iterator[Progress]:
+    """Take the symmetries in turn; after two starts each, only those that are near the best."""
+    problem = first.problem
+    others = [s for s in portfolio(problem) if not s.is_same(first.symmetry)]
+    options = [first.symmetry, *others]
+    models = {first.symmetry: first}
+    fewest = dict.fromkeys(options, np.inf)
+    tries = dict.fromkeys(options, 0)
+    while ledger.spent_us < ledger.budget_us and sum(tries.values()) < MOST_RESTARTS:
+        near = 1.05 * min(fewest.values()) + 1
+        promising = [s for s in options if tries[s] < 2 or fewest[s] <= near]
+        symmetry = min(promising, key=tries.__getitem__)
+        model = models.get(symmetry) or build_model(problem, symmetry)
+        # Until a first design is found, a start may run far over the budget.
+        limit_us = ledger.budget_us * (1.1 if ledger.record else 10)
+        start = restart(model, tries[symmetry], seed)
+        models[symmetry], elements = yield from _follow(start, model, ledger, limit_us)
+        fewest[symmetry] = min(fewest[symmetry], elements)
+        tries[symmetry] += 1
+
+
+def _follow(
+    start: Iterator[Progress], model: Model, ledger: _Ledger, limit_us: float
+) -> Work[tuple[Model, float]]:
+    """Run one start, and offer its fits to the ledger.
+
+    Returns the model, with the directions that the last check added, and the fewest elements seen.
+    """
+    fewest = np.inf
+    unchecked_fit = None
+    last_checked_us = -np.inf
+    for step in start:
+        if step.fit is None:
+            yield ledger.count(step)
+        else:
+            unchecked_fit = step.fit
+            fewest = min(fewest, model.elements(step.fit))
+        # A long run shows its designs as they come, but not so often that checks slow it.
+        is_due = ledger.spent_us - last_checked_us > 0.1 * ledger.budget_us
+        if unchecked_fit and is_due and model.elements(unchecked_fit) < len(ledger.best.active):
+            _, design = yield from ledger.counted(verified(model, unchecked_fit))
+            yield ledger.offer(design)
+            unchecked_fit = None
+            last_checked_us = ledger.spent_us
+        if ledger.spent_us > limit_us:
+            break
+    if unchecked_fit and model.elements(unchecked_fit) <= len(ledger.best.active):
+        model, design = yield from ledger.counted(verified(model, unchecked_fit))
+        yield ledger.offer(design)
+    return model, fewest

@@ -1,0 +1,1 @@
+"""The paper's iterative soft thresholding, with its three inner solvers."""

@@ -1,0 +1,54 @@
+"""GSO on one round: the paper's alternating directions (28) to (36), with a group shrink."""
+
+import numpy as np
+
+from solvers.core.checks import Array
+from solvers.core.compiling import kernel
+from solvers.core.proximal import shrink, squared
+from solvers.thinning.paper.rounds import TOLERANCE, Round, Solving, batches, phased
+
+MULTIPLIER_STEP = 1.6  # γ; convergence needs it under the golden ratio
+
+
+@kernel(fastmath=True)
+def _iterate(
+    rows: Array,
+    level: Array,
+    inverse: Array,
+    thresholds: Array,
+    ratio: float,
+    state: Array,
+    count: int,
+) -> bool:
+    """`state` is x, its sparse copy z and the multipliers over β₁; `ratio` is β₁/β₂."""
+    values, sparse, dual = state[0], state[1], state[2]
+    for done in range(count):
+        target = np.dot(rows, values)
+        for m in range(len(level)):
+            target[m] = phased(level[m], target[m]).conjugate()
+        right = np.dot(target, rows)
+        moved = 0.0
+        for n in range(len(values)):
+            sparse[n] = shrink(values[n] + dual[n], thresholds[n])
+            right[n] = right[n].conjugate() + ratio * (sparse[n] - dual[n])
+        new = np.dot(inverse, right)
+        for n in range(len(values)):
+            moved += squared(new[n] - values[n])
+            values[n] = new[n]
+            dual[n] -= MULTIPLIER_STEP * (sparse[n] - new[n])
+        if done > 3 and moved < TOLERANCE**2:
+            return True
+    return False
+
+
+def gso(task: Round, state: Array) -> Solving:
+    """Returns z, since x is never exactly sparse."""
+    rows, level = task.weighted()
+    ratio = task.penalty * task.sparsity
+    gram = rows.conj().T @ rows
+    inverse = np.linalg.inv(gram + (ratio + 1e-14 * gram.trace().real) * np.eye(len(gram)))
+    for count in batches(rows):
+        if _iterate(rows, level, inverse, task.prices / task.penalty, ratio, state, count):
+            break
+        yield None
+    return state[1].copy()

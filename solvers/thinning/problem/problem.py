@@ -1,0 +1,333 @@
+"""A checked thinning problem, and the dense check that alone decides whether a mask is met."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.beams.coverage import Coverage
+from solvers.beams.metrics import amplitude, amplitude_db, dynamic_range, white_noise_gain_db
+from solvers.beams.patterns import sky_directions
+from solvers.beams.peaks import Points, turning_points
+from solvers.beams.zones import Zone
+from solvers.core.checks import Array
+from solvers.core.design import Design, Status
+from solvers.elements import Cosine, Element, element_gains, is_shared
+from solvers.masks import Mask, Sector
+from solvers.thinning.problem.scan import FLANK, Laid, gaps, held_zones, laid_over, sky_cap
+from solvers.thinning.problem.scan_loss import Envelope
+from solvers.thinning.problem.slopes import Slope, check_within_front
+
+ROUNDING_DB = 1e-9
+_LINE_AXES = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # its boresight is +y
+
+
+@dataclass(frozen=True, eq=False)
+class ThinnedDesign(Design):
+    covers: str = ""  # in words, the directions and scan angles that `meets_mask` is about
+
+    @property
+    def meets_mask(self) -> bool:
+        return is_inside(self.metrics)
+
+
+class Check(NamedTuple):
+    points: Points  # where the pattern turns, and the zones' edges
+    excess_db: Array  # over the mask, at each of them
+    peak: float  # the gain that is 0 dB
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    positions_wl: Array
+    mask: Mask
+    element: Element | None
+    has_front_only: bool  # a line's sectors and cones stay ranges of u_x, whatever the element
+    elevation_deg: float  # of the cut that sectors lie on
+    scan_deg: float
+    fixed_notches: bool
+    min_wng_db: float
+    max_dynamic_range: float
+    forced_in: Array
+    forced_out: Array
+
+    @property
+    def scan_u(self) -> float:
+        return math.sin(math.radians(self.scan_deg))
+
+    @cached_property
+    def laid(self) -> Laid:
+        """The mask as it is drawn, before any scan."""
+        element = None if self.has_front_only else self.element
+        return laid_over(self.mask, self.positions_wl, self.elevation_deg, element)
+
+    @cached_property
+    def mask_zones(self) -> list[Zone]:
+        """As the weights must hold them. A sloped zone has its loosest bounds."""
+        return held_zones(self.laid.zones, self.scan_u, self.fixed_notches)
+
+    @cached_property
+    def slopes(self) -> dict[int, Slope]:
+        """By the index of their zones."""
+        ground = None
+        if self.kind == "line":
+            check_within_front(self.mask.regions)
+            ground = max(math.cos(math.radians(self.elevation_deg)), 1e-12)
+        return {
+            index: Slope(region, ground)
+            for index, region in enumerate(self.laid.regions)
+            if isinstance(region, Sector) and region.is_sloped
+        }
+
+    @cached_property
+    def kind(self) -> str:
+        """Of its zones: "line", "azimuth", "ring", or "sky" with cones or off-centre rings."""
+        zones = self.laid.zones
+        return "sky" if any(zone.is_spherical for zone in zones) else zones[0].kind
+
+    @property
+    def is_area(self) -> bool:
+        return self.kind in ("ring", "sky")
+
+    @property
+    def is_pencil(self) -> bool:
+        mains = [zone for zone in self.mask_zones if zone.lower]
+        return len(mains) == 1 and mains[0].stop <= mains[0].start
+
+    @property
+    def largest_norm(self) -> float:
+        """The ‖x‖ at which a peak of 1 has the lowest allowed white-noise gain."""
+        return float(amplitude(-max(self.min_wng_db, -400)))
+
+    @property
+    def has_one_pattern(self) -> bool:
+        return is_shared(self.element, len(self.positions_wl))
+
+    @property
+    def is_shaped_by_element(self) -> bool:
+        """Whether the element is more than a baffle."""
+        if isinstance(self.element, Cosine) and self.has_front_only:
+            return self.element.exponent > 0
+        return self.element is not None
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """The mask's zones, then those that cap the directions between them.
+
+        Under a scan, its element is the worst that the true one does to each lobe.
+        """
+        zones = self.mask_zones
+        element = self.element if self.is_shaped_by_element or self.kind == "sky" else None
+        if self.kind == "sky":
+            caps = [sky_cap(zones, self.positions_wl, self.has_one_pattern)]
+        else:
+            caps = gaps(zones, 1 + self.scan_u)
+        if element is not None and self.scan_deg:
+            on_line = self.kind == "line"
+            beam_u = np.array([next(zone.start for zone in zones if zone.lower), 0])
+            axes = _LINE_AXES if on_line else np.eye(3)
+            element = partial(_worst, Envelope(element, axes, on_line, self.scan_u, beam_u))
+        return Coverage(self.positions_wl, zones + caps, self.elevation_deg, element)
+
+    def in_front(self, towards: Array) -> Array:
+        """Unit vectors in front of a line or a plane, with the same u along the array."""
+        if self.kind != "line":
+            return sky_directions(towards[:, 0], towards[:, 1])
+        left = np.maximum(1 - towards[:, 0] ** 2, 0)
+        height = np.clip(math.sin(math.radians(self.elevation_deg)), -np.sqrt(left), np.sqrt(left))
+        return np.column_stack([towards[:, 0], np.sqrt(np.maximum(left - height**2, 0)), height])
+
+    def gains(self, towards: Array) -> Array:
+        """The coverage's element: K × 1 sizes if all share a pattern, and else K × N fields."""
+        if (element := self.coverage.element) is None:
+            return np.ones((len(towards), 1))
+        if self.kind == "line":
+            towards = self.in_front(towards)
+        gains = element_gains(element, towards, len(self.positions_wl))
+        return np.abs(gains) if gains.shape[1] == 1 else gains
+
+    def samples(self, per_beamwidth: float) -> Array:
+        """Directions to design on. The cap over the sky needs none where the mask has its own."""
+        towards, zone = self.coverage.samples(per_beamwidth)
+        if self.kind != "sky":
+            return towards
+        is_covered = np.any([drawn.holds(towards) for drawn in self.mask_zones], axis=0)
+        is_heard = np.abs(self.gains(towards)).max(axis=1) > 0
+        return towards[is_heard & ((zone < len(self.mask_zones)) | ~is_covered)]
+
+    def zone_bounds(self, index: int, towards: Array) -> tuple[Array, Array]:
+        """One zone's lower and upper amplitude, in directions that lie in it."""
+        if index in self.slopes:
+            return self.slopes[index].bounds(towards)
+        zone = self.coverage.zones[index]
+        return np.full(len(towards), zone.lower), np.full(len(towards), zone.upper)
+
+    def bounds(self, towards: Array) -> tuple[Array, Array]:
+        """The tightest lower and upper amplitude in each direction; infinity outside all zones."""
+        lower = np.zeros(len(towards))
+        upper = np.full(len(towards), np.inf)
+        for index, zone in enumerate(self.coverage.zones):
+            inside = zone.holds(towards)
+            own_lower, own_upper = self.zone_bounds(index, towards[inside])
+            lower[inside] = np.maximum(lower[inside], own_lower)
+            upper[inside] = np.minimum(upper[inside], own_upper)
+        return lower, upper
+
+    def with_mask(self, mask: Mask) -> "Problem":
+        """The same problem under an easier mask, with the same main lobes."""
+        return replace(self, mask=mask)
+
+    def with_positions(self, positions_wl: Array) -> "Problem":
+        """The same problem for other elements, none of them forced."""
+        unforced = np.zeros(len(positions_wl), bool)
+        return replace(self, positions_wl=positions_wl, forced_in=unforced, forced_out=unforced)
+
+    @cached_property
+    def _checked(self) -> dict[bytes, Points]:
+        return {}
+
+    @cached_property
+    def _over_slopes(self) -> dict[int, Coverage]:
+        """For each sloped zone, a coverage whose pattern is the true one over the slope."""
+        return {
+            index: replace(
+                self.coverage,
+                zones=[self.mask_zones[index]],
+                element=partial(_over_slope, self, slope),
+            )
+            for index, slope in self.slopes.items()
+        }
+
+    def _turning_points(self, weights: Array) -> Points:
+        """Those of the pattern, and under a slope also those of the pattern over its bounds."""
+        parts = [turning_points(self.coverage, weights)]
+        for index, coverage in self._over_slopes.items():
+            towards = turning_points(coverage, weights).towards
+            gain = self.coverage.gain(weights, towards)
+            parts.append(Points(towards, np.full(len(towards), index), gain))
+        return Points(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _point_bounds(self, points: Points) -> tuple[Array, Array]:
+        lower = self.coverage.lower[points.zone]
+        upper = self.coverage.upper[points.zone]
+        for index, slope in self.slopes.items():
+            inside = points.zone == index
+            lower[inside], upper[inside] = slope.bounds(points.towards[inside])
+        return lower, upper
+
+    def check(self, weights: Array) -> Check:
+        key = weights.tobytes()  # a design is checked as it is made, assessed and drawn
+        if (points := self._checked.get(key)) is None:
+            if len(self._checked) > 8:
+                self._checked.clear()
+            points = self._checked[key] = self._turning_points(weights)
+        lower, upper = self._point_bounds(points)
+        peak = float(points.gain[lower > 0].max()) or 1.0
+        level_db = amplitude_db(points.gain / peak)
+        under = np.where(lower > 0, amplitude_db(lower) - level_db, -np.inf)
+        return Check(points, np.maximum(level_db - amplitude_db(upper), under), peak)
+
+    def metrics(self, weights: Array) -> dict[str, float]:
+        points, excess_db, peak = self.check(weights)
+        metrics = {
+            "elements": float(np.count_nonzero(weights)),
+            "excess_db": float(excess_db.max()),
+        }
+        if not weights.any():
+            return metrics
+        level_db = amplitude_db(points.gain / peak)
+        bounds_db = amplitude_db(np.column_stack(self._point_bounds(points)))
+        metrics |= _ripple(self.mask_zones, points.zone, level_db[:, None] - bounds_db)
+        metrics |= _side_lobes(self.mask_zones, points.zone, level_db)
+        return metrics | {
+            "dynamic_range": dynamic_range(weights),
+            "wng_db": white_noise_gain_db(weights, peak),
+        }
+
+    def design(
+        self,
+        excitations: Array,
+        status: Status | None = None,
+        history: Mapping[str, Array] | None = None,
+        warnings: tuple[str, ...] = (),
+        iterates: Mapping[int, Array] | None = None,
+    ) -> ThinnedDesign:
+        """Weights with a main-lobe peak of 1. Without a status, the check gives the verdict."""
+        weights = np.asarray(excitations, complex).conj()
+        weights = weights / self.check(weights).peak
+        # Checked again: rescaled points differ in their last digits, which can steer the search.
+        metrics = self.metrics(weights)
+        return ThinnedDesign(
+            weights,
+            np.flatnonzero(weights),
+            status or verdict(metrics),
+            history or {},
+            metrics,
+            warnings,
+            iterates or {},
+        )
+
+    def holds_floor(self, metrics: Mapping[str, float]) -> bool:
+        return metrics.get("wng_db", np.inf) >= self.min_wng_db
+
+    def holds_cap(self, metrics: Mapping[str, float]) -> bool:
+        return metrics.get("dynamic_range", 1) <= self.max_dynamic_range
+
+    def is_met(self, metrics: Mapping[str, float]) -> bool:
+        """Whether a design holds the mask, the floor and the cap."""
+        return is_inside(metrics) and self.holds_floor(metrics) and self.holds_cap(metrics)
+
+
+def _worst(envelope: Envelope, towards: Array) -> Array:
+    return envelope.in_mask(towards[:, :2])
+
+
+def _over_slope(problem: Problem, slope: Slope, towards: Array) -> Array:
+    return problem.gains(towards) / slope.rise(towards)[:, None]
+
+
+def is_inside(metrics: Mapping[str, float]) -> bool:
+    return bool(metrics["excess_db"] <= ROUNDING_DB)
+
+
+def verdict(metrics: Mapping[str, float]) -> Status:
+    if not metrics["elements"]:
+        return Status.COLLAPSED
+    return Status.MASK_MET if is_inside(metrics) else Status.MASK_NOT_MET
+
+
+def _ripple(zones: list[Zone], zone_of: Array, over_bounds_db: Array) -> dict[str, float]:
+    """The largest peak-to-peak swing of any main lobe, from each point's level over both bounds.
+
+    Zones that touch are steps of one sloped lobe. Its swing is measured about the slope: about its
+    upper or its lower bound, whichever it follows more closely.
+    """
+    wide = [index for index, zone in enumerate(zones) if zone.lower and zone.stop > zone.start]
+    lobes: list[list[int]] = []
+    reached = -np.inf
+    for index in sorted(wide, key=lambda index: zones[index].start):
+        if zones[index].start > reached + 1e-9:
+            lobes.append([])
+        lobes[-1].append(index)
+        reached = max(reached, zones[index].stop)
+    if not lobes:
+        return {}
+    swings_db = [np.ptp(over_bounds_db[np.isin(zone_of, lobe)], axis=0).min() for lobe in lobes]
+    return {"ripple_db": float(max(swings_db))}
+
+
+def _side_lobes(zones: list[Zone], zone_of: Array, level_db: Array) -> dict[str, float]:
+    """The highest level in the side-lobe zones, and in the deepest of them."""
+    sides = [index for index, zone in enumerate(zones) if not zone.lower]
+    sides = [index for index in sides if zones[index].upper < FLANK] or sides
+    if not sides:
+        return {}
+    levels = {"side_lobe_db": float(level_db[np.isin(zone_of, sides)].max())}
+    lowest = min(zones[index].upper for index in sides)
+    deepest = [index for index in sides if zones[index].upper == lowest]
+    if len(deepest) < len(sides):
+        levels["null_db"] = float(level_db[np.isin(zone_of, deepest)].max())
+    return levels

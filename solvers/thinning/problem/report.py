@@ -1,0 +1,188 @@
+"""What "meets the mask" covers, and what to know about a design beyond that."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.beams.coverage import Coverage
+from solvers.beams.lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
+from solvers.beams.metrics import amplitude_db, directivity_db
+from solvers.beams.peaks import turning_points
+from solvers.beams.zones import Zone
+from solvers.core.checks import Array
+from solvers.core.design import Design
+from solvers.geometry import FLAT_WL, steering_towards
+from solvers.masks import Cone
+from solvers.thinning.problem.candidates import min_spacing_wl
+from solvers.thinning.problem.cuts import beamwidth_metrics
+from solvers.thinning.problem.mask_relaxations import edge_unit
+from solvers.thinning.problem.problem import Problem, ThinnedDesign
+from solvers.thinning.problem.scan import notched_regions
+from solvers.thinning.problem.scan_range import scan_words
+
+CLOSE_WL = 0.25  # nearer than this, most elements touch or couple strongly
+
+
+def covered(problem: Problem) -> str:
+    """The directions and scan angles that the dense check covers, to follow "meets the mask"."""
+    cut = "in the horizontal cut"
+    if problem.elevation_deg:
+        cut = f"in the cut at {problem.elevation_deg:g}° elevation".replace("-", "−")
+    if problem.kind == "azimuth":
+        return cut
+    if problem.kind == "sky":
+        has_cones = any(isinstance(region, Cone) for region in problem.mask.regions)
+        return "over the regions drawn " + ("on the sphere" if has_cones else "in front")
+    scan = scan_words(problem.scan_deg)
+    if problem.kind == "ring":
+        return f"above the horizon and with the beam {scan}"
+    is_one_cut = problem.elevation_deg or (problem.element and not problem.has_front_only)
+    return f"{cut}, in front, with the beam {scan}" if is_one_cut else f"with the beam {scan}"
+
+
+def metrics(problem: Problem, weights: Array) -> dict[str, float]:
+    """The problem's metrics, and those that are too dear for each step of a search."""
+    found = problem.metrics(weights)
+    if weights.any():
+        peak = problem.check(weights).peak
+        positions = problem.positions_wl
+        found["directivity_db"] = directivity_db(weights, positions, peak, problem.element)
+    if np.count_nonzero(weights) > 1:
+        found |= beamwidth_metrics(problem, weights)
+        found["min_spacing_wl"] = min_spacing_wl(problem.positions_wl[weights != 0])
+        levels_db = [seen.lobe.level_db for seen in _lobes(problem, weights.tobytes())]
+        if np.isfinite(highest_db := np.max(levels_db)):
+            found["peak_lobe_db"] = float(highest_db)
+    return found
+
+
+def claimed(problem: Problem, design: Design) -> ThinnedDesign:
+    """A finished design with all its figures, its warnings and what its verdict covers."""
+    return ThinnedDesign(
+        weights=design.weights,
+        active=design.active,
+        status=design.status,
+        history=design.history,
+        metrics=metrics(problem, design.weights),
+        warnings=(*design.warnings, *design_warnings(problem, design), *mask_warnings(problem)),
+        iterates=design.iterates,
+        covers=covered(problem),
+    )
+
+
+def design_warnings(problem: Problem, design: Design) -> list[str]:
+    warnings = []
+    if not problem.holds_floor(design.metrics):
+        warnings.append(f"The white-noise gain is under the floor of {problem.min_wng_db:g} dB.")
+    if not problem.holds_cap(design.metrics):
+        warnings.append(f"The dynamic range is over the cap of {problem.max_dynamic_range:g}.")
+    if len(design.active) < 2:
+        return warnings
+    warnings += _stray_lobe_warnings(problem, design.weights)
+    if (spacing_wl := min_spacing_wl(problem.positions_wl[design.active])) < CLOSE_WL - 1e-9:
+        warnings.append(
+            f"Two elements are only {spacing_wl:.3g} wavelengths apart, and their coupling is not "
+            "modelled. Use coarser candidates if they cannot be built so close."
+        )
+    return warnings
+
+
+def travelling_notches(problem: Problem) -> list[str]:
+    """The names of the notches that leave their directions when the beam is scanned."""
+    if not problem.scan_deg or problem.fixed_notches:
+        return []
+    return [
+        f"the region from {region.edges[0]:g} to {region.edges[1]:g}{edge_unit(region)}"
+        for region in notched_regions(problem.laid)
+    ]
+
+
+def mask_warnings(problem: Problem) -> list[str]:
+    if not (notches := travelling_notches(problem)):
+        return []
+    named = notches[0] if len(notches) == 1 else f"{notches[0]}, and {len(notches) - 1} more,"
+    return [
+        f"Notches travel with the beam: {named} is held at its depth only while the beam is "
+        "unsteered. Fixed notches stay in place, at a cost in elements."
+    ]
+
+
+class _Seen(NamedTuple):
+    shift: Array  # in u, of the steering that shows the lobe
+    lobe: Lobe
+
+
+def _shifts(problem: Problem, weights: Array) -> list[Array]:
+    """No steering, and the ends of the scan range that bring the most into view."""
+    if not problem.scan_deg:
+        return [np.zeros(3)]
+    if problem.kind == "line":
+        return [np.array([sign * problem.scan_u, 0, 0]) for sign in (0, 1, -1)]
+    points = problem.check(weights).points
+    radii = np.hypot(points.towards[:, 0], points.towards[:, 1])
+    highest = np.where(radii > 1, points.gain, -1).argmax()
+    away = -points.towards[highest] * [1, 1, 0] / max(radii[highest], 1e-12)
+    return [np.zeros(3), problem.scan_u * away]
+
+
+@lru_cache(maxsize=8)  # a page asks for both of its designs in every frame
+def _lobes(problem: Problem, weight_bytes: bytes) -> list[_Seen]:
+    weights = np.frombuffer(weight_bytes, complex)
+    found = []
+    for shift in _shifts(problem, weights):
+        beam = beam_directions(problem.coverage)
+        reference = None
+        if shift.any():
+            beam = _moved(problem, beam, shift)
+        else:
+            reference = problem.check(weights).peak
+        if len(beam):
+            steered = weights * steering_towards(problem.positions_wl, shift)
+            lobe = peak_lobe(
+                steered, problem.positions_wl, beam, element=problem.element, reference=reference
+            )
+            found.append(_Seen(shift, lobe))
+    if problem.kind == "ring" and np.ptp(problem.positions_wl[:, 2]) > FLAT_WL:
+        below = _lobe_below(problem, weights)
+        if below.level_db > found[0].lobe.level_db:
+            found[0] = found[0]._replace(lobe=below)
+    return found
+
+
+def _lobe_below(problem: Problem, weights: Array) -> Lobe:
+    """The highest lobe below the horizon, which rings do not bound.
+
+    `peak_lobe` takes the beam's mirror image for part of the beam. Among candidates that are not
+    flat, other weights could lower it, and so it counts.
+    """
+    upside_down = np.array([1, 1, -1])
+    whole_sky = Coverage(problem.positions_wl * upside_down, [Zone("ring", 0, 1, 1, 0)])
+    points = turning_points(whole_sky, weights)
+    gains = np.where(points.towards[:, 2] > 1e-6, points.gain, 0)
+    level_db = amplitude_db(gains.max() / problem.check(weights).peak) if gains.any() else -np.inf
+    return Lobe(float(level_db), points.towards[gains.argmax()] * upside_down)
+
+
+def _moved(problem: Problem, towards: Array, shift: Array) -> Array:
+    """Directions in front of the array after steering, without those that leave the sky."""
+    front = 1 if problem.kind == "line" else 2
+    moved = towards + shift
+    moved[:, front] = 0
+    left = 1 - np.square(moved).sum(axis=1)
+    moved[:, front] = np.sqrt(np.maximum(left, 0))
+    return moved[left >= 0]
+
+
+def _stray_lobe_warnings(problem: Problem, weights: Array) -> list[str]:
+    """One sentence at most: of the unsteered pattern, or else of the worst steered one."""
+    unsteered, *steered = _lobes(problem, weights.tobytes())
+    drawn = Coverage(problem.positions_wl, problem.mask_zones, problem.elevation_deg)
+    if warnings := lobe_warnings(unsteered.lobe, drawn):
+        return list(warnings)
+    for shift, lobe in sorted(steered, key=lambda seen: -seen.lobe.level_db):
+        if any(zone.holds(lobe.towards - shift) for zone in drawn.zones):
+            continue
+        if warnings := lobe_warnings(lobe):
+            return [f"{warnings[0]} It lies outside the mask, at the end of the scan range."]
+    return []

@@ -1,0 +1,179 @@
+"""From the arguments of `thin` to a checked problem."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.beams.lobes import beam_directions
+from solvers.core.checks import InputError, forced_flags, number
+from solvers.elements import DEAF, Element, check_heard, element_gains, is_shared
+from solvers.geometry import FLAT_WL, angles_deg, centred, named_direction, principal_axes
+from solvers.masks import Mask, checked_mask
+from solvers.thinning.problem.candidates import checked_candidates
+from solvers.thinning.problem.elements import broadside_cosine
+from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.scan import HORIZON_U
+from solvers.thinning.problem.scan_range import checked_scan_deg
+
+MOST_CANDIDATES = 1500
+DEFAULT_WNG_DB = 0.0  # under it, the array is noisier than one of its elements
+LOWEST_CAP = 1.05  # nearer to 1, the weights are as good as equal
+
+
+def prepare(
+    positions_wl: ArrayLike,
+    mask: Mask,
+    min_wng_db: float | None = None,
+    scan_deg: float = 0.0,
+    cosine_exponent: float = 0.0,
+    include: Iterable[int] = (),
+    exclude: Iterable[int] = (),
+    *,
+    fixed_notches: bool = False,
+    baffled: bool | None = None,
+    element: Element | None = None,
+    elevation_deg: float = 0.0,
+    max_dynamic_range: float | None = None,
+) -> Problem:
+    """Check the arguments of `thin`, and lay its mask over its array."""
+    positions = centred(checked_candidates(positions_wl, MOST_CANDIDATES))
+    broadside = broadside_cosine(positions, cosine_exponent, baffled)
+    if broadside is not None and element is not None:
+        raise InputError("Both an element and a cosine exponent or baffle are given; keep one.")
+    floor_db = DEFAULT_WNG_DB if min_wng_db is None else min_wng_db
+    if floor_db != -math.inf:
+        floor_db = number("min_wng_db", floor_db, -200, 100)
+    forced_in, forced_out = forced_flags(include, exclude, len(positions))
+    problem = Problem(
+        positions_wl=positions,
+        mask=checked_mask(mask),
+        element=element if broadside is None else broadside,
+        has_front_only=broadside is not None,
+        elevation_deg=number("elevation_deg", elevation_deg, -90, 90),
+        scan_deg=checked_scan_deg(scan_deg),
+        fixed_notches=bool(fixed_notches),
+        min_wng_db=floor_db,
+        max_dynamic_range=_checked_cap(max_dynamic_range),
+        forced_in=forced_in,
+        forced_out=forced_out,
+    )
+    check_scan(problem)
+    if problem.element is not None:
+        _check_beam_is_heard(problem)
+    if problem.slopes:
+        _check_slopes(problem)
+    if problem.kind == "sky":
+        _check_sky(problem)
+    _check_floor(problem)
+    return problem
+
+
+def _checked_cap(cap: float | None) -> float:
+    if cap is None or cap == math.inf:
+        return math.inf
+    if number("The cap on dynamic range", cap) < LOWEST_CAP:
+        raise InputError(
+            f"The cap on dynamic range is {cap:g}; raise it to {LOWEST_CAP} or more, or thin with "
+            "equal amplitudes."
+        )
+    return float(cap)
+
+
+def check_scan(problem: Problem) -> None:
+    """Scanning is a shift in u, which only some arrays, masks and elements allow."""
+    is_shiftable = problem.kind in ("line", "ring") and not np.ptp(problem.positions_wl[:, 2])
+    if problem.has_front_only and problem.kind == "azimuth":
+        raise InputError(
+            "Cosine elements and a baffle need a line array, or a flat one with a ring mask."
+        )
+    if not problem.scan_deg:
+        return
+    if not is_shiftable or (problem.kind == "line" and problem.elevation_deg):
+        raise InputError(
+            "Scanning and its masks need a line array at elevation 0, or a flat one with a ring "
+            "mask about the zenith."
+        )
+    if problem.slopes and problem.fixed_notches:
+        raise InputError("Fixed notches need level regions. Remove the slopes, or let them travel.")
+    if problem.element is None:
+        return
+    if not is_shared(problem.element, len(problem.positions_wl)):
+        raise InputError(
+            "Scanning needs one pattern and one facing for all the elements. Use such an element, "
+            "or no scan."
+        )
+    mains = [zone for zone in problem.mask_zones if zone.lower]
+    is_one_direction = problem.is_pencil and (problem.kind == "line" or mains[0].start == 0)
+    if problem.is_shaped_by_element and not is_one_direction:
+        raise InputError(
+            "Scanning tilts a shaped beam of such elements, so no fixed weights hold its mask. "
+            "Use a pencil beam, isotropic elements or no scan."
+        )
+    if problem.is_shaped_by_element and abs(mains[0].start) + problem.scan_u >= HORIZON_U:
+        raise InputError("The main lobe reaches the horizon when it is scanned; scan less far.")
+
+
+def _check_beam_is_heard(problem: Problem) -> None:
+    assert problem.element is not None
+    count = len(problem.positions_wl)
+    beam = beam_directions(problem.coverage)
+    if problem.scan_deg and problem.is_pencil:
+        turns = np.linspace(0, 2 * np.pi, 3 if problem.kind == "line" else 25)
+        shifts = problem.scan_u * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
+        beam = np.vstack([beam, problem.in_front(beam[0] + shifts)])
+    gains = np.abs(element_gains(problem.element, beam, count)).max(axis=1)
+    if problem.has_front_only and gains.min() <= DEAF:
+        raise InputError("The main lobe reaches the horizon, where a cosine element has no gain.")
+    check_heard(problem.element, beam[gains.argmin()], count)
+
+
+def _check_slopes(problem: Problem) -> None:
+    """A slope's bounds change, so they are compared with the other regions' point by point."""
+    for index, slope in problem.slopes.items():
+        zone = problem.mask_zones[index]
+        ends = [end for other in problem.mask_zones for end in (other.start, other.stop)]
+        places = np.append(np.linspace(zone.start, zone.stop, 400), ends)
+        lower, upper = problem.bounds(problem.coverage.towards(zone.kind, places))
+        if (lower > upper + 1e-12).any():
+            raise InputError(
+                f"The mask is contradictory: along {slope.sector}, a lower bound passes above "
+                "0 dB or above another region's upper bound. Shift the levels, or leave a gap."
+            )
+
+
+def _check_sky(problem: Problem) -> None:
+    """Regions about different centres can clash, and a flat array's beam has a mirror image."""
+    beam = beam_directions(problem.coverage)
+    lower, upper = problem.bounds(beam)
+    if (clashes := lower > upper + 1e-12).any():
+        raise InputError(
+            "The mask is contradictory: a side-lobe region covers the main lobe, at "
+            f"{named_direction(*angles_deg(beam[clashes.argmax()]))}. Leave a gap between them."
+        )
+    axes, extents_wl = principal_axes(problem.positions_wl)
+    if extents_wl[2] > FLAT_WL or not is_shared(problem.element, len(problem.positions_wl)):
+        return
+    images = beam - 2 * np.outer(beam @ axes[2], axes[2])
+    share = (problem.gains(images) / np.maximum(problem.gains(beam), 1e-300))[:, 0]
+    if (clashes := lower * share > problem.bounds(images)[1] + 1e-12).any():
+        raise InputError(
+            "A flat array's beam has a mirror lobe behind it that no weights remove, and the mask "
+            f"forbids it, at {named_direction(*angles_deg(images[clashes.argmax()]))}. End the "
+            "region short of it, or use elements that face forwards."
+        )
+
+
+def _check_floor(problem: Problem) -> None:
+    usable = int((~problem.forced_out).sum())
+    if not usable:
+        raise InputError("Every element is forced out. Release some.")
+    gain = 1.0
+    if problem.element is not None and not problem.has_front_only:
+        gain = float(np.abs(problem.gains(beam_directions(problem.coverage))).max())
+    if problem.min_wng_db > (most_db := 10 * math.log10(usable * gain**2)):
+        raise InputError(
+            f"The floor on white-noise gain is {problem.min_wng_db:g} dB, but {usable} elements "
+            f"give at most {most_db:.1f} dB. Lower it."
+        )

@@ -1,0 +1,1 @@
+"""The thinning page's inputs, tasks, presets and studies."""

@@ -1,0 +1,258 @@
+"""The thinning page's inputs, as they are declared."""
+
+from typing import Any, ClassVar, Self
+
+from solvers.scenarios import array_scenario as shared
+from solvers.scenarios.by_task import ByTask
+from solvers.scenarios.inputs import choice, element_list, integer, quantity, switch
+from solvers.scenarios.mask_inputs import (
+    Table,
+    cones_input,
+    rings_input,
+    sectors_input,
+    sky_rings_input,
+)
+from solvers.scenarios.scenario import Problem
+from solvers.thinning.free.problem import LEAST_SPACING_WL, LONGEST_LINE_WL, LONGEST_SIDE_WL
+from solvers.thinning.problem.scan_range import MOST_SCAN_DEG
+from solvers.thinning.problem.validation import LOWEST_CAP, MOST_CANDIDATES
+from solvers.thinning.scenario.presets import beam
+from solvers.thinning.scenario.tables import cosecants_input, tilted_input
+from solvers.thinning.scenario.tasks import METHOD_LABELS, TASK_OF, TASKS
+
+NO_CAP = 1000
+_GEOMETRIES = {
+    "line41": "Irregular line of 41",
+    "table1": "The paper's line of 22",
+    **{key: label for key, label in shared.GEOMETRIES.items() if key != "uploaded"},
+    "disc": "Disc of a square lattice",
+    "uploaded": shared.GEOMETRIES["uploaded"],
+}
+
+
+class ThinningInputs(shared.ArrayScenario[Problem]):
+    page = "thinning"
+    methods: ClassVar[Any] = ByTask(TASKS["fewest"].methods, lambda self: TASKS[self.task].methods)
+    recommended: ClassVar[Any] = ByTask("newton", lambda self: TASKS[self.task].recommended)
+    metrics: ClassVar[Any] = ByTask(TASKS["fewest"].metrics, lambda self: TASKS[self.task].metrics)
+    most_elements: ClassVar[Any] = ByTask(
+        MOST_CANDIDATES, lambda self: TASKS[self.task].most_elements
+    )
+    view_inputs: ClassVar[tuple[str, ...]] = (
+        *shared.ArrayScenario.view_inputs,
+        *("snr_db", "inr_db", "interferer_deg", "interferer_elevation_deg", "steer_deg", "cut_deg"),
+    )
+
+    task: str = choice(
+        {key: task.label for key, task in TASKS.items()},
+        "Task",
+        "What is given, and what is sought.",
+    )
+    method: str = choice(
+        METHOD_LABELS, "Method", "Drawn in orange beside the recommended method, in blue."
+    )
+    mode: str = choice(
+        {"sparsity": "Set λ", "ladder": "Lower λ until it fits", "count": "Set the front-ends"},
+        "Mode",
+        "How the paper's methods get their λ. The last two start from the slider's.",
+    )
+    sparsity: float = quantity(
+        1,
+        1e-4,
+        1e4,
+        "Sparsity λ",
+        "The paper's 1/β₂. More λ drops more elements, until the mask fails.",
+        log=True,
+        soft=(0.03, 100),
+    )
+    penalty: float = quantity(
+        25, 0.01, 1e5, "Penalty ρ", "GSO's penalty, the paper's β₁.", log=True, soft=(1, 1000)
+    )
+    front_ends: int = integer(24, 1, MOST_CANDIDATES, "Front-ends K", "How many elements to keep.")
+    as_printed: bool = switch(
+        False,
+        "Weight update as printed",
+        "The paper's update forgets a side lobe once it complies, so the pattern oscillates.",
+    )
+    keep_aperture: bool = switch(
+        False,
+        "Keep the aperture",
+        "The paper's methods put no threshold on the outermost elements.",
+    )
+    geometry: str = choice(_GEOMETRIES, "Geometry", "The candidates. Upload your own under Files.")
+    elements: int = integer(
+        41,
+        2,
+        TASKS["equal"].most_elements,
+        "Candidates",
+        "Places for elements; for a lattice in each row, and for a disc across it.",
+        log=True,
+        soft=(8, 800),
+    )
+    rows: int = integer(3, 2, 100, "Rows", "Rows of the lattice, along y.", soft=(2, 21))
+    mask_shape: str = choice(
+        {
+            "rings": "Rings around the zenith",
+            "sectors": "Sectors along the horizon",
+            "sky": "The sky around the look",
+        },
+        "Mask shape",
+        "Where a planar array's mask lies.",
+    )
+    mask: Table = sectors_input(beam(20, 25, -30, 0.3845), with_lower=True)
+    rings: Table = rings_input(((0, 0.2, 0, -1.72), (0.4, 1, -26.68, None)))
+    tilted: Table = tilted_input()
+    cosecants: Table = cosecants_input()
+    sky_rings: Table = sky_rings_input()
+    cones: Table = cones_input()
+    look_deg: float = shared.look_input(0)
+    max_dynamic_range: float = quantity(
+        NO_CAP,
+        LOWEST_CAP,
+        NO_CAP,
+        "Cap on DRR",
+        f"The search keeps its largest weight over its smallest under this; {NO_CAP} is no cap.",
+        log=True,
+    )
+    min_wng_db: float = quantity(
+        0,
+        -60,
+        32,
+        "Noise-gain floor",
+        "The recommended design keeps its white-noise gain above this, against super-directivity.",
+        unit="dB",
+        step=0.25,
+        soft=(-15, 25),
+    )
+    scan_deg: float = quantity(
+        0,
+        0,
+        MOST_SCAN_DEG,
+        "Scan range",
+        "The mask must hold while the beam is steered this far either way.",
+        unit="°",
+        step=1,
+        soft=(0, 60),
+    )
+    fixed_notches: bool = switch(
+        False,
+        "Fixed notches",
+        "Notches stay in place while the beam is scanned, at a cost in elements.",
+    )
+    cosine_exponent: float = quantity(
+        0,
+        0,
+        8,
+        "Broadside field cos^q",
+        "Each element's field is cos^q, and so its power is cos^2q; 0 is isotropic.",
+        step=0.1,
+        soft=(0, 3),
+    )
+    baffle: str = choice(
+        {"plane": "Behind a plane's cosine elements", "always": "Always", "never": "Never"},
+        "Baffle",
+        "A baffle silences the half-space behind the array, which raises its directivity.",
+    )
+    steer_deg: float = quantity(
+        0,
+        -MOST_SCAN_DEG,
+        MOST_SCAN_DEG,
+        "Steer the beam",
+        "Shows the finished designs steered. Exports are not steered.",
+        unit="°",
+        step=1,
+        soft=(-60, 60),
+    )
+    cut_deg: float = quantity(
+        0,
+        0,
+        180,
+        "Cut direction",
+        "Turns the cut through the zenith, from the u_x axis.",
+        unit="°",
+        step=1,
+    )
+    forced_in: tuple[int, ...] = element_list("Forced in", "Always kept. Or click the map.")
+    forced_out: tuple[int, ...] = element_list("Forced out", "Never kept. Or click the map twice.")
+    snr_db: float = shared.snr_input(10)
+    inr_db: float = shared.inr_input(30)
+    interferer_deg: float = shared.interferer_input(50)
+    interferer_elevation_deg: float | None = shared.interferer_elevation_input()
+
+    fill_percent: float = quantity(
+        77,
+        0.01,
+        100,
+        "Fill",
+        "The share of the candidates that are switched on.",
+        unit="%",
+        step=1,
+        soft=(20, 100),
+    )
+    main_lobe_u: float = quantity(
+        0.0625,
+        1e-4,
+        0.99,
+        "Main-lobe edge",
+        "Side lobes begin this far from the beam, as a direction cosine.",
+        unit="u",
+        log=True,
+    )
+    main_lobe_ratio: float = quantity(
+        1,
+        0.01,
+        100,
+        "Edge in v over u",
+        "Makes the main lobe an ellipse; 1 is a circle.",
+        log=True,
+        soft=(0.25, 4),
+    )
+    symmetric: bool = switch(False, "Symmetric", "Opposite elements are switched together.")
+
+    aperture_shape: str = choice(
+        {"line": "A line", "rectangle": "A rectangle"}, "Place in", "Where elements may stand."
+    )
+    aperture_wl: float = quantity(
+        20,
+        0.5,
+        LONGEST_LINE_WL,
+        "Aperture",
+        "Its length along x, in wavelengths.",
+        unit="wl",
+        step=0.25,
+        soft=(3, 30),
+    )
+    aperture_y_wl: float = quantity(
+        4,
+        0.5,
+        LONGEST_SIDE_WL,
+        "Aperture along y",
+        "Its other side, in wavelengths.",
+        unit="wl",
+        step=0.25,
+        soft=(2, 8),
+    )
+    min_spacing_wl: float = quantity(
+        0.5,
+        LEAST_SPACING_WL,
+        5,
+        "Least spacing",
+        "No two elements stand closer, in wavelengths.",
+        unit="wl",
+        step=0.01,
+        soft=(0.25, 1),
+    )
+
+    def __init__(self, **values: Any) -> None:
+        """A method implies its task; given a task, another's method gives way to its first."""
+        super().__init__(**values)
+        if TASK_OF[self.method] == self.task:
+            return
+        if "task" in values:
+            self.method = next(iter(TASKS[self.task].methods))
+        else:
+            self.task = TASK_OF[self.method]
+
+    def copy(self, **changes: Any) -> Self:
+        task = TASK_OF.get(str(changes.get("method")), self.task)
+        return super().copy(**{"task": task, **changes})

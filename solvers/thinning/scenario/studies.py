@@ -1,0 +1,68 @@
+"""What a lower side-lobe level costs in elements, and what a fill gives in side lobes."""
+
+import math
+from collections.abc import Iterator
+
+from solvers.core.checks import InputError
+from solvers.core.design import Status
+from solvers.scenarios.mask_inputs import side_level_db, with_side_level
+from solvers.scenarios.solving import compare
+from solvers.scenarios.studies import Point, Study, Variable
+from solvers.thinning.scenario.scenario import ThinningScenario
+
+
+def _levels(scenario: ThinningScenario) -> list[float]:
+    if scenario.task == "equal":
+        raise InputError(
+            "This study moves a mask, and equal amplitudes have none. Change the task."
+        )
+    if (now := side_level_db(scenario.table)) is None:
+        raise InputError("This study moves the side-lobe regions, and the mask has none.")
+    return [now + step for step in range(15, -10, -3) if -120 <= now + step <= -6]
+
+
+def _elements(scenario: ThinningScenario, level_db: float) -> Iterator[Point | None]:
+    table = with_side_level(scenario.table, level_db)
+    changed = scenario.copy(mode="ladder", **{scenario.table_name: table})
+    for row in compare(changed, [scenario.method, scenario.recommended], cached=False):
+        if row and row.design and row.design.status is Status.MASK_MET:
+            yield Point(row.method, level_db, row.design.metrics["elements"])
+        else:
+            yield Point(row.method, level_db, math.nan) if row else None
+
+
+def _fills(scenario: ThinningScenario) -> list[float]:
+    return [float(percent) for percent in range(30, 101, 10)]
+
+
+def _side_lobes(scenario: ThinningScenario, fill_percent: float) -> Iterator[Point | None]:
+    """From another task, it takes that one's array and a main lobe to suit it."""
+    changed = scenario.after("task", "equal").copy(fill_percent=fill_percent, symmetric=False)
+    for row in compare(changed, list(changed.methods), cached=False):
+        if row is None:
+            yield None
+        else:
+            level_db = row.design.metrics["side_lobe_db"] if row.design else math.nan
+            curve = row.method if scenario.task == "equal" else changed.methods[row.method].label
+            yield Point(curve, fill_percent, level_db)
+
+
+STUDIES = {
+    "level": Study(
+        "Elements against side-lobe level",
+        "Each point is a full search, of a few seconds. A design that misses its mask has none.",
+        Variable("Side-lobe level (dB)"),
+        Variable("Elements needed"),
+        _levels,
+        _elements,
+    ),
+    "fill": Study(
+        "Side-lobe level against fill",
+        "Equal amplitudes, with one main-lobe edge throughout and no symmetry. Each point is a "
+        "full search.",
+        Variable("Fill (%)"),
+        Variable("Side-lobe level (dB)"),
+        _fills,
+        _side_lobes,
+    ),
+}
