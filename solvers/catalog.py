@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from solvers.adaptive import studies as adaptive
-from solvers.broadband import studies as broadband
+from solvers.broadband.scenario import studies as broadband
 from solvers.robust import studies as robust
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import Study

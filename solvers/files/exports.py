@@ -10,7 +10,7 @@ import numpy as np
 from scipy.io import savemat
 
 from solvers.beams.rounding import fixed_point_step
-from solvers.broadband.scenario import BroadbandScenario
+from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array, one_of
 from solvers.files.c_header import c_header
 from solvers.files.recordings import wav_bytes

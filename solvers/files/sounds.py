@@ -8,7 +8,7 @@ import numpy as np
 from solvers.adaptive.listening import heard_part
 from solvers.adaptive.scenario import AdaptiveScenario
 from solvers.beams.metrics import amplitude_db, power_db
-from solvers.broadband.scenario import BroadbandScenario
+from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array
 from solvers.files.recordings import wav_bytes
 from solvers.scenarios.scenario import MAIN_ROLES

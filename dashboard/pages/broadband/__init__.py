@@ -4,7 +4,7 @@ from dashboard.live.page import Page
 from dashboard.pages.broadband.controls import BroadbandControls
 from dashboard.pages.broadband.plots import broadband_plots
 from dashboard.pages.broadband.sentence import broadband_sentence
-from solvers.broadband.scenario import BroadbandScenario
+from solvers.broadband.scenario.scenario import BroadbandScenario
 
 PAGE = Page(
     BroadbandScenario,

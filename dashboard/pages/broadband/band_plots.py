@@ -9,10 +9,10 @@ from dashboard.pages.broadband.sliders import band_handles
 from dashboard.plots.model import Axis, Plot, image, round_limits, segments, trace
 from dashboard.plots.tips import with_tip
 from solvers.beams.metrics import amplitude_db
-from solvers.broadband.acoustics import Patch
-from solvers.broadband.model import Model
-from solvers.broadband.scenario import BroadbandScenario
-from solvers.broadband.specification import Band, Setup
+from solvers.broadband.bands.model import Model
+from solvers.broadband.fir.propagation import Patch
+from solvers.broadband.fir.specification import Band, Setup
+from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array
 from solvers.geometry import azimuth_limit_deg
 from solvers.scenarios.solving import Outcome

@@ -6,8 +6,8 @@ import numpy as np
 
 from dashboard.pages.broadband.sliders import DERIVED, aim_range_deg, toggled_stop_band
 from dashboard.widgets.controls import Changes, Controls, Range
-from solvers.broadband.scenario import BroadbandScenario
-from solvers.broadband.specification import MOST_COEFFICIENTS, MOST_TAPS
+from solvers.broadband.fir.specification import MOST_COEFFICIENTS, MOST_TAPS
+from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.scenarios.solving import Outcome
 
 NEAR_PEAK_DEG = 8  # a click on the scan so near a talker aims at the talker

@@ -11,7 +11,9 @@ from dashboard.plots.convergence import (
 )
 from dashboard.plots.model import LIMIT, Axis, Plot, round_limits, trace
 from solvers.beams.metrics import amplitude_db
-from solvers.broadband import aiming, directive, lasso, smoothed_lp
+from solvers.broadband.paper import lasso, smoothed_lp
+from solvers.broadband.speech import directive
+from solvers.broadband.speech import methods as aiming
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome

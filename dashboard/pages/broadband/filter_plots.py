@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.plots.model import LIMIT, Axis, Mark, Plot, Trace, round_limits, trace
 from solvers.beams.metrics import TINY, power, power_db
-from solvers.broadband.scene import SINR_POINTS, Surroundings
+from solvers.broadband.scenario.scene import SINR_POINTS, Surroundings
 from solvers.core.checks import Array
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from solvers.broadband.cautions import is_unusable
-from solvers.broadband.speech_model import SpeechModel
+from solvers.broadband.fir.warnings import is_unusable
+from solvers.broadband.speech.model import SpeechModel
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from dashboard.plots.model import Handle
 from dashboard.widgets.controls import DerivedSlider
-from solvers.broadband.scenario import BroadbandScenario
-from solvers.broadband.specification import Band, wrapped_deg
+from solvers.broadband.fir.specification import Band, wrapped_deg
+from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.mask_inputs import Table
 

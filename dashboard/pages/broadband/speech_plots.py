@@ -8,10 +8,10 @@ from dashboard.plots.labels import at_elevation, degrees
 from dashboard.plots.model import LIMIT, Axis, Handle, Mark, Plot, trace
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.sky import gain_axis
-from solvers.broadband.aiming import LONGEST_CURVE
-from solvers.broadband.scenario import BroadbandScenario
-from solvers.broadband.specification import wrapped_deg
-from solvers.broadband.speech_model import SpeechModel
+from solvers.broadband.fir.specification import wrapped_deg
+from solvers.broadband.scenario.scenario import BroadbandScenario
+from solvers.broadband.speech.methods import LONGEST_CURVE
+from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import InputError
 from solvers.geometry import directions
 from solvers.scenarios.scenario import MAIN_ROLES

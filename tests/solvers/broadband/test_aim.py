@@ -8,8 +8,8 @@ from scipy.special import eval_legendre, spherical_jn, spherical_yn
 
 from solvers import InputError, Status
 from solvers.broadband import aim, apply
-from solvers.broadband.directive import designer_of
-from solvers.broadband.fields import RigidSphere
+from solvers.broadband.fir.sound_fields import RigidSphere
+from solvers.broadband.speech.directive import designer_of
 from solvers.geometry import centred, directions, rectangle
 
 RING = 0.032 * np.array([[-1.0, 0, 0], [0, -1, 0], [1, 0, 0], [0, 1, 0]])

@@ -5,8 +5,8 @@ import pytest
 
 from solvers import InputError
 from solvers.broadband import Setup, design
-from solvers.broadband.fields import FreeField
-from solvers.broadband.peak_gain import peak_metrics
+from solvers.broadband.fir.peak_gain import peak_metrics
+from solvers.broadband.fir.sound_fields import FreeField
 from solvers.geometry import circle, directions, line, rectangle
 
 RING = circle(8, 0.08)

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers import InputError, Status
-from solvers.broadband import Band, BroadbandScenario, Room, Setup, apply, design, elimination
-from solvers.broadband.acoustics import paths, transfer
-from solvers.broadband.model import model_of
-from solvers.broadband.scene import Scene
+from solvers.broadband import Band, BroadbandScenario, Room, Setup, apply, design
+from solvers.broadband.bands import elimination
+from solvers.broadband.bands.model import model_of
+from solvers.broadband.fir.propagation import paths, transfer
+from solvers.broadband.scenario.scene import Scene
 from solvers.core.design import drain
 from solvers.geometry import circle
 from solvers.scenarios import solving

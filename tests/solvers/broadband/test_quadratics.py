@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.broadband.quadratics import fill_blocks
+from solvers.broadband.fir.quadratics import fill_blocks
 
 
 @pytest.mark.parametrize("shape", [(3, 11, 7), (2, 1, 1), (4, 0, 3), (0, 1, 2)])

@@ -1,0 +1,1 @@
+"""The task of pass and stop bands, with the recommended minimax design."""

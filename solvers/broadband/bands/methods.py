@@ -1,0 +1,181 @@
+"""`design`, and the table of methods behind it: the task of bands."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from solvers.broadband.bands.elimination import eliminate, keep_microphones
+from solvers.broadband.bands.minimax import Limits, minimax
+from solvers.broadband.bands.model import Model, model_of
+from solvers.broadband.fir.solution import Solutions, as_designs
+from solvers.broadband.fir.specification import Setup
+from solvers.broadband.fir.warnings import cautions
+from solvers.broadband.paper.methods import (
+    PAPER_METHODS,
+    PaperOptions,
+    against_noise,
+    paper_solutions,
+)
+from solvers.core.checks import InputError, number, one_of, whole_number
+from solvers.core.design import Design, Status, Steps, finish
+from solvers.scenarios.scenario import Method
+
+BAND_METHODS = {
+    **PAPER_METHODS,
+    "microphones": Method("Drop whole microphones", ("kept_microphones", "ridge")),
+    "elimination": Method("Backward elimination", ("mode", "zeros", "ridge")),
+    "minimax": Method("Minimax", ("mode", "zeros", "max_ripple", "min_wng_db")),
+}
+USUAL_RIDGE = 0.3
+NOTABLE_PHASE_DEG = 20.0
+
+
+class BandOptions(NamedTuple):
+    zeros: int
+    ridge: float
+    kept_microphones: int
+    limits: Limits
+    paper: PaperOptions
+
+
+def usual_zeros(size: int) -> int:
+    """The paper's share of the taps."""
+    return size * 45 // 140
+
+
+def _solutions(model: Model, method: str, options: BandOptions) -> Solutions:
+    setup = model.setup
+    if method in PAPER_METHODS:
+        return paper_solutions(model, method, options.paper)
+    if method == "microphones":
+        count = whole_number("Microphones kept", options.kept_microphones, 1, setup.microphones)
+        return keep_microphones(model, count, options.ridge)
+    if options.zeros > setup.size:
+        raise InputError(
+            f"{options.zeros} zeros are asked for, but {setup.microphones} microphones × "
+            f"{setup.taps} taps make only {setup.size}. Ask for fewer."
+        )
+    if method == "elimination":
+        return eliminate(model, options.zeros, options.ridge)
+    return minimax(model, options.zeros, options.limits)
+
+
+def band_steps(model: Model, method: str, options: BandOptions) -> Steps:
+    return as_designs(_solutions(model, method, options), model.setup.microphones)
+
+
+def minimax_warnings(model: Model, design: Design, limits: Limits) -> list[str]:
+    """What a measured minimax design has given up."""
+    metrics = design.metrics
+    if not design.status.is_final or not design.weights.any():
+        return []
+    warnings = []
+    if design.status is Status.LIMITS_MISSED:
+        asked = limits.figures()
+        misses = []
+        if metrics["ripple"] > asked.ripple:
+            misses.append(f"a ripple of {metrics['ripple']:.3f}, for {asked.ripple:g}")
+        if metrics["wng_db"] < asked.wng_db:
+            misses.append(f"a white-noise gain of {metrics['wng_db']:.2f} dB, for {asked.wng_db:g}")
+        if metrics["noise_gain_db"] > asked.noise_gain_db:
+            misses.append(
+                f"a gain of {metrics['noise_gain_db']:.2f} dB for microphone noise, for a cap of "
+                f"{asked.noise_gain_db:g}"
+            )
+        warnings.append(
+            f"Minimax misses its limits. It has {'; '.join(misses)}. "
+            "Ease the limits, narrow the pass bands, or ask for fewer zeros."
+        )
+    if (phase_deg := model.phase_error_deg(design.weights)) > NOTABLE_PHASE_DEG:
+        warnings.append(
+            f"Minimax holds the talker's level, but its phase strays from a pure delay by up to "
+            f"{phase_deg:.0f}°."
+        )
+    return warnings
+
+
+def _method(method: str | None, microphones: int | None, ridge: float | None) -> str:
+    if method is not None:
+        return one_of("method", method, BAND_METHODS)
+    if microphones is not None:
+        return "microphones"
+    return "minimax" if ridge is None else "elimination"
+
+
+def design(
+    setup: Setup | None = None,
+    zeros: int | None = None,
+    *,
+    method: str | None = None,
+    max_ripple: float | None = None,
+    min_wng_db: float | None = None,
+    ridge: float | None = None,
+    microphones: int | None = None,
+    sparsity: float = 0.144,
+    proximity: float = 0.001,
+    penalty: float = 10.0,
+    iterations: int = 50_000,
+    split: str = "all",
+    exponent: float = 0.5,
+    seed: int = 0,
+) -> Design:
+    """FIR filters that pass the set-up's pass bands with a pure delay, and stop its stop bands.
+
+    This is the problem of Chen, Li, Cai and Han, "Sparse Broadband Beamformer Design via Proximal
+    Optimization Techniques" (2022).
+
+    Args:
+        setup: The array and its bands; left out, `Setup()`.
+        zeros: How many taps "minimax" and "elimination" leave at zero; left out, 45 in every 140.
+        method: "minimax" by default, which makes the stop bands' highest gain as low as it can.
+            "admm", "fbsm" and "drsm" solve the paper's model, and "active_set" solves it exactly.
+            "lasso", "least_squares" and "lp" are the paper's baselines.
+        max_ripple, min_wng_db: Minimax's limits on |gain − 1| in the pass bands and on white-noise
+            gain; left out, 0.2 and 0 dB. Where it cannot hold them, the status is LIMITS_MISSED
+            and a warning says what it reached.
+        ridge: Against noise. Given alone, it chooses "elimination", a fit by least squares whose
+            ridge is otherwise 0.3.
+        microphones: Chooses the method "microphones", which keeps that many whole.
+        sparsity, proximity, penalty: The paper's γ, α and β.
+        iterations: The most that its three splitting methods take.
+        split, seed: The rows behind w̄: "all", "first", "last", "odd", "even", or "random500" and
+            "random1000", which the seed draws.
+        exponent: The p of "lp".
+
+    Returns:
+        A design whose `weights` are real taps, microphone × tap, for `apply`. docs/broadband.md
+        explains its `metrics`.
+
+    With nothing to stop, two taps are enough to pass what is straight ahead of a pair: their mean.
+
+    >>> ahead = Setup(2, 3, far_field=True, pass_bands=[(0, 0, 500, 2000)], stop_bands=[])
+    >>> design(ahead, zeros=4, method="elimination").weights.round(2).tolist()
+    [[0.0, 0.5, 0.0], [0.0, 0.5, 0.0]]
+    """
+    setup = Setup() if setup is None else setup
+    if not isinstance(setup, Setup):
+        raise InputError("setup must be a broadband.Setup.")
+    method = _method(method, microphones, ridge)
+    limits = Limits(
+        None if max_ripple is None else number("max_ripple", max_ripple, 0.001, 0.9),
+        None if min_wng_db is None else number("min_wng_db", min_wng_db, -40, 20),
+    )
+    if method != "minimax" and limits != Limits():
+        raise InputError(
+            f"max_ripple and min_wng_db are limits of the method 'minimax', and '{method}' would "
+            "ignore them. Leave out either them, or the method, ridge and microphones."
+        )
+    paper = PaperOptions(sparsity, penalty, proximity, iterations, split, exponent, seed)
+    options = BandOptions(
+        zeros=usual_zeros(setup.size) if zeros is None else whole_number("zeros", zeros),
+        ridge=USUAL_RIDGE if ridge is None else number("ridge", ridge, 1e-6, 1e9),
+        kept_microphones=setup.microphones if microphones is None else microphones,
+        limits=limits,
+        paper=paper.checked(),
+    )
+    model = model_of(setup)
+    found = finish(band_steps(model, method, options))
+    found = replace(found, metrics=model.metrics(found.weights))
+    warnings = cautions(found, "The design", against_noise(BAND_METHODS[method]))
+    if method == "minimax":
+        warnings += minimax_warnings(model, found, limits)
+    return replace(found, warnings=tuple(warnings))

@@ -1,0 +1,78 @@
+"""The model of Chen, Li, Cai and Han, "Sparse Broadband Beamformer Design via Proximal
+Optimization Techniques" (2022), and the loop that its three splitting methods share.
+
+    minimise ½‖Aw − b‖² + γ‖w‖₁ + ½α‖w − w̄‖²,  with w̄ a least-squares fit.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from solvers.broadband.fir.solution import Solution, Solutions
+from solvers.core.checks import Array
+from solvers.core.compiling import kernel_part
+from solvers.core.design import Status, stretches
+
+TOLERANCE = 1e-8  # on the optimality residual, relative to the largest entry of Aᵀb
+
+
+@dataclass(frozen=True, eq=False)
+class Lasso:
+    data_gram: Array  # AᵀA
+    data_pull: Array  # Aᵀb
+    sparsity: float  # γ
+    proximity: float = 0.0  # α
+    centre: Array = field(default_factory=lambda: np.zeros(1))
+
+    @cached_property
+    def gram(self) -> Array:
+        """With `pull`, the whole model: ½ wᵀ·gram·w − pullᵀw + γ‖w‖₁."""
+        return self.data_gram + self.proximity * np.eye(len(self.data_pull))
+
+    @cached_property
+    def pull(self) -> Array:
+        return self.data_pull + self.proximity * self.centre
+
+    @property
+    def tolerance(self) -> float:
+        return TOLERANCE * float(np.abs(self.data_pull).max())
+
+
+@kernel_part(fastmath=True)
+def record(new: Array, taps: Array, slope: Array, sparsity: float, row: Array) -> None:
+    """Move `taps` to `new`. `row` gets how far zero is from the subgradient there, and the step."""
+    residual = step = 0.0
+    for i in range(len(new)):
+        miss = abs(slope[i] + sparsity * np.sign(new[i])) - sparsity * (new[i] == 0)
+        residual = max(residual, miss)
+        step += (new[i] - taps[i]) ** 2
+        taps[i] = new[i]
+    row[0] = residual
+    row[1] = np.sqrt(step)
+
+
+def iterate(lasso: Lasso, advance: Callable[[Array, Array], int], limit: int) -> Solutions:
+    """One stopping rule for all three methods, so that their traces can be compared.
+
+    `advance(taps, trace)` fills rows of the trace up to the tolerance, and returns how many.
+    """
+    taps = np.zeros(len(lasso.pull))
+    trace = np.empty((limit, 2))
+    iterates: dict[int, Array] = {}
+    longest = max(20_000_000 // lasso.gram.size, 1)
+
+    def solution(done: int, status: Status) -> Solution:
+        history = {"optimality": trace[:done, 0].copy(), "step": trace[:done, 1].copy()}
+        return Solution(taps.copy(), status, history, {**iterates})
+
+    for turn, (start, stop) in enumerate(stretches(limit, longest), 1):
+        done = start + advance(taps, trace[start:stop])
+        if done >= 1.25 * max(iterates, default=0):
+            iterates[done] = taps.copy()
+        if trace[done - 1, 0] <= lasso.tolerance:
+            yield solution(done, Status.CONVERGED)
+            return
+        yield solution(done, Status.RUNNING) if turn % 10 == 0 else None
+    yield solution(limit, Status.ITERATION_LIMIT)

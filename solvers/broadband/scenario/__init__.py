@@ -1,0 +1,1 @@
+"""The broadband page's inputs, tasks, presets and studies."""

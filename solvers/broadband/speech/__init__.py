@@ -1,0 +1,1 @@
+"""The task of a speech beam, with the recommended most directive design."""
