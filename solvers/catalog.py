@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from solvers.adaptive import studies as adaptive
 from solvers.broadband.scenario import studies as broadband
-from solvers.robust import studies as robust
+from solvers.robust.scenario import studies as robust
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import Study
 from solvers.selection import studies as selection

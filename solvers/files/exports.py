@@ -17,7 +17,7 @@ from solvers.files.recordings import wav_bytes
 from solvers.files.source import PathLike, write_atomically
 from solvers.files.spreadsheets import csv_bytes
 from solvers.geometry import CONVENTION
-from solvers.robust.scenario import RobustScenario
+from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Scenario
 from solvers.scenarios.solving import Outcome, checked_outcome

@@ -10,15 +10,15 @@ from solvers.core.checks import number, one_of, positive, whole_number
 from solvers.core.design import Design, Status, Steps, finish
 from solvers.elements import Element
 from solvers.masks import Mask
-from solvers.robust.admm import admm
-from solvers.robust.certified import GAP, certified, without_errors
-from solvers.robust.convex import convex_baseline
-from solvers.robust.few_bits import best_rounding
-from solvers.robust.given import checked_weights
-from solvers.robust.preparing import prepare
-from solvers.robust.problem import Problem
-from solvers.robust.reporting import reported
-from solvers.robust.shaped import shaped
+from solvers.robust.analysis.reporting import reported
+from solvers.robust.interior_point.certified import GAP, certified, without_errors
+from solvers.robust.interior_point.quantised import best_rounding
+from solvers.robust.interior_point.shaped import shaped
+from solvers.robust.paper.admm import admm
+from solvers.robust.paper.convex import convex_baseline
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.validation import prepare
+from solvers.robust.tapers import checked_weights
 from solvers.scenarios.scenario import Method
 
 _ERRORS = ("amplitude_error", "phase_error_deg", "spread", "seed", "element_bounds", "shifted_disc")

@@ -10,9 +10,9 @@ from solvers import adaptive, broadband, selection
 from solvers.core.convex import solve_convex
 from solvers.core.design import drain, finish
 from solvers.geometry import line, steering
-from solvers.robust.certified import solve_grid
-from solvers.robust.convex import cvxpy_model
-from solvers.robust.studies import table_two_grid
+from solvers.robust.interior_point.certified import solve_grid
+from solvers.robust.paper.convex import cvxpy_model
+from solvers.robust.scenario.studies import table_two_grid
 from solvers.signals.scene import Scene
 from solvers.thinning import ThinningScenario
 from tests.benchmarks.measuring import median_ms, timed

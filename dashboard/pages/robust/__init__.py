@@ -4,7 +4,7 @@ from dashboard.live.page import Page
 from dashboard.pages.robust.controls import RobustControls
 from dashboard.pages.robust.plots import robust_plots
 from dashboard.pages.robust.sentence import robust_sentence
-from solvers.robust.scenario import RobustScenario
+from solvers.robust.scenario.scenario import RobustScenario
 
 PAGE = Page(
     RobustScenario,

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from dashboard.pages.robust.sliders import DERIVED, half_width_deg, mask_around, turned
 from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, ArrayControls, Changes, Range
 from dashboard.widgets.gestures import toggled_notch
-from solvers.robust.scenario import RobustScenario
+from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import Outcome
 
 

@@ -12,7 +12,8 @@ from dashboard.plots.convergence import (
 )
 from dashboard.plots.model import LIMIT, Axis, Plot, round_limits, trace
 from solvers.core.design import Design, Status
-from solvers.robust import admm, certified
+from solvers.robust.interior_point import certified
+from solvers.robust.paper import admm
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 

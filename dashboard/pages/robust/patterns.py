@@ -15,9 +15,9 @@ from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import sky_pattern
 from solvers.core.checks import Array
 from solvers.geometry import azimuth_limit_deg, directions
-from solvers.robust.metrics import sinr_db
-from solvers.robust.problem import Problem
-from solvers.robust.scenario import RobustScenario
+from solvers.robust.problem.problem import Problem
+from solvers.robust.scenario.metrics import sinr_db
+from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.scenario import MAIN_ROLES, PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 

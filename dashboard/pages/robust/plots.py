@@ -12,8 +12,8 @@ from dashboard.pages.robust.patterns import (
 )
 from dashboard.plots.elements import Flag, element_map
 from dashboard.plots.model import LIMIT, Axis, Plot, trace
-from solvers.robust.scenario import RobustScenario
-from solvers.robust.uncertainty import Uncertainty
+from solvers.robust.problem.uncertainty import Uncertainty
+from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import Outcome
 
 

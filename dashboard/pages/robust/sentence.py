@@ -4,9 +4,9 @@ import math
 
 from dashboard.plots.labels import at_elevation
 from solvers.core.design import Design
-from solvers.robust.metrics import GUARANTEED_LEVEL, YIELD
-from solvers.robust.sampling import DRAWS
-from solvers.robust.scenario import RobustScenario, advice_of
+from solvers.robust.analysis.monte_carlo import DRAWS
+from solvers.robust.scenario.metrics import GUARANTEED_LEVEL, YIELD
+from solvers.robust.scenario.scenario import RobustScenario, advice_of
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 

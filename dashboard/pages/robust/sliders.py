@@ -7,9 +7,9 @@ from dashboard.widgets.aiming import main_lobe_edge, off_boresight_slider, with_
 from dashboard.widgets.controls import DerivedSlider
 from solvers.beams.viewpoint import Viewpoint
 from solvers.masks import HIGHEST_DB
-from solvers.robust.advice import SIDE_TABLES
-from solvers.robust.inputs import AMPLITUDE, PHASE
-from solvers.robust.scenario import RobustScenario
+from solvers.robust.scenario.advice import SIDE_TABLES
+from solvers.robust.scenario.inputs import AMPLITUDE, PHASE
+from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.mask_inputs import Table, side_level_db, widest, with_cell, with_side_level
 

@@ -13,8 +13,8 @@ from solvers.core.processes import CallFailed, CallTimedOut
 from solvers.geometry import line, steering
 from solvers.masks import Mask, Sector
 from solvers.robust import RobustScenario, synthesize
-from solvers.robust.convex import cvxpy_model
-from solvers.robust.grid import Grid
+from solvers.robust.paper.convex import cvxpy_model
+from solvers.robust.problem.grid import Grid
 from solvers.selection import SelectionScenario
 from solvers.thinning import thin
 
@@ -124,7 +124,7 @@ def test_the_certified_method_outlives_a_fallback_that_times_out(tamper, monkeyp
         raise CallTimedOut
 
     tamper(time_out)
-    monkeypatch.setattr("solvers.robust.certified.ITERATIONS", 2)
+    monkeypatch.setattr("solvers.robust.interior_point.certified.ITERATIONS", 2)
     design = synthesize(line(12), Mask([Sector(20, 90, -15)]), amplitude_error=0.05)
     assert design.status is Status.BEST_FOUND
     assert any("stopped at its time limit" in warning for warning in design.warnings)

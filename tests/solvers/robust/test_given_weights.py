@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from solvers import InputError, solve
 from solvers.geometry import rectangle
 from solvers.robust import RobustScenario
-from solvers.robust.given import taper
+from solvers.robust.tapers import taper
 
 pytestmark = pytest.mark.filterwarnings("ignore:This window is not suitable")
 

@@ -12,8 +12,8 @@ from solvers.core.design import drain
 from solvers.geometry import line, rectangle, steering
 from solvers.masks import Mask, Sector
 from solvers.robust import RobustScenario, synthesize
-from solvers.robust.easing import least_easing_db
-from solvers.robust.interior import InteriorPoint
+from solvers.robust.analysis.relaxation import least_easing_db
+from solvers.robust.socp.pencil import InteriorPoint
 from solvers.scenarios.solving import LiveSolver
 
 FLANKS = ((-90, -8, -18), (8, 90, -18))
@@ -141,7 +141,7 @@ def test_another_methods_miss_is_not_laid_on_the_mask():
 
 def test_a_breakdown_is_neither_an_impossible_mask_nor_a_finished_solve(monkeypatch):
     monkeypatch.setattr(InteriorPoint, "step", lambda _: False)
-    monkeypatch.setattr("solvers.robust.certified.MOST_ENTRIES", 0)
+    monkeypatch.setattr("solvers.robust.interior_point.certified.MOST_ENTRIES", 0)
     inputs = line(30), mask_of([(-90, -8, -25), (8, 90, -25)]), 0, 0.01
     design = synthesize(*inputs)
     assert design.status is Status.BEST_FOUND

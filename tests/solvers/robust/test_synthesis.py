@@ -12,11 +12,11 @@ from solvers.core.design import drain
 from solvers.geometry import circle, line, rectangle, steering
 from solvers.masks import Mask, Ring, Sector
 from solvers.robust import RobustScenario, synthesize
-from solvers.robust.admm import project
-from solvers.robust.certified import solve_grid
-from solvers.robust.convex import solve_through_cvxpy
-from solvers.robust.grid import Grid
-from solvers.robust.studies import table_two_grid
+from solvers.robust.interior_point.certified import solve_grid
+from solvers.robust.paper.admm import project
+from solvers.robust.paper.convex import solve_through_cvxpy
+from solvers.robust.problem.grid import Grid
+from solvers.robust.scenario.studies import table_two_grid
 from solvers.scenarios.solving import solve
 
 pytestmark = pytest.mark.filterwarnings("ignore:This window is not suitable")

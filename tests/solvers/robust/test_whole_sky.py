@@ -11,8 +11,8 @@ from solvers.elements import cardioid, cosine, outward
 from solvers.geometry import circle, directions, line, rectangle
 from solvers.masks import Cone, Mask, Ring, Sector
 from solvers.robust import check, synthesize
-from solvers.robust.certified import solve_grid
-from solvers.robust.grid import Grid
+from solvers.robust.interior_point.certified import solve_grid
+from solvers.robust.problem.grid import Grid
 from tests.solvers.robust import dense
 
 LOOK = directions(40, 60)

@@ -4,8 +4,8 @@ from typing import Any
 
 from solvers.core.convex import Ending, Solving, check_convex_size, require_found, solve_convex
 from solvers.core.design import Status, Steps
-from solvers.robust.grid import Grid
-from solvers.robust.problem import Problem
+from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.problem import Problem
 
 MOST_ENTRIES = 200_000
 PER_BEAMWIDTH = (16, 8, 4, 2.5)  # the first whose grid fits is used

@@ -11,8 +11,8 @@ import numpy as np
 
 from solvers.beams.rounding import round_weights
 from solvers.core.checks import Array
-from solvers.robust.beams import Beams
-from solvers.robust.problem import Problem
+from solvers.robust.problem.main_lobes import Beams
+from solvers.robust.problem.problem import Problem
 
 PER_BEAMWIDTH = 6
 TURNS = 8  # common phases tried within one step: they change the rounding, but not the pattern

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solvers.robust.grid import Grid
-from solvers.robust.program import Limits, Program, ProgramSolver
+from solvers.robust.problem.grid import Grid
+from solvers.robust.socp.general import Limits, Program, ProgramSolver
 
 
 class EmbeddedSolver(ProgramSolver):

@@ -8,8 +8,8 @@ import numpy as np
 from solvers.beams.coverage import MOST_RING_SPAN_WL
 from solvers.core.checks import Array
 from solvers.geometry import ZENITH, directions, is_thin, principal_axes, span
-from solvers.robust.inputs import RobustInputs
-from solvers.robust.presets import around
+from solvers.robust.scenario.inputs import RobustInputs
+from solvers.robust.scenario.presets import around
 from solvers.scenarios.mask_inputs import (
     aim_near,
     main_lobe_u,

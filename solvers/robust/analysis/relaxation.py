@@ -14,7 +14,7 @@ from solvers.beams.twins import forbidden_twin
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.masks import HIGHEST_DB, Cone, Region, Ring
-from solvers.robust.problem import Problem
+from solvers.robust.problem.problem import Problem
 
 Trial = Generator[None, None, float]  # one solve; it returns the excess over the mask, in dB
 

@@ -12,7 +12,7 @@ from scipy.linalg import blas, lapack
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
-from solvers.robust import cones
+from solvers.robust.socp import cones
 
 
 class Limits(NamedTuple):

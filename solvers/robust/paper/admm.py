@@ -14,8 +14,8 @@ from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
 from solvers.core.design import Status, Steps, stretches
 from solvers.core.proximal import shrink, squared
-from solvers.robust.grid import Grid
-from solvers.robust.problem import Problem
+from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.problem import Problem
 
 PER_BEAMWIDTH = 12
 AREA_PER_BEAMWIDTH = 6

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solvers.core.checks import Array
-from solvers.robust.problem import Problem
-from solvers.robust.sampling import DRAWS
+from solvers.robust.analysis.monte_carlo import DRAWS
+from solvers.robust.problem.problem import Problem
 from solvers.scenarios.metrics import DIRECTIVITY, PEAK_LOBE, WHITE_NOISE_GAIN, Metric
 from solvers.signals.scene import one_interferer_sinr_db
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from solvers.core.checks import whole_number
 from solvers.core.design import Design, drain, last_design
-from solvers.robust import easing
-from solvers.robust.certified import certified
-from solvers.robust.measuring import measured, stray_lobe_warnings
-from solvers.robust.preparing import with_levels
-from solvers.robust.problem import Problem
+from solvers.robust.analysis import relaxation as easing
+from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
+from solvers.robust.interior_point.certified import certified
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.validation import with_levels
 
 MOST_ELEMENTS_EASED = 256  # the search for a level that can be met costs about ten solves
 

@@ -13,8 +13,8 @@ from solvers.core.checks import Array, InputError, number
 from solvers.elements import DEAF, Element, check_heard
 from solvers.geometry import angles_deg, as_positions_wl, directions, named_direction
 from solvers.masks import Mask, Region, Sector, checked_mask
-from solvers.robust.problem import Problem, is_look_alone
-from solvers.robust.uncertainty import checked_uncertainty
+from solvers.robust.problem.problem import Problem, is_look_alone
+from solvers.robust.problem.uncertainty import checked_uncertainty
 
 MOST_ELEMENTS = 1500
 

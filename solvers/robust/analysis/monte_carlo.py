@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from solvers.core.checks import Array
-from solvers.robust.problem import Problem, Sides, WorstCase
-from solvers.robust.uncertainty import Uncertainty
+from solvers.robust.problem.problem import Problem, Sides, WorstCase
+from solvers.robust.problem.uncertainty import Uncertainty
 
 DRAWS = 1000  # the standard error is 1.6 points at most
 PER_BEAMWIDTH = 12  # a peak between two directions is then under 0.1 dB higher

@@ -9,16 +9,16 @@ import numpy as np
 from solvers.core.checks import Array, InputError, element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.masks import Mask
-from solvers.robust.advice import Advice, advise
-from solvers.robust.easing import Trial
-from solvers.robust.following import FOLLOWERS
-from solvers.robust.given import TAPERS, checked_weights, taper
-from solvers.robust.inputs import RobustInputs
-from solvers.robust.measuring import measured, stray_lobe_warnings
+from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
+from solvers.robust.analysis.relaxation import Trial
 from solvers.robust.methods import METHODS, OPTIMISERS, on_steps, rescaled, synthesis_steps
-from solvers.robust.metrics import sinr_db
-from solvers.robust.preparing import prepare
-from solvers.robust.problem import Problem
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.validation import prepare
+from solvers.robust.scenario.advice import Advice, advise
+from solvers.robust.scenario.edit_rules import FOLLOWERS
+from solvers.robust.scenario.inputs import RobustInputs
+from solvers.robust.scenario.metrics import sinr_db
+from solvers.robust.tapers import TAPERS, checked_weights, taper
 from solvers.scenarios.scenario import RECOMMENDED, Remedy
 from solvers.scenarios.solving import Run
 

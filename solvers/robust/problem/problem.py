@@ -17,10 +17,10 @@ from solvers.core.design import Design, Status
 from solvers.elements import DEAF, Element, array_response, element_gains, is_shared
 from solvers.geometry import directions, is_line, steering_towards
 from solvers.masks import Region
-from solvers.robust.beams import Beams
-from solvers.robust.envelope import Envelope, envelope
-from solvers.robust.grid import Grid
-from solvers.robust.uncertainty import Uncertainty
+from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.main_lobes import Beams
+from solvers.robust.problem.uncertainty import Uncertainty
+from solvers.robust.problem.worst_case import Envelope, envelope
 
 MOST_ENTRIES = 12_000_000  # of the steering table: 190 MB
 FAINT = 0.02  # of the elements' best: a first grid leaves fainter directions to the peak search

@@ -7,12 +7,12 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.geometry import MAX_ELEMENTS, directions
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Region
-from solvers.robust.advice import SIDE_TABLES
 from solvers.robust.methods import METHODS
-from solvers.robust.metrics import METRICS
-from solvers.robust.presets import PRESETS, around
-from solvers.robust.problem import Problem
-from solvers.robust.uncertainty import random_bounds
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.uncertainty import random_bounds
+from solvers.robust.scenario.advice import SIDE_TABLES
+from solvers.robust.scenario.metrics import METRICS
+from solvers.robust.scenario.presets import PRESETS, around
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import Data, Number, Rows, choice, declare, integer, quantity, switch
 from solvers.scenarios.mask_inputs import (

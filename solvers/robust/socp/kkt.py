@@ -11,7 +11,7 @@ from scipy.linalg import blas, lapack
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
-from solvers.robust.grid import Grid
+from solvers.robust.problem.grid import Grid
 
 
 class Factors(NamedTuple):

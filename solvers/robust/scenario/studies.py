@@ -9,12 +9,12 @@ from solvers.core.compiling import solver_clock_s
 from solvers.core.convex import Ending
 from solvers.core.design import drain
 from solvers.geometry import line, steering
-from solvers.robust.admm import admm_iterates
-from solvers.robust.certified import solve_grid
-from solvers.robust.convex import solve_through_cvxpy
-from solvers.robust.grid import Grid
+from solvers.robust.interior_point.certified import solve_grid
 from solvers.robust.methods import METHODS
-from solvers.robust.scenario import RobustScenario
+from solvers.robust.paper.admm import admm_iterates
+from solvers.robust.paper.convex import solve_through_cvxpy
+from solvers.robust.problem.grid import Grid
+from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import compare
 from solvers.scenarios.studies import Point, Study, Variable, sweep
 

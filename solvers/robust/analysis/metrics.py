@@ -16,8 +16,8 @@ from solvers.beams.peaks import turning_points
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.elements import field_of
-from solvers.robust.problem import Problem, WorstCase
-from solvers.robust.sampling import mask_yield
+from solvers.robust.analysis.monte_carlo import mask_yield
+from solvers.robust.problem.problem import Problem, WorstCase
 
 
 def measured(problem: Problem, design: Design, seed: int = 0, *, briefly: bool = False) -> Design:

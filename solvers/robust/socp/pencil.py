@@ -6,10 +6,10 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
-from solvers.robust import cones
-from solvers.robust.constraints import Operator, field, forward
-from solvers.robust.grid import Grid
-from solvers.robust.newton import Factors, factorise, solve
+from solvers.robust.problem.grid import Grid
+from solvers.robust.socp import cones
+from solvers.robust.socp.constraints import Operator, field, forward
+from solvers.robust.socp.kkt import Factors, factorise, solve
 
 
 def is_uniform(positions_wl: Array) -> bool:

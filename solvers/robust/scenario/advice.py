@@ -8,8 +8,8 @@ from solvers.beams.metrics import amplitude
 from solvers.beams.rounding import MOST_BITS
 from solvers.core.design import Design
 from solvers.masks import LOWEST_DB
-from solvers.robust import easing
-from solvers.robust.problem import Problem, WorstCase
+from solvers.robust.analysis import relaxation as easing
+from solvers.robust.problem.problem import Problem, WorstCase
 from solvers.scenarios.mask_inputs import Row, side_rows, with_cell
 from solvers.scenarios.scenario import Remedy
 

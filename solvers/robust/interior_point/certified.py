@@ -13,13 +13,13 @@ import numpy as np
 from solvers.beams.peaks import Points, turning_points
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
-from solvers.robust.convex import MOST_ENTRIES, solve_through_cvxpy
-from solvers.robust.embedded import EmbeddedSolver
-from solvers.robust.grid import Grid
-from solvers.robust.interior import InteriorPoint, is_uniform
-from solvers.robust.problem import Problem
-from solvers.robust.program import Iterate
-from solvers.robust.uncertainty import Uncertainty
+from solvers.robust.paper.convex import MOST_ENTRIES, solve_through_cvxpy
+from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.uncertainty import Uncertainty
+from solvers.robust.socp.embedded import EmbeddedSolver
+from solvers.robust.socp.general import Iterate
+from solvers.robust.socp.pencil import InteriorPoint, is_uniform
 
 GAP = 1e-3  # 0.009 dB
 GRID_GAP = 1e-6

@@ -14,9 +14,9 @@ from solvers.beams.metrics import amplitude
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
 from solvers.geometry import centred, steering_towards
-from solvers.robust.beams import Beams
-from solvers.robust.problem import Problem, Sides
-from solvers.robust.program import Limits, Program, ProgramSolver
+from solvers.robust.problem.main_lobes import Beams
+from solvers.robust.problem.problem import Problem, Sides
+from solvers.robust.socp.general import Limits, Program, ProgramSolver
 
 SIDE_DENSITY = 4  # directions to a beamwidth
 MAIN_DENSITY = 6

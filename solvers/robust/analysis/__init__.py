@@ -1,0 +1,1 @@
+"""What a design achieves, in the worst case and over random errors."""

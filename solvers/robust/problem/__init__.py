@@ -1,0 +1,1 @@
+"""A checked synthesis problem, its error model, and the worst case of given weights."""

@@ -1,0 +1,1 @@
+"""The robust page's inputs, presets, advice and studies."""

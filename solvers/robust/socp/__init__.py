@@ -1,0 +1,1 @@
+"""Interior-point solvers for the second-order cone programs of a design."""
