@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from solvers.adaptive import studies as adaptive
+from solvers.adaptive.scenario import studies as adaptive
 from solvers.broadband.scenario import studies as broadband
 from solvers.robust.scenario import studies as robust
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import Study
-from solvers.selection import studies as selection
+from solvers.selection.scenario import studies as selection
 from solvers.thinning.scenario import studies as thinning
 
 _PROBLEMS: list[tuple[type[Scenario], Mapping[str, Study]]] = [

@@ -15,8 +15,8 @@ from dashboard.markup import joined, message, progress_bar, tag
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock
 from dashboard.widgets.files import download_button
-from solvers.adaptive.listening import heard_part
-from solvers.adaptive.scenario import AdaptiveScenario
+from solvers.adaptive.scenario.listening import heard_part
+from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.files.sounds import Sound, Tracking, sounds, tracked_sounds
 from solvers.scenarios.solving import Outcome
 

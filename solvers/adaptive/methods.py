@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.adaptive.calibrated import calibration_warnings
-from solvers.adaptive.rebuilt import fallback_warnings
+from solvers.adaptive.mvdr.calibrated import calibration_warnings
+from solvers.adaptive.mvdr.rebuilt import fallback_warnings
 from solvers.adaptive.recursion import checked_snapshots
 from solvers.adaptive.stream import Stream
 from solvers.adaptive.tracker import Options, follow

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.adaptive import detection, recursion
-from solvers.adaptive.calibrated import Calibrated, calibrated_mvdr
-from solvers.adaptive.homotopy import complex_homotopy, reweighting_homotopy
-from solvers.adaptive.loading import loaded_mvdr, robust_capon
-from solvers.adaptive.rebuilt import Fallback, rebuilt_mvdr
-from solvers.adaptive.rls import rls, sparse_rls
+from solvers.adaptive.mvdr.calibrated import Calibrated, calibrated_mvdr
+from solvers.adaptive.mvdr.loading import loaded_mvdr, robust_capon
+from solvers.adaptive.mvdr.rebuilt import Fallback, rebuilt_mvdr
+from solvers.adaptive.paper.homotopy import complex_homotopy, reweighting_homotopy
+from solvers.adaptive.paper.rls import rls, sparse_rls
 from solvers.adaptive.stream import Stream
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.adaptive.listening import heard_part
-from solvers.adaptive.scenario import AdaptiveScenario
+from solvers.adaptive.scenario.listening import heard_part
+from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.beams.metrics import amplitude_db, power_db
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array

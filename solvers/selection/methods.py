@@ -11,12 +11,12 @@ from solvers.beams.lobes import peak_lobe
 from solvers.core.checks import InputError, number, one_of, positive, whole_number
 from solvers.core.design import Design, Steps, finish
 from solvers.scenarios.scenario import Method
-from solvers.selection.admm import STARTS, admm
-from solvers.selection.convex import MOST_SENSORS, convex_baseline
+from solvers.selection.baselines.layouts import LAYOUTS, fixed_layout
+from solvers.selection.direct_search.search import search, search_on
 from solvers.selection.direction import Direction, checked_positions, direction_of
-from solvers.selection.layouts import LAYOUTS, fixed_layout
+from solvers.selection.paper.admm import STARTS, admm
+from solvers.selection.paper.convex import MOST_SENSORS, convex_baseline
 from solvers.selection.problem import Candidates, checked_covariance, prepare
-from solvers.selection.search import search, search_on
 from solvers.selection.signal_free import STRONG_SIGNAL_WARNING, risks_cancelling, without_signal
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 

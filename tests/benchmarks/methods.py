@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from solvers import Status, adaptive, broadband, robust, selection, thinning
-from solvers.adaptive.simulation import Simulation
+from solvers.adaptive.scenario.simulation import Simulation
 from solvers.beams.rounding import round_weights
 from solvers.core.design import drain
 from solvers.geometry import circle, line, steering
 from solvers.masks import Mask, Sector
-from solvers.selection.exact import best_subset
+from solvers.selection.direct_search.exact import best_subset
 from solvers.signals.scene import Scene, sample_covariance, sensor_errors
 from tests.benchmarks import robust_sky, speech
 from tests.benchmarks.comparing import Comparison, Contest, Size, compared, shrunk

@@ -4,7 +4,7 @@ from dashboard.live.page import Page
 from dashboard.pages.adaptive.controls import AdaptiveControls
 from dashboard.pages.adaptive.plots import adaptive_plots
 from dashboard.pages.adaptive.sentence import adaptive_sentence
-from solvers.adaptive.scenario import AdaptiveScenario
+from solvers.adaptive.scenario.scenario import AdaptiveScenario
 
 PAGE = Page(
     AdaptiveScenario,

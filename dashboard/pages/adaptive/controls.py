@@ -7,8 +7,8 @@ import numpy as np
 from dashboard.pages.scenes.controls import SceneControls
 from dashboard.pages.scenes.words import index_list
 from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, Changes, Range
-from solvers.adaptive.metrics import at_row
-from solvers.adaptive.scenario import AdaptiveScenario
+from solvers.adaptive.scenario.metrics import at_row
+from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
 

@@ -1,7 +1,7 @@
 """The adaptive page's sentence on what came out."""
 
 from dashboard.pages.scenes.words import comparison, gap_db, replay_sentence
-from solvers.adaptive.metrics import at_row
+from solvers.adaptive.scenario.metrics import at_row
 from solvers.core.design import Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Limits
 from solvers.scenarios.solving import Outcome

@@ -4,7 +4,7 @@ from dashboard.live.page import Page
 from dashboard.pages.selection.controls import SelectionControls
 from dashboard.pages.selection.plots import selection_plots
 from dashboard.pages.selection.sentence import selection_sentence
-from solvers.selection.scenario import SelectionScenario
+from solvers.selection.scenario.scenario import SelectionScenario
 
 PAGE = Page(
     SelectionScenario,

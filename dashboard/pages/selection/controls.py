@@ -11,9 +11,9 @@ from solvers.core.design import Design, Status
 from solvers.geometry import angles_deg
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
-from solvers.selection.admm import ITERATIONS, penalty_bound
+from solvers.selection.paper.admm import ITERATIONS, penalty_bound
 from solvers.selection.problem import Candidates
-from solvers.selection.scenario import SelectionScenario
+from solvers.selection.scenario.scenario import SelectionScenario
 
 
 class SelectionControls(SceneControls[SelectionScenario]):

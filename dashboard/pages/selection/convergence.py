@@ -15,8 +15,8 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
-from solvers.selection.admm import TOLERANCE
-from solvers.selection.search import USEFUL_GAP_DB
+from solvers.selection.direct_search.search import USEFUL_GAP_DB
+from solvers.selection.paper.admm import TOLERANCE
 
 CLOSED_DB = 1e-4  # where a gap of zero is drawn
 SPIKE = 10.0  # times the lowest residual so far

@@ -18,8 +18,8 @@ from solvers.elements import array_response
 from solvers.geometry import directions
 from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
-from solvers.selection.scenario import SelectionScenario
-from solvers.selection.setting import Setting
+from solvers.selection.scenario.scenario import SelectionScenario
+from solvers.selection.scenario.setting import Setting
 from solvers.signals.scene import Scene
 
 SNR_AXIS_DB = np.arange(-20.0, 31, 2.5)

@@ -1,6 +1,6 @@
 """Simulations for the adaptive tests."""
 
-from solvers.adaptive.simulation import Simulation, health_record
+from solvers.adaptive.scenario.simulation import Simulation, health_record
 from solvers.geometry import line
 from solvers.signals.scene import Scene, sensor_errors
 

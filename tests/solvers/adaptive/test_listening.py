@@ -8,7 +8,7 @@ from scipy.io import wavfile
 
 from solvers import adaptive, solve
 from solvers.adaptive import AdaptiveScenario
-from solvers.adaptive.listening import MOST_HEARD, heard_part
+from solvers.adaptive.scenario.listening import MOST_HEARD, heard_part
 from solvers.files.sounds import tracked_sounds
 from solvers.geometry import line, steering
 

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers.adaptive import track
-from solvers.adaptive.homotopy import complex_homotopy, reweighting_homotopy
-from solvers.adaptive.loading import loaded_mvdr
-from solvers.adaptive.rebuilt import rebuilt_mvdr
+from solvers.adaptive.mvdr.loading import loaded_mvdr
+from solvers.adaptive.mvdr.rebuilt import rebuilt_mvdr
+from solvers.adaptive.paper.homotopy import complex_homotopy, reweighting_homotopy
+from solvers.adaptive.paper.rls import sparse_rls
 from solvers.adaptive.recursion import PAPER_NOISE, advanced, effective_snapshots
-from solvers.adaptive.rls import sparse_rls
-from solvers.adaptive.simulation import Simulation
+from solvers.adaptive.scenario.simulation import Simulation
 from solvers.geometry import circle, line, steering
 from solvers.signals.sources import scan_for
 from tests.solvers.adaptive.simulations import simulate

@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.pages import controls_of
 from solvers.adaptive import AdaptiveScenario, track
-from solvers.adaptive.setting import frequency_bin
+from solvers.adaptive.scenario.setting import frequency_bin
 from solvers.geometry import line, steering
 from solvers.scenarios.solving import solve
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.adaptive import track
-from solvers.adaptive.simulation import Simulation
+from solvers.adaptive.scenario.simulation import Simulation
 from solvers.elements import cardioid, outward
 from solvers.geometry import circle, line, rectangle, steering
 from solvers.signals.scene import Scene, sensor_errors

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from solvers import Status
 from solvers.geometry import line, steering
 from solvers.selection import select
-from solvers.selection.admm import penalty_bound, restore_gain
+from solvers.selection.paper.admm import penalty_bound, restore_gain
 from solvers.selection.problem import prepare
 from solvers.signals.scene import Scene, complex_noise, sample_covariance
 from tests.solvers.selection.scenes import random_scene

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from solvers import InputError, Status
 from solvers.geometry import line, steering
 from solvers.selection import select
-from solvers.selection.proof import EXACT_DB, Choice, Proof, descend
+from solvers.selection.direct_search.proof import EXACT_DB, Choice, Proof, descend
 from solvers.signals.scene import Scene, sample_covariance
 from tests.solvers.selection.uncalibrated import proof_covariance
 

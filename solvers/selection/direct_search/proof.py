@@ -10,8 +10,8 @@ import numpy as np
 
 from solvers.beams.metrics import TINY, power, power_db
 from solvers.core.checks import Array
-from solvers.selection.swap import climb
-from solvers.selection.tree import TOO_DEEP, Root, explore, new_stack, root_for
+from solvers.selection.direct_search.swap import climb
+from solvers.selection.direct_search.tree import TOO_DEEP, Root, explore, new_stack, root_for
 
 EXACT_DB = 1e-5  # a gap this small is rounding
 LADDER_DB = (6, 3, 2, 1.5, 1, 0.7, 0.5, 0.35, 0.2, 0.1, 0.05, 0.02, 0.01, 3e-3, 1e-3, 6e-4, 1e-4)

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.core.convex import Ending, Solving, check_convex_size, require_found, solve_convex
 from solvers.core.design import Status, Steps
-from solvers.selection.bisection import Attempt, Running, bisect
+from solvers.selection.paper.bisection import Attempt, Running, bisect
 from solvers.selection.problem import Candidates
 from solvers.signals.scene import mvdr
 

@@ -14,7 +14,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from solvers.adaptive.loading import loaded_mvdr
+from solvers.adaptive.mvdr.loading import loaded_mvdr
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.design import Design

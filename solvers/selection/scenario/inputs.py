@@ -9,11 +9,11 @@ from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import Data, choice, declare, element_list, integer, quantity
 from solvers.scenarios.scenario import Method
 from solvers.scenarios.scene_scenario import LAYOUT_INPUTS, SceneScenario
-from solvers.selection.admm import STARTS
 from solvers.selection.methods import ADMM_METHODS, METHODS
-from solvers.selection.metrics import METRICS
-from solvers.selection.presets import PRESETS
-from solvers.selection.setting import COVARIANCES, Setting
+from solvers.selection.paper.admm import STARTS
+from solvers.selection.scenario.metrics import METRICS
+from solvers.selection.scenario.presets import PRESETS
+from solvers.selection.scenario.setting import COVARIANCES, Setting
 
 MOST_SENSORS = 512
 ORACLES = {"best": Method("Best subset (oracle)"), "worst": Method("Worst subset (oracle)")}

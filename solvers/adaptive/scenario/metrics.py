@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.adaptive.setting import POWER_WINDOW, Setting
+from solvers.adaptive.scenario.setting import POWER_WINDOW, Setting
 from solvers.beams.metrics import power, power_db, white_noise_gain_db
 from solvers.core.checks import Array
 from solvers.core.design import Design

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.adaptive.setting import FRAME, HOP
+from solvers.adaptive.scenario.setting import FRAME, HOP
 from solvers.adaptive.stream import Stream
 from solvers.adaptive.tracker import at_unit_gain
 from solvers.core.checks import Array

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
 from solvers.scenarios.studies import Point, Study, Variable, method_points, sweep
 from solvers.selection.methods import ADMM_METHODS
-from solvers.selection.scenario import SelectionScenario
+from solvers.selection.scenario.scenario import SelectionScenario
 
 BASELINES = ("whole", "compact", "nested", "random")
 FIXED_COUNT = {"mode": "count"}

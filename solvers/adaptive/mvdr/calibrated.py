@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.adaptive.loading import cautious_mvdr
+from solvers.adaptive.mvdr.loading import cautious_mvdr
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.signals.fitting import powers_of, solve_positive

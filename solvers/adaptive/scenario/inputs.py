@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from solvers.adaptive.methods import METHODS
-from solvers.adaptive.metrics import METRICS
-from solvers.adaptive.presets import PRESETS
-from solvers.adaptive.setting import HOP, Setting
-from solvers.adaptive.simulation import EXTRA_FAULT
+from solvers.adaptive.scenario.metrics import METRICS
+from solvers.adaptive.scenario.presets import PRESETS
+from solvers.adaptive.scenario.setting import HOP, Setting
+from solvers.adaptive.scenario.simulation import EXTRA_FAULT
 from solvers.adaptive.tracker import HOMOTOPIES
 from solvers.core.checks import Array
 from solvers.scenarios import array_scenario as shared

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.adaptive.detection import KnownHealth
-from solvers.adaptive.inputs import ORACLES, AdaptiveInputs
-from solvers.adaptive.listening import beamformed, heard_part
 from solvers.adaptive.methods import checked_options, checked_stream, row_warnings
-from solvers.adaptive.metrics import at_row, mean_db, measured
 from solvers.adaptive.recursion import PAPER_NOISE
-from solvers.adaptive.setting import Setting, frequency_bin
-from solvers.adaptive.simulation import Simulation, health_record
+from solvers.adaptive.scenario.inputs import ORACLES, AdaptiveInputs
+from solvers.adaptive.scenario.listening import beamformed, heard_part
+from solvers.adaptive.scenario.metrics import at_row, mean_db, measured
+from solvers.adaptive.scenario.setting import Setting, frequency_bin
+from solvers.adaptive.scenario.simulation import Simulation, health_record
 from solvers.adaptive.stream import Stream
 from solvers.adaptive.tracker import Options, at_unit_gain, follow
 from solvers.beams.lobes import Lobe, peak_lobe

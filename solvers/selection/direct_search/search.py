@@ -8,10 +8,10 @@ import numpy as np
 from solvers.beams.metrics import TINY
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
-from solvers.selection.exact import best_subset, enumeration_work
+from solvers.selection.direct_search.exact import best_subset, enumeration_work
+from solvers.selection.direct_search.proof import EXACT_DB, Choice, Proof, descend, kick
+from solvers.selection.direct_search.swap import climb
 from solvers.selection.problem import Candidates
-from solvers.selection.proof import EXACT_DB, Choice, Proof, descend, kick
-from solvers.selection.swap import climb
 
 LIVE_WORK = 5_000_000  # about 20 ms; it covers every count on up to 20 sensors
 WORK_A_STEP = 2_000_000  # a few milliseconds

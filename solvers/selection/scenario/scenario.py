@@ -13,13 +13,13 @@ from solvers.elements import array_response, check_heard
 from solvers.geometry import directions
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Limits, Remedy
 from solvers.scenarios.scene_scenario import no_oracle_error
-from solvers.selection.inputs import ORACLES, SelectionInputs
+from solvers.selection.baselines.oracle import oracle
+from solvers.selection.direct_search.search import USEFUL_GAP_DB, search, search_on
 from solvers.selection.methods import ADMM_METHODS, select_steps
-from solvers.selection.metrics import cancelled_db, measured, merit_db, subset_limits
-from solvers.selection.oracle import oracle
 from solvers.selection.problem import checked_covariance
-from solvers.selection.search import USEFUL_GAP_DB, search, search_on
-from solvers.selection.setting import Setting, loaded, rebuilt
+from solvers.selection.scenario.inputs import ORACLES, SelectionInputs
+from solvers.selection.scenario.metrics import cancelled_db, measured, merit_db, subset_limits
+from solvers.selection.scenario.setting import Setting, loaded, rebuilt
 from solvers.selection.signal_free import (
     STRONG_SIGNAL_WARNING,
     Treated,

@@ -7,7 +7,7 @@ from solvers.core.checks import Array
 from solvers.scenarios.metrics import PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
 from solvers.scenarios.scenario import Limits
 from solvers.selection.problem import live_sensors
-from solvers.selection.setting import Setting
+from solvers.selection.scenario.setting import Setting
 from solvers.signals.scene import Scene, mvdr, output_power
 
 METRICS = (

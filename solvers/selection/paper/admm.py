@@ -10,7 +10,7 @@ from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.design import Status, Steps, stretches
 from solvers.core.proximal import shrink, squared
-from solvers.selection.bisection import Attempt, Running, bisect, survivors
+from solvers.selection.paper.bisection import Attempt, Running, bisect, survivors
 from solvers.selection.problem import Candidates
 from solvers.signals.scene import complex_noise, mvdr
 

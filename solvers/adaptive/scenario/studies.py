@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from solvers.adaptive.scenario import AdaptiveScenario
+from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.core.checks import InputError
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
 from solvers.scenarios.solving import compare

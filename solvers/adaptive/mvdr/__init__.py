@@ -1,0 +1,1 @@
+"""The recommended self-calibrating MVDR, and its plainer relatives."""

@@ -1,0 +1,1 @@
+"""The paper's homotopy algorithms, and its RLS baselines."""

@@ -1,0 +1,1 @@
+"""The adaptive page's inputs, simulation, presets and studies."""

@@ -1,0 +1,1 @@
+"""Subsets to compare with, from fixed layouts and from an oracle."""

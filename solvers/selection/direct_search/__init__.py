@@ -1,0 +1,1 @@
+"""The recommended method, a search over subsets with a proof where one is affordable."""

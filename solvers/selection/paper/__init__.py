@@ -1,0 +1,1 @@
+"""The paper's ADMM, and its convex baselines."""

@@ -1,0 +1,1 @@
+"""The selection page's inputs, presets and studies."""
