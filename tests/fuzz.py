@@ -22,10 +22,10 @@ with atheris.instrument_imports(
 ):
     from solvers import InputError
     from solvers.catalog import SCENARIOS
-    from solvers.files import matlab_reader
-    from solvers.files.recordings import wav_bytes
+    from solvers.files.formats import matlab_reader
+    from solvers.files.formats.source import Source
+    from solvers.files.readers.recordings import wav_bytes
     from solvers.files.scenarios import scenario_from_link
-    from solvers.files.source import Source
     from solvers.files.uploads import guessing, interpreting, previews
 
 

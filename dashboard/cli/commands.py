@@ -23,9 +23,10 @@ from solvers import InputError
 from solvers.catalog import STUDIES
 from solvers.core.checks import one_of, whole_number
 from solvers.core.compiling import has_disk_cache
-from solvers.files import exports, load_scenario
-from solvers.files.source import write_atomically
-from solvers.files.spreadsheets import csv_bytes
+from solvers.files import load_scenario
+from solvers.files.export import exports
+from solvers.files.export.spreadsheets import csv_bytes
+from solvers.files.formats.source import write_atomically
 from solvers.scenarios.solving import LiveSolver, Outcome
 from solvers.scenarios.studies import MOST_REPEATS, averages, left_out, study_rows
 

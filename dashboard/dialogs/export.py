@@ -17,9 +17,9 @@ from dashboard.widgets import stock
 from dashboard.widgets.components import CopyButton
 from dashboard.widgets.files import download_button
 from solvers import InputError
-from solvers.files import exports
+from solvers.files.export import exports
+from solvers.files.export.scripts import python_script
 from solvers.files.scenarios import scenario_bytes
-from solvers.files.scripts import python_script
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 
 _FORMATS = {"csv": "CSV", "npz": "NPZ", "mat": "MAT", "wav": "WAV", "h": "C header"}

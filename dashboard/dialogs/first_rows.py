@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from dashboard.markup import tag
 from dashboard.widgets import stock
-from solvers.files.accounting import IGNORE, OPEN
+from solvers.files.tables.roles import IGNORE, OPEN
 from solvers.files.uploads.previews import Preview
 
 MOST_COLUMNS = 40  # that are shown

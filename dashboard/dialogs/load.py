@@ -15,8 +15,8 @@ from dashboard.plots.elements import map_caption, numbered_map
 from dashboard.plots.thumbnail import thumbnail
 from dashboard.widgets import stock
 from solvers import InputError
-from solvers.files.recordings import SOUND_FORMATS
-from solvers.files.source import MOST_BYTES, Source
+from solvers.files.formats.source import MOST_BYTES, Source
+from solvers.files.readers.recordings import SOUND_FORMATS
 from solvers.files.uploads.guessing import grouped
 from solvers.files.uploads.upload import Upload
 from solvers.scenarios.scenario import Scenario

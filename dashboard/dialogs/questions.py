@@ -8,7 +8,7 @@ from dashboard.dialogs.first_rows import FirstRows
 from dashboard.dialogs.reading import Reading
 from dashboard.live.session import Session
 from dashboard.widgets import stock
-from solvers.files.positions import UNIT_NAMES
+from solvers.files.positions.positions import UNIT_NAMES
 from solvers.files.uploads.interpreting import KINDS
 from solvers.files.uploads.measurements import RECORDING_FIELDS
 from solvers.scenarios.inputs import Number

@@ -8,7 +8,7 @@ from dashboard.live import pools
 from dashboard.live.jobs import once, sentence_for
 from dashboard.live.session import Session
 from solvers import InputError
-from solvers.files.source import Ambiguous, Source
+from solvers.files.formats.source import Ambiguous, Source
 from solvers.files.uploads.guessing import likely_kind
 from solvers.files.uploads.interpreting import interpret
 from solvers.files.uploads.previews import RESHAPING, Preview, preview

@@ -13,7 +13,7 @@ from dashboard.plots.caption import caption
 from dashboard.plots.live import LiveFigure
 from dashboard.plots.style import LIGHT
 from dashboard.widgets.results import figure_table
-from solvers.files.exports import design_bytes
+from solvers.files.export.exports import design_bytes
 from solvers.scenarios.scenario import RECOMMENDED, Scenario
 
 

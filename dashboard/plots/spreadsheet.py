@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.plots.model import Plot, Trace
 from solvers.core.checks import Array
-from solvers.files.spreadsheets import csv_bytes
+from solvers.files.export.spreadsheets import csv_bytes
 
 
 def plots_csv(plots: Mapping[str, Plot]) -> bytes:

@@ -17,7 +17,7 @@ from dashboard.widgets import stock
 from dashboard.widgets.files import download_button
 from solvers.adaptive.scenario.listening import heard_part
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
-from solvers.files.sounds import Sound, Tracking, sounds, tracked_sounds
+from solvers.files.export.sounds import Sound, Tracking, sounds, tracked_sounds
 from solvers.scenarios.solving import Outcome
 
 _SIMULATED = (

@@ -20,7 +20,7 @@ from dashboard.widgets import stock
 from dashboard.widgets.board import PlotBoard
 from dashboard.widgets.files import download_button
 from solvers.catalog import STUDIES
-from solvers.files.spreadsheets import csv_bytes
+from solvers.files.export.spreadsheets import csv_bytes
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import MOST_REPEATS, Point, Study, study_rows

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.catalog import SCENARIOS
 from solvers.core.checks import Array, InputError, one_of, quoted, whole_number
-from solvers.files.source import (
+from solvers.files.formats.source import (
     MOST_BYTES,
     PathLike,
     about,

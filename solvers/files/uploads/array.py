@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from solvers.core.checks import Array, InputError, listed
-from solvers.files import positions
-from solvers.files.source import Source
+from solvers.files.formats.source import Source
+from solvers.files.positions import positions
 from solvers.files.uploads.upload import Answers, Upload, answered, typed_number
 from solvers.scenarios.array_scenario import ArrayScenario
 from solvers.scenarios.scenario import Scenario

@@ -7,8 +7,9 @@ import numpy as np
 from solvers.beams.metrics import amplitude_db
 from solvers.core.checks import Array, InputError
 from solvers.elements import array_response
-from solvers.files import positions, weights
-from solvers.files.source import Source, about
+from solvers.files.formats.source import Source, about
+from solvers.files.positions import positions
+from solvers.files.readers import weights
 from solvers.files.uploads.array import on_positions
 from solvers.files.uploads.upload import Answers, Upload, answered, offer
 from solvers.geometry import directions

@@ -9,9 +9,9 @@ import numpy as np
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.tabulated import tabulated
 from solvers.core.checks import InputError
-from solvers.files import element_patterns, pattern_tables
-from solvers.files.far_fields import TOTAL
-from solvers.files.source import Source
+from solvers.files.formats.far_fields import TOTAL
+from solvers.files.formats.source import Source
+from solvers.files.readers import element_patterns, pattern_tables
 from solvers.files.uploads.array import on_positions
 from solvers.files.uploads.upload import Answers, Upload, answered, offer
 from solvers.scenarios.array_scenario import ArrayScenario

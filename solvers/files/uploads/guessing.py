@@ -4,15 +4,16 @@ import re
 from collections.abc import Mapping, Sequence
 
 from solvers.core.checks import Array, InputError
-from solvers.files import bounds, element_patterns, matrices, pattern_tables, regions, weights
-from solvers.files.arrays import ARRAY_FORMATS, arrays_in
-from solvers.files.cells import Row, is_numeric
-from solvers.files.recordings import SOUND_FORMATS
+from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in
+from solvers.files.formats.delimited import Row, is_numeric
+from solvers.files.formats.source import Source
+from solvers.files.readers import bounds, element_patterns, matrices, pattern_tables, weights
+from solvers.files.readers import masks as regions
+from solvers.files.readers.recordings import SOUND_FORMATS
 from solvers.files.scenarios import FORMAT
-from solvers.files.source import Source
-from solvers.files.table import file_rows
-from solvers.files.titles import title_parts
-from solvers.files.vocabulary import coordinate_named
+from solvers.files.tables.table import file_rows
+from solvers.files.tables.units import title_parts
+from solvers.files.tables.vocabulary import coordinate_named
 
 _ERROR_WORDS = {"error", "bound", "tolerance"}
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from solvers.core.checks import InputError, one_of
+from solvers.files.formats.source import MOST_BYTES, Source, about
 from solvers.files.scenarios import scenario_from_text
-from solvers.files.source import MOST_BYTES, Source, about
 from solvers.files.uploads.array import positions_upload
 from solvers.files.uploads.designs import weights_upload
 from solvers.files.uploads.elements import pattern_upload

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from solvers.core.checks import InputError
-from solvers.files import bounds, regions
-from solvers.files.source import Source, about
+from solvers.files.formats.source import Source, about
+from solvers.files.readers import bounds
+from solvers.files.readers import masks as regions
 from solvers.files.uploads.upload import Answers, Upload, answered
 from solvers.scenarios.array_scenario import ArrayScenario
 from solvers.scenarios.mask_inputs import Table as MaskTable

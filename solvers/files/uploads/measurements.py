@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.core.checks import InputError, listed
-from solvers.files import matrices, recordings
+from solvers.files.formats.source import Ambiguous, Source, about
+from solvers.files.readers import matrices, recordings
 from solvers.files.scenarios import fits_a_saved_file
-from solvers.files.source import Ambiguous, Source, about
 from solvers.files.uploads.upload import Answers, Upload, answered, typed_number
 from solvers.scenarios.array_scenario import MOST_SAMPLES
 from solvers.scenarios.scenario import Scenario

@@ -4,19 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from solvers.core.checks import InputError
-from solvers.files import (
-    bounds,
-    element_patterns,
-    matrices,
-    pattern_tables,
-    positions,
-    regions,
-    weights,
-)
-from solvers.files.accounting import SHARED_ROLES, Proposal, answered_roles
-from solvers.files.arrays import ARRAY_FORMATS
-from solvers.files.source import Ambiguous, Source
-from solvers.files.table import Table
+from solvers.files.formats.arrays import ARRAY_FORMATS
+from solvers.files.formats.source import Ambiguous, Source
+from solvers.files.positions import positions
+from solvers.files.readers import bounds, element_patterns, matrices, pattern_tables, weights
+from solvers.files.readers import masks as regions
+from solvers.files.tables.roles import SHARED_ROLES, Proposal, answered_roles
+from solvers.files.tables.table import Table
 from solvers.files.uploads.array import position_choices
 from solvers.files.uploads.upload import Answers
 

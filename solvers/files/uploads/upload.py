@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from solvers.core.checks import Array, InputError, quoted
-from solvers.files.cells import number_in
-from solvers.files.source import Ambiguous
+from solvers.files.formats.delimited import number_in
+from solvers.files.formats.source import Ambiguous
 from solvers.scenarios.scenario import Scenario
 
 Answers = Mapping[str, str]  # by the readers' keywords; an empty one is no answer

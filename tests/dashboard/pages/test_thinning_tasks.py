@@ -8,7 +8,7 @@ import pytest
 
 from dashboard.pages import controls_of, view_of
 from solvers import InputError, Status, solve
-from solvers.files.exports import design_bytes
+from solvers.files.export.exports import design_bytes
 from solvers.files.scenarios import link_query, scenario_from_link
 from solvers.geometry import rectangle
 from solvers.thinning import ThinningScenario

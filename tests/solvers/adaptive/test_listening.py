@@ -9,7 +9,7 @@ from scipy.io import wavfile
 from solvers import adaptive, solve
 from solvers.adaptive import AdaptiveScenario
 from solvers.adaptive.scenario.listening import MOST_HEARD, heard_part
-from solvers.files.sounds import tracked_sounds
+from solvers.files.export.sounds import tracked_sounds
 from solvers.geometry import line, steering
 
 RATE_HZ = 16000

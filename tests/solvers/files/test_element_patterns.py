@@ -8,7 +8,7 @@ from solvers.beams.coverage import Coverage
 from solvers.beams.metrics import directivity_db
 from solvers.elements import check_heard, outward
 from solvers.files import load_scenario, read_element_pattern, save_scenario
-from solvers.files.source import load
+from solvers.files.formats.source import load
 from solvers.files.uploads.guessing import grouped, likely_kind
 from solvers.files.uploads.interpreting import interpret
 from solvers.geometry import circle, directions, line, rectangle, steering

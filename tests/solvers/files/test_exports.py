@@ -25,10 +25,10 @@ from solvers.files import (
     save_scenario,
     write_design,
 )
+from solvers.files.export.scripts import python_script
+from solvers.files.export.spreadsheets import csv_bytes
+from solvers.files.formats.source import Source
 from solvers.files.scenarios import link_query, scenario_from_link
-from solvers.files.scripts import python_script
-from solvers.files.source import Source
-from solvers.files.spreadsheets import csv_bytes
 from solvers.files.uploads.guessing import likely_kind
 from solvers.files.uploads.interpreting import interpret
 from solvers.geometry import circle

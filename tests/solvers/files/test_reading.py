@@ -21,8 +21,8 @@ from solvers.files import (
     read_recording,
     read_snapshots,
 )
-from solvers.files.positions import positions_in
-from solvers.files.source import Source
+from solvers.files.formats.source import Source
+from solvers.files.positions.positions import positions_in
 from solvers.geometry import steering
 from solvers.masks import Mask, Ring, Sector
 

@@ -8,7 +8,7 @@ from scipy.io import wavfile
 
 from solvers import solve
 from solvers.broadband import BroadbandScenario, apply
-from solvers.files.sounds import MOST_PLAYED, sounds
+from solvers.files.export.sounds import MOST_PLAYED, sounds
 
 
 def test_a_download_is_at_full_scale_and_its_gain_gives_the_true_level():

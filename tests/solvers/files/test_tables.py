@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from solvers import InputError
 from solvers.files import read_positions, read_weights
-from solvers.files.positions import Choices, positions_in
-from solvers.files.source import Source
+from solvers.files.formats.source import Source
+from solvers.files.positions.positions import Choices, positions_in
 
 POINTS = np.array(
     [[-1.5, 0.25, 0.5], [0.125, 2, 0.75], [3, -0.5, 1.25], [4.5, 1, 0.25], [6, 1.75, 1]]

@@ -10,7 +10,7 @@ from solvers import InputError
 from solvers.adaptive import AdaptiveScenario
 from solvers.broadband import BroadbandScenario
 from solvers.files import save_scenario
-from solvers.files.source import Source, load
+from solvers.files.formats.source import Source, load
 from solvers.files.uploads.guessing import grouped, likely_kind
 from solvers.files.uploads.interpreting import interpret
 from solvers.files.uploads.previews import preview

@@ -5,7 +5,7 @@ import pytest
 
 from solvers import InputError, solve
 from solvers.files import read_weights, write_design
-from solvers.files.source import load
+from solvers.files.formats.source import load
 from solvers.files.uploads.guessing import likely_kind
 from solvers.files.uploads.interpreting import interpret
 from solvers.robust import RobustScenario

@@ -6,7 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from solvers.core.checks import Array, InputError, finite_array, one_of, quoted
-from solvers.files.accounting import (
+from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in
+from solvers.files.formats.delimited import counts_up, text_rows
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.tables.roles import (
     IGNORE,
     OPEN,
     SENSOR,
@@ -16,11 +19,8 @@ from solvers.files.accounting import (
     columns_question,
     settled_roles,
 )
-from solvers.files.arrays import ARRAY_FORMATS, arrays_in
-from solvers.files.cells import counts_up, text_rows
-from solvers.files.source import Ambiguous, PathLike, Source, about, load
-from solvers.files.table import Table, file_rows, table_of
-from solvers.files.titles import title_parts
+from solvers.files.tables.table import Table, file_rows, table_of
+from solvers.files.tables.units import title_parts
 
 ROLES = {SENSOR: "Samples", IGNORE: "Ignore"}
 TIME_LAYOUTS = {"rows": "One row a time step", "columns": "One column a time step"}

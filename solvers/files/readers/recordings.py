@@ -22,7 +22,14 @@ from solvers.core.checks import (
     quoted,
     whole_number,
 )
-from solvers.files.source import Ambiguous, PathLike, Source, about, damaged_unless_read, load
+from solvers.files.formats.source import (
+    Ambiguous,
+    PathLike,
+    Source,
+    about,
+    damaged_unless_read,
+    load,
+)
 from solvers.scenarios.array_scenario import MOST_SAMPLES
 
 SOUND_FORMATS = ("wav", "flac")

@@ -2,7 +2,7 @@
 
 import re
 
-from solvers.files.titles import LENGTH_UNITS, title_parts
+from solvers.files.tables.units import LENGTH_UNITS, title_parts
 
 _COORDINATE_WORDS = {
     "x": "x",

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from solvers.core.checks import Array, InputError
-from solvers.files.accounting import (
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.tables.roles import (
     ANGLE_NAMES,
     IGNORE,
     OPEN,
@@ -18,10 +19,9 @@ from solvers.files.accounting import (
     settled_units,
     stated_units,
 )
-from solvers.files.source import Ambiguous, PathLike, Source, about, load
-from solvers.files.table import Table, file_rows, table_of
-from solvers.files.titles import ANGLE_UNITS, title_parts, unit_remarked
-from solvers.files.vocabulary import is_id
+from solvers.files.tables.table import Table, file_rows, table_of
+from solvers.files.tables.units import ANGLE_UNITS, title_parts, unit_remarked
+from solvers.files.tables.vocabulary import is_id
 from solvers.masks import LOWEST_DB, Mask
 from solvers.scenarios.mask_inputs import MOST_ROWS, mask_of
 from solvers.scenarios.mask_inputs import Table as MaskTable

@@ -6,8 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, InputError, one_of, positive, quoted
-from solvers.files import frames
-from solvers.files.accounting import (
+from solvers.files.formats.arrays import ARRAY_FORMATS, variables_in
+from solvers.files.formats.documents import document_in
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.positions import coordinate_systems as frames
+from solvers.files.positions.coordinates import proposed_coordinates
+from solvers.files.positions.layouts import table_by_element
+from solvers.files.positions.structured import positions_table
+from solvers.files.positions.trees import variables_tree
+from solvers.files.readers.matrices import holds_complex_text
+from solvers.files.tables.roles import (
     ID,
     IGNORE,
     Columns,
@@ -18,15 +26,8 @@ from solvers.files.accounting import (
     settled_units,
     stated_units,
 )
-from solvers.files.arrays import ARRAY_FORMATS, variables_in
-from solvers.files.coordinates import proposed_coordinates
-from solvers.files.documents import document_in
-from solvers.files.layouts import table_by_element
-from solvers.files.matrices import holds_complex_text
-from solvers.files.source import Ambiguous, PathLike, Source, about, load
-from solvers.files.structured import positions_table
-from solvers.files.table import Table, file_rows
-from solvers.files.titles import (
+from solvers.files.tables.table import Table, file_rows
+from solvers.files.tables.units import (
     LENGTH_UNITS,
     METRES,
     UNCLEAR,
@@ -34,8 +35,7 @@ from solvers.files.titles import (
     unit_named,
     unit_remarked,
 )
-from solvers.files.trees import variables_tree
-from solvers.files.vocabulary import coordinate_named
+from solvers.files.tables.vocabulary import coordinate_named
 
 UNIT_NAMES = {
     "m": "metres", "cm": "centimetres", "mm": "millimetres", "wl": "wavelengths",

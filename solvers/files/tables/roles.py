@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, InputError, listed, one_of, quoted
-from solvers.files.source import Ambiguous
-from solvers.files.table import Table
-from solvers.files.titles import ANGLE_UNITS, unit_remarked
+from solvers.files.formats.source import Ambiguous
+from solvers.files.tables.table import Table
+from solvers.files.tables.units import ANGLE_UNITS, unit_remarked
 
 OPEN = ""  # the role of a column that is not understood
 ID = "id"

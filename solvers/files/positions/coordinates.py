@@ -5,11 +5,8 @@ import re
 import numpy as np
 
 from solvers.core.checks import InputError
-from solvers.files.accounting import ID, IGNORE, OPEN, Proposal
-from solvers.files.cells import counts_up
-from solvers.files.table import Table
-from solvers.files.titles import ANGLE_UNITS, LENGTH_UNITS, title_parts
-from solvers.files.untitled import (
+from solvers.files.formats.delimited import counts_up
+from solvers.files.positions.untitled import (
     could_be_on_a_map,
     doubt_about_order,
     has_length_unit,
@@ -17,7 +14,10 @@ from solvers.files.untitled import (
     untitled_columns,
     values_of,
 )
-from solvers.files.vocabulary import coordinate_named, title_meaning
+from solvers.files.tables.roles import ID, IGNORE, OPEN, Proposal
+from solvers.files.tables.table import Table
+from solvers.files.tables.units import ANGLE_UNITS, LENGTH_UNITS, title_parts
+from solvers.files.tables.vocabulary import coordinate_named, title_meaning
 
 MOST_TITLES = 1000
 _ANGLES = {"azimuth", "elevation", "polar", "angle"}

@@ -12,8 +12,8 @@ import yaml
 from defusedxml import ElementTree
 
 from solvers.core.checks import Array, InputError, quoted
-from solvers.files.cells import MOST_CELLS, is_numeric
-from solvers.files.source import Source, damaged_unless_read
+from solvers.files.formats.delimited import MOST_CELLS, is_numeric
+from solvers.files.formats.source import Source, damaged_unless_read
 
 MOST_DEPTH = 30
 Tree: TypeAlias = "dict[str, Tree] | list[Tree] | str | Array"  # a number is kept as its text

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.checks import Array, InputError, number, one_of
-from solvers.files.accounting import (
+from solvers.files.formats.far_fields import (
+    LEVEL_UNITS,
+    TOTAL,
+    FarField,
+    chosen_frequency,
+    field_sizes,
+)
+from solvers.files.formats.source import Ambiguous, Source
+from solvers.files.positions.coordinate_systems import AZIMUTH_ZEROS
+from solvers.files.tables.roles import (
     ID,
     IGNORE,
     OPEN,
@@ -17,12 +26,9 @@ from solvers.files.accounting import (
     is_pandas_index,
     settled_columns,
 )
-from solvers.files.far_fields import LEVEL_UNITS, TOTAL, FarField, chosen_frequency, field_sizes
-from solvers.files.frames import AZIMUTH_ZEROS
-from solvers.files.source import Ambiguous, Source
-from solvers.files.table import Table, file_rows, table_of
-from solvers.files.titles import title_parts, unit_remarked
-from solvers.files.vocabulary import coordinate_named, names_elements
+from solvers.files.tables.table import Table, file_rows, table_of
+from solvers.files.tables.units import title_parts, unit_remarked
+from solvers.files.tables.vocabulary import coordinate_named, names_elements
 
 ROLES = {
     "theta": "θ, from +z",

@@ -10,7 +10,7 @@ from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.beams.metrics import amplitude_db, power_db
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array
-from solvers.files.recordings import wav_bytes
+from solvers.files.readers.recordings import wav_bytes
 from solvers.scenarios.scenario import MAIN_ROLES
 from solvers.scenarios.solving import Outcome
 

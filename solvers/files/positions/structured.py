@@ -9,14 +9,11 @@ from functools import partial
 from itertools import filterfalse
 
 from solvers.core.checks import InputError, quoted
-from solvers.files.accounting import chosen_part, part_question
-from solvers.files.cells import counts_up, is_numeric, number_in
-from solvers.files.documents import Document, Tree
-from solvers.files.layouts import check_count
-from solvers.files.matlab_reader import UNREADABLE
-from solvers.files.table import Table
-from solvers.files.titles import ANGLE_UNITS, LENGTH_UNITS, UNCLEAR, title_parts, unit_named
-from solvers.files.trees import (
+from solvers.files.formats.delimited import counts_up, is_numeric, number_in
+from solvers.files.formats.documents import Document, Tree
+from solvers.files.formats.matlab_reader import UNREADABLE
+from solvers.files.positions.layouts import check_count
+from solvers.files.positions.trees import (
     as_list,
     cells_of,
     columns_table,
@@ -28,7 +25,10 @@ from solvers.files.trees import (
     shape_of,
     table_from,
 )
-from solvers.files.vocabulary import (
+from solvers.files.tables.roles import chosen_part, part_question
+from solvers.files.tables.table import Table
+from solvers.files.tables.units import ANGLE_UNITS, LENGTH_UNITS, UNCLEAR, title_parts, unit_named
+from solvers.files.tables.vocabulary import (
     is_id,
     is_other,
     mentions_elements,

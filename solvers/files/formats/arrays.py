@@ -13,9 +13,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from solvers.core.checks import Array, InputError
-from solvers.files import matlab_reader
-from solvers.files.source import Source, damaged_unless_read
-from solvers.files.workbooks import unzipped
+from solvers.files.formats import matlab_reader
+from solvers.files.formats.source import Source, damaged_unless_read
+from solvers.files.formats.workbooks import unzipped
 
 ARRAY_FORMATS = ("npy", "npz", "mat", "hdf5")
 MOST_VALUES = 8_000_000

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, InputError
-from solvers.files.accounting import (
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.positions.layouts import check_count
+from solvers.files.tables.roles import (
     ID,
     IGNORE,
     OPEN,
@@ -21,11 +23,9 @@ from solvers.files.accounting import (
     settled_units,
     stated_units,
 )
-from solvers.files.layouts import check_count
-from solvers.files.source import Ambiguous, PathLike, Source, about, load
-from solvers.files.table import Table, file_rows, table_of
-from solvers.files.titles import title_parts
-from solvers.files.vocabulary import is_id, title_meaning
+from solvers.files.tables.table import Table, file_rows, table_of
+from solvers.files.tables.units import title_parts
+from solvers.files.tables.vocabulary import is_id, title_meaning
 
 ROLES = {"amplitude": "Amplitude error", "phase": "Phase error", ID: "Element", IGNORE: "Ignore"}
 AMPLITUDE_UNITS = {"share": "Shares: 0.1 is a tenth", "%": "Per cent"}

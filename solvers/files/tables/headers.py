@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from itertools import takewhile
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.cells import Row, counts_up, is_numeric, number_in, split
-from solvers.files.source import Ambiguous
-from solvers.files.titles import UNITS, title_parts
-from solvers.files.vocabulary import title_meaning
+from solvers.files.formats.delimited import Row, counts_up, is_numeric, number_in, split
+from solvers.files.formats.source import Ambiguous
+from solvers.files.tables.units import UNITS, title_parts
+from solvers.files.tables.vocabulary import title_meaning
 
 FIRST_ROWS = {"titles": "Numbers for the columns, as pandas writes them", "data": "Data"}
 _NOTES = re.compile(r"comments?|notes?|remarks?|description|", re.I)

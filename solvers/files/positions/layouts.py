@@ -3,12 +3,12 @@
 from itertools import zip_longest
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.cells import Row, counts_up, is_numeric, number_in
-from solvers.files.source import Ambiguous
-from solvers.files.table import Table, table_of
-from solvers.files.titles import title_parts
-from solvers.files.untitled import numbered_stem, untitled_columns
-from solvers.files.vocabulary import coordinate_named, is_id
+from solvers.files.formats.delimited import Row, counts_up, is_numeric, number_in
+from solvers.files.formats.source import Ambiguous
+from solvers.files.positions.untitled import numbered_stem, untitled_columns
+from solvers.files.tables.table import Table, table_of
+from solvers.files.tables.units import title_parts
+from solvers.files.tables.vocabulary import coordinate_named, is_id
 from solvers.geometry import MAX_ELEMENTS
 
 LAYOUTS = {"rows": "One row an element", "columns": "One column an element"}

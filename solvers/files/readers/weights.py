@@ -8,8 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, InputError, finite_array, one_of
-from solvers.files import matrices
-from solvers.files.accounting import (
+from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in, variables_in
+from solvers.files.formats.far_fields import LEVEL_UNITS, field_sizes
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.positions.layouts import check_count
+from solvers.files.readers import matrices
+from solvers.files.tables.roles import (
     ID,
     IGNORE,
     OPEN,
@@ -22,13 +26,9 @@ from solvers.files.accounting import (
     is_pandas_index,
     settled_columns,
 )
-from solvers.files.arrays import ARRAY_FORMATS, arrays_in, variables_in
-from solvers.files.far_fields import LEVEL_UNITS, field_sizes
-from solvers.files.layouts import check_count
-from solvers.files.source import Ambiguous, PathLike, Source, about, load
-from solvers.files.table import Table, file_rows, table_of
-from solvers.files.titles import title_parts, unit_remarked
-from solvers.files.vocabulary import coordinate_named, is_id
+from solvers.files.tables.table import Table, file_rows, table_of
+from solvers.files.tables.units import title_parts, unit_remarked
+from solvers.files.tables.vocabulary import coordinate_named, is_id
 
 ROLES = {
     "real": "Real part",

@@ -4,8 +4,8 @@ import io
 import zipfile
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.cells import MOST_CELLS, MOST_LINES, Row, is_numeric
-from solvers.files.source import Ambiguous, Source, damaged_unless_read, plain
+from solvers.files.formats.delimited import MOST_CELLS, MOST_LINES, Row, is_numeric
+from solvers.files.formats.source import Ambiguous, Source, damaged_unless_read, plain
 
 MOST_UNZIPPED_BYTES = 30_000_000
 MOST_MEMBERS = 2000

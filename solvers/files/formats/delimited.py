@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.source import Ambiguous
+from solvers.files.formats.source import Ambiguous
 
 MOST_CELLS = 200_000
 MOST_LINES = 50_000

@@ -12,10 +12,10 @@ from scipy.io import savemat
 from solvers.beams.rounding import fixed_point_step
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array, one_of
-from solvers.files.c_header import c_header
-from solvers.files.recordings import wav_bytes
-from solvers.files.source import PathLike, write_atomically
-from solvers.files.spreadsheets import csv_bytes
+from solvers.files.export.c_header import c_header
+from solvers.files.export.spreadsheets import csv_bytes
+from solvers.files.formats.source import PathLike, write_atomically
+from solvers.files.readers.recordings import wav_bytes
 from solvers.geometry import CONVENTION
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario

@@ -12,11 +12,9 @@ from numpy.typing import ArrayLike
 from solvers.beams.tabulated import MOST_VALUES, WIDEST_STEP_DEG, open_gap, packed, tabulated
 from solvers.core.checks import Array, InputError, finite_array, one_of, quoted
 from solvers.elements import Element
-from solvers.files import far_fields
-from solvers.files.accounting import Columns
-from solvers.files.far_fields import TOTAL, FarField
-from solvers.files.pattern_tables import Choices, pattern_table, table_fields
-from solvers.files.source import (
+from solvers.files.formats import far_fields
+from solvers.files.formats.far_fields import TOTAL, FarField
+from solvers.files.formats.source import (
     MOST_BYTES,
     Ambiguous,
     PathLike,
@@ -25,6 +23,8 @@ from solvers.files.source import (
     damaged_unless_read,
     load,
 )
+from solvers.files.readers.pattern_tables import Choices, pattern_table, table_fields
+from solvers.files.tables.roles import Columns
 from solvers.geometry import MAX_ELEMENTS, as_positions_wl, directions, steering_towards
 from solvers.scenarios.array_scenario import AXIS_FACINGS
 

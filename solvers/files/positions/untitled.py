@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from solvers.core.checks import Array, one_of
-from solvers.files.accounting import ID, IGNORE, OPEN, Proposal
-from solvers.files.cells import counts_up, is_numeric
-from solvers.files.frames import is_earth_centred
-from solvers.files.source import Ambiguous
-from solvers.files.table import Table
-from solvers.files.titles import ANGLE_UNITS, LENGTH_UNITS, title_parts, unit_remarked
-from solvers.files.vocabulary import title_meaning
+from solvers.files.formats.delimited import counts_up, is_numeric
+from solvers.files.formats.source import Ambiguous
+from solvers.files.positions.coordinate_systems import is_earth_centred
+from solvers.files.tables.roles import ID, IGNORE, OPEN, Proposal
+from solvers.files.tables.table import Table
+from solvers.files.tables.units import ANGLE_UNITS, LENGTH_UNITS, title_parts, unit_remarked
+from solvers.files.tables.vocabulary import title_meaning
 
 FIRST_COLUMNS = {"x": "The x coordinate", "id": "A number for each element"}
 _NUMBERED = re.compile(r"([^\W\d]{0,20})[ _.(\[]{0,2}(\d{1,4})[)\]]?")

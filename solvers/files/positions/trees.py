@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.core.checks import Array, InputError, quoted
-from solvers.files.cells import MOST_CELLS, Row, is_numeric
-from solvers.files.documents import Document, Tree
-from solvers.files.layouts import by_element, check_count, table_by_element
-from solvers.files.table import Table
-from solvers.files.titles import title_parts
-from solvers.files.vocabulary import coordinate_named, is_other, mentions_position
+from solvers.files.formats.delimited import MOST_CELLS, Row, is_numeric
+from solvers.files.formats.documents import Document, Tree
+from solvers.files.positions.layouts import by_element, check_count, table_by_element
+from solvers.files.tables.table import Table
+from solvers.files.tables.units import title_parts
+from solvers.files.tables.vocabulary import coordinate_named, is_other, mentions_position
 
 _OTHER_SYSTEMS = ("spherical", "polar", "cylindrical", "geodetic")
 

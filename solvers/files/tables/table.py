@@ -7,8 +7,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from solvers.core.checks import InputError, quoted
-from solvers.files.cells import MOST_CELLS, Row, decimal_mark, is_numeric, number_in, text_rows
-from solvers.files.headers import (
+from solvers.files.formats.delimited import (
+    MOST_CELLS,
+    Row,
+    decimal_mark,
+    is_numeric,
+    number_in,
+    text_rows,
+)
+from solvers.files.formats.source import Source
+from solvers.files.formats.workbooks import sheet_rows
+from solvers.files.tables.headers import (
     Meaning,
     fitted_titles,
     is_remark,
@@ -17,9 +26,7 @@ from solvers.files.headers import (
     numbers_the_columns,
     unknown_header,
 )
-from solvers.files.source import Source
-from solvers.files.titles import title_parts, unit_named
-from solvers.files.workbooks import sheet_rows
+from solvers.files.tables.units import title_parts, unit_named
 
 _MOST_OUTLINE_CELLS = 10 * MOST_CELLS  # room for a wordy title over a long table
 _BLANKS = ("", "-", "none", "nan", "n/a", "na", "null", "-inf")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, InputError, finite_array, one_of, positive, quoted
-from solvers.files.source import Ambiguous, damaged_unless_read
+from solvers.files.formats.source import Ambiguous, damaged_unless_read
 
 TOTAL = "total"
 LEVEL_UNITS = {"db": "dB or dBi", "amplitude": "Field, linear", "power": "Power, linear"}

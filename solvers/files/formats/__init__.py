@@ -1,0 +1,1 @@
+"""From a file's bytes to rows, arrays or trees, whatever they describe."""

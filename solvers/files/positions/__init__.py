@@ -1,0 +1,1 @@
+"""Element positions, from any of the formats."""
