@@ -4,7 +4,7 @@ import holoviews as hv
 
 from dashboard.pages import PAGES
 from dashboard.plots.model import Plot
-from dashboard.plots.overlay import overlay
+from dashboard.plots.render.overlay import overlay
 from solvers.core.checks import one_of
 from solvers.scenarios.solving import Outcome, checked_outcome
 

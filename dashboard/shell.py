@@ -11,7 +11,7 @@ from dashboard import home
 from dashboard.dialogs.load import LoadDialog
 from dashboard.dialogs.send import Change, SendDialog
 from dashboard.links import link_to, read_link
-from dashboard.live import warming
+from dashboard.live import warmup as warming
 from dashboard.live.session import Frame, Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message

@@ -16,7 +16,7 @@ from tqdm import tqdm
 from dashboard.cli.exit_status import BAD_INPUT, INTERRUPTED, MASK_NOT_MET, TERMINATED
 from dashboard.cli.trials import run_study
 from dashboard.cli.workers import WorkersLost, cluster_workers, local_workers
-from dashboard.live.warming import compile_every_method
+from dashboard.live.warmup import compile_every_method
 from dashboard.pages import PAGES, view_of
 from dashboard.plots.model import PICTURE_FORMATS
 from solvers import InputError
@@ -52,7 +52,7 @@ def _print_figures(outcome: Outcome) -> None:
 def _write(outcome: Outcome, options: Namespace, suffix: str) -> None:
     """HoloViews takes seconds to import, so only a file that needs it does."""
     if suffix in PICTURE_FORMATS:
-        from dashboard.plots.printing import picture_bytes
+        from dashboard.plots.render.printing import picture_bytes
         from dashboard.plotting import described_plot
 
         plot = described_plot(outcome, options.plot or "beampattern")

@@ -30,7 +30,7 @@ def _design(role: str, suffix: str, view: View) -> bytes:
 
 
 def _pictures(suffix: str, view: View) -> bytes:
-    from dashboard.plots.printing import pictures_zip  # Matplotlib takes a second to import
+    from dashboard.plots.render.printing import pictures_zip  # Matplotlib takes a second to import
 
     return pictures_zip(view.plots, suffix)
 

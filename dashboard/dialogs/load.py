@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dashboard.assets import stylesheet
 from dashboard.dialogs.dialog import Dialog
 from dashboard.dialogs.questions import Questions
-from dashboard.dialogs.reading import Reading
+from dashboard.dialogs.upload_state import Reading
 from dashboard.live.session import Session
 from dashboard.markup import joined, message, tag
 from dashboard.plots.elements import map_caption, numbered_map

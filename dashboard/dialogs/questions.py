@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import panel as pn
 
-from dashboard.dialogs.first_rows import FirstRows
-from dashboard.dialogs.reading import Reading
+from dashboard.dialogs.preview import FirstRows
+from dashboard.dialogs.upload_state import Reading
 from dashboard.live.session import Session
 from dashboard.widgets import stock
 from solvers.files.positions.positions import UNIT_NAMES

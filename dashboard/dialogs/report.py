@@ -10,7 +10,7 @@ from dashboard.assets import stylesheet
 from dashboard.live.page import View
 from dashboard.markup import joined, message, tag
 from dashboard.plots.caption import caption
-from dashboard.plots.live import LiveFigure
+from dashboard.plots.render.live import LiveFigure
 from dashboard.plots.style import LIGHT
 from dashboard.widgets.results import figure_table
 from solvers.files.export.exports import design_bytes

@@ -18,7 +18,7 @@ import panel as pn
 
 from dashboard.live import pools
 from dashboard.live.jobs import JobQueue, once, sentence_for
-from dashboard.plots.live import Outbox
+from dashboard.plots.render.live import Outbox
 from dashboard.plots.style import LIGHT
 from dashboard.widgets.components import FrameChannel
 

@@ -11,7 +11,7 @@ from dashboard.live import pools
 from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.page import Page, View
 from dashboard.live.session import Session
-from dashboard.plots.masters import render_masters
+from dashboard.plots.render.templates import render_masters
 from dashboard.widgets.controls import Changes, Controls
 from solvers import Status
 from solvers.scenarios.scenario import Scenario

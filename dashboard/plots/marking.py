@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.plots.model import Axis, Plot, trace
-from dashboard.plots.overlay import with_limits
+from dashboard.plots.render.overlay import with_limits
 from dashboard.plots.style import NOTICE, Style
 from solvers.core.checks import Array
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from dashboard.plots.model import LIMIT, Axis, Handle, Plot, Trace, image, trace
 from dashboard.plots.polar import polar_plot
-from solvers.beams import areas
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.viewpoint import Viewpoint
-from solvers.beams.zones import Zone, sky_zone
+from solvers.beams.regions import areas
+from solvers.beams.regions.zones import Zone, sky_zone
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.geometry import span
 from solvers.masks import LOWEST_DB, Cone, Region, Ring

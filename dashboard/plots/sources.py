@@ -10,7 +10,7 @@ from dashboard.plots.labels import at_elevation
 from dashboard.plots.model import Handle, Plot, Trace, trace
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern, pattern_towards, sky_pattern
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.elements import Element
 from solvers.geometry import azimuth_limit_deg, directions, is_line

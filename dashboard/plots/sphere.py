@@ -6,7 +6,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from dashboard.plots.overlay import COLOUR_MAP, HOLOVIEWS_LOCK, load_backend
+from dashboard.plots.render.overlay import COLOUR_MAP, HOLOVIEWS_LOCK, load_backend
 from dashboard.plots.style import Style
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern_towards

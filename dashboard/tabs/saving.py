@@ -7,7 +7,7 @@ from dashboard.plots.model import Plot
 
 
 def picture(plot: Plot, suffix: str) -> bytes:
-    from dashboard.plots.printing import picture_bytes  # Matplotlib takes a second to import
+    from dashboard.plots.render.printing import picture_bytes  # Matplotlib takes a second to import
 
     return picture_bytes(plot, suffix)
 

@@ -7,8 +7,8 @@ from typing import Any
 import panel as pn
 
 from dashboard.plots.caption import caption
-from dashboard.plots.live import LiveFigure, Outbox
 from dashboard.plots.model import Plot
+from dashboard.plots.render.live import LiveFigure, Outbox
 from dashboard.plots.style import Style
 from dashboard.widgets import stock
 from dashboard.widgets.components import PlotCard, PlotGrid

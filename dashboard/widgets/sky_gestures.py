@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.plots.sky import CENTRE, MaskRow, mask_rows
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.geometry import angle_between, angles_deg, directions
 from solvers.scenarios.array_scenario import ArrayScenario

@@ -11,8 +11,8 @@ from solvers.adaptive.mvdr.rebuilt import fallback_warnings
 from solvers.adaptive.recursion import checked_snapshots
 from solvers.adaptive.stream import Stream
 from solvers.adaptive.tracker import Options, follow
-from solvers.beams.lobes import peak_lobe, unsearched_warnings
 from solvers.beams.metrics import white_noise_gain_db
+from solvers.beams.peaks.side_lobes import peak_lobe, unsearched_warnings
 from solvers.core.checks import InputError, finite_array, number, one_of, positive, whole_number
 from solvers.core.design import Design, finish
 from solvers.elements import Element, check_heard

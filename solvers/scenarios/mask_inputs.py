@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.beams.viewpoint import facing_the_look
+from solvers.beams.uv_frame import facing_the_look
 from solvers.core.checks import Array
 from solvers.geometry import angles_deg, boresight, directions, is_thin, plane_axes
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Cone, Mask, Region, Ring, Sector

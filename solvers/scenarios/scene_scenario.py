@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.beams.lobes import Lobe, unsearched_warnings
+from solvers.beams.peaks.side_lobes import Lobe, unsearched_warnings
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design
 from solvers.geometry import angles_deg, directions, is_thin, plane_axes, principal_axes

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.lobes import BATCH, Lobe, unsearched_warnings
-from solvers.beams.summits import climbed, rough_summits, sky_of
+from solvers.beams.peaks.on_sphere import climbed, rough_summits, sky_of
+from solvers.beams.peaks.side_lobes import BATCH, Lobe, unsearched_warnings
 from solvers.core.checks import Array, InputError
 from solvers.geometry import as_positions_wl, directions
 

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.lobes import peak_lobe
+from solvers.beams.peaks.side_lobes import peak_lobe
 from solvers.core.checks import InputError, number, one_of, positive, whole_number
 from solvers.core.design import Design, Steps, finish
 from solvers.scenarios.scenario import Method

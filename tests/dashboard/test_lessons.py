@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from dashboard.pages import PAGES
-from dashboard.plots.overlay import with_limits
+from dashboard.plots.render.overlay import with_limits
 from dashboard.tabs import lessons
 from dashboard.tabs.lessons import CELL, experiments, theory
 from dashboard.widgets.results import figure_table

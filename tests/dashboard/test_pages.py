@@ -7,7 +7,7 @@ from itertools import combinations, islice
 import pytest
 
 from dashboard.pages import PAGES
-from dashboard.plots.columns import source_columns
+from dashboard.plots.render.columns import source_columns
 from dashboard.plots.style import LIGHT
 from dashboard.widgets.results import better_role, figure_table
 from solvers import solve

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from dashboard.widgets.aiming import main_lobe_edge, off_boresight_slider, with_main_lobe_edge
 from dashboard.widgets.controls import DerivedSlider
-from solvers.beams.viewpoint import Viewpoint
+from dashboard.widgets.steering import main_lobe_edge, off_boresight_slider, with_main_lobe_edge
+from solvers.beams.uv_frame import Viewpoint
 from solvers.masks import HIGHEST_DB
 from solvers.robust.scenario.advice import SIDE_TABLES
 from solvers.robust.scenario.inputs import AMPLITUDE, PHASE

@@ -6,7 +6,7 @@ from dashboard.pages.scenes.controls import SceneControls
 from dashboard.pages.scenes.words import index_list, replay_position
 from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, Changes, Range
 from dashboard.widgets.gestures import next_forcing
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.design import Design, Status
 from solvers.geometry import angles_deg
 from solvers.scenarios.scenario import PAPER, RECOMMENDED

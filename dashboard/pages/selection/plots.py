@@ -12,7 +12,7 @@ from dashboard.plots.model import LIMIT, Axis, Plot, image, round_limits, trace
 from dashboard.plots.sky import map_axes
 from solvers.beams.metrics import power_db
 from solvers.beams.rounding import round_weights
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.elements import array_response
 from solvers.geometry import directions

@@ -14,7 +14,7 @@ from dashboard.plots.polar import polar_plot
 from dashboard.plots.tips import NOTCH, with_tip
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import sky_pattern
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.geometry import ZENITH

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from dashboard.widgets.aiming import main_lobe_edge, off_boresight_slider, with_main_lobe_edge
 from dashboard.widgets.controls import DerivedSlider
-from solvers.beams.viewpoint import Viewpoint
+from dashboard.widgets.steering import main_lobe_edge, off_boresight_slider, with_main_lobe_edge
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import InputError
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.mask_inputs import (

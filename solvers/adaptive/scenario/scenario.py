@@ -15,8 +15,8 @@ from solvers.adaptive.scenario.setting import Setting, frequency_bin
 from solvers.adaptive.scenario.simulation import Simulation, health_record
 from solvers.adaptive.stream import Stream
 from solvers.adaptive.tracker import Options, at_unit_gain, follow
-from solvers.beams.lobes import Lobe, peak_lobe
 from solvers.beams.metrics import power
+from solvers.beams.peaks.side_lobes import Lobe, peak_lobe
 from solvers.core.checks import Array, element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.scenarios.scenario import RECOMMENDED, Limits, Remedy

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.beams.lobes import NEAR_DB, Lobe, beam_directions, lobe_warnings, peak_lobe
 from solvers.beams.metrics import (
     amplitude,
     amplitude_db,
@@ -12,7 +11,8 @@ from solvers.beams.metrics import (
     directivity_db,
     white_noise_gain_db,
 )
-from solvers.beams.peaks import turning_points
+from solvers.beams.peaks.in_mask import turning_points
+from solvers.beams.peaks.side_lobes import NEAR_DB, Lobe, beam_directions, lobe_warnings, peak_lobe
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.elements import field_of

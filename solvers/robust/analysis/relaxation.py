@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from solvers.beams.twins import forbidden_twin
+from solvers.beams.peaks.grating_lobes import forbidden_twin
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.masks import HIGHEST_DB, Cone, Region, Ring

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.beams.peaks import Points, turning_points
+from solvers.beams.peaks.in_mask import Points, turning_points
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
 from solvers.robust.paper.convex import MOST_ENTRIES, solve_through_cvxpy

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.beams.coverage import Coverage, joined
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.peaks import Points, turning_points
-from solvers.beams.viewpoint import Viewpoint
-from solvers.beams.zones import Zone
+from solvers.beams.peaks.in_mask import Points, turning_points
+from solvers.beams.regions.coverage import Coverage, joined
+from solvers.beams.regions.zones import Zone
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.elements import DEAF, Element, array_response, element_gains, is_shared

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.coverage import Coverage
-from solvers.beams.lobes import beam_directions
-from solvers.beams.zones import Zone, zones_of
+from solvers.beams.peaks.side_lobes import beam_directions
+from solvers.beams.regions.coverage import Coverage
+from solvers.beams.regions.zones import Zone, zones_of
 from solvers.core.checks import Array, InputError, number
 from solvers.elements import DEAF, Element, check_heard
 from solvers.geometry import angles_deg, as_positions_wl, directions, named_direction

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.beams.coverage import Coverage
 from solvers.beams.patterns import BLOCK_ENTRIES, pattern_towards
+from solvers.beams.regions.coverage import Coverage
 from solvers.core.checks import Array
 from solvers.elements import array_response, is_shared
 

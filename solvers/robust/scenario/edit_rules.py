@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.beams.coverage import MOST_RING_SPAN_WL
+from solvers.beams.regions.coverage import MOST_RING_SPAN_WL
 from solvers.core.checks import Array
 from solvers.geometry import ZENITH, directions, is_thin, principal_axes, span
 from solvers.robust.scenario.inputs import RobustInputs

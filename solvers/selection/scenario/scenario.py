@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.beams.lobes import Lobe, peak_lobe
+from solvers.beams.peaks.side_lobes import Lobe, peak_lobe
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status, Steps, last_design
 from solvers.elements import array_response, check_heard

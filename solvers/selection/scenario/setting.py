@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.beams.metrics import amplitude, power, power_db
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.elements import Element, array_response
 from solvers.geometry import span

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.ndimage import maximum_filter
 
-from solvers.beams.coverage import STENCIL
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import line_pattern, pattern_towards
+from solvers.beams.regions.coverage import STENCIL
 from solvers.core.checks import Array
 from solvers.geometry import phasors
 from solvers.thinning.equal.problem import EqualProblem

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from solvers.beams.beamwidth import half_power_width_deg
-from solvers.beams.lobes import NEAR_DB, peak_lobe
 from solvers.beams.metrics import amplitude_db, directivity_db, white_noise_gain_db
 from solvers.beams.patterns import pattern_towards
+from solvers.beams.peaks.side_lobes import NEAR_DB, peak_lobe
 from solvers.core.checks import Array
 from solvers.thinning.equal.check import highest_side_lobe
 from solvers.thinning.equal.problem import EqualProblem

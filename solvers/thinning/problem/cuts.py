@@ -6,10 +6,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from solvers.beams.beamwidth import half_power_width_deg
-from solvers.beams.lobes import beam_directions
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern_towards
-from solvers.beams.zones import Zone
+from solvers.beams.peaks.side_lobes import beam_directions
+from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.elements import element_gains
 from solvers.geometry import ZENITH, boresight, directions, plane_axes, span, steering_towards

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.beams.coverage import Coverage
 from solvers.beams.metrics import amplitude, amplitude_db, dynamic_range, white_noise_gain_db
 from solvers.beams.patterns import sky_directions
-from solvers.beams.peaks import Points, turning_points
-from solvers.beams.zones import Zone
+from solvers.beams.peaks.in_mask import Points, turning_points
+from solvers.beams.regions.coverage import Coverage
+from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.elements import Cosine, Element, element_gains, is_shared

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.beams.coverage import Coverage
-from solvers.beams.lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
 from solvers.beams.metrics import amplitude_db, directivity_db
-from solvers.beams.peaks import turning_points
-from solvers.beams.zones import Zone
+from solvers.beams.peaks.in_mask import turning_points
+from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
+from solvers.beams.regions.coverage import Coverage
+from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.geometry import FLAT_WL, steering_towards

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.beams.metrics import amplitude
-from solvers.beams.zones import Zone, zones_of
+from solvers.beams.regions.zones import Zone, zones_of
 from solvers.core.checks import Array, InputError
 from solvers.elements import Element
 from solvers.geometry import FLAT_WL, principal_axes

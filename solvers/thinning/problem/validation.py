@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.lobes import beam_directions
+from solvers.beams.peaks.side_lobes import beam_directions
 from solvers.core.checks import InputError, forced_flags, number
 from solvers.elements import DEAF, Element, check_heard, element_gains, is_shared
 from solvers.geometry import FLAT_WL, angles_deg, centred, named_direction, principal_axes

@@ -6,8 +6,8 @@ import numpy as np
 from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
-from dashboard.plots import masters
 from dashboard.plots.model import Axis, Plot, image, trace
+from dashboard.plots.render import templates as masters
 from dashboard.plots.style import LIGHT
 
 

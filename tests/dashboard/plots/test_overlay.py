@@ -8,11 +8,11 @@ import pytest
 
 import dashboard
 from dashboard.pages import PAGES
-from dashboard.plots.columns import source_columns
-from dashboard.plots.live import LiveFigure
 from dashboard.plots.model import Axis, Handle, Plot, image, trace
-from dashboard.plots.overlay import overlay
-from dashboard.plots.printing import picture_bytes
+from dashboard.plots.render.columns import source_columns
+from dashboard.plots.render.live import LiveFigure
+from dashboard.plots.render.overlay import overlay
+from dashboard.plots.render.printing import picture_bytes
 from dashboard.plots.style import LIGHT
 from solvers import InputError, solve
 

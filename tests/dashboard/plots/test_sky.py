@@ -7,7 +7,7 @@ from dashboard.plots.elements import element_map, nearest_element
 from dashboard.plots.sky import MAP_U, mask_rows, sky_cut, sky_map
 from dashboard.plots.sources import source_pattern_plot
 from dashboard.widgets import sky_gestures
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.geometry import directions, rectangle, steering
 from solvers.scenarios import array_scenario
 from solvers.scenarios.mask_inputs import cones_input, sky_rings_input

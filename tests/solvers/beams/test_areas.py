@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import InputError
-from solvers.beams.coverage import Coverage
-from solvers.beams.peaks import turning_points
+from solvers.beams.peaks.in_mask import turning_points
+from solvers.beams.regions.coverage import Coverage
 from solvers.elements import cardioid, cosine, outward
 from solvers.geometry import circle, directions, line, rectangle, triangular
 from solvers.masks import Cone, Mask, Ring

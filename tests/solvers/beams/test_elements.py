@@ -5,10 +5,10 @@ import pytest
 from scipy.ndimage import maximum_filter
 
 from solvers import InputError
-from solvers.beams.coverage import Coverage
-from solvers.beams.lobes import peak_lobe
 from solvers.beams.metrics import directivity_db
-from solvers.beams.twins import forbidden_twin
+from solvers.beams.peaks.grating_lobes import forbidden_twin
+from solvers.beams.peaks.side_lobes import peak_lobe
+from solvers.beams.regions.coverage import Coverage
 from solvers.elements import array_response, cardioid, check_heard, cosine, outward
 from solvers.geometry import circle, directions, line, rectangle, triangular
 from solvers.masks import Cone, Ring, Sector

@@ -8,8 +8,8 @@ from scipy.signal import remez
 from scipy.signal.windows import chebwin
 from scipy.spatial.transform import Rotation
 
-from solvers.beams.coverage import Coverage, zones_of
-from solvers.beams.lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
+from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
+from solvers.beams.regions.coverage import Coverage, zones_of
 from solvers.geometry import circle, directions, line, rectangle, steering
 from solvers.masks import Ring, Sector
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from solvers import InputError, robust
-from solvers.beams.coverage import Coverage
 from solvers.beams.metrics import directivity_db
+from solvers.beams.regions.coverage import Coverage
 from solvers.elements import check_heard, outward
 from solvers.files import load_scenario, read_element_pattern, save_scenario
 from solvers.files.formats.source import load

@@ -5,8 +5,8 @@ import pytest
 from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
-from solvers.beams.coverage import Coverage
-from solvers.beams.peaks import turning_points
+from solvers.beams.peaks.in_mask import turning_points
+from solvers.beams.regions.coverage import Coverage
 from solvers.elements import array_response
 from solvers.geometry import boresight, directions, rectangle
 from solvers.scenarios.mask_inputs import aim_near, sky_regions, whole_sky

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh import models
 
-from dashboard.plots.columns import Columns
 from dashboard.plots.model import Handle
+from dashboard.plots.render.columns import Columns
 from dashboard.plots.style import Style
 
 

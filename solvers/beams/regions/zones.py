@@ -40,7 +40,7 @@ class Zone(NamedTuple):
 
     @property
     def is_spherical(self) -> bool:
-        """Whether it is searched on the sphere, by `solvers.beams.areas`."""
+        """Whether it is searched on the sphere, by `solvers.beams.regions.areas`."""
         return self.kind in ("patch", "cone")
 
     def holds(self, towards: Array) -> Array:

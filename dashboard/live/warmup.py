@@ -41,7 +41,7 @@ def compile_every_method() -> Iterator[str]:
 
 
 def _open_every_page(pages: Sequence[Page]) -> None:
-    from dashboard.plots.masters import render_masters  # `compile` needs no HoloViews
+    from dashboard.plots.render.templates import render_masters  # `compile` needs no HoloViews
 
     for page in pages:
         last = None

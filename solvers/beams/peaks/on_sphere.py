@@ -11,8 +11,8 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from solvers.beams.coverage import STENCIL
 from solvers.beams.patterns import line_pattern, pattern_towards, plane_pattern, with_element
+from solvers.beams.regions.coverage import STENCIL
 from solvers.core.checks import Array
 from solvers.elements import Element, element_gains, is_shared
 from solvers.geometry import FLAT_WL, principal_axes

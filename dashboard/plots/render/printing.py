@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from dashboard.plots.model import PICTURE_FORMATS, POINT_MARKS, Plot, Trace
-from dashboard.plots.overlay import (
+from dashboard.plots.render.overlay import (
     HOLOVIEWS_LOCK,
     MATPLOTLIB_MARKERS,
     POINTS_PER_PX,

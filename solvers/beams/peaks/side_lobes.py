@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from solvers.beams import areas
-from solvers.beams.coverage import Coverage
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.summits import SkyPattern, climbed, rough_summits, sky_of
+from solvers.beams.peaks.on_sphere import SkyPattern, climbed, rough_summits, sky_of
+from solvers.beams.regions import areas
+from solvers.beams.regions.coverage import Coverage
 from solvers.core.checks import Array
 from solvers.elements import Element
 from solvers.geometry import angle_between, angles_deg, named_direction

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from solvers.beams.coverage import Coverage, in_front_of_line
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.peaks import turning_points
+from solvers.beams.peaks.in_mask import turning_points
+from solvers.beams.regions.coverage import Coverage, in_front_of_line
 from solvers.core.checks import Array
 from solvers.elements import array_response
 from solvers.geometry import angles_deg, named_direction, principal_axes

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.beams import areas
 from solvers.beams.patterns import pattern_towards, sky_directions, with_element
-from solvers.beams.zones import Zone, zones_of
+from solvers.beams.regions import areas
+from solvers.beams.regions.zones import Zone, zones_of
 from solvers.core.checks import Array, InputError
 from solvers.elements import Element, PartlyKnown, check_covered
 from solvers.geometry import directions, span

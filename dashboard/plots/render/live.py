@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from bokeh import models
 
-from dashboard.plots.columns import Columns, changed_columns, source_columns
-from dashboard.plots.handles import handle_columns, handle_renderer
-from dashboard.plots.masters import new_frame, new_glyph, render_masters, shape_of
 from dashboard.plots.model import Axis, Plot, Trace
-from dashboard.plots.overlay import depth, with_limits
+from dashboard.plots.render.columns import Columns, changed_columns, source_columns
+from dashboard.plots.render.handles import handle_columns, handle_renderer
+from dashboard.plots.render.overlay import depth, with_limits
+from dashboard.plots.render.templates import new_frame, new_glyph, render_masters, shape_of
 from dashboard.plots.style import Style
 
 Outbox = dict[str, Columns]  # changed columns, by their source's id

@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard.plots.sky import CENTRE
 from dashboard.widgets.controls import DerivedSlider
-from solvers.beams.viewpoint import Viewpoint
+from solvers.beams.uv_frame import Viewpoint
 from solvers.geometry import angles_deg
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.mask_inputs import Table, side_rows, with_cell

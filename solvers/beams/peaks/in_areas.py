@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from solvers.beams import areas
-from solvers.beams.coverage import STENCIL, Coverage
 from solvers.beams.patterns import plane_pattern
-from solvers.beams.zones import Zone
+from solvers.beams.regions import areas
+from solvers.beams.regions.coverage import STENCIL, Coverage
+from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.elements import is_shared
 from solvers.geometry import FLAT_WL, principal_axes

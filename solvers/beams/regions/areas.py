@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.beams.zones import Zone
+from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.geometry import plane_axes
 

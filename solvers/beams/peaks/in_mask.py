@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from solvers.beams.area_peaks import area_turns
-from solvers.beams.coverage import STENCIL, Coverage, into_ring, joined
 from solvers.beams.patterns import line_pattern, sky_directions, sky_pattern
-from solvers.beams.zones import Zone
+from solvers.beams.peaks.in_areas import area_turns
+from solvers.beams.regions.coverage import STENCIL, Coverage, into_ring, joined
+from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.elements import is_shared
 

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import holoviews as hv
 import numpy as np
 
-from dashboard.plots.columns import element_columns
 from dashboard.plots.model import POINT_MARKS, Axis, Plot, Trace
+from dashboard.plots.render.columns import element_columns
 from dashboard.plots.style import LIGHT, Style
 
 Backend = Literal["bokeh", "matplotlib"]

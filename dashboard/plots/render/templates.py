@@ -14,7 +14,7 @@ from bokeh.document import Document
 from bokeh.model import Model
 
 from dashboard.plots.model import Plot, Trace
-from dashboard.plots.overlay import HOLOVIEWS_LOCK, back_to_front, overlay
+from dashboard.plots.render.overlay import HOLOVIEWS_LOCK, back_to_front, overlay
 from dashboard.plots.style import NOTICE, Style
 
 _VALUE = "{0,0.[0000]}"

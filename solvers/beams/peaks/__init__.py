@@ -1,0 +1,1 @@
+"""A pattern's true extremes, inside a mask and over the whole sphere."""

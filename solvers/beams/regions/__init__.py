@@ -1,0 +1,1 @@
+"""A mask's regions, laid over the sky of one array."""
