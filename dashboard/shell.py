@@ -11,7 +11,7 @@ from dashboard import home
 from dashboard.dialogs.load import LoadDialog
 from dashboard.dialogs.send import Change, SendDialog
 from dashboard.links import link_to, read_link
-from dashboard.live import warmup as warming
+from dashboard.live import warmup
 from dashboard.live.session import Frame, Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message
@@ -203,7 +203,7 @@ class Shell(pn.viewable.Viewer):
         else:
             self._screen.draw(frame)
             if self._screen.workspace.settled:
-                warming.warm_up_in_background(*PAGES.values())
+                warmup.warm_up_in_background(*PAGES.values())
         self._draw_window()
         self._load.show()
         self._send.show()
@@ -270,7 +270,7 @@ def _go_to_tab(screen: Screen, query: Mapping[str, str]) -> None:
 
 
 def serve() -> None:
-    warming.tune_the_process()
+    warmup.tune_the_process()
     # Panel would take `theme=dark` as its own, and could not switch back without a reload.
     pn.extension(*EXTENSIONS, theme="default")
     arguments = pn.state.session_args

@@ -13,7 +13,7 @@ from solvers.thinning.baselines.iterative_fft import iterative_fft
 from solvers.thinning.baselines.reweighted_l1 import reweighted_l1
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.paper.soft_threshold import ALGORITHMS, Options, ladder, soft_threshold
-from solvers.thinning.problem import report as claims
+from solvers.thinning.problem import report
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
 from solvers.thinning.problem.validation import prepare
 
@@ -142,4 +142,4 @@ def thin(
     design = finish(
         thinning_steps(problem, options, whole_number("seed", seed), lower_until_met=by_ladder)
     )
-    return claims.claimed(problem, design)
+    return report.claimed(problem, design)

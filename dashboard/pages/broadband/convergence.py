@@ -13,7 +13,7 @@ from dashboard.plots.model import LIMIT, Axis, Plot, round_limits, trace
 from solvers.beams.metrics import amplitude_db
 from solvers.broadband.paper import lasso, smoothed_lp
 from solvers.broadband.speech import directive
-from solvers.broadband.speech import methods as aiming
+from solvers.broadband.speech import methods as speech_methods
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
@@ -63,7 +63,7 @@ def _residual_plot(outcome: Outcome) -> Plot:
     ]
     notes = _endings({outcome.method_names[role]: design for role, design in designs.items()})
     is_speech = outcome.scenario.is_speech
-    largest_pull = aiming.PAPER_PULL if is_speech else np.abs(outcome.problem.pull).max()
+    largest_pull = speech_methods.PAPER_PULL if is_speech else np.abs(outcome.problem.pull).max()
     tolerance = lasso.TOLERANCE * largest_pull
     return convergence_plot(
         "Convergence", "Optimality residual", traces, notes, tolerance=tolerance

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from solvers.beams.rounding import round_taps
-from solvers.broadband import filtering as listening
+from solvers.broadband import filtering
 from solvers.broadband.bands import minimax
 from solvers.broadband.bands.methods import (
     BAND_METHODS,
@@ -20,14 +20,14 @@ from solvers.broadband.bands.model import Model, model_of
 from solvers.broadband.fir.specification import wrapped_deg
 from solvers.broadband.fir.warnings import cautions
 from solvers.broadband.paper.methods import SPLITTING_METHODS, against_noise
-from solvers.broadband.scenario import srp_phat as scanning
+from solvers.broadband.scenario import srp_phat
 from solvers.broadband.scenario.edit_rules import FOLLOWERS, aside_deg
 from solvers.broadband.scenario.inputs.bands import ROOM_INPUTS
 from solvers.broadband.scenario.inputs.combined import BAND_INPUTS, SPEECH_INPUTS, BroadbandInputs
 from solvers.broadband.scenario.metrics import BAND_METRICS, SPEECH_METRICS
 from solvers.broadband.scenario.presets import PRESETS
 from solvers.broadband.scenario.scene import Scene
-from solvers.broadband.speech import methods as aiming
+from solvers.broadband.speech import methods as speech_methods
 from solvers.broadband.speech.methods import BUDGETED_METHODS, SPEECH_METHODS
 from solvers.broadband.speech.model import SpeechModel, speech_model_of
 from solvers.core.checks import Array, InputError
@@ -139,7 +139,7 @@ class BroadbandScenario(BroadbandInputs):
     def steps(self, problem: Problem, method: str, previous: Design | None = None) -> Steps:
         paper = self.paper_options()
         if isinstance(problem, SpeechModel):
-            return aiming.speech_steps(problem, method, self.multiplications, paper)
+            return speech_methods.speech_steps(problem, method, self.multiplications, paper)
         options = BandOptions(
             self.zeros, self.ridge, self.kept_microphones, self.band_limits(), paper
         )
@@ -150,23 +150,23 @@ class BroadbandScenario(BroadbandInputs):
         if not isinstance(problem, SpeechModel):
             return
         if recommended.status is Status.LIMITS_MISSED:
-            enough = yield from aiming.sufficient_budget(problem, self.multiplications)
+            enough = yield from speech_methods.sufficient_budget(problem, self.multiplications)
             history = {**recommended.history, "enough": np.array([enough] if enough else [], int)}
             recommended = replace(recommended, history=history)
             yield recommended
         for method in BUDGETED_METHODS:
-            yield from aiming.traced_curve(problem, method)
+            yield from speech_methods.traced_curve(problem, method)
         yield recommended
 
     def scene(self, problem: Problem) -> Scene:
         return Scene(problem, self.interferer_place, self.snr_db, self.inr_db)
 
-    def scan(self, problem: Problem) -> scanning.Scan:
+    def scan(self, problem: Problem) -> srp_phat.Scan:
         """Where the recording's talkers are, at the look's elevation."""
         assert self.recording is not None
-        listening.check_channels(self.recording, self.array_size())
-        heard = scanning.coherence_of(self.recording, self.recording_rate_hz)
-        return scanning.scan(problem.field, heard, self.elevation_deg)
+        filtering.check_channels(self.recording, self.array_size())
+        heard = srp_phat.coherence_of(self.recording, self.recording_rate_hz)
+        return srp_phat.scan(problem.field, heard, self.elevation_deg)
 
     def _meets_limits(self, problem: Problem, taps: Array) -> bool:
         if isinstance(problem, SpeechModel):
@@ -209,7 +209,7 @@ class BroadbandScenario(BroadbandInputs):
                 method = self.methods[self.methods_by_role()[role]]
                 found += cautions(designs[role], method.label, against_noise(method))
         if isinstance(problem, SpeechModel):
-            found += aiming.plain_sum_warnings(problem)
+            found += speech_methods.plain_sum_warnings(problem)
         if self._is_interferer_at_talker():
             found.append(
                 f"The simulated interferer is within {NEAR_TALKER_DEG}° of the talker's azimuth. "
@@ -230,9 +230,9 @@ class BroadbandScenario(BroadbandInputs):
             found = []
         elif "enough" in design.history:
             enough = next(map(int, design.history["enough"]), None)
-            found = [aiming.budget_sentence(design, self.multiplications, enough)]
+            found = [speech_methods.budget_sentence(design, self.multiplications, enough)]
         else:
-            found = [aiming.miss_sentence(design)]
+            found = [speech_methods.miss_sentence(design)]
         if self.word_bits and design.status is Status.LIMITS_MISSED:
             found.append(f"Its taps are rounded to {self.word_bits} bits; more bits may help.")
         return found
@@ -255,8 +255,8 @@ class BroadbandScenario(BroadbandInputs):
         if self.recording is None:
             samples = self.scene(problem).recording(self.seed)
         else:
-            listening.check_channels(self.recording, self.array_size())
-            samples = listening.resampled(self.recording, self.recording_rate_hz, self.rate_hz)
+            filtering.check_channels(self.recording, self.array_size())
+            samples = filtering.resampled(self.recording, self.recording_rate_hz, self.rate_hz)
         middle = np.linalg.norm(problem.field.positions_m, axis=1).argmin()
-        outputs = {role: listening.apply(d.weights, samples) for role, d in designs.items()}
+        outputs = {role: filtering.apply(d.weights, samples) for role, d in designs.items()}
         return {"microphone": samples[:, middle], **outputs}

@@ -9,7 +9,7 @@ from solvers.core.checks import Array, InputError, one_of, positive, quoted
 from solvers.files.formats.arrays import ARRAY_FORMATS, variables_in
 from solvers.files.formats.documents import document_in
 from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
-from solvers.files.positions import coordinate_systems as frames
+from solvers.files.positions import coordinate_systems
 from solvers.files.positions.coordinates import proposed_coordinates
 from solvers.files.positions.layouts import table_by_element
 from solvers.files.positions.structured import positions_table
@@ -178,7 +178,9 @@ def _from_map(table: Table, found: dict[str, int], height_m: Array, choices: Cho
     latitude_deg, longitude_deg = angles_deg(table, columns, choices.angle_unit).T
     if np.abs(latitude_deg).max() > 90 or np.abs(longitude_deg).max() > 360:
         raise InputError("It has a latitude beyond ±90° or a longitude beyond ±360°; check them.")
-    return frames.east_north_up(frames.earth_centred(latitude_deg, longitude_deg, height_m))
+    return coordinate_systems.east_north_up(
+        coordinate_systems.earth_centred(latitude_deg, longitude_deg, height_m)
+    )
 
 
 def _from_angles(
@@ -188,8 +190,8 @@ def _from_angles(
     columns = [found[role] for role in roles]
     if choices.azimuth_zero is None:
         question = f"Its positions are angles. Where is 0 in column {table.label(columns[0])}?"
-        raise Ambiguous(question, "azimuth_zero", frames.AZIMUTH_ZEROS)
-    zero = one_of("azimuth_zero", choices.azimuth_zero, frames.AZIMUTH_ZEROS)
+        raise Ambiguous(question, "azimuth_zero", coordinate_systems.AZIMUTH_ZEROS)
+    zero = one_of("azimuth_zero", choices.azimuth_zero, coordinate_systems.AZIMUTH_ZEROS)
     angles = dict(zip(roles, angles_deg(table, columns, choices.angle_unit).T, strict=True))
     if choices.radius_m is not None:
         radii_m = np.full(len(table.rows), positive("radius_m", choices.radius_m))
@@ -200,13 +202,13 @@ def _from_angles(
     if radii_m.min() < 0:
         raise InputError("It has a radius below zero; check its columns.")
     if len(roles) == 1:
-        return frames.around_z(radii_m, angles["azimuth"], height_m, zero)
+        return coordinate_systems.around_z(radii_m, angles["azimuth"], height_m, zero)
     elevation_deg = angles["elevation"] if "elevation" in angles else 90 - angles["polar"]
     if np.abs(elevation_deg).max() > 90.01:
         reach = "an elevation runs from −90° to 90°, and a polar angle from 0° to 180°"
         raise columns_question(f"Column {table.label(columns[1])} is out of range: {reach}.", ROLES)
     elevation = np.radians(elevation_deg)
-    return frames.around_z(
+    return coordinate_systems.around_z(
         radii_m * np.cos(elevation), angles["azimuth"], radii_m * np.sin(elevation), zero
     )
 
@@ -247,8 +249,8 @@ def positions_in(source: Source, choices: Choices | None = None) -> Reading:
             positions = np.column_stack(
                 [lengths_m.get("x", zeros), lengths_m.get("y", zeros), height_m]
             )
-            if frames.is_earth_centred(positions):
-                positions = frames.east_north_up(positions)
+            if coordinate_systems.is_earth_centred(positions):
+                positions = coordinate_systems.east_north_up(positions)
                 notes.append(
                     "Earth-centred coordinates, turned to east, north and up about their mean."
                 )

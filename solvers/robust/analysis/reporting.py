@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solvers.core.checks import whole_number
 from solvers.core.design import Design, drain, last_design
-from solvers.robust.analysis import relaxation as easing
+from solvers.robust.analysis import relaxation
 from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
 from solvers.robust.interior_point.certified import certified
 from solvers.robust.problem.problem import Problem
@@ -17,29 +17,29 @@ MOST_ELEMENTS_EASED = 256  # the search for a level that can be met costs about 
 def _reachable_levels_db(
     problem: Problem, excess_db: float, is_rounded: bool
 ) -> list[float] | None:
-    if levels_db := easing.flat_levels_db(problem.side_regions, excess_db):
+    if levels_db := relaxation.flat_levels_db(problem.side_regions, excess_db):
         return levels_db
     if len(problem.look) > MOST_ELEMENTS_EASED or is_rounded or problem.mains is not None:
         return None
 
-    def excess_at(levels_db: list[float]) -> easing.Trial:
+    def excess_at(levels_db: list[float]) -> relaxation.Trial:
         eased = with_levels(problem, levels_db)
         design = yield from last_design(certified(eased))
         return eased.excess_db(design.weights)
 
-    return drain(easing.reachable_levels_db(problem.side_regions, excess_db, excess_at))
+    return drain(relaxation.reachable_levels_db(problem.side_regions, excess_db, excess_at))
 
 
 def _finding(problem: Problem, design: Design, is_ambiguous: bool, is_rounded: bool) -> str:
     """What the recommended method's miss says of the mask itself."""
     main_excess_db = design.metrics.get("main_excess_db", 0)
     if main_excess_db > 0:
-        return easing.main_miss_sentence(main_excess_db)
+        return relaxation.main_miss_sentence(main_excess_db)
     excess_db = design.metrics["excess_db"]
     if math.isinf(excess_db):
         return ""
     levels_db = None if is_ambiguous else _reachable_levels_db(problem, excess_db, is_rounded)
-    return easing.finding(design, problem.side_regions, levels_db)
+    return relaxation.finding(design, problem.side_regions, levels_db)
 
 
 def reported(
@@ -49,8 +49,8 @@ def reported(
     design = measured(problem, design, whole_number("seed", seed, 0, 2**32))
     warnings = (*design.warnings, *stray_lobe_warnings(problem, design))
     if design.metrics["excess_db"] > 0:
-        ambiguity = easing.ambiguity_sentence(problem)
+        ambiguity = relaxation.ambiguity_sentence(problem)
         finding = _finding(problem, design, bool(ambiguity), is_rounded) if is_recommended else ""
-        sentences = [finding, easing.miss_sentence(design.metrics["excess_db"]), ambiguity]
+        sentences = [finding, relaxation.miss_sentence(design.metrics["excess_db"]), ambiguity]
         warnings = (" ".join(filter(None, sentences)), *warnings)
     return replace(design, warnings=warnings)

@@ -8,13 +8,13 @@ from solvers.beams.metrics import amplitude
 from solvers.beams.rounding import MOST_BITS
 from solvers.core.design import Design
 from solvers.masks import LOWEST_DB
-from solvers.robust.analysis import relaxation as easing
+from solvers.robust.analysis import relaxation
 from solvers.robust.problem.problem import Problem, WorstCase
 from solvers.scenarios.mask_inputs import Row, side_rows, with_cell
 from solvers.scenarios.scenario import Remedy
 
 Inputs = Mapping[str, Any]  # some or all of a RobustScenario's, by name
-Tester = Callable[[Inputs], easing.Trial]
+Tester = Callable[[Inputs], relaxation.Trial]
 
 MOST_ERROR_CUT_DB = 50.0  # no hardware is 300 times better than its owner thought
 SIDE_TABLES = ("mask", "sky_rings", "cones")  # the inputs that hold side-lobe regions, in order
@@ -38,30 +38,30 @@ def advise(
     """`design` is the recommended one as deployed, and `worst` its worst case."""
     excess_db = worst.excess_db
     regions = problem.side_regions
-    if ambiguity := easing.ambiguity_sentence(problem):
-        return Advice(easing.finding(design, regions, None), ambiguity)
+    if ambiguity := relaxation.ambiguity_sentence(problem):
+        return Advice(relaxation.finding(design, regions, None), ambiguity)
 
     if worst.main_excess_db > 0:
         remedies = yield from _deeper_floors(inputs, worst.main_excess_db, trial)
-        return _advice(easing.main_miss_sentence(worst.main_excess_db), remedies)
+        return _advice(relaxation.main_miss_sentence(worst.main_excess_db), remedies)
 
-    def excess_at(levels_db: list[float]) -> easing.Trial:
+    def excess_at(levels_db: list[float]) -> relaxation.Trial:
         return trial(_with_levels(inputs, levels_db))
 
-    levels_db = easing.flat_levels_db(regions, excess_db)
+    levels_db = relaxation.flat_levels_db(regions, excess_db)
     if levels_db is None or (yield from excess_at(levels_db)) > 0:
-        levels_db = yield from easing.reachable_levels_db(regions, excess_db, excess_at)
+        levels_db = yield from relaxation.reachable_levels_db(regions, excess_db, excess_at)
     remedies = [] if levels_db is None else [_level_remedy(inputs, problem, levels_db)]
     is_rounded = unrounded_excess_db is not None
     if unrounded_excess_db is not None and unrounded_excess_db <= 0:
         finding = "The mask is met before the weights are rounded, but not after."
         remedies += yield from _finer_rounding(inputs, trial)
     else:
-        finding = easing.finding(design, regions, levels_db)
+        finding = relaxation.finding(design, regions, levels_db)
         if is_rounded and levels_db is not None:
             finding = finding.removesuffix(".") + " with this rounding."
         is_costly = problem.covers_area or problem.mains is not None
-        steps_per_db = 1 if is_costly else easing.STEPS_PER_DB
+        steps_per_db = 1 if is_costly else relaxation.STEPS_PER_DB
         remedies += yield from _smaller_errors(inputs, excess_db, trial, steps_per_db)
     return _advice(finding, remedies)
 
@@ -105,12 +105,12 @@ def _deeper_floors(
 
 
 def _level_remedy(inputs: Inputs, problem: Problem, levels_db: list[float]) -> Remedy:
-    raised, level_db = easing.raised_regions(problem.side_regions, levels_db)
+    raised, level_db = relaxation.raised_regions(problem.side_regions, levels_db)
     if len(raised) == len(levels_db):
-        label = f"Set the mask to {easing.level_text(level_db)}"
+        label = f"Set the mask to {relaxation.level_text(level_db)}"
     else:
-        label = f"Allow {easing.level_text(level_db)} over {easing.names_of(raised)}"
-    return Remedy(easing.with_minus_signs(label), _with_levels(inputs, levels_db))
+        label = f"Allow {relaxation.level_text(level_db)} over {relaxation.names_of(raised)}"
+    return Remedy(relaxation.with_minus_signs(label), _with_levels(inputs, levels_db))
 
 
 def _with_errors_cut(inputs: Inputs, by_db: float) -> Inputs:
@@ -133,10 +133,10 @@ def _smaller_errors(
     if not (inputs["amplitude_error"] or inputs["phase_error_deg"] or inputs["element_bounds"]):
         return []
 
-    def excess_after(by_db: float) -> easing.Trial:
+    def excess_after(by_db: float) -> relaxation.Trial:
         return trial(_with_errors_cut(inputs, by_db))
 
-    by_db = yield from easing.least_easing_db(
+    by_db = yield from relaxation.least_easing_db(
         excess_after, excess_db, MOST_ERROR_CUT_DB, steps_per_db
     )
     if by_db is None:

@@ -14,7 +14,7 @@ from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.feasibility import attempts
 from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.starts import first_design
-from solvers.thinning.problem import mask_relaxations as easing
+from solvers.thinning.problem import mask_relaxations
 from solvers.thinning.problem.problem import Problem
 
 BUDGET_US = 1.5e6  # for each kind of change; when it is spent, the amount is left as it stands
@@ -38,7 +38,7 @@ def _tenths(most_db: float) -> list[float]:
 
 
 def _transitions(problem: Problem, nearest: Design) -> list[float]:
-    if (limits := easing.transition_range(problem.mask)) is None:
+    if (limits := mask_relaxations.transition_range(problem.mask)) is None:
         return []
     narrowest, widest = limits
     widths = {float(f"{width:.2g}") for width in np.geomspace(widest / 1e4, widest, 2000)}
@@ -71,21 +71,25 @@ def _caps(problem: Problem, uncapped: Design) -> list[float]:
 TRANSITION = Change(
     "transition",
     _transitions,
-    lambda problem, width: problem.with_mask(easing.with_transition(problem.mask, width)),
+    lambda problem, width: problem.with_mask(mask_relaxations.with_transition(problem.mask, width)),
     lambda problem, width: (
-        f"widen the transition to {width:g}{easing.transition_unit(problem.mask)}"
+        f"widen the transition to {width:g}{mask_relaxations.transition_unit(problem.mask)}"
     ),
 )
 SIDE_LOBES = Change(
     "relax_db",
     _side_lobe_rises,
-    lambda problem, by_db: problem.with_mask(easing.with_side_lobes_raised(problem.mask, by_db)),
+    lambda problem, by_db: problem.with_mask(
+        mask_relaxations.with_side_lobes_raised(problem.mask, by_db)
+    ),
     lambda _, by_db: f"relax the side lobes by {by_db:g} dB",
 )
 EVERY_BOUND = Change(
     "loosen_db",
     _loosenings,
-    lambda problem, by_db: problem.with_mask(easing.with_every_bound_loosened(problem.mask, by_db)),
+    lambda problem, by_db: problem.with_mask(
+        mask_relaxations.with_every_bound_loosened(problem.mask, by_db)
+    ),
     lambda _, by_db: f"loosen both the main lobe and the side lobes by {by_db:g} dB",
 )
 FLOOR = Change(

@@ -23,7 +23,7 @@ from solvers.thinning.free.problem import (
 from solvers.thinning.gauss_newton.relaxation import advised
 from solvers.thinning.methods import thinning_steps
 from solvers.thinning.paper.soft_threshold import ALGORITHMS, Options
-from solvers.thinning.problem import report as claims
+from solvers.thinning.problem import report
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.problem import Problem, verdict
 from solvers.thinning.problem.validation import prepare
@@ -170,7 +170,7 @@ class ThinningScenario(ThinningRequest[AnyProblem]):
     def _under_mask(self, problem: Problem, design: Design) -> Design:
         built = self.rounded(design)
         weights = built.weights
-        metrics = claims.metrics(problem, weights)
+        metrics = report.metrics(problem, weights)
         if self.is_rounded:
             metrics["unrounded_excess_db"] = float(problem.check(design.weights).excess_db.max())
             built = replace(built, history={**built.history, "unrounded_weights": design.weights})
@@ -193,12 +193,12 @@ class ThinningScenario(ThinningRequest[AnyProblem]):
         methods_by_warning: dict[str, list[str]] = {}
         for role, design in designs.items():
             if design.status.is_final:
-                for text in claims.design_warnings(masked(problem, design), design):
+                for text in report.design_warnings(masked(problem, design), design):
                     methods_by_warning.setdefault(text, []).append(names[role])
         warnings = [f"{' and '.join(who)}: {text}" for text, who in methods_by_warning.items()]
         if RECOMMENDED in designs and is_missed_by_rounding(designs[RECOMMENDED]):
             warnings.insert(0, rounding_warning(names[RECOMMENDED], designs[RECOMMENDED]))
-        warnings += claims.mask_warnings(masked(problem))
+        warnings += report.mask_warnings(masked(problem))
         if self.is_beyond_scan:
             warnings.append(
                 "The beam is steered beyond the scan range. Of the figures, only Steered and SINR "
@@ -234,7 +234,7 @@ class ThinningScenario(ThinningRequest[AnyProblem]):
         if self.is_beyond_scan:
             scan_deg = abs(self.steer_deg)
             stricter.append(Remedy(f"Design for a scan of ±{scan_deg:g}°", {"scan_deg": scan_deg}))
-        if claims.travelling_notches(asked):
+        if report.travelling_notches(asked):
             stricter.append(Remedy("Fix the notches in place", {"fixed_notches": True}))
         return remedies + [remedy for remedy in stricter if self._accepts(remedy)]
 

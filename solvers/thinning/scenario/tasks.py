@@ -9,7 +9,7 @@ from solvers.thinning import methods
 from solvers.thinning.equal import methods as equal_methods
 from solvers.thinning.equal import problem as equal_problem
 from solvers.thinning.free import methods as free_methods
-from solvers.thinning.problem import validation as preparing
+from solvers.thinning.problem import validation
 from solvers.thinning.scenario import metrics
 
 
@@ -18,7 +18,7 @@ class Task(NamedTuple):
     methods: Mapping[str, Method]  # the first is drawn beside the recommended one
     recommended: str
     metrics: tuple[Metric, ...]
-    most_elements: int = preparing.MOST_CANDIDATES
+    most_elements: int = validation.MOST_CANDIDATES
 
 
 TASKS = {

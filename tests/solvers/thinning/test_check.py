@@ -12,7 +12,7 @@ from solvers import InputError
 from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import ThinningScenario, thin
-from solvers.thinning.problem import report as claims
+from solvers.thinning.problem import report
 from solvers.thinning.problem.validation import prepare
 from tests.solvers.thinning.dense import beam, dense_excess_db, example, sphere
 
@@ -95,7 +95,7 @@ def test_directivity_by_integration(on_line, baffled, exponent):
     power = abs(np.exp(2j * np.pi * towards @ positions.T) @ weights * field) ** 2
     expected_db = 10 * np.log10(abs(weights.sum()) ** 2 / (power * share).sum())
     problem = prepare(positions, Mask([Ring(0, 0, 0, 0)]), None, 0, exponent, baffled=baffled)
-    assert claims.metrics(problem, weights)["directivity_db"] == pytest.approx(
+    assert report.metrics(problem, weights)["directivity_db"] == pytest.approx(
         expected_db, abs=0.01
     )
 
