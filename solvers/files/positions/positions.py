@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.core.checks import Array, InputError, one_of, positive, quoted
 from solvers.files.formats.arrays import ARRAY_FORMATS, variables_in
+from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.documents import document_in
 from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
 from solvers.files.positions import coordinate_systems
@@ -14,7 +15,6 @@ from solvers.files.positions.coordinates import proposed_coordinates
 from solvers.files.positions.layouts import table_by_element
 from solvers.files.positions.structured import positions_table
 from solvers.files.positions.trees import variables_tree
-from solvers.files.readers.matrices import holds_complex_text
 from solvers.files.tables.roles import (
     ID,
     IGNORE,

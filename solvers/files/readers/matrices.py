@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.core.checks import Array, InputError, finite_array, one_of, quoted
 from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in
+from solvers.files.formats.complex_text import COMPLEX_NUMBER, holds_complex_text, with_points
 from solvers.files.formats.delimited import counts_up, text_rows
 from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
 from solvers.files.tables.roles import (
@@ -45,21 +46,6 @@ _CLOCKS = {
     "unnamed",
     "seconds",
 }
-_SIZE = r"(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,3})?"
-_COMPLEX = re.compile(
-    rf"(?<![\w.])(?:([-+]?{_SIZE}) {{0,3}}(\+ ?-|[-+]) {{0,3}}|([-+]?))({_SIZE})[ijIJ]\b"
-)
-
-
-def _with_points(text: str) -> str:
-    """Between semicolons, a comma is a decimal mark."""
-    return text.replace(",", ".") if re.search(r"[ij]\)?; ?[-+(\d]", text[:20_000]) else text
-
-
-def holds_complex_text(text: str) -> bool:
-    start = _with_points(text[:20_000])
-    lines = [line for line in start.split("\n") if not line.startswith(("#", "%"))]
-    return sum(match[1] is not None for match in _COMPLEX.finditer("\n".join(lines))) > 1
 
 
 def _part_named(name: str) -> tuple[str, str]:
@@ -137,7 +123,7 @@ def sample_tables(source: Source, part: str | None) -> tuple[Table, Table | None
     """The real parts; and the imaginary parts, with blanks for real cells, if there are any."""
     if source.format != "text" or not holds_complex_text(source.text()):
         return table_of(file_rows(source, part, "."), _is_clock), None
-    text = _COMPLEX.sub(_split_complex, _with_points(source.text()))
+    text = COMPLEX_NUMBER.sub(_split_complex, with_points(source.text()))
     rows = text_rows(re.sub(r"\( ?([-+\d.eE]{1,70}@[-\d.eE+]{1,70}) ?\)", r"\1", text), ".")
     real_rows = [row._replace(cells=[cell.partition("@")[0] for cell in row.cells]) for row in rows]
     opening = next((row.cells for row in rows if not row.commented), [])

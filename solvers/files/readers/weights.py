@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.core.checks import Array, InputError, finite_array, one_of
 from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in, variables_in
+from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.far_fields import LEVEL_UNITS, field_sizes
 from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
 from solvers.files.positions.layouts import check_count
@@ -205,7 +206,7 @@ def weights_in(
     if source.format in ARRAY_FORMATS:
         values, name = _from_arrays(source, part)
         titles = [name]
-    elif source.format == "text" and matrices.holds_complex_text(source.text()):
+    elif source.format == "text" and holds_complex_text(source.text()):
         values, titles = _from_complex_text(source)
     else:
         values, titles = _from_table(weights_table(source, part), columns, angle_unit, level_unit)

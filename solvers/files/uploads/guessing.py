@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from solvers.core.checks import Array, InputError
 from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in
+from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.delimited import Row, is_numeric
 from solvers.files.formats.source import Source
 from solvers.files.readers import bounds, element_patterns, matrices, pattern_tables, weights
@@ -38,7 +39,7 @@ def grouped(sources: Sequence[Source]) -> list[list[Source]]:
 
     def is_data(source: Source) -> bool:
         start = source.data[:2000].decode("latin-1")
-        return source.format in ARRAY_FORMATS or matrices.holds_complex_text(start)
+        return source.format in ARRAY_FORMATS or holds_complex_text(start)
 
     sounds = sorted((source for source in sources if source.format in SOUND_FORMATS), key=natural)
     patterns = sorted(filter(_is_pattern, sources), key=natural)
@@ -60,13 +61,13 @@ def _kind_by_form(source: Source) -> str | None:
     if source.format == "text":
         start = source.opening()
         lines = [line for line in start.split("\n") if not line.startswith(("#", "%"))]
-        if matrices.holds_complex_text(start) and all(map(_has_one_complex_number, lines[1:])):
+        if holds_complex_text(start) and all(map(_has_one_complex_number, lines[1:])):
             return "weights" if len(lines) > 2 else None
     return None
 
 
 def _has_one_complex_number(line: str) -> bool:
-    return not matrices.holds_complex_text(line)
+    return not holds_complex_text(line)
 
 
 def _kind_by_shapes(arrays: Mapping[str, Array]) -> str:
@@ -130,7 +131,7 @@ def likely_kind(source: Source) -> str:
             text = source.opening()
             if FORMAT in text or FORMAT.encode() in source.data:
                 return "scenario"
-            if matrices.holds_complex_text(text):
+            if holds_complex_text(text):
                 return "matrix"
             source = Source(source.name, text.encode())
         rows = file_rows(source, None, ".")
