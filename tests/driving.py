@@ -185,7 +185,7 @@ class Window:
     def choose(self, name, value):
         """By an option's key; the page knows only its label."""
         page = self.find(self.STATE).get_attribute("data-page")
-        label = PAGES[page].kind.inputs()[name].kind.options.get(value, value)
+        label = PAGES[page].kind.inputs()[name].options.get(value, value)
         self.control(name, "select").select_option(label=label)
         return self.settle()
 

@@ -76,9 +76,9 @@ class Questions:
             fields.append(self._menu("unit", "Unit", _UNITS))
         scenario = self._reading.current()
         for name, entry in scenario.inputs().items():
-            if name in ("frequency_hz", "wave_speed_m_s") and isinstance(entry.kind, Number):
-                label = f"{entry.label} ({entry.kind.unit})"
-                fields.append(self._box(name, label, entry.kind.text(getattr(scenario, name))))
+            if name in ("frequency_hz", "wave_speed_m_s") and isinstance(entry, Number):
+                label = f"{entry.label} ({entry.unit})"
+                fields.append(self._box(name, label, entry.text(getattr(scenario, name))))
         return [*fields, self._menu("mirror", "Side", _MIRRORS)]
 
     def _menu(self, key: str, label: str, options: Mapping[str, str]) -> stock.Field:

@@ -24,8 +24,8 @@ def _inputs(scenario: Scenario) -> Markup:
             continue
         entry = scenario.inputs()[name]
         is_uploaded = name in scenario.uploaded_inputs()
-        text = " × ".join(map(str, value.shape)) if is_uploaded else entry.kind.text(value)
-        unit = getattr(entry.kind, "unit", "")
+        text = " × ".join(map(str, value.shape)) if is_uploaded else entry.text(value)
+        unit = getattr(entry, "unit", "")
         rows.append(tag("li", tag("b", entry.label), f": {text or 'none'} {unit}"))
     return tag("ul", rows, class_="inputs")
 

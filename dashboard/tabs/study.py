@@ -21,11 +21,11 @@ from dashboard.widgets.board import PlotBoard
 from dashboard.widgets.files import download_button
 from solvers.catalog import STUDIES
 from solvers.files.export.spreadsheets import csv_bytes
-from solvers.scenarios.inputs import Number
+from solvers.scenarios.inputs import Integer
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import MOST_REPEATS, Point, Study, study_rows
 
-_REPEATS = Number(1, MOST_REPEATS, whole=True)
+_REPEATS = Integer(1, MOST_REPEATS)
 _State = Literal["ready", "running", "stopped", "done"]
 _WITHOUT_CURVES: dict[_State, str] = {
     "ready": "Press Run to start the study.",

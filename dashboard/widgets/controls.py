@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
 from dashboard.plots.elements import nearest_element
 from dashboard.widgets import sky_gestures
 from solvers.scenarios.array_scenario import ArrayScenario
-from solvers.scenarios.inputs import Choice, Data, Input, Number, Numbers, Rows
+from solvers.scenarios.inputs import Choice, Data, Input, Number, Numbers, Rows, declare
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.scene_scenario import SceneScenario
 from solvers.scenarios.solving import Outcome
@@ -39,6 +40,10 @@ class DerivedSlider:
     read: Callable[[Any], float | None]
     write: Callable[[Any, float], Mapping[str, Any]]
 
+    @cached_property
+    def declared(self) -> Number:
+        return declare(self.kind.default, self.kind, self.label, self.doc)
+
 
 class Controls(Generic[AnyScenario]):
     """A scenario as its page offers it. A control is an input, or a derived slider."""
@@ -53,16 +58,16 @@ class Controls(Generic[AnyScenario]):
     def grouped(self) -> dict[str, list[str]]:
         """The main controls under "", then each group, and last the uploaded files."""
         inputs = self.scenario.inputs()
-        files = [name for name, entry in inputs.items() if isinstance(entry.kind, Data)]
+        files = [name for name, entry in inputs.items() if isinstance(entry, Data)]
         # A choice of task comes before the method, whose options may depend on it.
         first = [name for name in ("task", "method") if name in inputs]
         main = list(dict.fromkeys([*first, *self.main]))
         groups = {title: list(names) for title, names in self.groups.items()}
         return {"": main, **groups, "Files": files}
 
-    def control(self, name: str) -> Input | DerivedSlider:
+    def control(self, name: str) -> Input:
         if name in self.derived:
-            return self.derived[name]
+            return self.derived[name].declared
         self.scenario.check_names([name])
         return self.scenario.inputs()[name]
 
@@ -77,7 +82,7 @@ class Controls(Generic[AnyScenario]):
 
     def options(self, name: str) -> Mapping[str, str]:
         """The labels of a menu's present options, by key."""
-        kind = self.control(name).kind
+        kind = self.control(name)
         assert isinstance(kind, Choice)
         if name != "method":
             return kind.options
@@ -117,7 +122,7 @@ class Controls(Generic[AnyScenario]):
 
     def typed(self, name: str, cell: Cell, text: str) -> Any:
         """The value of the text in a control or a cell, not yet checked against its limits."""
-        kind = self.control(name).kind
+        kind = self.control(name)
         label = self.label(name)
         if cell and isinstance(kind, Rows):
             title, column = list(kind.columns.items())[cell[1]]
@@ -131,12 +136,12 @@ class Controls(Generic[AnyScenario]):
         return self.edited(name, [row for at, row in enumerate(rows) if at != index])
 
     def row_added(self, name: str) -> Changes:
-        kind = self.control(name).kind
+        kind = self.control(name)
         rows = self.value(name)
         if isinstance(kind, Rows):
             return self.edited(name, [*rows, kind.blank])
         assert isinstance(kind, Numbers)
-        low, high = self.slider_ranges().get(name, (kind.entry.low, kind.entry.high))
+        low, high = self.slider_ranges().get(name) or kind.entry.bounds
         scattered = (round(low + (high - low) * (k * 7 % 17) / 17, 2) for k in range(5, 22))
         return self.edited(name, [*rows, next(new for new in scattered if new not in rows)])
 

@@ -11,7 +11,7 @@ from dashboard.markup import tag
 from dashboard.widgets import stock
 from dashboard.widgets.components import NumberSlider
 from dashboard.widgets.controls import Cell, Changes, Controls, Range
-from solvers.scenarios.inputs import Choice, Data, Number, Numbers, Rows, Switch
+from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Rows, Switch
 
 PLAYABLE = ("replay_percent", "snapshot")
 MOST_ROWS_IN_VIEW = 12
@@ -74,7 +74,7 @@ class _Slider(InputWidget):
         self.view = NumberSlider(
             step=kind.step,
             log=kind.log,
-            whole=kind.whole,
+            whole=isinstance(kind, Integer),
             unit=kind.unit,
             help=doc,
             playable=name in PLAYABLE,
@@ -99,7 +99,7 @@ class _Slider(InputWidget):
         self.show_value(controls.label(self._name), controls.value(self._name), reach)
 
     def show_value(self, title: str, value: float, reach: Range | None) -> None:
-        start, end = reach or self._kind.soft or (self._kind.low, self._kind.high)
+        start, end = reach or self._kind.get_soft_bounds()
         wanted = {"title": title, "value": value, "start": start, "end": end, "heard": self._heard}
         changed = {name: new for name, new in wanted.items() if new != self._shown.get(name)}
         self._shown = wanted
@@ -110,10 +110,9 @@ class _Slider(InputWidget):
 class _Sliders(InputWidget):
     """A list of numbers, with a slider each."""
 
-    def __init__(self, name: str, edit: Edit, kind: Numbers, doc: str) -> None:
+    def __init__(self, name: str, edit: Edit, kind: Numbers) -> None:
         super().__init__(name, edit)
         self._kind = kind
-        self._doc = doc
         self._rows: list[_Slider] = []
         self._add = stock.button(f"+ {kind.row_label}", self._add_row, "add")
         self.view = stock.column(self._classes)
@@ -123,7 +122,7 @@ class _Sliders(InputWidget):
         del self._rows[len(values) :]
         for index in range(len(self._rows), len(values)):
             self._rows.append(
-                _Slider(self._name, self._edit, self._kind.entry, self._doc, (index,))
+                _Slider(self._name, self._edit, self._kind.entry, self._kind.doc, (index,))
             )
         for number, (row, value) in enumerate(zip(self._rows, values, strict=True), 1):
             row.show_value(f"{self._kind.row_label} {number}", value, reach)
@@ -166,7 +165,7 @@ class _Text(InputWidget):
         self._edit(partial(_type, self._name, (), text))
 
     def show(self, controls: Controls, reach: Range | None) -> None:
-        kind = controls.control(self._name).kind
+        kind = controls.control(self._name)
         self._field.show(value=kind.text(controls.value(self._name)))
 
 
@@ -179,7 +178,7 @@ def _column_settings(title: str) -> dict[str, Any]:
 class _Table(InputWidget):
     """Its cells are text, so that they pass the same parser as every typed value."""
 
-    def __init__(self, name: str, edit: Edit, kind: Rows, label: str) -> None:
+    def __init__(self, name: str, edit: Edit, kind: Rows) -> None:
         super().__init__(name, edit)
         self._kind = kind
         self._titles = list(kind.columns)
@@ -204,7 +203,7 @@ class _Table(InputWidget):
         self._grid.on_click(self._removed, column=REMOVE)
         head = stock.row(
             "head",
-            stock.html("title", tag("span", label)),
+            stock.html("title", tag("span", kind.label)),
             stock.button("+ Row", self._add_row, "add"),
         )
         self.view = stock.column(self._classes, head, self._grid)
@@ -249,17 +248,17 @@ class _Upload(InputWidget):
 
 def input_widget(controls: Controls, name: str, edit: Edit) -> InputWidget:
     control = controls.control(name)
-    match kind := control.kind:
+    match control:
         case Number():
-            return _Slider(name, edit, kind, control.doc)
+            return _Slider(name, edit, control, control.doc)
         case Choice():
             return _Menu(name, edit, controls)
         case Switch():
             return _Switch(name, edit, control.label)
-        case Numbers() if kind.row_label:
-            return _Sliders(name, edit, kind, control.doc)
+        case Numbers() if control.row_label:
+            return _Sliders(name, edit, control)
         case Rows():
-            return _Table(name, edit, kind, control.label)
+            return _Table(name, edit, control)
         case Data():
             return _Upload(name, edit)
     return _Text(name, edit, control.label)

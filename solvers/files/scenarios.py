@@ -63,7 +63,7 @@ def scenario_text(scenario: Scenario, preset: str | None = None) -> str:
     lines = []
     for name, value in scenario.values().items():
         is_large = isinstance(value, np.ndarray) and value.size > MOST_LISTED
-        saved = _packed(value) if is_large else scenario.inputs()[name].kind.to_json(value)
+        saved = _packed(value) if is_large else scenario.inputs()[name].to_json(value)
         lines.append(f'    "{name}": {json.dumps(saved)}')
     head = {"format": FORMAT, "version": VERSION, "page": scenario.page, "preset": preset}
     opening = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
@@ -136,7 +136,7 @@ def link_query(scenario: Scenario, preset: str) -> str:
     """The page, the preset, and the inputs that differ from it. Uploaded data are left out."""
     query = {"page": scenario.page, "preset": preset}
     for name, value in scenario.differences(scenario.from_preset(preset)).items():
-        if not isinstance(kind := scenario.inputs()[name].kind, Data):
+        if not isinstance(kind := scenario.inputs()[name], Data):
             query[name] = kind.text(value)
     return urlencode(query, safe=",")
 
@@ -156,8 +156,8 @@ def scenario_from_link(page: str, query: Mapping[str, str]) -> tuple[Scenario, s
             else:
                 kind.check_names([name])
                 declared = kind.inputs()[name]
-                parsed = declared.kind.parse(declared.label, text)
-                values[name] = declared.kind.clean(declared.label, parsed)
+                parsed = declared.parse(declared.label, text)
+                values[name] = declared.clean(declared.label, parsed)
         except InputError as error:
             complaints.append(str(error))
     return kind.from_preset(preset).copy(**values), preset, complaints

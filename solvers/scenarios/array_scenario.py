@@ -90,7 +90,7 @@ def interferers_input(*defaults_deg: float) -> Any:
 def interferer_elevation_input() -> Any:
     """For a page with one interferer. None stands for the look's elevation."""
     doc = "Elevation of the test scene's interferer. Until it is set, it is the look's."
-    return declare(None, replace(ELEVATION, optional=True), "Interferer elevation", doc)
+    return declare(None, Number(-90, 90, "°", step=0.5, optional=True), "Interferer elevation", doc)
 
 
 def interferer_elevations_input() -> Any:

@@ -1,12 +1,12 @@
 """The kinds of input that a scenario declares.
 
-Each kind knows its limits, its text in a URL and its form in a saved file, so that widgets,
-links, files and scripts all pass the same check.
+Each is one of param's own kinds, so Panel can make a widget for it. It also knows its text in a URL
+and its form in a saved file, so that widgets, links, files and scripts all pass the same check.
 """
 
+import copy
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -27,14 +27,21 @@ def _check_length(label: str, text: str, values: int = 1) -> None:
         raise InputError(f"{label} is {len(text):,} characters long; the limit is {most:,}.")
 
 
-@dataclass(frozen=True)
-class Kind:
-    """Checks one input. Values are immutable, so that they can key a cache."""
+class Input(param.Parameter):
+    """A parameter that raises `InputError`. Its values are immutable, so they can key a cache.
+
+    Messages call it `label`, which is not its own label where it stands for a cell of a table.
+    """
+
+    def __set__(self, owner: Any, value: Any) -> None:
+        super().__set__(owner, self.clean(self.label, value))
 
     def clean(self, label: str, value: Any) -> Any:
+        """The value as it is stored, if it is within the limits."""
         raise NotImplementedError
 
     def parse(self, label: str, text: str) -> Any:
+        """The value of a text, not yet checked against the limits."""
         _check_length(label, text)
         return text
 
@@ -45,27 +52,35 @@ class Kind:
         return value
 
 
-@dataclass(frozen=True)
-class Number(Kind):
+class Number(Input, param.Number):
     """A value in [low, high]. The slider covers `soft`; a typed value may go beyond it."""
 
-    low: float
-    high: float
-    unit: str = ""
-    step: float | None = None
-    log: bool = False
-    whole: bool = False
-    soft: tuple[float, float] | None = None
-    optional: bool = False
+    __slots__ = ["log", "unit"]
+    bounds: tuple[float, float]
+
+    def __init__(
+        self,
+        low: float,
+        high: float,
+        unit: str = "",
+        step: float | None = None,
+        *,
+        log: bool = False,
+        soft: tuple[float, float] | None = None,
+        optional: bool = False,
+    ) -> None:
+        super().__init__(low, bounds=(low, high), softbounds=soft, step=step, allow_None=optional)
+        self.unit = unit
+        self.log = log
 
     def clean(self, label: str, value: Any) -> float | None:
-        if value is None and self.optional:
+        if value is None and self.allow_None:
             return None
-        return (whole_number if self.whole else number)(label, value, self.low, self.high)
+        return number(label, value, *self.bounds)
 
     def parse(self, label: str, text: str) -> float | None:
         _check_length(label, text)
-        if self.optional and not text.strip():
+        if self.allow_None and not text.strip():
             return None
         plain = text.strip().replace("−", "-").removesuffix(self.unit).strip()
         if "." not in plain and not _ENDS_IN_THOUSANDS.search(plain):  # 1,000 is ambiguous
@@ -81,16 +96,33 @@ class Number(Kind):
         return "" if value is None else repr(value).removesuffix(".0")
 
 
-@dataclass(frozen=True)
-class Choice(Kind):
-    options: Mapping[str, str]  # key → label
+class Integer(Number, param.Integer):
+    def __init__(self, low: int, high: int, unit: str = "", **how: Any) -> None:
+        super().__init__(low, high, unit, step=1, **how)
+
+    def clean(self, label: str, value: Any) -> int | None:
+        if value is None and self.allow_None:
+            return None
+        return whole_number(label, value, *self.bounds)
+
+
+class Choice(Input, param.Selector):
+    """One of `options`, which are labels by key. The value is the key."""
+
+    __slots__ = ["options"]
+
+    def __init__(self, options: Mapping[str, str]) -> None:
+        keys_by_label: dict[str, str] = {}
+        for key, label in options.items():  # two tasks may each have a method of one name
+            keys_by_label[f"{label} ({key})" if label in keys_by_label else label] = key
+        super().__init__(objects=keys_by_label)
+        self.options = options
 
     def clean(self, label: str, value: Any) -> str:
         return one_of(label, value, self.options)
 
 
-@dataclass(frozen=True)
-class Switch(Kind):
+class Switch(Input, param.Boolean):
     def clean(self, label: str, value: Any) -> bool:
         if not isinstance(value, bool):
             raise InputError(f"{label} is {quoted(value)}; give true or false.")
@@ -112,13 +144,16 @@ def _entries(label: str, value: Any, most: int) -> list[Any]:
     return list(value)
 
 
-@dataclass(frozen=True)
-class Numbers(Kind):
+class Numbers(Input):
     """A list of numbers. With a `row_label`, each gets a slider of its own."""
 
-    entry: Number
-    most: int
-    row_label: str = ""
+    __slots__ = ["entry", "most", "row_label"]
+
+    def __init__(self, entry: Number, most: int, row_label: str = "") -> None:
+        super().__init__(())
+        self.entry = entry
+        self.most = most
+        self.row_label = row_label
 
     def clean(self, label: str, value: Any) -> tuple[Any, ...]:
         entries = _entries(label, value, self.most)
@@ -135,13 +170,18 @@ class Numbers(Kind):
         return ",".join(map(self.entry.text, value))
 
 
-@dataclass(frozen=True)
-class Rows(Kind):
+class Rows(Input):
     """A small table. `blank` is the row that the add button appends."""
 
-    columns: Mapping[str, Number]
-    blank: tuple[float | None, ...]
-    most: int = 32
+    __slots__ = ["blank", "columns", "most"]
+
+    def __init__(
+        self, columns: Mapping[str, Number], blank: tuple[float | None, ...], most: int = 32
+    ) -> None:
+        super().__init__(())
+        self.columns = columns
+        self.blank = blank
+        self.most = most
 
     def _cells(self, label: str, index: int, row: Any) -> list[tuple[str, Number, Any]]:
         if not isinstance(row, list | tuple) or len(row) != len(self.columns):
@@ -173,12 +213,15 @@ class Rows(Kind):
         return "_".join(",".join(map(Number.text, kinds, row)) for row in value)
 
 
-@dataclass(frozen=True)
-class Data(Kind):
+class Data(Input):
     """An uploaded table, or None. It is saved in a scenario file, but never in a URL."""
 
-    real: bool
-    most: int
+    __slots__ = ["most", "real"]
+
+    def __init__(self, real: bool, most: int) -> None:
+        super().__init__(None, precedence=-1)  # too large for any widget of `pn.Param`
+        self.real = real
+        self.most = most
 
     def clean(self, label: str, value: Any) -> Any:
         if value is None:
@@ -211,40 +254,32 @@ class Data(Kind):
         return {"real": value.real.tolist(), "imag": value.imag.tolist()}
 
 
-class Input(param.Parameter):
-    """A parameter that passes every value through its kind."""
-
-    __slots__ = ["kind"]
-
-    def __init__(self, default: Any, kind: Kind, label: str, doc: str) -> None:
-        self.kind = kind
-        super().__init__(default=kind.clean(label, default), label=label, doc=doc)
-
-    def __set__(self, owner: Any, value: Any) -> None:
-        super().__set__(owner, self.kind.clean(self.label, value))
-
-
 # The factories return Any so that a scenario can annotate each input with its value's type.
-def declare(default: Any, kind: Kind, label: str, doc: str) -> Any:
-    return Input(default, kind, label, doc)
+def declare(default: Any, kind: Input, label: str, doc: str) -> Any:
+    """An input like `kind`, which other inputs may share, with a default and words of its own."""
+    declared = copy.copy(kind)
+    declared.default = kind.clean(label, default)
+    declared.label = label
+    declared.doc = doc
+    return declared
 
 
 def quantity(default: float, low: float, high: float, label: str, doc: str, **how: Any) -> Any:
-    return Input(default, Number(low, high, **how), label, doc)
+    return declare(default, Number(low, high, **how), label, doc)
 
 
 def integer(default: int, low: int, high: int, label: str, doc: str, **how: Any) -> Any:
-    return Input(default, Number(low, high, step=1, whole=True, **how), label, doc)
+    return declare(default, Integer(low, high, **how), label, doc)
 
 
 def choice(options: Mapping[str, str], label: str, doc: str) -> Any:
     """The first option is the default."""
-    return Input(next(iter(options)), Choice(options), label, doc)
+    return declare(next(iter(options)), Choice(options), label, doc)
 
 
 def switch(default: bool, label: str, doc: str) -> Any:
-    return Input(default, Switch(), label, doc)
+    return declare(default, Switch(), label, doc)
 
 
 def element_list(label: str, doc: str) -> Any:
-    return Input((), Numbers(Number(0, MAX_ELEMENTS - 1, whole=True), MAX_ELEMENTS), label, doc)
+    return declare((), Numbers(Integer(0, MAX_ELEMENTS - 1), MAX_ELEMENTS), label, doc)

@@ -112,7 +112,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
 
     def uploaded_inputs(self) -> list[str]:
         """The names of the tables that are loaded."""
-        tables = [name for name, entry in self.inputs().items() if isinstance(entry.kind, Data)]
+        tables = [name for name, entry in self.inputs().items() if isinstance(entry, Data)]
         return [name for name in tables if getattr(self, name) is not None]
 
     def unread_by(self, *methods: str) -> set[str]:
@@ -134,13 +134,13 @@ class Scenario(param.Parameterized, Generic[Problem]):
         """The inputs that change when one is set: others may have to follow it to stay valid."""
         self.check_names([name])
         declared = self.inputs()[name]
-        return {name: declared.kind.clean(declared.label, value)}
+        return {name: declared.clean(declared.label, value)}
 
     def typed(self, name: str, text: str) -> Any:
         """The value of an input's text, not yet checked against its limits."""
         self.check_names([name])
         declared = self.inputs()[name]
-        return declared.kind.parse(declared.label, text)
+        return declared.parse(declared.label, text)
 
     def changes_for_sound(self) -> dict[str, Any]:
         """The inputs that change once the array is known to hear sound."""

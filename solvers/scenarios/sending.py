@@ -107,7 +107,7 @@ def _without_lists(scenario: AnyScenario) -> AnyScenario:
 def _is_built_in_to_both(target: Scenario, source: Scenario) -> bool:
     if not (isinstance(target, ArrayScenario) and isinstance(source, ArrayScenario)):
         return False
-    geometries = target.inputs()["geometry"].kind
+    geometries = target.inputs()["geometry"]
     assert isinstance(geometries, Choice)
     is_sized = not source.ignored() & {"elements", "spacing_wl"}
     return is_sized and source.geometry in geometries.options

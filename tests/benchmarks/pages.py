@@ -17,7 +17,7 @@ import numpy as np
 from dashboard.pages import controls_of, view_of
 from solvers.catalog import SCENARIOS
 from solvers.robust import RobustScenario
-from solvers.scenarios.inputs import Number
+from solvers.scenarios.inputs import Integer, Number
 from solvers.scenarios.solving import LiveSolver
 from tests.benchmarks.measuring import median_ms, timed
 from tests.benchmarks.tables import Row
@@ -65,17 +65,17 @@ _DRAG = f"""async (range, [app, values]) => {{{_HELPERS}
 
 def _small_steps(controls, name):
     """Values a fiftieth of the slider apart, from its present one towards its middle."""
-    kind = controls.control(name).kind
+    kind = controls.control(name)
     value = controls.value(name)
     if not isinstance(kind, Number) or value is None or name in controls.scenario.ignored():
         return []
-    low, high = controls.slider_ranges().get(name) or kind.soft or (kind.low, kind.high)
+    low, high = controls.slider_ranges().get(name) or kind.get_soft_bounds()
     along, back = (np.log, np.exp) if kind.log else (float, float)
     step = (along(high) - along(low)) / 50
-    step = max(step, 1) if kind.whole and not kind.log else step
+    step = max(step, 1) if isinstance(kind, Integer) and not kind.log else step
     step *= -1 if along(value) > (along(high) + along(low)) / 2 else 1
     values = [back(along(value) + step * index) for index in range(1, 7)]
-    return [round(x) if kind.whole else float(x) for x in values]
+    return [round(x) if isinstance(kind, Integer) else float(x) for x in values]
 
 
 def _first_frames_ms(page):

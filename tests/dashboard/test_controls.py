@@ -8,7 +8,7 @@ import pytest
 from dashboard.pages import PAGES, controls_of, view_of
 from solvers import InputError, solve
 from solvers.files.scenarios import scenario_from_link
-from solvers.scenarios.inputs import Choice, Number, Numbers, Switch
+from solvers.scenarios.inputs import Choice, Integer, Number, Numbers, Switch
 from tests.controls import SLIDER_SHARES, STARTS
 from tests.solvers.thinning.dense import shorten_searches
 
@@ -24,13 +24,14 @@ def drawn(scenario):
 
 def moves(controls, name):
     """The changes that using a control can make, one way after another."""
-    match kind := controls.control(name).kind:
+    match kind := controls.control(name):
         case Number():
-            low, high = controls.slider_ranges().get(name) or kind.soft or (kind.low, kind.high)
+            low, high = controls.slider_ranges().get(name) or kind.get_soft_bounds()
             for share in SLIDER_SHARES:
                 value = low * (high / low) ** share if kind.log else low + share * (high - low)
                 yield controls.edited(
-                    name, round(value) if kind.whole else float(np.clip(value, low, high))
+                    name,
+                    round(value) if isinstance(kind, Integer) else float(np.clip(value, low, high)),
                 )
         case Choice():
             yield from (controls.edited(name, key) for key in controls.options(name))

@@ -73,7 +73,7 @@ def test_every_task_has_an_experiment(name):
     tried = [one.scenario(page, tried=True) for one in experiments(name).values()]
     assert len(tried) >= 3
     if "task" in page.kind.inputs():
-        assert {one.task for one in tried} == set(page.kind.inputs()["task"].kind.options)
+        assert {one.task for one in tried} == set(page.kind.inputs()["task"].options)
 
 
 @pytest.mark.parametrize("name", PAGES)

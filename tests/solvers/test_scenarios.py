@@ -18,7 +18,7 @@ from solvers.catalog import SCENARIOS, STUDIES
 from solvers.files.scenarios import link_query, scenario_from_link
 from solvers.geometry import steering
 from solvers.scenarios import solving
-from solvers.scenarios.inputs import Choice, Data, Number, Numbers, Rows
+from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Rows
 from solvers.scenarios.solving import LiveSolver
 
 MOST_STEPS = 250  # a solver yields every few milliseconds, so this bounds a case
@@ -27,9 +27,13 @@ MOST_STEPS = 250  # a solver yields every few milliseconds, so this bounds a cas
 def values_of(kind):
     match kind:
         case Number():
-            low, high = kind.soft or (kind.low, kind.high)
-            inner = st.integers(int(low), int(high)) if kind.whole else st.floats(low, high)
-            return st.sampled_from([kind.low, kind.high, *[None] * kind.optional]) | inner
+            low, high = kind.get_soft_bounds()
+            inner = (
+                st.integers(int(low), int(high))
+                if isinstance(kind, Integer)
+                else st.floats(low, high)
+            )
+            return st.sampled_from([*kind.bounds, *[None] * kind.allow_None]) | inner
         case Choice():
             return st.sampled_from(list(kind.options))
         case Numbers():
@@ -45,7 +49,7 @@ def scenarios(draw, page):
     kind = SCENARIOS[page]
     scenario = kind.from_preset(draw(st.sampled_from(list(kind.presets)[:4])))
     quick = [k for k, method in kind.methods.items() if not method.slow and k != kind.recommended]
-    names = [n for n, entry in kind.inputs().items() if not isinstance(entry.kind, Data)]
+    names = [n for n, entry in kind.inputs().items() if not isinstance(entry, Data)]
     for name in draw(
         st.lists(
             st.sampled_from([*names, *PAGES[kind.page].controls.derived]), min_size=1, max_size=5
@@ -53,7 +57,7 @@ def scenarios(draw, page):
     ):
         with suppress(InputError):
             scenario = controls_of(scenario).after(
-                name, draw(values_of(controls_of(scenario).control(name).kind))
+                name, draw(values_of(controls_of(scenario).control(name)))
             )
     return controls_of(scenario).after("method", draw(st.sampled_from(quick)))
 
@@ -64,8 +68,8 @@ def corners(draw, page):
     kind = SCENARIOS[page]
     scenario = draw(scenarios(page))
     for name, entry in kind.inputs().items():
-        if isinstance(entry.kind, Number):
-            ends = entry.kind.low, entry.kind.high, *[getattr(scenario, name)] * 3
+        if isinstance(entry, Number):
+            ends = *entry.bounds, *[getattr(scenario, name)] * 3
             scenario = scenario.copy(**{name: draw(st.sampled_from(ends))})
     return scenario
 

@@ -7,7 +7,7 @@ from dashboard.widgets.controls import DerivedSlider
 from dashboard.widgets.steering import main_lobe_edge, off_boresight_slider, with_main_lobe_edge
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import InputError
-from solvers.scenarios.inputs import Number
+from solvers.scenarios.inputs import Integer, Number
 from solvers.scenarios.mask_inputs import (
     Table,
     lower_of,
@@ -142,11 +142,7 @@ _EDGE = "Side lobes from", "How far from the look direction the side lobes begin
 DERIVED = {
     "off_boresight_deg": off_boresight_slider(_viewpoint),
     "count": DerivedSlider(
-        Number(1, 10_000, step=1, whole=True),
-        "Count",
-        "How many elements are on.",
-        _count,
-        _with_count,
+        Integer(1, 10_000), "Count", "How many elements are on.", _count, _with_count
     ),
     "edge_deg": _slider(
         Number(0.1, 180, "°", step=0.5, soft=(5, 60)),

@@ -14,6 +14,7 @@ from solvers.core.checks import Array
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import (
     Data,
+    Integer,
     Number,
     Numbers,
     Rows,
@@ -137,9 +138,9 @@ class AdaptiveInputs(SceneScenario[Setting]):
         (),
         Rows(
             {
-                "Sensor": Number(0, MOST_SENSORS - 1, whole=True),
-                "Snapshot": Number(1, 5000, whole=True),
-                "Works": Number(0, 1, whole=True),
+                "Sensor": Integer(0, MOST_SENSORS - 1),
+                "Snapshot": Integer(1, 5000),
+                "Works": Integer(0, 1),
             },
             (0, 500, 0),
             128,

@@ -42,7 +42,7 @@ def _look(scenario: Scenario) -> Facts:
     if "look_deg" not in facts:
         for name in _BEAM_INPUTS:
             if name in used:
-                facts[name] = scenario.inputs()[name].kind.text(getattr(scenario, name))
+                facts[name] = scenario.inputs()[name].text(getattr(scenario, name))
     return facts
 
 

@@ -14,7 +14,17 @@ from solvers.robust.scenario.advice import SIDE_TABLES
 from solvers.robust.scenario.metrics import METRICS
 from solvers.robust.scenario.presets import PRESETS, around
 from solvers.scenarios import array_scenario as shared
-from solvers.scenarios.inputs import Data, Number, Rows, choice, declare, integer, quantity, switch
+from solvers.scenarios.inputs import (
+    Data,
+    Integer,
+    Number,
+    Rows,
+    choice,
+    declare,
+    integer,
+    quantity,
+    switch,
+)
 from solvers.scenarios.mask_inputs import (
     MOST_ROWS,
     Table,
@@ -64,7 +74,7 @@ class RobustInputs(shared.ArrayScenario[Problem]):
     element_bounds: Table = declare(
         (),
         Rows(
-            {"Element": Number(0, MOST_ELEMENTS - 1, whole=True), "U": AMPLITUDE, "Φ °": PHASE},
+            {"Element": Integer(0, MOST_ELEMENTS - 1), "U": AMPLITUDE, "Φ °": PHASE},
             (0, 0.4, 10),
             MOST_ELEMENTS,
         ),

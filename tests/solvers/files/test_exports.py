@@ -54,7 +54,7 @@ def test_files_and_links_of_format_1_keep_opening(page):
         load_scenario(SAVED / f"{page}-1.json"),
     )
     for name, value in saved["inputs"].items():
-        reread = scenario.inputs()[name].kind.to_json(getattr(scenario, name))
+        reread = scenario.inputs()[name].to_json(getattr(scenario, name))
         assert json.loads(json.dumps(reread)) == value, name
     query = dict(parse_qsl(json.loads((SAVED / "links-1.json").read_text())[page], True))
     linked, _, complaints = scenario_from_link(query.pop("page"), query)

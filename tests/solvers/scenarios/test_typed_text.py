@@ -33,9 +33,9 @@ def test_a_link_of_countless_names_is_read_only_so_far():
 def test_every_input_refuses_the_longest_link_by_its_size(page, unit):
     text = unit * (60_000 // len(unit))
     for declared in SCENARIOS[page].inputs().values():
-        if not isinstance(declared.kind, Data):
+        if not isinstance(declared, Data):
             with pytest.raises(InputError, match=r"the limit is|^Row 1 of") as refusal:
-                declared.kind.parse(declared.label, text)
+                declared.parse(declared.label, text)
             assert len(str(refusal.value)) < 300
 
 
