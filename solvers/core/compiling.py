@@ -4,9 +4,9 @@ import hashlib
 import inspect
 import os
 import sys
-import tempfile
 import threading
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from numba.core import event
 from numba.extending import is_jitted, register_jitable
 
 _KERNEL_OPTIONS = {"nogil": True, "no_cfunc_wrapper": True}
+_NAME_OVERHEAD = 84  # characters of digests, versions and suffixes in the path of a cache file
 _KERNEL_PARTS: set[Callable[..., Any]] = set()
 _UNCACHED_KERNELS: list[Callable[..., Any]] = []
 _CACHE_DIR_LOCK = threading.Lock()
@@ -33,7 +34,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     options = _KERNEL_OPTIONS | options
-    folder = _cache_folder(sys.modules[function.__module__])
+    folder = _cache_folder(function)
     if folder is None:
         _UNCACHED_KERNELS.append(function)
         return numba.njit(function, **options)
@@ -59,21 +60,27 @@ def has_disk_cache() -> bool:
     return not _UNCACHED_KERNELS
 
 
-def _cache_folder(module: ModuleType) -> Path | None:
-    """A writable folder named after what the module's kernels are built from, if there is one."""
+def _cache_folder(function: Callable[..., Any]) -> Path | None:
+    """A writable folder named after what the kernel is built from, if there is one."""
+    module = sys.modules[function.__module__]
+    source = Path(inspect.getfile(module))
     ingredients = [repr(_KERNEL_OPTIONS), *_ingredients(module, seen={module})]
     digest = hashlib.sha256("\0".join(ingredients).encode()).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     with _CACHE_DIR_LOCK:
         chosen = numba.config.CACHE_DIR
-    roots = [Path(inspect.getfile(module)).parent / "__pycache__", Path(user_cache, "numba")]
+    roots = [source.parent / "__pycache__", Path(user_cache, "numba")]
     if chosen:
         roots.insert(0, Path(chosen))
+    # Windows limits a path to 260 characters, so the probe is as long as Numba's own names.
+    length = len(source.parent.name + source.stem + function.__qualname__) + _NAME_OVERHEAD
     for root in roots:
         folder = root / f"kernels-{digest}"
+        probe = folder / uuid.uuid4().hex.ljust(length, "0")
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            probe.touch()  # on Windows, `tempfile` all but hangs in a folder that is read-only
+            probe.unlink()
         except OSError:
             continue
         return folder

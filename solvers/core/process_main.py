@@ -33,10 +33,10 @@ def receive(pipe: IO[bytes]) -> bytes:
     return message
 
 
-def _listen(requests: queue.SimpleQueue[bytes]) -> None:
+def _listen(pipe: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
     try:
         while True:
-            requests.put(receive(sys.stdin.buffer))
+            requests.put(receive(pipe))
     finally:
         os._exit(0)  # the parent has gone
 
@@ -61,8 +61,11 @@ def main() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints is no answer
+    # On Windows, loading a Fortran library waits for any pending read of descriptor 0.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     requests = queue.SimpleQueue[bytes]()
-    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    threading.Thread(target=_listen, args=[pipe, requests], daemon=True).start()
     while True:
         send(answers, _answer(requests.get()))
 

@@ -28,7 +28,10 @@ POLL_S = 0.003
 GRACE_S = 1.0
 START_LIMIT_S = 300.0
 IDLE_LIMIT_S = 300.0
-_THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "RAYON")
+_THREAD_SETTINGS = (
+    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
+    *("VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"),
+)
 
 _Result = TypeVar("_Result")
 
@@ -56,7 +59,7 @@ def _environment() -> dict[str, str]:
     root = os.path.abspath(Path(__file__).parents[2])
     if root not in folders:  # Panel has the app's folder on the path only while it runs the app
         folders.insert(0, root)
-    one_thread = {f"{library}_NUM_THREADS": "1" for library in _THREAD_SETTINGS}
+    one_thread = dict.fromkeys(_THREAD_SETTINGS, "1")
     return {**os.environ, **one_thread, "PYTHONPATH": os.pathsep.join(folders)}
 
 

@@ -1,6 +1,7 @@
 """The kernels' disk cache, on a tiny package that is imported afresh after each edit."""
 
 import importlib
+import os
 import sys
 
 import numba
@@ -113,3 +114,15 @@ def test_with_no_writable_folder_the_kernel_compiles_in_memory(package, tmp_path
     assert total(1) == 1112
     assert total.stats.cache_path is None
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="stands in for Windows' limit on a path")
+@pytest.mark.parametrize("room", [60, 100, 115, 130, 160])
+def test_a_folder_too_deep_for_the_cache_files_is_passed_over(package, tmp_path, monkeypatch, room):
+    deep = tmp_path
+    while (left := os.pathconf(tmp_path, "PC_PATH_MAX") - room - len(str(deep))) > 1:
+        deep /= "d" * min(left - 1, 200)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(deep))
+    assert fresh_kernel()(1) == 1112
+    assert bool(list(deep.rglob("*.nbc"))) == (room >= 130)
+    assert fresh_kernel().stats.cache_path is not None

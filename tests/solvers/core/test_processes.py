@@ -128,6 +128,11 @@ def test_the_work_clock_counts_the_calls_own_time_and_not_the_wait(monkeypatch):
     assert processes.solver_clock_s() - work_clock_s() - excess_s > processes.POLL_S / 2
 
 
+def test_no_read_is_pending_on_standard_input_while_a_call_runs():
+    """On Windows such a read blocks the import of CVXPY."""
+    assert drain(call(os.read, 0, 1, time_limit_s=PATIENCE_S)) == b""
+
+
 UNGUARDED_SCRIPT = """
 import os, sys
 from solvers.core.design import drain
