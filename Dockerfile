@@ -15,6 +15,5 @@ COPY --chown=sparsebeam assets assets
 RUN uv sync --frozen --no-dev --no-cache --no-editable && sparsebeam compile
 
 EXPOSE 5006
-HEALTHCHECK --start-period=20s CMD ["python", "-c", \
-    "import urllib.request as web; web.urlopen('http://localhost:5006/liveness', timeout=5)"]
+HEALTHCHECK --start-period=20s CMD ["python", "-m", "dashboard.cli.health"]
 ENTRYPOINT ["sparsebeam", "serve", "--address", "0.0.0.0", "--liveness"]

@@ -1,14 +1,17 @@
 """The command's arguments. The numerics are imported only by the commands that need them."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
 from dashboard.assets import ASSETS
 from dashboard.cli.exit_status import BAD_INPUT, INTERRUPTED
 
+DEFAULT_PORT = 5006
 # Panel's redirect from / would lose a link's query, and its login page asks an outside host.
 _PAGES_OF_OUR_OWN = (
     "--index=app",
@@ -32,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Any other option goes to `panel serve`.",
         allow_abbrev=False,
     )
-    serve.add_argument("--port", type=int, default=5006, help="default: 5006")
+    serve.add_argument("--port", type=int, default=DEFAULT_PORT, help="default: %(default)s")
     serve.add_argument("--address", default="localhost", help="default: localhost")
 
     exits = "Exit status: 0 on success, 1 if the design misses its mask, 2 on bad input."
@@ -93,7 +96,18 @@ def _serve(port: int, address: str, more: list[str]) -> int:
     return 0
 
 
+def _report_failed_output(error: OSError) -> int:
+    """A file that cannot be written is an `InputError`; this is mostly the standard output."""
+    where = error.filename or "The output"
+    print(f"sparsebeam: {where} cannot be written: {error.strerror}.", file=sys.stderr)
+    with suppress(OSError):
+        sys.stdout.close()  # Python would try the rest of it again, and change the exit status
+    return BAD_INPUT
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    # threadpoolctl cannot limit Apple's BLAS, which reads this as NumPy is imported.
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
     parser = _parser()
     options, more = parser.parse_known_args(arguments)
     if options.command == "serve":
@@ -105,10 +119,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from solvers import InputError
 
         try:
-            return COMMANDS[options.command](options)
+            exit_status = COMMANDS[options.command](options)
+            sys.stdout.flush()  # or a full disk would show only as Python exits
+            return exit_status
         except InputError as error:
             print(f"sparsebeam: {error}", file=sys.stderr)
             return BAD_INPUT
+        except OSError as error:
+            return _report_failed_output(error)
     except KeyboardInterrupt:
         print("sparsebeam: interrupted.", file=sys.stderr)
         return INTERRUPTED

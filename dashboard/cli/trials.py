@@ -33,8 +33,19 @@ def _run_trial(text: str, name: str, trial: Trial) -> list[Point]:
     return [Point(curve, float(x), float(y)) for curve, x, y in points]
 
 
+def _record(journal: Path, line: str) -> None:
+    try:
+        with journal.open("a", encoding="utf-8") as file:
+            file.write(line + "\n")
+    except OSError as error:
+        raise InputError(
+            f"The journal {journal} cannot be written: {error.strerror}. "
+            "Any trials in it are kept; mend that and run the command again."
+        ) from None
+
+
 def _resumed(journal: Path, heading: str) -> dict[Trial, list[Point]]:
-    lines = journal.read_text("utf-8", "replace").splitlines() if journal.exists() else []
+    lines = journal.read_text("utf-8", "replace").splitlines() if journal.is_file() else []
     if lines and lines[0].startswith('{"study":') and not any(lines[1:]):
         journal.unlink()  # its study failed before any trial ended, so the inputs may have changed
         lines = []
@@ -47,8 +58,7 @@ def _resumed(journal: Path, heading: str) -> dict[Trial, list[Point]]:
             finished[repeat, case] = [Point(*point) for point in points]
         except (ValueError, TypeError):
             continue  # a line that an interruption cut short; its trial runs again
-    with journal.open("a", encoding="utf-8") as file:
-        file.write("\n" if lines else heading + "\n")
+    _record(journal, "" if lines else heading)
     return finished
 
 
@@ -73,6 +83,5 @@ def run_study(
             return
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             points = future.result()
-            with journal.open("a", encoding="utf-8") as file:
-                file.write(json.dumps([running.pop(future), points]) + "\n")
+            _record(journal, json.dumps([running.pop(future), points]))
             yield points

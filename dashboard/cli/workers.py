@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
@@ -13,6 +14,7 @@ from multiprocessing.connection import Connection
 from solvers import InputError
 
 SCHEDULER_PATIENCE_S = 10
+MOST_ON_WINDOWS = 61  # the processes that one pool can wait for
 
 
 class WorkersLost(Exception):
@@ -34,6 +36,8 @@ def _follow(lifeline: Connection) -> None:
 @contextmanager
 def local_workers(count: int | None) -> Iterator[Executor]:
     """`count` processes, or one a core. Leaving by an error ends them in mid-trial."""
+    if count is not None and sys.platform == "win32":
+        count = min(count, MOST_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     workers_end, our_end = context.Pipe(duplex=False)
     with (

@@ -1,12 +1,15 @@
+import os
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from dashboard.cli import commands, main, trials
+from dashboard.cli import commands, health, main, trials, workers
 from solvers import InputError, solve
 from solvers.files import save_scenario
 from solvers.robust import RobustScenario
@@ -70,8 +73,8 @@ def test_finished_trials_survive_an_interruption(tmp_path, monkeypatch):
 def test_a_study_is_the_same_on_processes_and_on_a_cluster_that_loses_a_worker(saved, tmp_path):
     distributed = pytest.importorskip("distributed", reason="install the extra 'cluster'")
     study, journal = ["study", saved(SMALL), "snr", "--repeats", "8"], tmp_path / "journal"
-    for workers in "12":
-        assert main([*study, "--workers", workers, "--out", str(tmp_path / workers)]) == 0
+    for count in "12":
+        assert main([*study, "--workers", count, "--out", str(tmp_path / count)]) == 0
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
     with (
         distributed.LocalCluster(n_workers=0, processes=True, **options) as cluster,
@@ -80,7 +83,7 @@ def test_a_study_is_the_same_on_processes_and_on_a_cluster_that_loses_a_worker(s
         address = cluster.scheduler_address
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host=127.0.0.1"]
         command += ["--no-nanny", "--no-dashboard", "--nthreads=1"]
-        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
         try:
             cluster.wait_for_workers(2, timeout=60)
             more = [
@@ -97,10 +100,10 @@ def test_a_study_is_the_same_on_processes_and_on_a_cluster_that_loses_a_worker(s
             ):
                 time.sleep(0.005)
             assert not running.done()
-            workers[0].kill()
+            processes[0].kill()
             assert running.result(timeout=120) == 0
         finally:
-            for worker in workers:
+            for worker in processes:
                 worker.kill()
                 worker.wait()
     tables = {(tmp_path / name).read_text() for name in ("1", "2", "dask")}
@@ -136,3 +139,39 @@ def test_a_study_without_any_design_fails(saved, tmp_path, monkeypatch, capsys):
     assert main(["study", saved(SMALL.copy(count=9)), "snr", "--repeats", "1"]) == 2
     assert "No trial gave a design" in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["scenario.json"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_named_and_is_no_missed_mask(saved, capsys):
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "dashboard.cli", "run", saved(SMALL)]
+        ended = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert ended.returncode == 2
+    assert ended.stderr.endswith("The output cannot be written: No space left on device.\n")
+    assert main(["study", saved(SMALL), "snr", "--journal", "/dev/full"]) == 2
+    assert "/dev/full cannot be written" in capsys.readouterr().err
+
+
+def test_a_journal_that_is_a_folder_is_named(saved, tmp_path, capsys):
+    assert main(["study", saved(SMALL), "snr", "--journal", str(tmp_path)]) == 2
+    assert f"The journal {tmp_path} cannot be written" in capsys.readouterr().err
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda count, *_: nullcontext(count))
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    with workers.local_workers(62) as count:
+        assert count == 61
+
+
+@pytest.mark.parametrize(
+    ("options", "url"),
+    [
+        ([], "http://localhost:5006/liveness"),
+        (["--port", "8080"], "http://localhost:8080/liveness"),
+        (["--port=80", "--prefix", "/lab/"], "http://localhost:80/lab/liveness"),
+    ],
+)
+def test_the_health_check_follows_the_servers_options(options, url):
+    command = ["python", "sparsebeam", "serve", "--address", "0.0.0.0", "--liveness", *options, ""]
+    assert health.liveness_url(command) == url
