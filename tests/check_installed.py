@@ -3,6 +3,7 @@
 import sys
 import tempfile
 
+from dashboard.pages import PAGES
 from tests.driving import Window, chromium, free_port, running
 
 
@@ -18,8 +19,15 @@ def main(command):
         window.press("Selection", "link").press("Learn", "tab")
         assert window.figures()["recommended"]["sensors"].isdigit()
         assert window.find(".lesson .entry").count() >= 3
+        for page in PAGES:
+            window.open(f"page={page}")
+            assert set(window.figures()) >= {"paper", "recommended"}, page
+            assert window.layers("beampattern"), page
+        before = window.open("page=robust").figures()
+        window.drag(*(window.on_slider("amplitude_error", share) for share in (0.4, 0.8)))
+        assert window.release().figures() != before
         assert window.faults == [], window.faults
-    print("The installed copy serves the app with its assets.")
+    print("The installed copy serves every page with its assets.")
 
 
 if __name__ == "__main__":

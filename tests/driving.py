@@ -1,10 +1,7 @@
 """A real server and a real Chromium, for the browser tests, the benchmark and the screenshots."""
 
-import os
 import shutil
-import signal
 import socket
-import subprocess
 import sys
 import tempfile
 import time
@@ -13,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlsplit
 
+import psutil
 from playwright.sync_api import sync_playwright
 
 from dashboard.pages import PAGES
@@ -68,13 +66,24 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def _end_with_children(process):
+    family = [process]
+    with suppress(psutil.NoSuchProcess):
+        family += process.children(recursive=True)
+    for member in family:
+        with suppress(psutil.NoSuchProcess):
+            member.kill()
+    process.wait()
+
+
 @contextmanager
 def running(command, port, folder=ROOT, env=None, path="app"):
     """A server process, from when it listens on a loopback port."""
-    with tempfile.NamedTemporaryFile(suffix=".log") as log:
-        process = subprocess.Popen(
-            command, cwd=folder, env=env, stdout=log, stderr=log, process_group=0
-        )
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        open(Path(scratch, "server.log"), "wb") as log,
+    ):
+        process = psutil.Popen(command, cwd=folder, env=env, stdout=log, stderr=log)
         try:
             for _ in range(PATIENCE_MS // 50):
                 with socket.socket() as probe:
@@ -84,9 +93,7 @@ def running(command, port, folder=ROOT, env=None, path="app"):
                 time.sleep(0.05)
             yield Server(f"http://localhost:{port}/{path}", port, process.pid, Path(log.name))
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)  # with any processes that it forked
-            process.wait()
+            _end_with_children(process)
 
 
 def served(*flags, app=ROOT / "app.py", port=None, env=None):
