@@ -1,6 +1,7 @@
 """The one error for bad input, and the checks that every problem shares."""
 
 import math
+import re
 from collections.abc import Collection, Iterable
 from numbers import Real
 from typing import Any
@@ -21,6 +22,11 @@ def quoted(value: object) -> str:
         return "a huge number"
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 48 else text[:45] + "..."
+
+
+def with_minus_signs(text: str) -> str:
+    """With a true minus sign, and not a hyphen, in front of each negative number."""
+    return re.sub(r"(?<![\w.])-(?=\d|inf)", "−", text)
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, TypeVar
 
+from solvers.core.advice import Advice
 from solvers.core.checks import Array
 
 
@@ -44,6 +45,7 @@ class Design:
     `active` holds the indices of the elements in use. `metrics` are recomputed from the weights.
     `history` holds the solver's traces by name, and `iterates` its weights at chosen iterations.
     `objective` names what was optimised, where that is not the figure by which people judge it.
+    `advice` is for a design that misses its limits, once a search for it has ended.
     """
 
     weights: Array
@@ -54,6 +56,7 @@ class Design:
     warnings: tuple[str, ...] = ()
     iterates: Mapping[int, Array] = field(default_factory=dict, repr=False)
     objective: str = ""
+    advice: Advice | None = field(default=None, repr=False, kw_only=True)
 
     def placed_wl(self) -> Array | None:
         """The positions that the design chose, N × 3; None if it works on a given array."""

@@ -13,7 +13,7 @@ from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.elements import Element, cardioid, cosine, outward
 from solvers.scenarios.inputs import Data, Number, Numbers, choice, declare, integer, quantity
-from solvers.scenarios.scenario import Method, Problem, Scenario
+from solvers.scenarios.scenario import Changes, EditRule, Method, Problem, Scenario
 
 MOST_SAMPLES = 8_000_000  # over all channels: a minute of 8 channels at 16 kHz
 AZIMUTH = Number(-180, 180, "°", step=0.5)
@@ -130,10 +130,17 @@ def uploaded_positions_m(table: Array | None) -> Array:
     return geometry.as_positions(table, "The uploaded positions")
 
 
+def _pattern_table(old: "ArrayScenario", new: "ArrayScenario") -> Changes:
+    if new.pattern_table is not None:
+        return {"element_pattern": "file"}
+    return {"element_pattern": "isotropic"} if old.element_pattern == "file" else {}
+
+
 class ArrayScenario(Scenario[Problem]):
     """A narrowband array. Subclasses declare `elements`, with their own range."""
 
     most_elements: ClassVar[int]
+    edit_rules: ClassVar[Mapping[str, EditRule]] = {"pattern_table": _pattern_table}
 
     elements: int
     geometry: str = choice(GEOMETRIES, "Geometry", "The layout. Upload your own under Files.")
@@ -281,14 +288,6 @@ class ArrayScenario(Scenario[Problem]):
                 "elements. Load their positions, or choose another element."
             )
         return tabulated(self.pattern_table, AXIS_FACINGS[self.pattern_front], self.facing())
-
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name == "pattern_table" and value is not None:
-            changes["element_pattern"] = "file"
-        elif name == "pattern_table" and self.element_pattern == "file":
-            changes["element_pattern"] = "isotropic"
-        return changes
 
     def ignored(self) -> set[str]:
         unused = super().ignored()

@@ -2,7 +2,7 @@
 
 import hashlib
 import weakref
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 import numpy as np
 import param
 
+from solvers.core.advice import Remedy
 from solvers.core.checks import Array, InputError, one_of, quoted
 from solvers.core.design import Design, Status, Steps
 from solvers.scenarios.inputs import Data, Input, integer, quantity
@@ -21,15 +22,22 @@ RECOMMENDED = "recommended"
 MAIN_ROLES = (PAPER, RECOMMENDED)
 
 Problem = TypeVar("Problem")
+Changes = dict[str, Any]  # new values of inputs, by name
+# From a scenario before an edit and after it: the other inputs that have to follow.
+EditRule = Callable[[Any, Any], Changes]
 
 
 @dataclass(frozen=True)
 class Method:
-    """`uses` lists the inputs that this method reads and some others do not."""
+    """`steps(problem, options)` runs it, with a record of options that its table defines.
+
+    `uses` lists the inputs that this method reads and some others do not.
+    """
 
     label: str
     uses: tuple[str, ...] = ()
     slow: bool = False  # compared only on request
+    steps: Callable[..., Steps] = field(kw_only=True, default=lambda *_: iter(()))
 
 
 @dataclass(frozen=True)
@@ -49,13 +57,6 @@ class Limits(NamedTuple):
     values: Mapping[str, float]
 
 
-class Remedy(NamedTuple):
-    """Changed inputs under which a request that cannot be met can be."""
-
-    label: str
-    changes: Mapping[str, Any]
-
-
 class Scenario(param.Parameterized, Generic[Problem]):
     """Every input of one page. A subclass declares them and fills in the methods below."""
 
@@ -65,6 +66,8 @@ class Scenario(param.Parameterized, Generic[Problem]):
     presets: ClassVar[Mapping[str, Preset]]  # the first opens the page
     metrics: ClassVar[tuple[Metric, ...]]
     view_inputs: ClassVar[tuple[str, ...]]  # they change what is shown, but need no new solve
+    # By the edited input's name. A class adds to those of its bases, which are applied first.
+    edit_rules: ClassVar[Mapping[str, EditRule]] = {}
 
     method: str
     seed: int = integer(
@@ -130,11 +133,15 @@ class Scenario(param.Parameterized, Generic[Problem]):
         """The inputs that change nothing at present; the page hides them."""
         return self.unread_by(self.method, self.recommended, *self.baselines())
 
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        """The inputs that change when one is set: others may have to follow it to stay valid."""
+    def edited(self, name: str, value: Any) -> Changes:
+        """The inputs that change when one is set: it, and those that follow by `edit_rules`."""
         self.check_names([name])
         declared = self.inputs()[name]
-        return {name: declared.clean(declared.label, value)}
+        changes = {name: declared.clean(declared.label, value)}
+        for kind in reversed(type(self).__mro__):
+            if rule := vars(kind).get("edit_rules", {}).get(name):
+                changes |= rule(self, self.copy(**changes))
+        return changes
 
     def typed(self, name: str, text: str) -> Any:
         """The value of an input's text, not yet checked against its limits."""

@@ -1,17 +1,17 @@
 """What to say of a mask that is missed, and searches for the nearest request that can be met.
 
 The design minimises the largest excess over the mask, so one impossible region raises all the
-others with it. Every eased request that is offered here has been solved, and was met.
+others with it. Every relaxed request that is offered here has been solved, and was met.
 """
 
 import math
-import re
 from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
 from solvers.beams.peaks.grating_lobes import forbidden_twin
-from solvers.core.checks import Array
+from solvers.core.advice import least_relaxation
+from solvers.core.checks import Array, with_minus_signs
 from solvers.core.design import Design
 from solvers.masks import HIGHEST_DB, Cone, Region, Ring
 from solvers.robust.problem.problem import Problem
@@ -24,36 +24,23 @@ UNBOUND_DB = 6.0  # a region raised to this level no longer binds the design
 MOST_NAMED = 3
 
 
-def least_easing_db(
+def least_relaxation_db(
     excess_after: Callable[[float], Trial],
     excess_db: float,
     most_db: float,
     steps_per_db: int = STEPS_PER_DB,
 ) -> Generator[None, None, float | None]:
-    """The least easing, in whole steps up to `most_db`, after which the mask is met.
+    """The least relaxation, in whole steps up to `most_db`, after which the mask is met.
 
-    `excess_db` is the excess without any. It falls by about a dB for each dB of easing at most,
-    so the search starts there and triples. Within a bracket, it interpolates and halves in turn.
+    `excess_db` is the excess without any. It falls by about a dB for each dB of relaxation at most.
     """
+
+    def trial(step: int) -> Trial:
+        return steps_per_db * (yield from excess_after(step / steps_per_db))
+
     last = math.floor(most_db * steps_per_db)
-    missed = 0
-    met = None
-    excesses = {missed: excess_db}
-    while missed < last and (met is None or met - missed > 1):
-        if met is None:
-            onward = math.ceil(min(excesses[missed], most_db) * steps_per_db)
-            step = min(max(missed + onward, 3 * missed), last)
-        elif len(excesses) % 3 and math.isfinite(excesses[missed]):
-            share = excesses[missed] / (excesses[missed] - excesses[met])
-            step = min(missed + math.ceil(share * (met - missed)), met - 1)
-        else:
-            step = (missed + met) // 2
-        excesses[step] = yield from excess_after(step / steps_per_db)
-        if excesses[step] <= 0:
-            met = step
-        else:
-            missed = step
-    return None if met is None else met / steps_per_db
+    step = yield from least_relaxation(trial, last, steps_per_db * excess_db)
+    return None if step is None else step / steps_per_db
 
 
 def flat_levels_db(regions: Sequence[Region], excess_db: float) -> list[float] | None:
@@ -110,7 +97,7 @@ def _least_raised(
     def excess_after(by_db: float) -> Trial:
         return excess_at(_raised(levels_db, group, by_db))
 
-    by_db = yield from least_easing_db(excess_after, excess_db, most_db)
+    by_db = yield from least_relaxation_db(excess_after, excess_db, most_db)
     return None if by_db is None else _raised(levels_db, group, by_db)
 
 
@@ -173,7 +160,3 @@ def _name_of(region: Region) -> str:
     if isinstance(region, Cone):
         return f"the cone {start:g}° to {stop:g}°"
     return f"{start:g}° to {stop:g}°" if stop > start else f"the direction {start:g}°"
-
-
-def with_minus_signs(text: str) -> str:
-    return re.sub(r"-(?=\d)", "−", text)

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Callable, Generator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from solvers.beams.metrics import amplitude
 from solvers.beams.rounding import MOST_BITS
+from solvers.core.advice import Advice, Remedy
+from solvers.core.checks import with_minus_signs
 from solvers.core.design import Design
 from solvers.masks import LOWEST_DB
 from solvers.robust.analysis import relaxation
 from solvers.robust.problem.problem import Problem, WorstCase
 from solvers.scenarios.mask_inputs import Row, side_rows, with_cell
-from solvers.scenarios.scenario import Remedy
 
 Inputs = Mapping[str, Any]  # some or all of a RobustScenario's, by name
 Tester = Callable[[Inputs], relaxation.Trial]
@@ -21,12 +22,6 @@ SIDE_TABLES = ("mask", "sky_rings", "cones")  # the inputs that hold side-lobe r
 MOST_WIDENING_DB = 20.0
 
 
-class Advice(NamedTuple):
-    finding: str  # what cannot be met, and what can
-    warning: str
-    remedies: tuple[Remedy, ...] = ()
-
-
 def advise(
     inputs: Inputs,
     problem: Problem,
@@ -34,12 +29,12 @@ def advise(
     worst: WorstCase,
     unrounded_excess_db: float | None,
     trial: Tester,
-) -> Generator[None, None, Advice]:
-    """`design` is the recommended one as deployed, and `worst` its worst case."""
+) -> Generator[None, None, tuple[Advice, str]]:
+    """Advice and a warning for `design`, the recommended one as deployed."""
     excess_db = worst.excess_db
     regions = problem.side_regions
     if ambiguity := relaxation.ambiguity_sentence(problem):
-        return Advice(relaxation.finding(design, regions, None), ambiguity)
+        return Advice(relaxation.finding(design, regions, None)), ambiguity
 
     if worst.main_excess_db > 0:
         remedies = yield from _deeper_floors(inputs, worst.main_excess_db, trial)
@@ -66,10 +61,10 @@ def advise(
     return _advice(finding, remedies)
 
 
-def _advice(finding: str, remedies: list[Remedy]) -> Advice:
-    ways = ", or ".join(label[0].lower() + label[1:] for label, _ in remedies)
-    warning = f"The mask is missed. To meet it, {ways}." if ways else "The mask is missed."
-    return Advice(finding, warning, tuple(remedies))
+def _advice(finding: str, remedies: list[Remedy]) -> tuple[Advice, str]:
+    advice = Advice(finding, tuple(remedies))
+    way_out = f" To meet it, {advice.ways}." if remedies else ""
+    return advice, f"The mask is missed.{way_out}"
 
 
 def _with_levels(inputs: Inputs, levels_db: list[float]) -> Inputs:
@@ -110,7 +105,7 @@ def _level_remedy(inputs: Inputs, problem: Problem, levels_db: list[float]) -> R
         label = f"Set the mask to {relaxation.level_text(level_db)}"
     else:
         label = f"Allow {relaxation.level_text(level_db)} over {relaxation.names_of(raised)}"
-    return Remedy(relaxation.with_minus_signs(label), _with_levels(inputs, levels_db))
+    return Remedy(with_minus_signs(label), _with_levels(inputs, levels_db))
 
 
 def _with_errors_cut(inputs: Inputs, by_db: float) -> Inputs:
@@ -136,7 +131,7 @@ def _smaller_errors(
     def excess_after(by_db: float) -> relaxation.Trial:
         return trial(_with_errors_cut(inputs, by_db))
 
-    by_db = yield from relaxation.least_easing_db(
+    by_db = yield from relaxation.least_relaxation_db(
         excess_after, excess_db, MOST_ERROR_CUT_DB, steps_per_db
     )
     if by_db is None:

@@ -1,8 +1,5 @@
 """The inputs that follow an edited one, so that the mask and the method still suit the rest."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from solvers.beams.regions.coverage import MOST_RING_SPAN_WL
@@ -17,8 +14,7 @@ from solvers.scenarios.mask_inputs import (
     whole_sky,
     with_side_level,
 )
-
-Changes = dict[str, Any]
+from solvers.scenarios.scenario import Changes, EditRule
 
 PANEL_SIDE = 8
 ROOM_FOR_DB = -22.0  # a new mask leaves room for such a taper, as errors spend part of its depth
@@ -85,8 +81,7 @@ def _own_weights(old: RobustInputs, new: RobustInputs) -> Changes:
     return {"method": "own"}
 
 
-# For each input: from the scenario before and after its edit, what else changes.
-FOLLOWERS: dict[str, Callable[[RobustInputs, RobustInputs], Changes]] = {
+EDIT_RULES: dict[str, EditRule] = {
     "geometry": _array_and_errors,
     "positions_m": _array_and_errors,
     "own_weights": _own_weights,

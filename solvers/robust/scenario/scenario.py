@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.core.advice import Advice
 from solvers.core.checks import Array, InputError, element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.masks import Mask
@@ -14,8 +15,8 @@ from solvers.robust.analysis.relaxation import Trial
 from solvers.robust.methods import METHODS, OPTIMISERS, on_steps, rescaled, synthesis_steps
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
-from solvers.robust.scenario.advice import Advice, advise
-from solvers.robust.scenario.edit_rules import FOLLOWERS
+from solvers.robust.scenario.advice import advise
+from solvers.robust.scenario.edit_rules import EDIT_RULES
 from solvers.robust.scenario.inputs import RobustInputs
 from solvers.robust.scenario.metrics import sinr_db
 from solvers.robust.tapers import TAPERS, checked_weights, taper
@@ -25,10 +26,9 @@ from solvers.scenarios.solving import Run
 
 @dataclass(frozen=True, eq=False)
 class RobustDesign(Design):
-    """A design that knows its method and, if it misses the mask, what would meet it."""
+    """A design that knows its method."""
 
     method: str = ""
-    advice: Advice | None = None
     unrounded_excess_db: float | None = None  # set once a search has put the weights on steps
 
 
@@ -50,11 +50,7 @@ class RobustScenario(RobustInputs):
     -13
     """
 
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name in FOLLOWERS:
-            changes |= FOLLOWERS[name](self, self.copy(**changes))
-        return changes
+    edit_rules = EDIT_RULES
 
     def problem(self) -> Problem:
         positions = self.positions()
@@ -133,7 +129,7 @@ class RobustScenario(RobustInputs):
         assert isinstance(recommended, RobustDesign)
         worst = problem.worst_case(recommended.weights)
         if worst.excess_db > 0:
-            advice = yield from advise(
+            advice, warning = yield from advise(
                 self.values(),
                 problem,
                 recommended,
@@ -141,7 +137,7 @@ class RobustScenario(RobustInputs):
                 recommended.unrounded_excess_db,
                 self._trial,
             )
-            warnings = (advice.warning, *recommended.warnings)
+            warnings = (warning, *recommended.warnings)
             yield replace(recommended, advice=advice, warnings=warnings)
 
     def _trial(self, changes: Mapping[str, Any]) -> Trial:
@@ -160,4 +156,4 @@ class RobustScenario(RobustInputs):
 def advice_of(designs: Mapping[str, Design]) -> Advice | None:
     """None if the mask is met, and until the search for advice has ended."""
     design = designs.get(RECOMMENDED)
-    return design.advice if isinstance(design, RobustDesign) else None
+    return None if design is None else design.advice

@@ -1,18 +1,14 @@
 """The inputs that follow an edited one, so that the mask and the method still suit the rest."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from solvers.core.checks import InputError
 from solvers.geometry import directions
 from solvers.scenarios.mask_inputs import aim_near, reaching, side_level_db, whole_sky
+from solvers.scenarios.scenario import Changes, EditRule
 from solvers.thinning.free.problem import LONGEST_LINE_WL
 from solvers.thinning.methods import FIRST_SPARSITY
 from solvers.thinning.scenario.request import ThinningRequest
-
-Changes = dict[str, Any]
 
 PANEL_SIDE = 8
 DISC_SIDE = 16
@@ -145,8 +141,7 @@ def _element(old: ThinningRequest, new: ThinningRequest) -> Changes:
     return {"cosine_exponent": 0, "baffle": "plane"}
 
 
-# For each input: from the scenario before and after its edit, what else changes.
-FOLLOWERS: dict[str, Callable[[ThinningRequest, ThinningRequest], Changes]] = {
+EDIT_RULES: dict[str, EditRule] = {
     "task": _method,
     "method": _method,
     "geometry": _candidates,

@@ -27,7 +27,7 @@ from solvers.thinning.problem import report
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.problem import Problem, verdict
 from solvers.thinning.problem.validation import prepare
-from solvers.thinning.scenario.edit_rules import FOLLOWERS
+from solvers.thinning.scenario.edit_rules import EDIT_RULES
 from solvers.thinning.scenario.inputs import NO_CAP
 from solvers.thinning.scenario.presets import PRESETS
 from solvers.thinning.scenario.request import BAFFLES, ThinningRequest
@@ -66,6 +66,7 @@ class ThinningScenario(ThinningRequest[AnyProblem]):
     """
 
     presets = PRESETS
+    edit_rules = EDIT_RULES
 
     @property
     def is_beyond_scan(self) -> bool:
@@ -74,12 +75,6 @@ class ThinningScenario(ThinningRequest[AnyProblem]):
     @property
     def is_rounded(self) -> bool:
         return bool(self.phase_bits or self.amplitude_bits)
-
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name in FOLLOWERS:
-            changes |= FOLLOWERS[name](self, self.copy(**changes))
-        return changes
 
     def cut(self, problem: Problem) -> SteeredCut:
         return SteeredCut(problem, self.steer_deg if self.can_steer else 0, self.cut_deg)

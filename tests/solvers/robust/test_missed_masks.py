@@ -12,7 +12,7 @@ from solvers.core.design import drain
 from solvers.geometry import line, rectangle, steering
 from solvers.masks import Mask, Sector
 from solvers.robust import RobustScenario, synthesize
-from solvers.robust.analysis.relaxation import least_easing_db
+from solvers.robust.analysis.relaxation import least_relaxation_db
 from solvers.robust.socp.pencil import InteriorPoint
 from solvers.scenarios.solving import LiveSolver
 
@@ -160,5 +160,5 @@ def test_the_search_finds_the_first_step_that_is_met(excess_db, slope, spare_db)
         return excess_at(by_db)
 
     first = next((step / 10 for step in range(501) if excess_at(step / 10) <= 0), None)
-    assert drain(least_easing_db(trial, excess_db, 50)) == first
-    assert drain(least_easing_db(trial, math.inf, 50)) == first
+    assert drain(least_relaxation_db(trial, excess_db, 50)) == first
+    assert drain(least_relaxation_db(trial, math.inf, 50)) == first
