@@ -23,6 +23,7 @@ from solvers import InputError
 from solvers.catalog import STUDIES
 from solvers.core.checks import one_of, whole_number
 from solvers.core.compiling import has_disk_cache
+from solvers.core.design import drain
 from solvers.files import load_scenario
 from solvers.files.export import exports
 from solvers.files.export.spreadsheets import csv_bytes
@@ -127,6 +128,7 @@ def study(options: Namespace) -> int:
     scenario = load_scenario(options.scenario)
     studies = STUDIES[scenario.page]
     chosen = studies[one_of("The study", options.name, studies)]
+    scenario = drain(chosen.prepared(scenario))
     repeats = chosen.repeats if options.repeats is None else options.repeats
     total = len(chosen.trials(scenario, whole_number("--repeats", repeats, 1, 200 * MOST_REPEATS)))
     journal = options.journal or options.scenario.with_suffix(f".{options.name}.trials")
@@ -148,7 +150,7 @@ def study(options: Namespace) -> int:
         raise InputError("No trial gave a design; `sparsebeam run` on the scenario says why.")
     for sentence in left_out(scenario, points):
         print(sentence, file=sys.stderr)
-    table = csv_bytes(study_rows(chosen, points))
+    table = csv_bytes(study_rows(chosen, scenario, points))
     if options.out:
         write_atomically(options.out, table)
     else:

@@ -10,6 +10,7 @@ from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED, Scenario
 from solvers.scenarios.studies import Point, Study, averages, curve_label, left_out
 
 MOST_MARKED = 40  # a longer curve is drawn without dots
+FEWEST_FOR_BAND = 5  # trials; Student's t makes the band of two 13 standard errors wide
 
 
 def study_plot(study: Study, scenario: Scenario, points: Sequence[Point]) -> Plot:
@@ -24,7 +25,9 @@ def study_plot(study: Study, scenario: Scenario, points: Sequence[Point]) -> Plo
         traces.append(trace("rules", RECOMMENDED if is_ours else LIMIT, curve, mean["x"][0]))
     x_axis = Axis(study.x.label, log=study.x.log)
     y_axis = Axis(study.y.label, log=study.y.log)
-    return Plot(study.label, x_axis, y_axis, traces, notes=left_out(scenario, points))
+    conditions = study.conditions(scenario) if points else {}
+    notes = [f"{label} = {value:g} throughout." for label, value in conditions.items()]
+    return Plot(study.label, x_axis, y_axis, traces, notes=notes + left_out(scenario, points))
 
 
 def _is_upright(curve: str, mean: Mapping[str, Any], scenario: Scenario) -> bool:
@@ -44,7 +47,7 @@ def _roles(scenario: Scenario, curves: Sequence[str]) -> dict[str, str]:
 
 def _curve_traces(study: Study, role: str, label: str, mean: Mapping[str, Any]) -> list[Trace]:
     traces = [trace("line", role, label, mean["x"], mean["y"])]
-    if study.repeats > 1 and max(mean["trials"]) > 1 and not study.y.log:
+    if study.repeats > 1 and min(mean["trials"]) >= FEWEST_FOR_BAND and not study.y.log:
         traces.append(trace("band", role, "", mean["x"], mean["high"], low=mean["low"]))
     if len(mean["x"]) <= MOST_MARKED:
         traces.append(trace("dots", role, "", mean["x"], mean["y"], size=0.15))

@@ -38,22 +38,27 @@ _WITHOUT_CURVES: dict[_State, str] = {
 class _Progress(NamedTuple):
     done: int  # trials
     total: int
+    prepared: Scenario  # what the trials run on
     points: list[Point]
     plot: Plot
 
 
+_Count = tuple[int, int, Scenario]  # the first fields of `_Progress`
+
+
 def _trial_counts(
     study: Study, scenario: Scenario, repeats: int, points: list[Point]
-) -> Iterator[tuple[int, int] | None]:
-    """Adds to `points`, and yields (done, total) after each trial."""
+) -> Iterator[_Count | None]:
+    """Adds to `points`, and yields a count after each trial."""
+    scenario = yield from study.prepared(scenario)
     trials = study.trials(scenario, repeats)
-    yield 0, len(trials)
+    yield 0, len(trials), scenario
     for done, trial in enumerate(trials, 1):
         for point in study.run_trial(scenario, *trial):
             if point is not None:
                 points.append(point)
             yield None
-        yield done, len(trials)
+        yield done, len(trials), scenario
 
 
 class StudyTab(Tab):
@@ -63,8 +68,13 @@ class StudyTab(Tab):
         self._studies = STUDIES[workspace.scenario.page]
         self._choose(next(iter(self._studies)))
         self._drawn: object = None
-        labels = {key: study.label for key, study in self._studies.items()}
-        menu = stock.menu("Study", labels, self._name, session.action(self._choose), "wide-menu")
+        self._menu = stock.menu(
+            "Study",
+            {self._name: self._study.label},
+            self._name,
+            session.action(self._choose),
+            "wide-menu",
+        )
         self._box = stock.text_box("Realisations", "", session.action(self._set_repeats), "short")
         self._run = stock.button("Run", session.action(self._start), "primary")
         self._stop = stock.button("Stop", session.action(self._queue.stop))
@@ -72,7 +82,9 @@ class StudyTab(Tab):
         self._about = stock.html("about")
         self._status = stock.html("progress")
         self._board = PlotBoard(self._hear)
-        bar = stock.row("bar", menu.widget, self._box.widget, self._run, self._stop, self._save)
+        bar = stock.row(
+            "bar", self._menu.widget, self._box.widget, self._run, self._stop, self._save
+        )
         self.view = stock.column("panel", bar, self._about, self._status, self._board.view)
 
     @property
@@ -92,7 +104,9 @@ class StudyTab(Tab):
         self._scenario = self._workspace.scenario
         self._error = ""
         self._has_begun = False
-        self._progress = _Progress(0, 0, [], study_plot(self._study, self._scenario, []))
+        self._progress = _Progress(
+            0, 0, self._scenario, [], study_plot(self._study, self._scenario, [])
+        )
 
     def _set_repeats(self, text: str) -> None:
         self._repeats = int(
@@ -104,14 +118,12 @@ class StudyTab(Tab):
         self._has_begun = True
         points: list[Point] = []
         steps = _trial_counts(self._study, self._scenario, self._repeats, points)
-        prepare = partial(self._prepare, self._study, self._scenario, points)
+        prepare = partial(self._prepare, self._study, points)
         self._queue.submit(Job(steps, self._advance, self._fail, prepare))
 
-    def _prepare(
-        self, study: Study, scenario: Scenario, points: list[Point], counts: list[tuple[int, int]]
-    ) -> _Progress:
-        done, total = counts[-1] if counts else self._progress[:2]
-        return _Progress(done, total, list(points), study_plot(study, scenario, points))
+    def _prepare(self, study: Study, points: list[Point], counts: list[_Count]) -> _Progress:
+        done, total, prepared = counts[-1] if counts else self._progress[:3]
+        return _Progress(done, total, prepared, list(points), study_plot(study, prepared, points))
 
     def _advance(self, progress: _Progress, _: bool) -> None:
         self._progress = progress
@@ -135,22 +147,39 @@ class StudyTab(Tab):
         return replace(plot, empty=_WITHOUT_CURVES[self._state()], notes=notes)
 
     def _csv(self) -> bytes:
-        return csv_bytes(study_rows(self._study, self._progress.points))
+        return csv_bytes(study_rows(self._study, self._progress.prepared, self._progress.points))
 
     def _hear(self, _: str, order: dict[str, Any]) -> None:
         if order["do"] == "save":
             stem = f"{self._scenario.page}-{self._name}"
             save_plot(self._session, stem, self._plot(), order["suffix"])
 
+    def _offered(self) -> dict[str, str]:
+        """The studies that can run on the present inputs, and one whose curves are still shown."""
+        scenario = self._workspace.scenario
+        return {
+            key: study.label
+            for key, study in self._studies.items()
+            if not study.obstacle(scenario) or (key == self._name and self._has_begun)
+        }
+
     def show(self, frame: Frame) -> None:
+        offered = self._offered()
+        if offered and self._name not in offered:
+            self._choose(next(iter(offered)))
+        obstacle = self._study.obstacle(self._workspace.scenario)
+        options = stock.by_label(offered or {self._name: self._study.label})
+        self._menu.show(options=options, value=self._name, visible=bool(offered))
         is_averaged = self._study.repeats > 1
         self._box.show(value=str(self._repeats), visible=is_averaged)
-        self._run.disabled = self._queue.busy
+        self._run.disabled = self._queue.busy or bool(obstacle)
         self._stop.disabled = not self._queue.busy
         self._save.disabled = not self._progress.points
         self._save.filename = f"{self._scenario.page}-{self._name}.csv"
         bands = is_averaged and " Bands are 95% confidence limits of the mean."
-        stock.set_html(self._about, tag("p", self._study.about, bands))
+        stock.set_html(
+            self._about, tag("p", obstacle) if obstacle else tag("p", self._study.about, bands)
+        )
         stock.set_html(self._status, self._status_html())
         if frame.is_fresh:
             self._board.forget_what_is_shown()

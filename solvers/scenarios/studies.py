@@ -1,7 +1,7 @@
 """Studies: many independent trials of a scenario, averaged into curves."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from solvers.beams.metrics import power, power_db
 from solvers.core.checks import Array, InputError
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.solving import compare
+from solvers.scenarios.solving import Run, compare
 
 MOST_REPEATS = 500
 
@@ -21,6 +21,7 @@ class Variable(NamedTuple):
 
     label: str
     log: bool = False
+    former_label: str = ""  # a released title, under which the CSV repeats the column
 
 
 class Point(NamedTuple):
@@ -32,6 +33,24 @@ class Point(NamedTuple):
     curve: str
     x: float
     y: float
+
+
+def needs_simulation(scenario: Any) -> str:
+    """An `obstacle` for a study of the true SINR."""
+    is_fine = scenario.simulated
+    return "" if is_fine else "This study needs a simulated scene; remove the measured data."
+
+
+def needs_effect_of(name: str) -> Callable[[Scenario], str]:
+    """An `obstacle` for a study that varies the input `name`."""
+
+    def obstacle(scenario: Scenario) -> str:
+        if name not in scenario.ignored():
+            return ""
+        label = scenario.inputs()[name].label
+        return f"'{label}' has no effect with the present inputs, so it cannot be swept."
+
+    return obstacle
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,24 @@ class Study:
     trial: Callable[[Any, Any], Iterator[Point | None]]
     repeats: int = 1  # the default; 1 marks a study with nothing random to average
     mean_of_power: bool = False  # y is in dB, and is averaged as a power ratio
+    obstacles: Sequence[Callable[[Any], str]] = ()  # each says why it cannot run, if it cannot
+    held_input: str = ""  # a size that the page may take from the paper's design, such as "count"
+
+    def obstacle(self, scenario: Scenario) -> str:
+        """Why the study cannot run on these inputs; empty if it can."""
+        return next(filter(None, (obstacle(scenario) for obstacle in self.obstacles)), "")
+
+    def prepared(self, scenario: Scenario) -> Generator[None, None, Scenario]:
+        """The scenario for the trials, with `held_input` at the value that the page shows."""
+        if reason := self.obstacle(scenario):
+            raise InputError(reason)
+        return (yield from sized_as_shown(scenario)) if self.held_input else scenario
+
+    def conditions(self, prepared: Scenario) -> dict[str, float]:
+        """What is held through all the trials, by its label."""
+        if not self.held_input:
+            return {}
+        return {prepared.inputs()[self.held_input].label: getattr(prepared, self.held_input)}
 
     def trials(self, scenario: Scenario, repeats: int) -> list[tuple[int, int]]:
         """(repeat, case) pairs, a whole curve first."""
@@ -60,6 +97,15 @@ class Study:
         return self.trial(seeded, self.cases(scenario)[case])
 
 
+def sized_as_shown(scenario: Scenario) -> Generator[None, None, Scenario]:
+    """With the size fixed that the designs would take from the paper's method."""
+    if not scenario.follows_paper():
+        return scenario
+    paper = Run(scenario, scenario.problem(), scenario.method)
+    yield from paper.to_end()
+    return scenario.matched_to(paper.result)
+
+
 def method_points(
     scenario: Scenario, methods: Iterable[str], x: float, metric: str
 ) -> Iterator[Point | None]:
@@ -69,8 +115,6 @@ def method_points(
             yield Point(row.method, x, np.nan) if row else None
             continue
         values = {**row.design.metrics, "milliseconds": 1e3 * row.seconds}
-        if metric not in values:
-            raise InputError("This study needs a simulated scene; remove the measured data.")
         yield Point(row.method, x, values[metric])
 
 
@@ -81,11 +125,6 @@ def sweep(
 
     def trial(scenario: Scenario, value: Any) -> Iterator[Point | None]:
         changed = scenario.copy(**{**(fixed or {}), name: value})
-        if name in changed.ignored():
-            label = scenario.inputs()[name].label
-            raise InputError(
-                f"'{label}' has no effect with the present inputs, so it cannot be swept."
-            )
         methods = [scenario.method, scenario.recommended, *baselines]
         return method_points(changed, methods, value, metric)
 
@@ -137,10 +176,14 @@ def left_out(scenario: Scenario, points: Sequence[Point]) -> list[str]:
     return [f"Solves that gave no value are left out: {'; '.join(counts)}."] if lost else []
 
 
-def study_rows(study: Study, points: Iterable[Point]) -> list[Sequence[Any]]:
+def study_rows(study: Study, prepared: Scenario, points: Iterable[Point]) -> list[Sequence[Any]]:
     """A header, then one row for each point of each curve."""
-    rows: list[Sequence[Any]] = [("curve", study.x.label, study.y.label, "low", "high", "trials")]
+    conditions = study.conditions(prepared)
+    former = {axis.former_label: key for key, axis in (("x", study.x), ("y", study.y))}
+    former.pop("", None)
+    titles = ("curve", study.x.label, study.y.label, "low", "high", "trials", *former, *conditions)
+    rows: list[Sequence[Any]] = [titles]
     for curve, mean in sorted(averages(study, points).items()):
-        columns = (np.asarray(column).tolist() for column in mean.values())
-        rows += [(curve, *row) for row in zip(*columns, strict=True)]
+        columns = [np.asarray(mean[key]).tolist() for key in (*mean, *former.values())]
+        rows += [(curve, *row, *conditions.values()) for row in zip(*columns, strict=True)]
     return rows

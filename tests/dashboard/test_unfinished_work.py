@@ -28,7 +28,7 @@ def frame():
 
 def test_a_study_counts_the_solves_that_are_refused():
     plot = drawn(SelectionScenario(count=10), "snr", [0, 1])
-    assert "2 of 2 by Nested layout" in plot.notes[0]
+    assert "2 of 2 by Nested layout" in plot.notes[-1]
     assert "Nested layout" not in [layer.label for layer in plot.traces]
 
 

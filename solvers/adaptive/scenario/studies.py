@@ -5,18 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
-from solvers.core.checks import InputError
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, sweep
+from solvers.scenarios.studies import Point, Study, Variable, needs_simulation, sweep
 
 BASELINES = ("loaded", "robust_capon", "oracle")
 SETTLED = {"length": 300, "snapshot": 300, "every": 300, "extra_fault": False}
 
 
 def _over_time(scenario: AdaptiveScenario, method: str) -> Iterator[Point | None]:
-    if not scenario.simulated:
-        raise InputError("This study needs a simulated scene; remove the measured data.")
     for row in compare(scenario, [method], cached=False, briefly=True):
         if row is None or row.design is None:
             yield Point(method, np.nan, np.nan) if row else None
@@ -46,7 +43,17 @@ def _settled(
     trial: Callable[[AdaptiveScenario, float], Iterator[Point | None]],
 ) -> Study:
     about += " The SINR is that at snapshot 300, without the extra fault."
-    return Study(label, about, x, OUTPUT_SINR, cases, trial, repeats=20, mean_of_power=True)
+    return Study(
+        label,
+        about,
+        x,
+        OUTPUT_SINR,
+        cases,
+        trial,
+        repeats=20,
+        mean_of_power=True,
+        obstacles=[needs_simulation],
+    )
 
 
 STUDIES = {
@@ -59,6 +66,7 @@ STUDIES = {
         trial=_over_time,
         repeats=50,
         mean_of_power=True,
+        obstacles=[needs_simulation],
     ),
     "faults": _settled(
         label="SINR against faulty sensors",

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from solvers.broadband.scenario.scenario import BroadbandScenario
-from solvers.core.checks import InputError
 from solvers.scenarios.solving import compare
 from solvers.scenarios.studies import Point, Study, Variable
 
@@ -31,17 +30,16 @@ def _cases(scenario: BroadbandScenario) -> list[dict[str, Any]]:
 def _point(
     metric: str, scenario: BroadbandScenario, case: dict[str, Any]
 ) -> Iterator[Point | None]:
-    if scenario.is_speech:
-        raise InputError(
-            "This study is of pass and stop bands. For a speech beam, the Design tab plots "
-            "directivity against multiplications."
-        )
     changed = scenario.copy(mode="count", **{k: v for k, v in case.items() if k != "method"})
     for row in compare(changed, [case["method"]], cached=False):
         if row and row.design and metric in row.design.metrics:
             yield Point(row.method, row.design.metrics["zeros"], row.design.metrics[metric])
         else:
             yield Point(row.method, np.nan, np.nan) if row else None
+
+
+def _needs_bands(scenario: BroadbandScenario) -> str:
+    return "This study is of pass and stop bands; change the task." if scenario.is_speech else ""
 
 
 _ABOUT = "The three splitting methods and the active set solve one model, so they share a curve."
@@ -53,6 +51,7 @@ STUDIES = {
         Variable("Stopband level (dB)"),
         _cases,
         partial(_point, "stopband_db"),
+        obstacles=[_needs_bands],
     ),
     "ripple": Study(
         "Ripple against zeros",
@@ -61,5 +60,6 @@ STUDIES = {
         Variable("Passband ripple"),
         _cases,
         partial(_point, "ripple"),
+        obstacles=[_needs_bands],
     ),
 }

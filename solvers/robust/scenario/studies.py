@@ -16,7 +16,7 @@ from solvers.robust.paper.convex import solve_through_cvxpy
 from solvers.robust.problem.grid import Grid
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, sweep
+from solvers.scenarios.studies import Point, Study, Variable, needs_effect_of, sweep
 
 BASELINES = ("nominal", "sphere")
 # (directions, elements): seconds for ADMM and for CVX, on the authors' machine.
@@ -96,7 +96,9 @@ def _marker(name: str, level_db: float) -> Iterator[Point]:
         yield Point(name, level_db + 1e-3, MARKER_PERCENT)
 
 
-GUARANTEED_LEVEL = Variable("Guaranteed level in the mask (dB)")
+GUARANTEED_LEVEL = Variable(
+    "Guaranteed level in the mask (dB)", former_label="Guaranteed side-lobe level (dB)"
+)
 UNBOUNDED = " A curve ends where errors can cancel that design's main lobe."
 STUDIES = {
     "amplitude": Study(
@@ -106,6 +108,7 @@ STUDIES = {
         GUARANTEED_LEVEL,
         lambda _: list(np.linspace(0, 0.5, 21)),
         sweep("amplitude_error", "side_lobe_db", BASELINES),
+        obstacles=[needs_effect_of("amplitude_error")],
     ),
     "phase": Study(
         "Worst case against Φₙ",
@@ -114,12 +117,13 @@ STUDIES = {
         GUARANTEED_LEVEL,
         lambda _: range(21),
         sweep("phase_error_deg", "side_lobe_db", BASELINES),
+        obstacles=[needs_effect_of("phase_error_deg")],
     ),
     "histogram": Study(
         "Histogram of sampled side lobes",
         f"{DRAWS} arrays with errors drawn evenly from the sectors. "
         "Chance is kinder than the worst case.",
-        Variable("Highest side lobe in the mask (dB)"),
+        Variable("Highest side lobe in the mask (dB)", former_label="Highest side lobe (dB)"),
         Variable("Share of arrays (% in 0.5 dB)"),
         lambda scenario: list(dict.fromkeys([scenario.method, scenario.recommended, *BASELINES])),
         _histogram,

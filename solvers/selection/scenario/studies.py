@@ -5,7 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
-from solvers.scenarios.studies import Point, Study, Variable, method_points, sweep
+from solvers.scenarios.studies import (
+    Point,
+    Study,
+    Variable,
+    method_points,
+    needs_effect_of,
+    needs_simulation,
+    sweep,
+)
 from solvers.selection.methods import ADMM_METHODS
 from solvers.selection.scenario.scenario import SelectionScenario
 
@@ -47,9 +55,19 @@ def _sparsities(scenario: SelectionScenario) -> list[float]:
 def _sinr_sweep(
     label: str, about: str, x: str, name: str, cases: Callable[[SelectionScenario], Sequence[int]]
 ) -> Study:
-    """SINR at a fixed count, against the input `name`."""
-    trial = sweep(name, "sinr_db", BASELINES, FIXED_COUNT)
-    return Study(label, about, Variable(x), OUTPUT_SINR, cases, trial, REPEATS)
+    """SINR against the input `name`, at the page's count unless that is what varies."""
+    is_count = name == "count"
+    return Study(
+        label,
+        about,
+        Variable(x),
+        OUTPUT_SINR,
+        cases,
+        sweep(name, "sinr_db", BASELINES, FIXED_COUNT),
+        REPEATS,
+        obstacles=[needs_simulation] if is_count else [needs_simulation, needs_effect_of(name)],
+        held_input="" if is_count else "count",
+    )
 
 
 STUDIES = {
@@ -77,6 +95,8 @@ STUDIES = {
         cases=lambda _: range(-60, 61, 5),
         trial=_steered,
         repeats=REPEATS,
+        obstacles=[needs_simulation],
+        held_input="count",
     ),
     "snapshots": _sinr_sweep(
         label="SINR against snapshots",
@@ -106,5 +126,7 @@ STUDIES = {
         y=Variable("Solve time (ms)", log=True),
         cases=lambda scenario: _sizes(scenario, 6)[:4],
         trial=sweep("elements", "milliseconds", ("admm", "sca", "sdr", "sdr_v"), FIXED_COUNT),
+        obstacles=[needs_simulation, needs_effect_of("elements")],
+        held_input="count",
     ),
 }

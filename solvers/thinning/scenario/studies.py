@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from solvers.core.checks import InputError
 from solvers.core.design import Status
 from solvers.scenarios.mask_inputs import side_level_db, with_side_level
 from solvers.scenarios.solving import compare
@@ -11,13 +10,17 @@ from solvers.scenarios.studies import Point, Study, Variable
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 
+def _needs_side_lobes(scenario: ThinningScenario) -> str:
+    if scenario.table_name in scenario.ignored():
+        return "This study moves a mask, and this task has none. Change the task."
+    if side_level_db(scenario.table) is None:
+        return "This study moves the side-lobe regions, and the mask has none."
+    return ""
+
+
 def _levels(scenario: ThinningScenario) -> list[float]:
-    if scenario.task == "equal":
-        raise InputError(
-            "This study moves a mask, and equal amplitudes have none. Change the task."
-        )
-    if (now := side_level_db(scenario.table)) is None:
-        raise InputError("This study moves the side-lobe regions, and the mask has none.")
+    now = side_level_db(scenario.table)
+    assert now is not None
     return [now + step for step in range(15, -10, -3) if -120 <= now + step <= -6]
 
 
@@ -55,6 +58,7 @@ STUDIES = {
         Variable("Elements needed"),
         _levels,
         _elements,
+        obstacles=[_needs_side_lobes],
     ),
     "fill": Study(
         "Side-lobe level against fill",
