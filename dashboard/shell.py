@@ -28,6 +28,10 @@ from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import has_same_array, with_array
 
 MOST_QUERY = 60_000  # characters that are read, if they get here; MOST_LINK is what is promised
+# Without this tag a phone shrinks a desktop's page to fit.
+_TEMPLATE = """{% block preamble %}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+{% endblock %}"""
 
 
 class Shell(pn.viewable.Viewer):
@@ -275,4 +279,6 @@ def serve() -> None:
     pn.extension(*EXTENSIONS, theme="default")
     arguments = pn.state.session_args
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
+    if pn.state.curdoc is not None:
+        pn.state.curdoc.template = _TEMPLATE
     Shell(query).servable(title="Sparsebeam")

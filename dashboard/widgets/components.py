@@ -11,7 +11,7 @@ import param
 from panel.custom import Child, Children, JSComponent
 from panel.widgets.base import WidgetBase
 
-from dashboard.assets import script, stylesheet
+from dashboard.assets import TYPEFACE, script, stylesheet, typeface_base64
 
 
 class NumberSlider(JSComponent, WidgetBase):
@@ -74,6 +74,15 @@ class FrameChannel(JSComponent):
 
     def send(self, frame: dict[str, Any]) -> None:
         self._send_msg(json.dumps(frame))  # the hook that `panel.custom` documents for this
+
+
+class Typeface(JSComponent):
+    """It travels with the page, so that a notebook or another program's server needs no route."""
+
+    family = param.String(TYPEFACE)
+    woff2 = param.String(typeface_base64())
+
+    _esm = script("typeface")
 
 
 class TabBar(JSComponent):

@@ -7,6 +7,7 @@ import panel as pn
 
 from dashboard.assets import stylesheet
 from dashboard.plots.style import Style
+from dashboard.widgets.components import Typeface
 
 
 def column(name: str, *parts: Any, **params: Any) -> pn.Column:
@@ -21,6 +22,7 @@ def row(name: str, *parts: Any, **params: Any) -> pn.Row:
 def themed(style: Style, *parts: Any, **params: Any) -> pn.Column:
     """The outermost layout, from which everything inside inherits its colours and type."""
     root = pn.Column(
+        Typeface(width=0, height=0, margin=0),
         *parts,
         css_classes=["app"],
         stylesheets=[stylesheet("theme"), stylesheet("layout")],

@@ -16,7 +16,7 @@ def sized(browser, server):
     opened = []
 
     def sized(width, height):
-        opened.append(Window(browser, server.url, width, height))
+        opened.append(Window(browser, server.url, width, height, is_mobile=width < 500))
         return opened[-1]
 
     yield sized

@@ -10,13 +10,16 @@ from typing import Any, NamedTuple
 
 import holoviews as hv
 from bokeh import models
+from bokeh.core import properties
 from bokeh.document import Document
 from bokeh.model import Model
 
+from dashboard.assets import TYPEFACE
 from dashboard.plots.model import Plot, Trace
 from dashboard.plots.render.overlay import HOLOVIEWS_LOCK, back_to_front, overlay
 from dashboard.plots.style import NOTICE, Style
 
+_FONT = f"{TYPEFACE}, sans-serif"
 _VALUE = "{0,0.[0000]}"
 
 
@@ -98,7 +101,7 @@ def _keep_glyph(trace: Trace, style: Style, rendering: Any, _: hv.Element) -> No
     if isinstance(glyph, models.Scatter):
         glyph.size = "size"  # HoloViews makes a constant of equal sizes, which later frames change
     if isinstance(glyph, models.Text):
-        glyph.y_offset = 7 * style.scale
+        glyph.update(text_font=properties.value(_FONT), y_offset=7 * style.scale)
     if isinstance(glyph, models.Text) and trace.role == NOTICE:
         glyph.update(
             y_offset="down_px",
@@ -114,6 +117,7 @@ def _keep_glyph(trace: Trace, style: Style, rendering: Any, _: hv.Element) -> No
 
 def _text(style: Style, prefix: str, size_px: float) -> dict[str, str]:
     return {
+        f"{prefix}_text_font": _FONT,
         f"{prefix}_text_color": style.colour("muted"),
         f"{prefix}_text_font_size": f"{size_px * style.scale}px",
         f"{prefix}_text_font_style": "normal",
