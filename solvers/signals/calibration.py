@@ -118,10 +118,10 @@ def calibrate(sky: Sky, subspace: Subspace) -> Calibration:
     nominal = sky.vectors[picks] * subspace.scale
     fit = fit_of(nominal, subspace, spanned / 2)
     for _ in range(DIRECTION_STEPS):
-        bend, push, _ = direction_equations(
+        normal, rhs, _ = direction_equations(
             nominal, gains, fit.outside, subspace.signal, places_wl, weights
         )
-        points = _moved(points, solve_positive(bend, push), longest_move)
+        points = _moved(points, solve_positive(normal, rhs), longest_move)
         nominal = manifold.vectors(points, sides) * subspace.scale
         fit = fit_of(nominal, subspace, spanned / 2)
 
@@ -134,24 +134,30 @@ def calibrate(sky: Sky, subspace: Subspace) -> Calibration:
     variance = FIRST_VARIANCE
     for belief, is_joint in GAIN_STEPS:
         weights = 1 / (belief * misfit + fit.sampling)
-        curvature, whole, pull = gain_equations(nominal, gains, projector, weights, variance)
-        give = invert_positive(whole)
+        curvature, gain_normal, gain_rhs = gain_equations(
+            nominal, gains, projector, weights, variance
+        )
+        gain_covariance = invert_positive(gain_normal)
         if is_joint:  # the directions' step with the gains eliminated: a Schur complement
-            bend, push, coupling = direction_equations(
+            normal, rhs, coupling = direction_equations(
                 nominal, gains, fit.outside, subspace.signal, places_wl, weights
             )
-            yielded = coupling.conj() @ give
-            move = solve_positive(bend - (yielded @ coupling.T).real, push - (yielded @ pull).real)
-            pull -= move @ coupling
+            eliminated = coupling.conj() @ gain_covariance
+            move = solve_positive(
+                normal - (eliminated @ coupling.T).real, rhs - (eliminated @ gain_rhs).real
+            )
+            gain_rhs -= move @ coupling
             points = _moved(points, move, longest_move)
             nominal = manifold.vectors(points, sides) * subspace.scale
-        gains = gains + give @ pull
+        gains = gains + gain_covariance @ gain_rhs
         errors = gains - 1
-        determined = max(np.vdot(curvature, give).real, 0.5)  # gains that the data have fixed
+        determined = max(
+            np.vdot(curvature, gain_covariance).real, 0.5
+        )  # gains that the data have fixed
         variance = min(max(np.vdot(errors, errors).real / determined, 1e-8), 0.1)
         fit = fit_of(nominal * gains, subspace, spanned / 2)
         misfit = misfit_of(fit, determined / (subspace.sources * freedom))
-    return Calibration(points, sides, gains, give, misfit)
+    return Calibration(points, sides, gains, gain_covariance, misfit)
 
 
 def observable_errors(gains: Array, positions_wl: Array) -> tuple[Array, Array]:

@@ -87,11 +87,11 @@ def fit_of(vectors: Array, subspace: Subspace, fitted_dimensions: float = 0.0) -
 def direction_equations(
     nominal: Array, gains: Array, outside: Array, basis: Array, places_wl: Array, weights: Array
 ) -> tuple[Array, Array, Array]:
-    """For the K·d coordinates of the directions: curvature, pull, and coupling to the M gains."""
+    """For the K·d coordinates of the directions: normal matrix, rhs, coupling to the M gains."""
     size, spanned = places_wl.shape
     unknowns = len(nominal) * spanned
     curvature = np.zeros((unknowns, unknowns))
-    pull = np.zeros(unknowns)
+    rhs = np.zeros(unknowns)
     coupling = np.empty((unknowns, size), np.complex128)
     slopes = np.empty((spanned, size), np.complex128)
     unused = np.empty(len(basis), np.complex128)
@@ -103,7 +103,7 @@ def direction_equations(
                 slope[m] = 2j * np.pi * places_wl[m, axis] * gains[m] * nominal[k, m]
             _take_out(slope, basis, unused)
             for m in range(size):
-                pull[at] -= weights[k] * (slope[m].conjugate() * outside[k, m]).real
+                rhs[at] -= weights[k] * (slope[m].conjugate() * outside[k, m]).real
                 coupling[at, m] = weights[k] * nominal[k, m].conjugate() * slope[m]
             for other in range(axis + 1):
                 overlap = 0.0
@@ -112,21 +112,21 @@ def direction_equations(
                 curvature[at, k * spanned + other] = weights[k] * overlap
                 curvature[k * spanned + other, at] = weights[k] * overlap
             curvature[at, at] += 1e-3
-    return curvature, pull, coupling
+    return curvature, rhs, coupling
 
 
 @kernel(fastmath=True)
 def gain_equations(
     nominal: Array, gains: Array, projector: Array, weights: Array, variance: float
 ) -> tuple[Array, Array, Array]:
-    """For the M gains: the data's curvature, that with the prior's, and the pull."""
+    """For the M gains: the data's curvature, that with the prior's, and the right-hand side."""
     size = len(gains)
-    stiff_mean = 0.0  # or the gains would shrink to zero
+    mean_penalty = 0.0  # or the gains would shrink to zero
     for weight in weights:
-        stiff_mean += 1e3 * weight / size
+        mean_penalty += 1e3 * weight / size
     own = np.zeros((size, size), np.complex128)
     whole = np.empty((size, size), np.complex128)
-    pull = np.empty(size, np.complex128)
+    rhs = np.empty(size, np.complex128)
     for i in range(size):
         for k in range(len(nominal)):
             factor = weights[k] * nominal[k, i].conjugate()
@@ -135,11 +135,11 @@ def gain_equations(
         total = (1 - gains[i]) * (1 / variance)
         for m in range(size):
             own[i, m] *= projector[i, m]
-            whole[i, m] = own[i, m] + stiff_mean
+            whole[i, m] = own[i, m] + mean_penalty
             total -= own[i, m] * gains[m]
         whole[i, i] += 1 / variance
-        pull[i] = total
-    return own, whole, pull
+        rhs[i] = total
+    return own, whole, rhs
 
 
 def misfit_of(fit: Fit, spent: float = 0.0) -> Array:

@@ -83,19 +83,19 @@ def _corrected(eigenvalues: Array, prior: Array, wanted: Array, trust: float) ->
     free = wanted.copy()
     for _ in range(CORRECTIONS):
         power = 0.0
-        pulled_gain = 0j
+        shrunk_gain = 0j
         free_gain = 0.0
         for i in range(len(weights)):
             power += eigenvalues[i] * squared(weights[i])
-        stiffness = trust * max(power, 1e-30)
+        load = trust * max(power, 1e-30)
         for i in range(len(weights)):
-            give = 1 / (max(eigenvalues[i], 0.0) + stiffness)
-            weights[i] = prior[i] * (stiffness * give)
-            free[i] = wanted[i] * give
-            pulled_gain += wanted[i].conjugate() * weights[i]
-            free_gain += squared(wanted[i]) * give
+            inverse = 1 / (max(eigenvalues[i], 0.0) + load)
+            weights[i] = prior[i] * (load * inverse)
+            free[i] = wanted[i] * inverse
+            shrunk_gain += wanted[i].conjugate() * weights[i]
+            free_gain += squared(wanted[i]) * inverse
         for i in range(len(weights)):
-            weights[i] += free[i] * (1 - pulled_gain) * (1 / free_gain)
+            weights[i] += free[i] * (1 - shrunk_gain) * (1 / free_gain)
     return weights
 
 

@@ -2,7 +2,8 @@
 Homotopy for Sparse Beamforming" (2014).
 
 Each grows the support of x for min ½‖Rx − y‖² + Σ wᵢ|xᵢ|, with R of M × M and y the look vector
-on the working sensors. They take G = R² and p = Ry. docs/adaptive.md lists the corrections.
+on the working sensors. They take G = R², and the residue's correlations p = R(y − Rx), which start
+at Ry. The wᵢ are the penalty weights. docs/adaptive.md lists the corrections.
 """
 
 from collections.abc import Sequence
@@ -36,42 +37,44 @@ def _admit(factor: Array, gram: Array, support: Array, size: int, newcomer: int)
 
 @kernel_part(fastmath=True)
 def _solve(
-    factor: Array, gram: Array, support: Array, size: int, move: Array, effect: Array
+    factor: Array, gram: Array, support: Array, size: int, direction: Array, change: Array
 ) -> None:
-    """Turn `move` into G_SS⁻¹ × move, and set `effect` to G[:, S] times that."""
+    """Turn `direction` into G_SS⁻¹ × direction, and set `change` to G[:, S] times that."""
     for a in range(size):
         for b in range(a):
-            move[a] -= factor[a, b] * move[b]
-        move[a] *= 1 / factor[a, a].real
-    for i in range(len(effect)):
-        effect[i] = 0
+            direction[a] -= factor[a, b] * direction[b]
+        direction[a] *= 1 / factor[a, a].real
+    for i in range(len(change)):
+        change[i] = 0
     for a in range(size - 1, -1, -1):
-        value = move[a] = move[a] * (1 / factor[a, a].real)
+        value = direction[a] = direction[a] * (1 / factor[a, a].real)
         for b in range(a):
-            move[b] -= factor[a, b].conjugate() * value
+            direction[b] -= factor[a, b].conjugate() * value
         row = gram[support[a]]
-        for i in range(len(effect)):
-            effect[i] += row[i].conjugate() * value
+        for i in range(len(change)):
+            change[i] += row[i].conjugate() * value
 
 
 @kernel(fastmath=True)
-def _reweighting(gram: Array, pull: Array, stop: float, stride: float, path: Array) -> int:
+def _reweighting(gram: Array, correlations: Array, stop: float, stride: float, path: Array) -> int:
     """Table 1, corrected. Row k of `path` is x after k iterations; returns their number."""
-    sensors = len(pull)
+    sensors = len(correlations)
     factor = np.empty((sensors, sensors), np.complex128)
     support = np.empty(sensors, np.int64)
-    prices = np.zeros(sensors)
+    penalty_weights = np.zeros(sensors)
     inside = np.zeros(sensors, np.bool_)
-    move = np.empty(sensors, np.complex128)
-    effect = np.empty(sensors, np.complex128)
+    direction = np.empty(sensors, np.complex128)
+    change = np.empty(sensors, np.complex128)
     size = 0
     for done in range(len(path) - 1):
         strongest = highest = total = squares = 0.0
         newcomer = -1
         for i in range(sensors):
-            strongest = max(strongest, squared(pull[i]))
-            highest = max(highest, prices[i])
-            if not inside[i] and (newcomer < 0 or squared(pull[i]) > squared(pull[newcomer])):
+            strongest = max(strongest, squared(correlations[i]))
+            highest = max(highest, penalty_weights[i])
+            if not inside[i] and (
+                newcomer < 0 or squared(correlations[i]) > squared(correlations[newcomer])
+            ):
                 newcomer = i
             path[done + 1, i] = path[done, i]
             total += np.sqrt(squared(path[done, i]))
@@ -83,62 +86,62 @@ def _reweighting(gram: Array, pull: Array, stop: float, stride: float, path: Arr
                 return done
             # The paper sets this weight only after the step, which leaves it stale.
             inside[newcomer] = True
-            prices[newcomer] = np.sqrt(strongest)
+            penalty_weights[newcomer] = np.sqrt(strongest)
             size += 1
         spread = sensors * squares / (total * total) if total > 0 else 0.0  # β
         for a in range(size):
             i = support[a]
             target = TARGET / max(1.0, spread * np.sqrt(squared(path[done, i])))
-            move[a] = pull[i] * (stride * (1 - target / prices[i]))
-            prices[i] += stride * (target - prices[i])
-        _solve(factor, gram, support, size, move, effect)
+            direction[a] = correlations[i] * (stride * (1 - target / penalty_weights[i]))
+            penalty_weights[i] += stride * (target - penalty_weights[i])
+        _solve(factor, gram, support, size, direction, change)
         for a in range(size):
-            path[done + 1, support[a]] += move[a]
+            path[done + 1, support[a]] += direction[a]
         for i in range(sensors):
-            pull[i] -= effect[i]
+            correlations[i] -= change[i]
     return len(path) - 1
 
 
 @kernel(fastmath=True)
-def _plain(gram: Array, pull: Array, stop: float, two_norm: bool, path: Array) -> int:
+def _plain(gram: Array, correlations: Array, stop: float, two_norm: bool, path: Array) -> int:
     """One common weight falls until an outsider's correlation reaches it; that one then joins."""
-    sensors = len(pull)
+    sensors = len(correlations)
     factor = np.empty((sensors, sensors), np.complex128)
     support = np.empty(sensors, np.int64)
     inside = np.zeros(sensors, np.bool_)
-    move = np.empty(sensors, np.complex128)
-    effect = np.empty(sensors, np.complex128)
+    direction = np.empty(sensors, np.complex128)
+    change = np.empty(sensors, np.complex128)
     size = 0
     newcomer = 0
     for i in range(sensors):
-        if squared(pull[i]) > squared(pull[newcomer]):
+        if squared(correlations[i]) > squared(correlations[newcomer]):
             newcomer = i
-    price = np.sqrt(squared(pull[newcomer]))
-    while newcomer >= 0 and price > 0 and _admit(factor, gram, support, size, newcomer):
+    penalty_weight = np.sqrt(squared(correlations[newcomer]))
+    while newcomer >= 0 and penalty_weight > 0 and _admit(factor, gram, support, size, newcomer):
         inside[newcomer] = True
         size += 1
         for a in range(size):
-            move[a] = pull[support[a]] * (1 / price)
-        _solve(factor, gram, support, size, move, effect)
-        step = price
+            direction[a] = correlations[support[a]] * (1 / penalty_weight)
+        _solve(factor, gram, support, size, direction, change)
+        step = penalty_weight
         newcomer = -1
         left = 0.0
-        for i in range(sensors):  # the first root of |pull − step × effect| = price − step
-            linear = (pull[i].conjugate() * effect[i]).real - price
-            constant = squared(pull[i]) - price * price
-            discriminant = linear * linear - (squared(effect[i]) - 1) * constant
+        for i in range(sensors):  # the first root of |pᵢ − step × changeᵢ| = w − step
+            linear = (correlations[i].conjugate() * change[i]).real - penalty_weight
+            constant = squared(correlations[i]) - penalty_weight * penalty_weight
+            discriminant = linear * linear - (squared(change[i]) - 1) * constant
             below = linear - np.sqrt(max(discriminant, 0.0))
             if not inside[i] and below < 0 and constant / below < step:
                 step = max(constant / below, 0.0)
                 newcomer = i
         for i in range(sensors):
             path[size, i] = path[size - 1, i]
-            pull[i] = pull[i] - step * effect[i]
-            left += squared(pull[i])
+            correlations[i] = correlations[i] - step * change[i]
+            left += squared(correlations[i])
         for a in range(size):
-            path[size, support[a]] += step * move[a]
-        price -= step
-        if (np.sqrt(left) if two_norm else price) < stop:
+            path[size, support[a]] += step * direction[a]
+        penalty_weight -= step
+        if (np.sqrt(left) if two_norm else penalty_weight) < stop:
             break
     return size
 

@@ -20,13 +20,13 @@ def rls(covariance: Array, look: Array) -> Array:
 def sparse_rls(covariance: Array, look: Array, sparsity: float) -> Array:
     """ℓ1-RLS: coordinate descent on ½ xᴴRx − Re(yᴴx) + λ‖x‖₁."""
     weights = np.zeros(len(look), np.complex128)
-    pull = look.copy()
+    residual = look.copy()
     for _ in range(SWEEPS):
         for i in range(len(look)):
             own = max(covariance[i, i].real, 1e-100)
-            change = shrink(pull[i] + own * weights[i], sparsity) * (1 / own) - weights[i]
+            change = shrink(residual[i] + own * weights[i], sparsity) * (1 / own) - weights[i]
             if change != 0:
                 weights[i] += change
                 for j in range(len(look)):
-                    pull[j] -= covariance[i, j].conjugate() * change
+                    residual[j] -= covariance[i, j].conjugate() * change
     return weights

@@ -38,7 +38,7 @@ class Choice(NamedTuple):
             self.base + np.vdot(self.look[subset], np.linalg.solve(block, self.look[subset])).real
         )
 
-    def plain_roof(self, count: int) -> float:
+    def plain_bound(self, count: int) -> float:
         """No subset beats the whole array, or its loudest sensors in the least noise."""
         loudest = np.sort(np.abs(self.look) ** 2)[-count:].sum()
         in_least_noise = self.base + loudest / max(self.least_eigenvalue, TINY)
@@ -46,19 +46,19 @@ class Choice(NamedTuple):
 
 
 class Proof:
-    """The best subset met, and a roof that no subset's value is above."""
+    """The best subset met, and an upper bound on every subset's value."""
 
     def __init__(self, choice: Choice, subset: Array) -> None:
         self.choice = choice
         self.subset = np.sort(subset)
         self.value = choice.value(self.subset)
-        self.roof = choice.plain_roof(len(subset))
+        self.upper_bound = choice.plain_bound(len(subset))
         self.nodes = 0
         self._record = [(0, self.gap_db)]
 
     @property
     def gap_db(self) -> float:
-        return max(float(power_db(self.roof / max(self.value, TINY))), 0.0)
+        return max(float(power_db(self.upper_bound / max(self.value, TINY))), 0.0)
 
     @property
     def history(self) -> dict[str, Array]:
@@ -73,8 +73,8 @@ class Proof:
             self.value = value
             self._record.append((self.nodes, self.gap_db))
 
-    def lower_roof(self, roof: float) -> None:
-        self.roof = min(self.roof, roof)
+    def tighten(self, upper_bound: float) -> None:
+        self.upper_bound = min(self.upper_bound, upper_bound)
         self._record.append((self.nodes, self.gap_db))
 
 
@@ -100,7 +100,7 @@ def _best_root(choice: Choice, count: int, fit: bool) -> Generator[None, None, R
 
 
 def descend(proof: Proof, gap_db: float, budget: int, *, fit: bool = True) -> Iterator[None]:
-    """Lower the roof, a slice of work at a time, until `gap_db` is proven or the budget ends."""
+    """Tighten the bound, a slice of work at a time, until `gap_db` is proven or the budget ends."""
     choice = proof.choice
     size = len(choice.look)
     count = len(proof.subset)
@@ -113,22 +113,22 @@ def descend(proof: Proof, gap_db: float, budget: int, *, fit: bool = True) -> It
         ratio = float(power(0.99 * rung_db))  # so that rounding leaves the gap under the rung
         stack = new_stack(root, count, choice.base)
         top = 0
-        roof = 0.0
+        upper_bound = 0.0
         while top >= 0:
             members = np.zeros(size, bool)
             top, dropped, work, nodes = explore(
                 stack, top, proof.value, members, ratio, min(WORK_A_SLICE, budget)
             )
-            roof = max(roof, dropped)
+            upper_bound = max(upper_bound, dropped)
             budget -= work
             proof.nodes += nodes
             if members.any():
                 proof.offer(np.flatnonzero(members))
             if top == TOO_DEEP or (top >= 0 and budget <= 0):
-                proof.lower_roof(np.inf)  # the record shows the work that closed nothing
+                proof.tighten(np.inf)  # the record shows the work that closed nothing
                 return
             if top < 0:
-                proof.lower_roof(roof)
+                proof.tighten(upper_bound)
             yield None
 
 

@@ -98,7 +98,7 @@ def search(candidates: Candidates, count: int, seed: int, *, prove: bool = True)
     if exact:
         yield from descend(proof, EXACT_DB, WORK_A_STEP, fit=False)
         proof.offer((yield from best_subset(choice.covariance, choice.look, wanted)))
-        proof.lower_roof(proof.value)
+        proof.tighten(proof.value)
     yield _proven(candidates, proof, history)
 
 

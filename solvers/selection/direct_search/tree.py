@@ -165,9 +165,9 @@ def _tightened(
         value = stack.values[node]
         if slopes[up] <= slopes[down] or bound - value < 2 * (value - limit):
             return bound, sweeps
-        bend = slopes[up] * couplings[up, up].real + slopes[down] * couplings[down, down].real
-        bend -= 2 * (residuals[up].conjugate() * couplings[up, down] * residuals[down]).real
-        step = (slopes[up] - slopes[down]) / max(2 * bend, 1e-300)
+        curvature = slopes[up] * couplings[up, up].real + slopes[down] * couplings[down, down].real
+        curvature -= 2 * (residuals[up].conjugate() * couplings[up, down] * residuals[down]).real
+        step = (slopes[up] - slopes[down]) / max(2 * curvature, 1e-300)
         step = min(step, 1 - shares[up], shares[down])
         step = min(step, 0.5 / max(couplings[down, down].real, 1e-300))
         _shift(stack, node, up, step, row)
@@ -233,7 +233,7 @@ def explore(
     slopes = np.empty(size)
     order = np.empty(size, np.int64)
     row = np.empty(size, np.complex128)
-    roof = 0.0
+    upper_bound = 0.0
     work = nodes = 0
     while top >= 0 and work < budget:
         nodes += 1
@@ -245,21 +245,21 @@ def explore(
                 best = stack.values[top]
                 for sensor in range(size):
                     members[sensor] = stack.chosen[top, sensor]
-            roof = max(roof, stack.values[top])
+            upper_bound = max(upper_bound, stack.values[top])
             top -= 1
             continue
         bound, sweeps = _tightened(stack, top, best * ratio, slopes, order, row)
         work += sweeps * (2 * free * free + 400)
         if bound <= best * ratio:
-            roof = max(roof, bound)
+            upper_bound = max(upper_bound, bound)
             top -= 1
             continue
-        roof = max(roof, _settle(stack, top, bound, best * ratio, slopes, order, row))
+        upper_bound = max(upper_bound, _settle(stack, top, bound, best * ratio, slopes, order, row))
         work += (free - stack.free[top]) * free * free
         if stack.free[top] == free:
             if top + 1 == len(stack.values):
-                return TOO_DEEP, roof, work, nodes
+                return TOO_DEEP, upper_bound, work, nodes
             _branch(stack, top, slopes, row)
             work += 4 * free * free
             top += 1
-    return top, roof, work, nodes
+    return top, upper_bound, work, nodes

@@ -24,25 +24,25 @@ def _relaxed_model(covariance: Array, look: Array, is_variant: bool) -> tuple[An
     import cvxpy as cp
 
     lifted = cp.Variable(covariance.shape, hermitian=True)
-    prices = cp.Parameter(covariance.shape, "prices", nonneg=True)
+    penalty_weights = cp.Parameter(covariance.shape, "penalty_weights", nonneg=True)
     limits = [lifted >> 0, cp.real(look.conj() @ lifted @ look) >= 1]
     if is_variant:
         moduli = cp.Variable(covariance.shape, symmetric=True)
         limits.append(moduli >= cp.abs(lifted))
     else:
         moduli = cp.abs(lifted)
-    cost = cp.real(cp.trace(covariance @ lifted)) + cp.sum(cp.multiply(prices, moduli))
+    cost = cp.real(cp.trace(covariance @ lifted)) + cp.sum(cp.multiply(penalty_weights, moduli))
     return cp.Problem(cp.Minimize(cost), limits), lifted
 
 
 def _relaxed_round(
     candidates: Candidates, sparsity: float, last: Array | None, *, is_variant: bool
 ) -> Solving:
-    prices = sparsity * ~np.outer(candidates.forced, candidates.forced)
+    penalty_weights = sparsity * ~np.outer(candidates.forced, candidates.forced)
     if last is not None:
-        prices = prices / (np.abs(last) + REWEIGHT_FLOOR)
+        penalty_weights = penalty_weights / (np.abs(last) + REWEIGHT_FLOOR)
     data = candidates.covariance, candidates.look, is_variant
-    return solve_convex(_relaxed_model, *data, parameters={"prices": prices})
+    return solve_convex(_relaxed_model, *data, parameters={"penalty_weights": penalty_weights})
 
 
 def _successive_model(covariance: Array, look: Array) -> tuple[Any, Any]:
@@ -50,10 +50,10 @@ def _successive_model(covariance: Array, look: Array) -> tuple[Any, Any]:
     import cvxpy as cp
 
     weights = cp.Variable(len(look), complex=True)
-    prices = cp.Parameter(len(look), "prices", nonneg=True)
+    penalty_weights = cp.Parameter(len(look), "penalty_weights", nonneg=True)
     least_gain = cp.Parameter(name="least_gain", nonneg=True)  # real, as the start's gain is
     root = np.linalg.cholesky(covariance).conj().T
-    cost = cp.sum_squares(root @ weights) + prices @ cp.abs(weights)
+    cost = cp.sum_squares(root @ weights) + penalty_weights @ cp.abs(weights)
     return cp.Problem(cp.Minimize(cost), [cp.real(look.conj() @ weights) >= least_gain]), weights
 
 
@@ -62,7 +62,7 @@ def _successive_round(candidates: Candidates, sparsity: float, last: Array | Non
         last = mvdr(candidates.covariance, candidates.look)
     gain = abs(np.vdot(candidates.look, last))
     parameters = {
-        "prices": sparsity * ~candidates.forced / (np.abs(last) + REWEIGHT_FLOOR),
+        "penalty_weights": sparsity * ~candidates.forced / (np.abs(last) + REWEIGHT_FLOOR),
         "least_gain": (1 + gain**2) / (2 * gain),
     }
     return solve_convex(

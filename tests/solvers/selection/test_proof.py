@@ -41,7 +41,7 @@ def test_no_subset_is_above_the_roof_whenever_the_search_stops(seed, gap_db, bud
     )
     list(descend(proof, gap_db, int(budget)))
     best = best_value(covariance, look, itertools.combinations(range(size), count))
-    assert proof.value * (1 - 1e-7) <= best <= proof.roof * (1 + 1e-7)
+    assert proof.value * (1 - 1e-7) <= best <= proof.upper_bound * (1 + 1e-7)
     assert budget < 1e9 or proof.gap_db <= gap_db
 
 
