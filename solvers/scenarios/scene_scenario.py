@@ -9,7 +9,15 @@ import numpy as np
 from solvers.beams.peaks.side_lobes import Lobe, unsearched_warnings
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design
-from solvers.geometry import angles_deg, directions, is_thin, plane_axes, principal_axes
+from solvers.geometry import (
+    FLAT_WL,
+    angles_deg,
+    directions,
+    is_thin,
+    plane_axes,
+    principal_axes,
+    steering,
+)
 from solvers.scenarios.array_scenario import AZIMUTH, ArrayScenario, interferer_elevations_input
 from solvers.scenarios.inputs import declare, quantity
 from solvers.scenarios.mask_inputs import aim_near
@@ -104,6 +112,9 @@ class SceneScenario(ArrayScenario[Problem]):
 
     def ignored(self) -> set[str]:
         unused = super().ignored()
+        is_cut_turned = not (self.on_line() or self.pattern_view.startswith("map_"))
+        if abs(self.elevation_deg) == 90 and not is_cut_turned:
+            unused.add("look_deg")
         if not self.simulated:
             return unused | SCENE_INPUTS
         if not self.echo:
@@ -120,6 +131,25 @@ class SceneScenario(ArrayScenario[Problem]):
     def towards(self) -> Array:
         """The look direction, as a unit vector."""
         return directions(self.look_deg, self.elevation_deg)
+
+    def source_angles_deg(self) -> tuple[float, float]:
+        """The wanted source's azimuth and elevation: the pointing error off the look direction.
+
+        It moves along a great circle, towards a larger azimuth; from the zenith, towards +x. An
+        array that has no width that way, such as a mast, gets the error in elevation.
+        """
+        if not self.pointing_error_deg:
+            return self.look_deg, self.elevation_deg
+        azimuth_deg = self.look_deg if abs(self.elevation_deg) < 90 else 0
+        sideways = directions(azimuth_deg + 90)
+        upwards = directions(azimuth_deg, self.elevation_deg + 90)
+        width_wl, height_wl = np.ptp(self.layout_wl() @ np.c_[sideways, upwards], axis=0)
+        is_mast = width_wl <= 0.02 * height_wl and height_wl > FLAT_WL
+        if not (is_mast or self.elevation_deg):
+            return self.look_deg + self.pointing_error_deg, 0.0
+        error = np.radians(self.pointing_error_deg)
+        tangent = upwards if is_mast else sideways
+        return angles_deg(np.cos(error) * self.towards() + np.sin(error) * tangent)
 
     def is_panel(self) -> bool:
         """A lattice, or a loaded array that is flat and no line. A built-in ring looks sideways."""
@@ -156,6 +186,22 @@ class SceneScenario(ArrayScenario[Problem]):
         count = len(self.interferers_deg)
         return (self.interferer_elevations_deg + (self.elevation_deg,) * count)[:count]
 
+    def added_interferer(self) -> dict[str, Any]:
+        """The inputs with one more interferer, outside the main lobe if the array has room."""
+        limit_deg = 90 if self.on_line() else 180
+        scattered_deg = np.round(limit_deg * (np.arange(5, 22) * 7 % 17 / 8.5 - 1), 2)
+        azimuths_deg = scattered_deg[~np.isin(scattered_deg, self.interferers_deg)]
+        highest_deg = 90 - INTERFERERS_OFF_BORESIGHT_DEG  # at the zenith, all azimuths are one
+        elevation_deg = float(np.clip(self.elevation_deg, -highest_deg, highest_deg))
+        positions_wl = self.layout_wl()
+        look = steering(positions_wl, self.look_deg, self.elevation_deg)
+        gains = np.abs(steering(positions_wl, azimuths_deg, elevation_deg) @ look.conj())
+        azimuth_deg = azimuths_deg[np.maximum(gains, len(look) / 2).argmin()]
+        changes = self.edited("interferers_deg", [*self.interferers_deg, float(azimuth_deg)])
+        if elevation_deg != self.elevation_deg:
+            changes["interferer_elevations_deg"] = (*self.interferer_elevations(), elevation_deg)
+        return changes
+
     def edited(self, name: str, value: Any) -> dict[str, Any]:
         changes = super().edited(name, value)
         if name == "interferers_deg" and self.interferer_elevations_deg:
@@ -175,9 +221,10 @@ class SceneScenario(ArrayScenario[Problem]):
         errors = sensor_errors(
             len(positions_wl), self.phase_error_deg, self.gain_error_db, self.seed
         )
+        source_deg, source_elevation_deg = self.source_angles_deg()
         return Scene(
             positions_wl,
-            self.look_deg + self.pointing_error_deg,
+            source_deg,
             self.snr_db,
             self.interferers_deg,
             self.inr_db,
@@ -188,6 +235,7 @@ class SceneScenario(ArrayScenario[Problem]):
             echo=self.echo,
             echo_deg=self.echo_deg,
             spread_deg=self.spread_deg,
+            source_elevation_deg=source_elevation_deg,
         )
 
     def guard_remedies(self, nearest_null: Array) -> list[Remedy]:

@@ -15,7 +15,7 @@ from solvers.geometry import angle_between, angles_deg
 from solvers.signals.calibration import Calibration, calibrate
 from solvers.signals.fitting import fit_of, powers_of, row_powers
 from solvers.signals.flanks import Parts, completed, flanks_of, unmixing_of
-from solvers.signals.sky import Sky
+from solvers.signals.sky import MOST_GUARD_DEG, Sky
 from solvers.signals.subspace import Subspace, subspace_of
 
 FEWEST_SENSORS = 4
@@ -220,7 +220,10 @@ def _nearest(sky: Sky, points: Array) -> Array:
     beamwidths = manifold.beamwidths(points - manifold.axes @ sky.look)
     if not (beamwidths < NEAR_BEAMWIDTHS).any():
         return np.full(3, np.nan)
-    return manifold.towards(points[[beamwidths.argmin()]], manifold.sides_of(sky.look))[0]
+    towards = manifold.towards(points[[beamwidths.argmin()]], manifold.sides_of(sky.look))[0]
+    # A small array's two beamwidths go right round it, but nobody mispoints that far.
+    is_near = np.degrees(angle_between(towards, sky.look)) <= MOST_GUARD_DEG
+    return towards if is_near else np.full(3, np.nan)
 
 
 def null_warnings(nearest_null: Array, look: Array) -> tuple[str, ...]:

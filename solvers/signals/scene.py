@@ -52,12 +52,13 @@ class Scene:
     interferers_deg: tuple[float, ...]
     inr_db: float
     elevation_deg: float = 0.0
-    interferer_elevations_deg: tuple[float, ...] = ()  # any left out are at the source's
+    interferer_elevations_deg: tuple[float, ...] = ()  # any left out are at `elevation_deg`
     element: Element | None = None
     gains: Array | None = None  # the sensors' errors
     echo: float = 0.0  # the amplitude of the wanted signal's second path, over the first's
     echo_deg: float = 0.0
     spread_deg: float = 0.0  # each interferer fills this much azimuth on either side
+    source_elevation_deg: float | None = None  # where it differs from `elevation_deg`
 
     @property
     def elevations_deg(self) -> Array:
@@ -82,7 +83,9 @@ class Scene:
     @cached_property
     def arrivals(self) -> Array:
         """Steering vectors times amplitudes: one row a signal, the wanted one first."""
-        direct, echoed = self.response([self.source_deg, self.echo_deg], self.elevation_deg)
+        own_deg = self.source_elevation_deg
+        elevations_deg = [self.elevation_deg if own_deg is None else own_deg, self.elevation_deg]
+        direct, echoed = self.response([self.source_deg, self.echo_deg], elevations_deg)
         wanted = amplitude(self.snr_db) * (direct + self.echo * echoed)
         return np.vstack([wanted, self.interferer_arrivals(np.array(self.interferers_deg))])
 

@@ -14,6 +14,11 @@ class SceneControls(ArrayControls[AnySceneScenario]):
         ranges = super().slider_ranges()
         return {**ranges, "echo_deg": ranges["look_deg"]}
 
+    def row_added(self, name: str) -> Changes:
+        if name in ("interferers_deg", "interferer_elevations_deg"):
+            return self.scenario.added_interferer()
+        return super().row_added(name)
+
     def double_clicked(self, x: float, y: float) -> Changes:
         if not self.scenario.simulated:
             return {}

@@ -63,7 +63,7 @@ def _hidden_sources(scenario: SceneScenario, moved_deg: ArrayLike) -> list[Trace
     """What the scene holds beyond the look direction and the interferers' own angles."""
     marks = []
     if scenario.pointing_error_deg:
-        source_deg = scenario.look_deg + scenario.pointing_error_deg
+        source_deg = scenario.source_angles_deg()[0]
         marks.append(trace("rules", LIMIT, "True source", source_deg))
     if scenario.echo:
         marks.append(trace("rules", LIMIT, "Echo", scenario.echo_deg))
