@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.adaptive.mvdr.calibrated import calibration_warnings
-from solvers.adaptive.mvdr.rebuilt import fallback_warnings
+from solvers.adaptive.checkpoint import Beamformer, Options
+from solvers.adaptive.mvdr.calibrated import CALIBRATED, calibration_warnings
+from solvers.adaptive.mvdr.loading import LOADED, ROBUST_CAPON
+from solvers.adaptive.mvdr.rebuilt import REBUILT, fallback_warnings
+from solvers.adaptive.paper.homotopy import HOMOTOPY
+from solvers.adaptive.paper.rls import DELAY_AND_SUM, REDUCED_RANK_RLS, RLS, SPARSE_RLS
 from solvers.adaptive.recursion import checked_snapshots
 from solvers.adaptive.stream import Stream
-from solvers.adaptive.tracker import Options, follow
+from solvers.adaptive.tracker import follow
 from solvers.beams.metrics import white_noise_gain_db
 from solvers.beams.peaks.side_lobes import peak_lobe, unsearched_warnings
 from solvers.core.checks import InputError, finite_array, number, one_of, positive, whole_number
@@ -21,18 +26,26 @@ from solvers.scenarios.scenario import Method
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 
 MOST_SENSORS = 1024
+
+
+def _method(label: str, beamformer: Beamformer, *uses: str) -> Method:
+    if not beamformer.is_scale_free:
+        uses += ("detection",)
+    return Method(label, uses, steps=partial(follow, beamformer))
+
+
 METHODS = {
-    "carh": Method("C-ARH", ("stop_ratio", "stride", "detection")),
-    "mc_carh": Method("MC-C-ARH", ("stop_ratio", "candidates", "detection")),
-    "ch": Method("Complex homotopy (CH)", ("ch_limit", "ch_residue", "detection")),
-    "rls": Method("RLS", ("detection",)),
-    "l1_rls": Method("ℓ1-RLS", ("sparsity", "detection")),
-    "rr_rls": Method("Reduced-rank RLS", ("detection",)),
-    "delay_and_sum": Method("Delay-and-sum", ("detection",)),
-    "loaded": Method("Loaded MVDR"),
-    "robust_capon": Method("Robust Capon"),
-    "rebuilt": Method("Rebuilt MVDR"),
-    "calibrated": Method("Self-calibrating MVDR", ("guard_deg",)),
+    "carh": _method("C-ARH", HOMOTOPY, "stop_ratio", "stride"),
+    "mc_carh": _method("MC-C-ARH", HOMOTOPY, "stop_ratio", "candidates"),
+    "ch": _method("Complex homotopy (CH)", HOMOTOPY, "ch_limit", "ch_residue"),
+    "rls": _method("RLS", RLS),
+    "l1_rls": _method("ℓ1-RLS", SPARSE_RLS, "sparsity"),
+    "rr_rls": _method("Reduced-rank RLS", REDUCED_RANK_RLS),
+    "delay_and_sum": _method("Delay-and-sum", DELAY_AND_SUM),
+    "loaded": _method("Loaded MVDR", LOADED),
+    "robust_capon": _method("Robust Capon", ROBUST_CAPON),
+    "rebuilt": _method("Rebuilt MVDR", REBUILT),
+    "calibrated": _method("Self-calibrating MVDR", CALIBRATED, "guard_deg"),
 }
 
 
@@ -76,12 +89,11 @@ def row_warnings(design: Design, row: int, stream: Stream) -> tuple[str, ...]:
 
 def checked_options(
     method: str,
+    every: int,
     stop_ratio: float,
     strides: Sequence[float],
     ch_limit: float,
     sparsity: float,
-    two_norm: bool = False,
-    continuous: bool = False,
 ) -> Options:
     if number("The stop level λ = τ/ζ", stop_ratio) <= 1:
         raise InputError(
@@ -93,12 +105,11 @@ def checked_options(
         raise InputError("Give at least one candidate stride δ̃, each above 0 and at most 1.")
     return Options(
         method,
+        whole_number("every", every, 1),
         float(stop_ratio),
         steps.tolist(),
         positive("ch_limit", ch_limit),
-        bool(two_norm),
         number("sparsity", sparsity, 0, 0.999),
-        continuous,
     )
 
 
@@ -164,7 +175,7 @@ def track(
     method = one_of("method", "calibrated" if method is None else method, METHODS)
     if strides is None:
         strides = (0.4, 0.8, 1.0) if method == "mc_carh" else (1.0,)
-    options = checked_options(method, stop_ratio, strides, ch_limit, sparsity)
+    options = checked_options(method, every, stop_ratio, strides, ch_limit, sparsity)
     stream = checked_stream(
         snapshots,
         positions_wl,
@@ -176,7 +187,7 @@ def track(
         guard_deg=guard_deg,
         element=element,
     )
-    design = finish(follow(stream, options, int(every)))
+    design = finish(METHODS[method].steps(stream, options))
     lobe = peak_lobe(design.weights[-1], stream.positions_wl, stream.towards, element=element)
     metrics = {
         "sensors": len(design.active),

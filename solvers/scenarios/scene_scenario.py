@@ -1,8 +1,9 @@
 """What the two MVDR problems share: a simulated scene, which measured data can replace."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from solvers.geometry import (
 from solvers.scenarios.array_scenario import AZIMUTH, ArrayScenario, interferer_elevations_input
 from solvers.scenarios.inputs import declare, quantity
 from solvers.scenarios.mask_inputs import aim_near
-from solvers.scenarios.scenario import Problem, Remedy
+from solvers.scenarios.scenario import Changes, EditRule, Problem, Remedy
 from solvers.scenarios.studies import Variable
 from solvers.signals.scene import Scene, sensor_errors
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
@@ -45,8 +46,33 @@ LAYOUT_INPUTS = ("elements", "rows", "geometry", "positions_m")  # they set the 
 OUTPUT_SINR = Variable("Output SINR (dB)")
 
 
+def _layout(old: "SceneScenario", new: "SceneScenario") -> Changes:
+    """A panel's aim, or the way back to the horizon."""
+    if new.is_panel():
+        is_loaded = "uploaded" in (old.geometry, new.geometry) and old.differences(new)
+        return new.aimed_at_boresight() if is_loaded or not old.is_panel() else {}
+    if not old.is_panel():
+        return {}
+    return {name: old.inputs()[name].default for name in old.aimed_at_boresight()}
+
+
+def _interferers(old: "SceneScenario", new: "SceneScenario") -> Changes:
+    """When one is removed, the rest keep their elevations."""
+    if not old.interferer_elevations_deg or len(new.interferers_deg) >= len(old.interferers_deg):
+        return {}
+    known = dict(zip(old.interferers_deg, old.interferer_elevations(), strict=True))
+    kept = (known.get(azimuth, old.elevation_deg) for azimuth in new.interferers_deg)
+    return {"interferer_elevations_deg": tuple(kept)}
+
+
 class SceneScenario(ArrayScenario[Problem]):
     """Subclasses declare these inputs, with their own defaults."""
+
+    edit_rules: ClassVar[Mapping[str, EditRule]] = {
+        "geometry": _layout,
+        "positions_m": _layout,
+        "interferers_deg": _interferers,
+    }
 
     look_deg: float
     interferers_deg: tuple[float, ...]
@@ -158,7 +184,7 @@ class SceneScenario(ArrayScenario[Problem]):
         length, width, _ = principal_axes(self.layout_wl())[1]
         return bool(width > 0.02 * length) and is_thin(self.layout_wl())
 
-    def aimed_at_boresight(self) -> dict[str, Any]:
+    def aimed_at_boresight(self) -> Changes:
         """The inputs of a beam at a panel's boresight, with the interferers in a ring around it."""
         facing = self.boresight()
         count = len(self.interferers_deg)
@@ -172,21 +198,12 @@ class SceneScenario(ArrayScenario[Problem]):
             "pattern_view": "map_recommended",
         }
 
-    def _aim_for(self, changed: "SceneScenario[Problem]", is_new: bool) -> dict[str, Any]:
-        """What follows from another layout: a panel's aim, or the way back to the horizon."""
-        if changed.is_panel():
-            return changed.aimed_at_boresight() if is_new or not self.is_panel() else {}
-        if not self.is_panel():
-            return {}
-        names = self.aimed_at_boresight()
-        return {name: self.inputs()[name].default for name in names}
-
     def interferer_elevations(self) -> tuple[float, ...]:
         """One for each interferer. Those that were never set lie at the look's elevation."""
         count = len(self.interferers_deg)
         return (self.interferer_elevations_deg + (self.elevation_deg,) * count)[:count]
 
-    def added_interferer(self) -> dict[str, Any]:
+    def added_interferer(self) -> Changes:
         """The inputs with one more interferer, outside the main lobe if the array has room."""
         limit_deg = 90 if self.on_line() else 180
         scattered_deg = np.round(limit_deg * (np.arange(5, 22) * 7 % 17 / 8.5 - 1), 2)
@@ -200,21 +217,6 @@ class SceneScenario(ArrayScenario[Problem]):
         changes = self.edited("interferers_deg", [*self.interferers_deg, float(azimuth_deg)])
         if elevation_deg != self.elevation_deg:
             changes["interferer_elevations_deg"] = (*self.interferer_elevations(), elevation_deg)
-        return changes
-
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name == "interferers_deg" and self.interferer_elevations_deg:
-            azimuths = changes[name]
-            if len(azimuths) < len(self.interferers_deg):  # the rest keep their elevations
-                known = dict(zip(self.interferers_deg, self.interferer_elevations(), strict=True))
-                kept = (known.get(azimuth, self.elevation_deg) for azimuth in azimuths)
-                changes["interferer_elevations_deg"] = tuple(kept)
-        if name in ("geometry", "positions_m"):
-            changed = self.copy(**changes)
-            is_loaded = "uploaded" in (self.geometry, changed.geometry)
-            is_new = is_loaded and bool(self.differences(changed))
-            changes |= self._aim_for(changed, is_new)
         return changes
 
     def scene(self, positions_wl: Array) -> Scene:

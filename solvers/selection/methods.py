@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -9,66 +10,44 @@ from numpy.typing import ArrayLike
 
 from solvers.beams.peaks.side_lobes import peak_lobe
 from solvers.core.checks import InputError, number, one_of, positive, whole_number
-from solvers.core.design import Design, Steps, finish
+from solvers.core.design import Design, finish
 from solvers.scenarios.scenario import Method
-from solvers.selection.baselines.layouts import LAYOUTS, fixed_layout
+from solvers.selection.baselines.layouts import fixed_layout
 from solvers.selection.direct_search.search import search, search_on
 from solvers.selection.direction import Direction, checked_positions, direction_of
 from solvers.selection.paper.admm import STARTS, admm
-from solvers.selection.paper.convex import MOST_SENSORS, convex_baseline
-from solvers.selection.problem import Candidates, checked_covariance, prepare
+from solvers.selection.paper.convex import NAMES, convex_baseline
+from solvers.selection.problem import Options, checked_covariance, prepare
 from solvers.selection.signal_free import STRONG_SIGNAL_WARNING, risks_cancelling, without_signal
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 
 ADMM_METHODS = ("admm", "admm_plain")
 _ADMM_INPUTS = ("mode", "sparsity", "penalty", "start")
+
+
+def _convex(method: str) -> Method:
+    return Method(NAMES[method], slow=True, steps=partial(convex_baseline, method=method))
+
+
+def _layout(label: str, layout: str) -> Method:
+    return Method(label, steps=partial(fixed_layout, layout=layout))
+
+
 METHODS = {
-    "admm": Method("Re-weighted ADMM", _ADMM_INPUTS),
-    "admm_plain": Method("Plain ℓ1 ADMM", _ADMM_INPUTS),
-    "search": Method("Direct search"),
-    "swap": Method("Swap search alone"),
-    "sdr": Method("SDR", slow=True),
-    "sdr_v": Method("SDR-V", slow=True),
-    "sca": Method("SCA", slow=True),
-    "whole": Method("Whole array"),
-    "compact": Method("Compact layout"),
-    "sparse": Method("Sparse layout"),
-    "nested": Method("Nested layout"),
-    "coprime": Method("Coprime layout"),
-    "random": Method("Random layout"),
+    "admm": Method("Re-weighted ADMM", _ADMM_INPUTS, steps=partial(admm, reweight=True)),
+    "admm_plain": Method("Plain ℓ1 ADMM", _ADMM_INPUTS, steps=partial(admm, reweight=False)),
+    "search": Method("Direct search", steps=search),
+    "swap": Method("Swap search alone", steps=partial(search, prove=False)),
+    "sdr": _convex("sdr"),
+    "sdr_v": _convex("sdr_v"),
+    "sca": _convex("sca"),
+    "whole": _layout("Whole array", "whole"),
+    "compact": _layout("Compact layout", "compact"),
+    "sparse": _layout("Sparse layout", "sparse"),
+    "nested": _layout("Nested layout", "nested"),
+    "coprime": _layout("Coprime layout", "coprime"),
+    "random": _layout("Random layout", "random"),
 }
-
-
-def select_steps(
-    candidates: Candidates,
-    count: int | None,
-    method: str,
-    seed: int,
-    sparsity: float,
-    penalty: float,
-    start: str,
-) -> Steps:
-    if count is None and method not in ADMM_METHODS:
-        raise InputError(
-            f"The method '{method}' needs a sensor count; only ADMM runs from λ alone."
-        )
-    wanted = len(candidates) if count is None else candidates.checked_count(count)
-    if method in ADMM_METHODS:
-        yield from admm(
-            candidates,
-            None if count is None else wanted,
-            seed,
-            reweight=method == "admm",
-            sparsity=sparsity,
-            penalty=penalty,
-            start=start,
-        )
-    elif method in MOST_SENSORS:
-        yield from convex_baseline(candidates, wanted, method)
-    elif method in LAYOUTS:
-        yield fixed_layout(candidates, wanted, seed, method)
-    else:
-        yield from search(candidates, wanted, seed, prove=method == "search")
 
 
 def select(
@@ -150,16 +129,14 @@ def select(
     elif risks_cancelling(candidates):
         advice = f"{STRONG_SIGNAL_WARNING} Give positions_wl and snapshots to take it out."
         candidates = replace(candidates, warnings=(*candidates.warnings, advice))
-    steps = select_steps(
-        candidates,
+    options = Options(
         count,
-        method,
         seed,
         number("sparsity", sparsity, 0),
         positive("penalty", penalty),
         one_of("start", start, STARTS),
     )
-    design = finish(steps)
+    design = finish(METHODS[method].steps(candidates, options))
     if gap_db is not None:
         design = finish(chain([design], search_on(candidates, design, seed, gap_db)))
     if gains is not None:

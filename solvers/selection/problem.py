@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from solvers.beams.metrics import power_db, white_noise_gain_db
 from solvers.core.checks import Array, InputError, finite_array, forced_flags, listed, whole_number
 from solvers.core.design import Design, Status
-from solvers.signals.scene import mvdr, output_power
+from solvers.signals.scene import Scene, mvdr, output_power
 
 DEAD_SHARE = 1e-4  # of the median power: 40 dB down, where no working receiver is
 ROUNDING = 1e-5  # asymmetry, or a negative eigenvalue, that saved digits can explain
@@ -139,6 +139,23 @@ class Candidates:
             iterates or {},
             objective=self.objective,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """What a method is told beside its candidates."""
+
+    count: int | None  # None lets ADMM keep the sensors that λ leaves
+    seed: int = 0
+    sparsity: float = 0.1  # ADMM's λ, ρ and start
+    penalty: float = 1e3
+    start: str = "random"
+    scene: Scene | None = None  # for an oracle alone
+
+    def count_among(self, candidates: Candidates) -> int:
+        if self.count is None:
+            raise InputError("This method needs a sensor count; only ADMM runs from λ alone.")
+        return candidates.checked_count(self.count)
 
 
 def _checked_look(steering: ArrayLike, size: int) -> Array:

@@ -6,10 +6,10 @@ from dashboard.pages.scenes.plots import pattern_plot
 from dashboard.plots.elements import Flag, element_map
 from dashboard.plots.gains import gains_plot
 from dashboard.plots.model import LIMIT, Axis, Plot, Trace, round_limits, trace
+from solvers.adaptive.paper.homotopy import HOMOTOPIES
 from solvers.adaptive.scenario.metrics import at_row
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.adaptive.scenario.setting import Setting
-from solvers.adaptive.tracker import HOMOTOPIES
 from solvers.beams.metrics import TINY
 from solvers.core.checks import Array
 from solvers.scenarios.scenario import PAPER, RECOMMENDED

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Record, Solution
 from solvers.adaptive.mvdr.loading import cautious_mvdr
 from solvers.core.checks import Array
 from solvers.core.design import Design
@@ -111,3 +112,28 @@ def _corrected(found: Rebuild) -> Array:
         ).T
         weights = prior + step - free * (np.vdot(wanted, step) / np.vdot(wanted, free))
     return eigenvectors @ weights
+
+
+def _solve(point: Checkpoint, options: Options) -> Solution:
+    found = calibrated_mvdr(*point.on_live(), point.snapshots, point.stream.sky_of(point.live))
+    record = {
+        "obstacle": found.obstacle or 0,
+        "rebuilt": not found.obstacle,
+        "gains": point.on_array(found.gains, np.nan),
+        "nearest_null": found.nearest_null,
+        "wide_source": found.is_wide,
+    }
+    return Solution(point.on_array(found.weights), record)
+
+
+def _blank(sensors: int) -> Record:
+    return {
+        "obstacle": int(Obstacle.NO_SOURCE),
+        "rebuilt": 0,
+        "gains": np.full(sensors, np.nan, complex),
+        "nearest_null": np.full(3, np.nan),
+        "wide_source": False,
+    }
+
+
+CALIBRATED = Beamformer(_solve, _blank, is_scale_free=True)

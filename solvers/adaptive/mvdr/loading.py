@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
+from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Solution
 from solvers.core.checks import Array
 from solvers.signals.rebuild import raised_to_look
 
@@ -45,3 +46,15 @@ def robust_capon(covariance: Array, look: Array) -> Array:
         return shares @ (1 + eigenvalues / np.exp(log_load)) ** -2 - CAPON_UNCERTAINTY
 
     return eigenvectors @ (parts / (eigenvalues + np.exp(brentq(overshoot, -35, 5))))
+
+
+def _loaded(point: Checkpoint, options: Options) -> Solution:
+    return Solution(point.on_array(loaded_mvdr(*point.on_live(), point.snapshots)))
+
+
+def _robust_capon(point: Checkpoint, options: Options) -> Solution:
+    return Solution(point.on_array(robust_capon(*point.on_live())))
+
+
+LOADED = Beamformer(_loaded, is_scale_free=True)
+ROBUST_CAPON = Beamformer(_robust_capon, is_scale_free=True)

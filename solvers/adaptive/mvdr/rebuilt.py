@@ -14,6 +14,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Record, Solution
 from solvers.adaptive.mvdr.loading import loaded_mvdr
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
@@ -135,3 +136,16 @@ def rebuilt_mvdr(
     turn = eigenvectors.conj()
     found = _corrected(eigenvalues, prior @ turn, wanted @ turn, 1 / (snapshots * variance))
     return eigenvectors @ found, Fallback.NONE
+
+
+def _record(fallback: Fallback) -> Record:
+    return {"fallback": int(fallback), "rebuilt": int(not fallback)}
+
+
+def _solve(point: Checkpoint, options: Options) -> Solution:
+    scan = point.stream.scan_of(point.live)
+    weights, fallback = rebuilt_mvdr(*point.on_live(), point.snapshots, scan)
+    return Solution(point.on_array(weights), _record(fallback))
+
+
+REBUILT = Beamformer(_solve, lambda sensors: _record(Fallback.NO_SOURCE), is_scale_free=True)

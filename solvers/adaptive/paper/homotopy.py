@@ -10,12 +10,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Solution
 from solvers.adaptive.recursion import PAPER_NOISE
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
 from solvers.core.proximal import squared
 
 TARGET = 2 * PAPER_NOISE  # ζ
+HOMOTOPIES = ("carh", "mc_carh", "ch")
 
 
 @kernel_part(fastmath=True)
@@ -174,3 +176,17 @@ def reweighting_homotopy(
         return float(abs(np.vdot(look, path[-1])) / max(float(np.linalg.norm(path[-1])), 1e-300))
 
     return max(paths, key=quietness), sum(len(path) - 1 for path in paths)
+
+
+def homotopy_path(covariance: Array, look: Array, options: Options) -> tuple[Array, int]:
+    if options.method == "ch":
+        return complex_homotopy(covariance, look, options.ch_limit, options.two_norm)
+    return reweighting_homotopy(covariance, look, options.stop_ratio, options.strides)
+
+
+def _path_end(point: Checkpoint, options: Options) -> Solution:
+    path, iterations = homotopy_path(point.covariance, point.look, options)
+    return Solution(path[-1], {"iterations": iterations})
+
+
+HOMOTOPY = Beamformer(_path_end, lambda sensors: {"iterations": 0})

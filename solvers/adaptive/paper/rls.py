@@ -1,8 +1,9 @@
-"""The paper's RLS baselines. Each solves its normal equations directly, which RLS tracks exactly
-until rounding makes it drift."""
+"""The paper's baselines. Each RLS solves its normal equations directly, which it would track
+exactly until rounding makes it drift."""
 
 import numpy as np
 
+from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Solution
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.proximal import shrink
@@ -30,3 +31,13 @@ def sparse_rls(covariance: Array, look: Array, sparsity: float) -> Array:
                 for j in range(len(look)):
                     residual[j] -= covariance[i, j].conjugate() * change
     return weights
+
+
+def _sparse_rls(point: Checkpoint, options: Options) -> Solution:
+    return Solution(sparse_rls(point.covariance, point.look, options.sparsity))
+
+
+RLS = Beamformer(lambda point, _: Solution(rls(point.covariance, point.look)))
+SPARSE_RLS = Beamformer(_sparse_rls)
+REDUCED_RANK_RLS = Beamformer(lambda point, _: Solution(point.on_array(rls(*point.on_live()))))
+DELAY_AND_SUM = Beamformer(lambda point, _: Solution(point.look))

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from solvers.adaptive.methods import METHODS
+from solvers.adaptive.paper.homotopy import HOMOTOPIES
 from solvers.adaptive.scenario.metrics import METRICS
+from solvers.adaptive.scenario.oracles import ORACLES
 from solvers.adaptive.scenario.presets import PRESETS
 from solvers.adaptive.scenario.setting import HOP, Setting
 from solvers.adaptive.scenario.simulation import EXTRA_FAULT
-from solvers.adaptive.tracker import HOMOTOPIES
 from solvers.core.checks import Array
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import (
@@ -24,16 +25,12 @@ from solvers.scenarios.inputs import (
     quantity,
     switch,
 )
-from solvers.scenarios.scenario import Method
+from solvers.scenarios.scenario import Changes, EditRule, Method
 from solvers.scenarios.scene_scenario import LAYOUT_INPUTS, SceneScenario
 
 MOST_SENSORS = 256
 MOST_SNAPSHOTS = shared.MOST_SAMPLES  # no upload has more
 MOST_ROWS = 1000  # of weights; a longer run is solved less often
-ORACLES = {
-    "oracle_carh": Method("C-ARH, told the faults (oracle)", ("stop_ratio", "stride")),
-    "oracle": Method("MVDR, told the scene (oracle)"),
-}
 _SIMULATION_INPUTS = {
     "closing_deg",
     "faulty",
@@ -45,6 +42,22 @@ _SIMULATION_INPUTS = {
 }
 
 
+def _layout(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
+    """The same share of the sensors stays faulty."""
+    share = min(old.faulty / old.array_size(), 0.99)
+    return {"faulty": min(int(share * new.array_size()), MOST_SENSORS)}
+
+
+def _recording(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
+    if new.recording is None:
+        return {}
+    return {"measured_snapshots": None, **new.changes_for_sound()}
+
+
+def _snapshots(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
+    return {} if new.measured_snapshots is None else {"recording": None}
+
+
 class AdaptiveInputs(SceneScenario[Setting]):
     page = "adaptive"
     methods: ClassVar[Mapping[str, Method]] = {**METHODS, **ORACLES}
@@ -53,6 +66,11 @@ class AdaptiveInputs(SceneScenario[Setting]):
     metrics = METRICS
     most_elements = MOST_SENSORS
     view_inputs: ClassVar[tuple[str, ...]] = (*SceneScenario.view_inputs, "snapshot")
+    edit_rules: ClassVar[Mapping[str, EditRule]] = {
+        **dict.fromkeys(LAYOUT_INPUTS, _layout),
+        "recording": _recording,
+        "measured_snapshots": _snapshots,
+    }
 
     method: str = shared.method_input(methods, recommended)
     stop_ratio: float = quantity(
@@ -205,19 +223,7 @@ class AdaptiveInputs(SceneScenario[Setting]):
             unused.add("closing_deg")
         return unused if self.simulated else unused | _SIMULATION_INPUTS
 
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name in LAYOUT_INPUTS:  # the same share stays faulty
-            share = min(self.faulty / self.array_size(), 0.99)
-            changes["faulty"] = min(int(share * self.copy(**changes).array_size()), MOST_SENSORS)
-        if name == "recording" and value is not None:
-            changes["measured_snapshots"] = None
-            changes |= self.changes_for_sound()
-        if name == "measured_snapshots" and value is not None:
-            changes["recording"] = None
-        return changes
-
-    def changes_for_sound(self) -> dict[str, Any]:
+    def changes_for_sound(self) -> Changes:
         """A radio's frequency and wave speed give way to those of sound."""
         return {
             "frequency_hz": self.frequency_hz if self.frequency_hz < 2e4 else 1000.0,

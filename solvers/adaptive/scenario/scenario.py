@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.adaptive.detection import KnownHealth
+from solvers.adaptive.checkpoint import Options
 from solvers.adaptive.methods import checked_options, checked_stream, row_warnings
 from solvers.adaptive.recursion import PAPER_NOISE
-from solvers.adaptive.scenario.inputs import ORACLES, AdaptiveInputs
+from solvers.adaptive.scenario.inputs import AdaptiveInputs
 from solvers.adaptive.scenario.listening import beamformed, heard_part
 from solvers.adaptive.scenario.metrics import at_row, mean_db, measured
+from solvers.adaptive.scenario.oracles import ORACLES
 from solvers.adaptive.scenario.setting import Setting, frequency_bin
 from solvers.adaptive.scenario.simulation import Simulation, health_record
 from solvers.adaptive.stream import Stream
-from solvers.adaptive.tracker import Options, at_unit_gain, follow
+from solvers.adaptive.tracker import at_unit_gain
 from solvers.beams.metrics import power
 from solvers.beams.peaks.side_lobes import Lobe, peak_lobe
 from solvers.core.checks import Array, element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.scenarios.scenario import RECOMMENDED, Limits, Remedy
-from solvers.scenarios.scene_scenario import no_oracle_error
 
 ROUGH_ROWS = 10
 WEAK_SOURCES = 4.0  # total source power over the noise, under which energy tells little
@@ -85,28 +85,22 @@ class AdaptiveScenario(AdaptiveInputs):
     def options(self, method: str) -> Options:
         # A method that has no stop level must not be refused for a bad one.
         has_stop_level = "stop_ratio" in self.methods[method].uses
-        return checked_options(
+        options = checked_options(
             method=method.removeprefix("oracle_"),
+            every=self.solve_interval(),
             stop_ratio=self.stop_ratio if has_stop_level else 2,
             strides=self.candidates if method == "mc_carh" else (self.stride,),
             ch_limit=self.ch_limit,
             sparsity=self.sparsity,
-            two_norm=self.ch_residue == "norm",
-            continuous=self.detection == "continuous",
+        )
+        return options._replace(
+            two_norm=self.ch_residue == "norm", continuous=self.detection == "continuous"
         )
 
     def steps(self, problem: Setting, method: str, previous: Design | None = None) -> Steps:
-        truth = problem.simulation
-        every = problem.every
-        known = None
-        if method in ORACLES:
-            if truth is None:
-                raise no_oracle_error()
-            if method == "oracle":
-                yield truth.oracle(every)
-                return
-            known = KnownHealth(truth.health)
-        yield from follow(problem.stream, self.options(method), every, known, ROUGH_ROWS)
+        options = self.options(method)._replace(rough_rows=ROUGH_ROWS)
+        given = problem if method in ORACLES else problem.stream
+        yield from self.methods[method].steps(given, options)
 
     def sound(self, problem: Setting, method: str) -> Generator[float, None, Array]:
         """The recording's start through `method`, at every frequency. Yields the share done."""
@@ -115,7 +109,8 @@ class AdaptiveScenario(AdaptiveInputs):
         options = self.options(method)
 
         def track(stream: Stream) -> Steps:
-            for design in follow(stream, options, min(problem.every, len(stream.data))):
+            every = min(problem.every, len(stream.data))
+            for design in self.methods[method].steps(stream, options._replace(every=every)):
                 yield None if design is None else self.rounded(design)
 
         return beamformed(samples, self.recording_rate_hz, problem.stream, self.frequency_hz, track)

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.adaptive.checkpoint import Options
+from solvers.adaptive.paper.homotopy import homotopy_path
 from solvers.adaptive.recursion import SILENCE
 from solvers.adaptive.scenario.simulation import Simulation
 from solvers.adaptive.stream import Stream
-from solvers.adaptive.tracker import Options, homotopy_path
 from solvers.beams.metrics import amplitude_db, power_db
 from solvers.core.checks import Array, InputError
 

@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from solvers.core.checks import Array, InputError
-from solvers.core.design import Design, Status
-from solvers.selection.problem import Candidates
-
-LAYOUTS = ("whole", "compact", "sparse", "nested", "coprime", "random")
+from solvers.core.design import Status, Steps
+from solvers.selection.problem import Candidates, Options
 
 
 def _pattern(layout: str, size: int, count: int, seed: int) -> Array:
@@ -29,12 +27,13 @@ def _pattern(layout: str, size: int, count: int, seed: int) -> Array:
     return np.union1d(small * np.arange(large), large * np.arange(small))
 
 
-def fixed_layout(candidates: Candidates, count: int, seed: int, layout: str) -> Design:
+def fixed_layout(candidates: Candidates, options: Options, *, layout: str) -> Steps:
+    count = options.count_among(candidates)
     size = int((~candidates.forced).sum())
-    picks = _pattern(layout, size, count - int(candidates.forced.sum()), seed)
+    picks = _pattern(layout, size, count - int(candidates.forced.sum()), options.seed)
     if picks.size and picks.max() >= size:
         raise InputError(
             f"A {layout} layout of {len(picks)} sensors spans {picks.max() + 1} places, but there "
             f"are {size}. Choose fewer sensors or a longer array."
         )
-    return candidates.design(candidates.with_forced(picks), Status.COMPUTED)
+    yield candidates.design(candidates.with_forced(picks), Status.COMPUTED)

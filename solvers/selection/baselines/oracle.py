@@ -7,15 +7,18 @@ import numpy as np
 
 from solvers.core.checks import InputError
 from solvers.core.design import Status, Steps
-from solvers.selection.problem import Candidates
-from solvers.signals.scene import Scene
+from solvers.scenarios.scene_scenario import no_oracle_error
+from solvers.selection.problem import Candidates, Options
 
 MOST_SUBSETS = 200_000
 ENTRIES_A_BATCH = 40_000
 
 
-def oracle(candidates: Candidates, count: int, scene: Scene, *, worst: bool) -> Steps:
+def oracle(candidates: Candidates, options: Options, *, worst: bool) -> Steps:
     """Solve MVDR from the covariance on every subset, and rank by the SINR in the true scene."""
+    if (scene := options.scene) is None:
+        raise no_oracle_error()
+    count = options.count_among(candidates)
     forced = np.flatnonzero(candidates.forced)
     free = np.flatnonzero(~candidates.forced)
     total = math.comb(len(free), count - len(forced))

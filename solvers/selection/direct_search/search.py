@@ -11,7 +11,7 @@ from solvers.core.design import Design, Status, Steps
 from solvers.selection.direct_search.exact import best_subset, enumeration_work
 from solvers.selection.direct_search.proof import EXACT_DB, Choice, Proof, descend, kick
 from solvers.selection.direct_search.swap import climb
-from solvers.selection.problem import Candidates
+from solvers.selection.problem import Candidates, Options
 
 LIVE_WORK = 5_000_000  # about 20 ms; it covers every count on up to 20 sensors
 WORK_A_STEP = 2_000_000  # a few milliseconds
@@ -64,7 +64,7 @@ def _proven(candidates: Candidates, proof: Proof, history: dict[str, Array]) -> 
     return _with_gap(design, 0.0 if is_exact else proof.gap_db)
 
 
-def search(candidates: Candidates, count: int, seed: int, *, prove: bool = True) -> Steps:
+def search(candidates: Candidates, options: Options, *, prove: bool = True) -> Steps:
     """Maximise a_Sᴴ R_SS⁻¹ a_S over the subsets S of `count` candidates.
 
     history["search_power"] is the lowest output power after each restart, in units of the noise.
@@ -72,12 +72,12 @@ def search(candidates: Candidates, count: int, seed: int, *, prove: bool = True)
     """
     choice = _given_forced(candidates)
     size = len(choice.look)
-    wanted = count - int(candidates.forced.sum())
+    wanted = options.count_among(candidates) - int(candidates.forced.sum())
     if wanted in (0, size):
         yield _with_gap(candidates.design(candidates.with_forced(range(wanted)), Status.OPTIMAL), 0)
         return
     exact = prove and enumeration_work(size, wanted) <= LIVE_WORK
-    starts = _starts(size, wanted, _restarts(size, exact), seed)
+    starts = _starts(size, wanted, _restarts(size, exact), options.seed)
     scratch = np.zeros((wanted, size), complex)
     values = np.zeros(len(starts))
     climbs_a_step = max(WORK_A_STEP // (size * wanted**2), 1)

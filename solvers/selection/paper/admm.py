@@ -11,7 +11,7 @@ from solvers.core.compiling import kernel
 from solvers.core.design import Status, Steps, stretches
 from solvers.core.proximal import shrink, squared
 from solvers.selection.paper.bisection import Attempt, Running, bisect, survivors
-from solvers.selection.problem import Candidates
+from solvers.selection.problem import Candidates, Options
 from solvers.signals.scene import complex_noise, mvdr
 
 STARTS = {"random": "Random, as in the paper", "mvdr": "MVDR weights"}
@@ -99,20 +99,13 @@ def _start_vector(candidates: Candidates, start: str, seed: int) -> Array:
     return mvdr(candidates.covariance, candidates.look) * (1 + 0.1 * noise)
 
 
-def admm(
-    candidates: Candidates,
-    count: int | None,
-    seed: int,
-    *,
-    reweight: bool,
-    sparsity: float,
-    penalty: float,
-    start: str,
-) -> Steps:
+def admm(candidates: Candidates, options: Options, *, reweight: bool) -> Steps:
     """Run at `sparsity` (λ) and `penalty` (ρ), or, given a count, bisect on λ."""
+    count = None if options.count is None else options.count_among(candidates)
+    penalty = options.penalty
     size = len(candidates)
     smoother = penalty * np.linalg.inv(2 * candidates.covariance + penalty * np.eye(size))
-    first = _start_vector(candidates, start, seed)
+    first = _start_vector(candidates, options.start, options.seed)
 
     def attempt(weight: float) -> Running:
         state = np.zeros((4, size), complex)
@@ -143,7 +136,7 @@ def admm(
         lowest = penalty * (1e-6 if reweight else 1e-5)
         yield from bisect(candidates, count, attempt, lowest, 1e4 * lowest)
         return
-    run = yield from attempt(sparsity)
+    run = yield from attempt(options.sparsity)
     subset = candidates.strongest(run.sizes, run.count(candidates.forced))
     warnings = (COLLAPSE_WARNING,) if run.status is Status.COLLAPSED else ()
     yield candidates.design(subset, run.status, run.history, warnings, run.iterates)

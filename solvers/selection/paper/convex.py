@@ -9,7 +9,7 @@ from solvers.core.checks import Array
 from solvers.core.convex import Ending, Solving, check_convex_size, require_found, solve_convex
 from solvers.core.design import Status, Steps
 from solvers.selection.paper.bisection import Attempt, Running, bisect
-from solvers.selection.problem import Candidates
+from solvers.selection.problem import Candidates, Options
 from solvers.signals.scene import mvdr
 
 REWEIGHTINGS = 8
@@ -88,8 +88,9 @@ def _attempt(candidates: Candidates, method: str, sparsity: float) -> Running:
     return Attempt(sparsity, np.abs(weights), status, {"cost": np.array(costs)})
 
 
-def convex_baseline(candidates: Candidates, count: int, method: str) -> Steps:
+def convex_baseline(candidates: Candidates, options: Options, *, method: str) -> Steps:
     """Select `count` sensors by "sdr", "sdr_v" or "sca", with a bisection on λ."""
+    count = options.count_among(candidates)
     check_convex_size(NAMES[method], len(candidates), MOST_SENSORS[method], "sensors")
     if len(candidates) == 1:
         yield candidates.design(np.arange(1), Status.COMPUTED)

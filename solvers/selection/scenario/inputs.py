@@ -1,14 +1,17 @@
 """The selection page's inputs: which of them count, and what follows an edit."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from functools import partial
+from typing import ClassVar, Self
 
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import Data, choice, declare, element_list, integer, quantity
-from solvers.scenarios.scenario import Method
+from solvers.scenarios.scenario import Changes, EditRule, Method
 from solvers.scenarios.scene_scenario import LAYOUT_INPUTS, SceneScenario
+from solvers.selection.baselines.oracle import oracle
+from solvers.selection.direct_search.search import search
 from solvers.selection.methods import ADMM_METHODS, METHODS
 from solvers.selection.paper.admm import STARTS
 from solvers.selection.scenario.metrics import METRICS
@@ -16,14 +19,25 @@ from solvers.selection.scenario.presets import PRESETS
 from solvers.selection.scenario.setting import COVARIANCES, Setting
 
 MOST_SENSORS = 512
-ORACLES = {"best": Method("Best subset (oracle)"), "worst": Method("Worst subset (oracle)")}
+ORACLES = {
+    "best": Method("Best subset (oracle)", steps=partial(oracle, worst=False)),
+    "worst": Method("Worst subset (oracle)", steps=partial(oracle, worst=True)),
+}
+
+
+def _layout(old: "SelectionInputs", new: "SelectionInputs") -> Changes:
+    return {"count": min(new.count, new.array_size())}
+
+
+def _measurement(old: "SelectionInputs", new: "SelectionInputs") -> Changes:
+    return {"covariance": "sampled"} if not new.simulated and new.covariance == "true" else {}
 
 
 class SelectionInputs(SceneScenario[Setting]):
     page = "selection"
     methods: ClassVar[Mapping[str, Method]] = {
         **METHODS,
-        "calibrated": Method("Calibrated search"),
+        "calibrated": Method("Calibrated search", steps=search),
         **ORACLES,
     }
     recommended = "calibrated"
@@ -31,6 +45,10 @@ class SelectionInputs(SceneScenario[Setting]):
     metrics = METRICS
     most_elements = MOST_SENSORS
     view_inputs = (*SceneScenario.view_inputs, "trace_view")
+    edit_rules: ClassVar[Mapping[str, EditRule]] = {
+        **dict.fromkeys(LAYOUT_INPUTS, _layout),
+        "measured_covariance": _measurement,
+    }
 
     method: str = shared.method_input(methods, recommended)
     mode: str = choice(
@@ -134,11 +152,3 @@ class SelectionInputs(SceneScenario[Setting]):
         if self.covariance not in ("sampled", "calibrated"):
             unused.add("guard_deg")
         return unused
-
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name in LAYOUT_INPUTS:
-            changes["count"] = min(self.count, self.copy(**changes).array_size())
-        if name == "measured_covariance" and value is not None and self.covariance == "true":
-            changes["covariance"] = "sampled"
-        return changes

@@ -12,12 +12,10 @@ from solvers.core.design import Design, Status, Steps, last_design
 from solvers.elements import array_response, check_heard
 from solvers.geometry import directions
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Limits, Remedy
-from solvers.scenarios.scene_scenario import no_oracle_error
-from solvers.selection.baselines.oracle import oracle
-from solvers.selection.direct_search.search import USEFUL_GAP_DB, search, search_on
-from solvers.selection.methods import ADMM_METHODS, select_steps
-from solvers.selection.problem import checked_covariance
-from solvers.selection.scenario.inputs import ORACLES, SelectionInputs
+from solvers.selection.direct_search.search import USEFUL_GAP_DB, search_on
+from solvers.selection.methods import ADMM_METHODS
+from solvers.selection.problem import Options, checked_covariance
+from solvers.selection.scenario.inputs import SelectionInputs
 from solvers.selection.scenario.metrics import cancelled_db, measured, merit_db, subset_limits
 from solvers.selection.scenario.setting import Setting, loaded, rebuilt
 from solvers.selection.signal_free import (
@@ -111,19 +109,11 @@ class SelectionScenario(SelectionInputs):
             yield design and self._named(problem, design, method)
 
     def _unnamed_steps(self, problem: Setting, method: str) -> Steps:
-        candidates = problem.candidates
+        count = None if method in ADMM_METHODS and self.mode == "sparsity" else self.count
+        options = Options(count, self.seed, self.sparsity, self.penalty, self.start, problem.scene)
         if method == self.recommended:
-            return self._recommended_steps(problem)
-        if method in ORACLES:
-            if problem.scene is None:
-                raise no_oracle_error()
-            count = candidates.checked_count(self.count)
-            return oracle(candidates, count, problem.scene, worst=method == "worst")
-        by_sparsity = method in ADMM_METHODS and self.mode == "sparsity"
-        wanted = None if by_sparsity else self.count
-        return select_steps(
-            candidates, wanted, method, self.seed, self.sparsity, self.penalty, self.start
-        )
+            return self._recommended_steps(problem, options)
+        return self.methods[method].steps(problem.candidates, options)
 
     def covariance_name(self, problem: Setting, method: str) -> str:
         """One word for the covariance that a method works from."""
@@ -138,16 +128,16 @@ class SelectionScenario(SelectionInputs):
         """With what it is optimal for."""
         return replace(design, objective=objective_on(self.covariance_name(problem, method)))
 
-    def _recommended_steps(self, problem: Setting) -> Steps:
+    def _recommended_steps(self, problem: Setting, options: Options) -> Steps:
         """A search's steps. With forced sensors, its result again with a free search's weights."""
-        count = problem.own_candidates.checked_count(self.count)
+        search = self.methods[self.recommended].steps
         forced = None
-        for design in search(problem.own_candidates, count, self.seed):
+        for design in search(problem.own_candidates, options):
             forced = design or forced
             yield design
         if forced is not None and (self.forced_in or self.forced_out):
             unforced = problem.own.candidates(problem.look, (), ())
-            free = yield from last_design(search(unforced, count, self.seed))
+            free = yield from last_design(search(unforced, options))
             yield replace(forced, history={**forced.history, "unforced_weights": free.weights})
 
     def advised(self, problem: Setting, recommended: Design) -> Steps:
