@@ -16,8 +16,9 @@ from tests.benchmarks import robust_sky, speech
 from tests.benchmarks.comparing import Comparison, Contest, Size, compared, shrunk
 from tests.benchmarks.quality import selection_scene
 from tests.benchmarks.thinning import degrees, disc
+from tests.brute_force import dense_excess_db
 from tests.solvers.selection.uncalibrated import proof_covariance
-from tests.solvers.thinning.dense import beam, dense_excess_db, example, pencil
+from tests.solvers.thinning.dense import beam, example, pencil
 
 
 def beside(solve, peer, score):

@@ -6,8 +6,8 @@ from solvers import Status, robust
 from solvers.beams.rounding import round_weights
 from solvers.geometry import circle, directions, line, rectangle
 from solvers.masks import Mask, Ring, Sector
+from tests import brute_force
 from tests.benchmarks.tables import Row
-from tests.solvers.robust import dense
 
 
 def sky_beyond(radius_u, look_deg, elevation_deg):
@@ -45,9 +45,11 @@ def flat_tops():
         sides = Sector(-far, -near, -20), Sector(near, far, -20)
         mask = Mask([Sector(-top_deg, top_deg, 0, -ripple_db), *sides])
         weights = robust.synthesize(positions, mask, 0, *errors).weights
-        towards = dense.on_horizon((-top_deg, top_deg), (-far, -near), (near, far), count=2000)
-        rows = dense.responses(positions, towards)
-        floors, roofs = dense.floors_and_roofs(weights, rows, dense.disc_radius(*errors))
+        towards = brute_force.on_horizon(
+            (-top_deg, top_deg), (-far, -near), (near, far), count=2000
+        )
+        rows = brute_force.responses(positions, towards)
+        floors, roofs = brute_force.gain_bounds(weights, rows, brute_force.disc_radius(*errors))
         level_db = 20 * np.log10(roofs[2000:].max() / floors[:2000].min())
         yield Row(f"{name}: side lobes under the floor", level_db, "dB", most_db)
 

@@ -14,14 +14,8 @@ from solvers.thinning.free.problem import prepare_placing
 from solvers.thinning.free.search import free_search
 from tests.benchmarks.measuring import cpu_ms, memory_mb
 from tests.benchmarks.tables import Row
-from tests.solvers.thinning.dense import (
-    COSECANT,
-    beam,
-    dense_excess_db,
-    dense_side_lobe_db,
-    example,
-    pencil,
-)
+from tests.brute_force import dense_excess_db, dense_side_lobe_db
+from tests.solvers.thinning.dense import COSECANT, beam, example, pencil
 
 
 def cpu_timed(task):

@@ -10,7 +10,8 @@ from dashboard.pages.thinning.sentence import thinning_sentence
 from solvers import Status, solve
 from solvers.thinning import ThinningScenario
 from solvers.thinning.gauss_newton import search
-from tests.solvers.thinning.dense import line_level_db, sines
+from tests.brute_force import line_level_db
+from tests.solvers.thinning.dense import sines
 
 SEED = 77  # keeps these short searches apart from other tests' in the cache of designs
 

@@ -12,7 +12,8 @@ from solvers.files.export.exports import design_bytes
 from solvers.files.scenarios import link_query, scenario_from_link
 from solvers.geometry import rectangle
 from solvers.thinning import ThinningScenario
-from tests.solvers.thinning.dense import dense_excess_db, dense_side_lobe_db, shorten_searches
+from tests.brute_force import dense_excess_db, dense_side_lobe_db
+from tests.solvers.thinning.dense import shorten_searches
 
 SEED = 78  # keeps these short searches apart from other tests' in the cache of designs
 

@@ -9,11 +9,11 @@ from solvers import InputError
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.regions.coverage import Coverage
 from solvers.elements import cardioid, cosine, outward
-from solvers.geometry import circle, directions, line, rectangle, triangular
+from solvers.geometry import circle, line, rectangle, triangular
 from solvers.masks import Cone, Mask, Ring
+from tests.brute_force import gain, sphere_spiral
 
-_STEPS = np.arange(60_000) + 0.5
-SPHERE = directions(_STEPS * 137.50776405, np.degrees(np.arcsin(_STEPS / 30_000 - 1)))
+SPHERE = sphere_spiral(60_000)
 ARRAYS = {
     "line": line(9),
     "panel": rectangle(6, 5),
@@ -31,11 +31,6 @@ def holds(region, towards, slack=0.0):
     u, v, height = towards.T[[0, 1, 2] if region.facing[2] else [0, 2, 1]]
     place = np.hypot(u - region.centre_u[0], v - region.centre_u[1])
     return (height >= -slack) & (place >= region.from_u - slack) & (place <= region.to_u + slack)
-
-
-def gain(weights, positions, towards, element):
-    fields = 1 if element is None else element(towards).reshape(len(towards), -1)
-    return np.abs((fields * np.exp(2j * np.pi * towards @ positions.T)) @ weights.conj())
 
 
 @given(

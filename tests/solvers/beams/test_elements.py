@@ -12,9 +12,9 @@ from solvers.beams.regions.coverage import Coverage
 from solvers.elements import array_response, cardioid, check_heard, cosine, outward
 from solvers.geometry import circle, directions, line, rectangle, triangular
 from solvers.masks import Cone, Ring, Sector
+from tests.brute_force import gain, sphere_spiral
 
-_STEPS = np.arange(100_000) + 0.5
-SPHERE = directions(_STEPS * 137.50776405, np.degrees(np.arcsin(_STEPS / 50_000 - 1)))
+SPHERE = sphere_spiral(100_000)
 ZENITH = np.array([0, 0, 1.0])
 PANEL = rectangle(5, 4)
 SOLID = np.random.default_rng(1).uniform(-1, 1, (10, 3))
@@ -23,11 +23,6 @@ SLOPES = np.random.default_rng(2).normal(0, 0.1, (2, 20)) * (1 + 1j)
 
 def embedded(towards):
     return np.sqrt(towards[:, 2:].clip(0)) * (1 + towards[:, :2] @ SLOPES)
-
-
-def gain(weights, positions, towards, element):
-    fields = element(towards).reshape(len(towards), -1)
-    return np.abs((fields * np.exp(2j * np.pi * towards @ positions.T)) @ weights.conj())
 
 
 @pytest.mark.parametrize(

@@ -12,14 +12,10 @@ from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings,
 from solvers.beams.regions.coverage import Coverage, zones_of
 from solvers.geometry import circle, directions, line, rectangle, steering
 from solvers.masks import Ring, Sector
+from tests.brute_force import gain
 
 BROADSIDE = directions(0)
 ZENITH = directions(0, 90)
-
-
-def gain(weights, positions, towards, element=None):
-    factor = np.abs(np.exp(2j * np.pi * towards @ positions.T) @ weights.conj())
-    return factor if element is None else factor * element(towards)
 
 
 def brute_force_db(weights, positions, look, element=None):

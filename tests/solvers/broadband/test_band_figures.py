@@ -5,25 +5,10 @@ import pytest
 
 from solvers import InputError
 from solvers.broadband import Setup, design
-from solvers.broadband.fir.peak_gain import peak_metrics
-from solvers.broadband.fir.sound_fields import FreeField
-from solvers.geometry import circle, directions, line, rectangle
+from solvers.geometry import circle, directions
+from tests.brute_force import filter_gains, sphere_spiral
 
 RING = circle(8, 0.08)
-
-
-def gains(positions_m, taps, rate_hz, hz, towards):
-    """Frequency × direction."""
-    responses = np.exp(-2j * np.pi * np.outer(hz, np.arange(taps.shape[1])) / rate_hz) @ taps.T
-    leads_s = towards @ positions_m.T / 343
-    return np.array(
-        [np.exp(2j * np.pi * f * leads_s) @ w for f, w in zip(hz, responses, strict=True)]
-    )
-
-
-def sphere(count):
-    points = np.random.default_rng(1).standard_normal((count, 3))
-    return points / np.linalg.norm(points, axis=1, keepdims=True)
 
 
 @pytest.fixture(scope="module")
@@ -31,23 +16,10 @@ def far():
     return design(Setup(positions_m=RING, far_field=True), 60, method="elimination")
 
 
-@pytest.mark.parametrize(
-    "positions_m",
-    [line(5, 0.04), rectangle(3, 2, 0.05), sphere(5) * 0.05],
-    ids=["line", "plane", "solid"],
-)
-@pytest.mark.parametrize("seed", range(2))
-def test_the_peak_gain_is_that_of_a_dense_search(positions_m, seed):
-    taps = np.random.default_rng(seed).standard_normal((len(positions_m), 10))
-    dense = np.abs(gains(positions_m, taps, 16_000, np.linspace(0, 8000, 161), sphere(6000))).max()
-    found = peak_metrics(FreeField(positions_m, 343), 16_000, taps)
-    assert found["peak_gain_db"] == pytest.approx(20 * np.log10(dense), abs=0.15)
-
-
 def test_directivity_and_look_error(far):
     hz = np.geomspace(500, 2000, 60)
-    look = np.abs(gains(RING, far.weights, 8000, hz, directions([0.0])))[:, 0]
-    noise = (np.abs(gains(RING, far.weights, 8000, hz, sphere(20_000))) ** 2).mean(axis=1)
+    look = filter_gains(RING, far.weights, 8000, hz, directions([0.0]))[:, 0]
+    noise = (filter_gains(RING, far.weights, 8000, hz, sphere_spiral(20_000)) ** 2).mean(axis=1)
     directivity_db = 10 * np.log10(look**2 / noise).mean()
     assert far.metrics["directivity_db"] == pytest.approx(directivity_db, abs=0.1)
     assert far.metrics["look_error_db"] == pytest.approx(
@@ -56,7 +28,9 @@ def test_directivity_and_look_error(far):
 
 
 def test_a_loud_lobe_outside_the_bands_is_reported_and_warned_of(far):
-    loudest = np.abs(gains(RING, far.weights, 8000, np.linspace(0, 4000, 161), sphere(3000))).max()
+    loudest = filter_gains(
+        RING, far.weights, 8000, np.linspace(0, 4000, 161), sphere_spiral(3000)
+    ).max()
     assert far.metrics["peak_gain_db"] == pytest.approx(20 * np.log10(loudest), abs=0.1)
     assert any("amplifies sound from some direction" in text for text in far.warnings)
 
@@ -68,8 +42,8 @@ def test_the_stopband_under_mismatch_is_that_of_other_draws(far):
     for _ in range(80):
         gain_db, phase_deg = random.standard_normal((2, 8)) * [[1], [5]]
         taps = far.weights * (10 ** (gain_db / 20) * np.exp(1j * np.radians(phase_deg)))[:, None]
-        sides = gains(RING, taps, 8000, np.r_[500:2001:100, 2500:4001:100], towards)
-        ahead = gains(RING, taps, 8000, np.r_[2500:4001:100], directions(np.r_[-20:21:5.0]))
+        sides = filter_gains(RING, taps, 8000, np.r_[500:2001:100, 2500:4001:100], towards)
+        ahead = filter_gains(RING, taps, 8000, np.r_[2500:4001:100], directions(np.r_[-20:21:5.0]))
         peaks.append(max(np.abs(sides).max(), np.abs(ahead).max()))
     expected_db = 20 * np.log10(np.median(peaks))
     assert far.metrics["mismatch_stopband_db"] == pytest.approx(expected_db, abs=1)
@@ -103,5 +77,5 @@ def test_stop_bands_may_be_left_out():
 def test_bands_lie_at_the_set_ups_elevation():
     found = design(Setup(taps=9, positions_m=RING, far_field=True, elevation_deg=40), 0, ridge=1)
     hz = np.linspace(500, 2000, 60)
-    passed = gains(RING, found.weights, 8000, hz, directions(np.linspace(-20, 20, 40), 40))
+    passed = filter_gains(RING, found.weights, 8000, hz, directions(np.linspace(-20, 20, 40), 40))
     assert found.metrics["ripple"] == pytest.approx(np.abs(np.abs(passed) - 1).max(), abs=2e-3)

@@ -11,7 +11,7 @@ from solvers.beams.rounding import round_weights
 from solvers.geometry import directions, line
 from solvers.masks import Mask, Sector
 from solvers.robust import check, synthesize
-from tests.solvers.robust import dense
+from tests import brute_force
 
 
 def around(look_deg, half_width_deg, level_db):
@@ -30,8 +30,8 @@ def test_the_search_stays_on_the_steps_and_never_loses_to_rounding(look_deg, bit
 
 
 def test_the_search_nears_the_best_of_all_two_bit_weights():
-    rows = dense.responses(line(5), dense.on_horizon((-90, -18), (52, 90), count=60))
-    look = dense.responses(line(5), directions([17]))[0]
+    rows = brute_force.responses(line(5), brute_force.on_horizon((-90, -18), (52, 90), count=60))
+    look = brute_force.responses(line(5), directions([17]))[0]
     values = np.r_[0, np.outer([1, 2, 3], 1j ** np.arange(4)).ravel()]
     every = np.array(list(product([0, 1, 2, 3], *[values] * 4)), np.complex64)[1:]
     levels = abs(every @ rows.T.astype(np.complex64)).max(axis=1) / (abs(every @ look) + 1e-9)
@@ -48,7 +48,9 @@ def test_the_yield_is_that_of_an_independent_simulation(level_db):
     weights = synthesize(line(16), mask, 10, 0.1, 5).weights
     gain, turn = np.random.default_rng(7).uniform(-1, 1, (2, 4000, 16))
     built = weights.conj() * (1 + 0.1 * gain) * np.exp(1j * np.radians(5) * turn)
-    rows = dense.responses(line(16), dense.on_horizon((10, 10), (-90, -4), (24, 90), count=200))
+    rows = brute_force.responses(
+        line(16), brute_force.on_horizon((10, 10), (-90, -4), (24, 90), count=200)
+    )
     gains = abs(built @ rows.T)
     share = np.mean(20 * np.log10(gains[:, 200:].max(axis=1) / gains[:, 0]) <= level_db)
     assert 0.02 < share < 0.99
@@ -61,7 +63,7 @@ def test_the_yield_counts_a_flat_tops_ripple():
     mask = Mask([Sector(-12, 12, 0, -2), *around(0, 30, -5).regions])
     weights = synthesize(line(16), mask, 0, 0.01).weights
     gain = np.random.default_rng(7).uniform(-1, 1, (4000, 16))
-    rows = dense.responses(line(16), dense.on_horizon((-12, 12), count=200))
+    rows = brute_force.responses(line(16), brute_force.on_horizon((-12, 12), count=200))
     tops = abs((weights.conj() * (1 + 0.15 * gain)) @ rows.T)
     share = np.mean(20 * np.log10(tops.max(axis=1) / tops.min(axis=1)) <= 2)
     assert 0.02 < share < 0.98

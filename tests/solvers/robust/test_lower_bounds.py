@@ -8,7 +8,7 @@ from solvers.elements import cosine
 from solvers.geometry import circle, directions, line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.robust import RobustScenario, synthesize
-from tests.solvers.robust import dense
+from tests import brute_force
 
 
 @pytest.mark.parametrize(
@@ -26,8 +26,8 @@ def test_a_flat_top_holds_its_ripple(positions, top_deg, sides_deg, ripple_db, e
     design = synthesize(positions, mask, 0, *errors)
 
     def limits(*spans_deg):
-        rows = dense.responses(positions, dense.on_horizon(*spans_deg))
-        return dense.floors_and_roofs(design.weights, rows, dense.disc_radius(*errors))
+        rows = brute_force.responses(positions, brute_force.on_horizon(*spans_deg))
+        return brute_force.gain_bounds(design.weights, rows, brute_force.disc_radius(*errors))
 
     floors, roofs = limits((-top_deg, top_deg))
     side = limits(*spans)[1].max()
@@ -44,8 +44,8 @@ def test_a_flat_top_holds_its_ripple(positions, top_deg, sides_deg, ripple_db, e
 def test_a_second_beam_stays_between_its_levels(look_rows):
     sides = [Sector(-90, -12, -20), Sector(12, 25, -20), Sector(60, 90, -20)]
     design = synthesize(line(16), Mask([*sides, *look_rows, Sector(40, 40, -5, -7)]), 0, 0.02, 1)
-    rows = dense.responses(line(16), directions([0, 40]))
-    floors, roofs = dense.floors_and_roofs(design.weights, rows, dense.disc_radius(0.02, 1))
+    rows = brute_force.responses(line(16), directions([0, 40]))
+    floors, roofs = brute_force.gain_bounds(design.weights, rows, brute_force.disc_radius(0.02, 1))
     assert 20 * np.log10(floors[1] / roofs[0]) >= -7
     assert 20 * np.log10(roofs[1] / floors[0]) <= -5
     assert design.metrics["excess_db"] < 0
@@ -64,8 +64,8 @@ def test_a_panels_flat_top_includes_the_element():
     mask = Mask([Ring(0, 0.25, 0, -2), Ring(0.75, 1, -15)])
     design = synthesize(positions, mask, 0, 0.02, 1, elevation_deg=90, element=cosine())
     top = directions(*np.meshgrid(np.arange(360), np.linspace(np.degrees(np.arccos(0.25)), 90)))
-    rows = dense.responses(positions, top.reshape(-1, 3), cosine())
-    floors, roofs = dense.floors_and_roofs(design.weights, rows, dense.disc_radius(0.02, 1))
+    rows = brute_force.responses(positions, top.reshape(-1, 3), cosine())
+    floors, roofs = brute_force.gain_bounds(design.weights, rows, brute_force.disc_radius(0.02, 1))
     assert 20 * np.log10(roofs.max() / floors.min()) <= 2
     assert design.metrics["excess_db"] < 0
 

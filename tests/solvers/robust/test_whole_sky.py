@@ -13,7 +13,7 @@ from solvers.masks import Cone, Mask, Ring, Sector
 from solvers.robust import check, synthesize
 from solvers.robust.interior_point.certified import solve_grid
 from solvers.robust.problem.grid import Grid
-from tests.solvers.robust import dense
+from tests import brute_force
 
 LOOK = directions(40, 60)
 RING = Mask([Ring(0.6, 2, -12, centre_u=tuple(LOOK[:2]))])
@@ -54,12 +54,16 @@ def test_the_level_the_optimum_and_the_directivity_are_true(is_solid, kind):
     assert design.status is Status.OPTIMAL
     assert design.metrics["gap"] <= 1e-3
 
-    radius = dense.disc_radius(*errors)
-    sky = dense.beyond_cone(LOOK, 60, 150) if is_solid else dense.beyond_ring(LOOK, 0.6, 250)
-    rows = dense.responses(positions, sky, element)
-    look = dense.responses(positions, LOOK[None], element)[0]
-    roofs = dense.floors_and_roofs(design.weights, rows, radius)[1]
-    assert dense.floors_and_roofs(design.weights, look, radius)[0] == pytest.approx(1)
+    radius = brute_force.disc_radius(*errors)
+    sky = (
+        brute_force.beyond_cone(LOOK, 60, 150)
+        if is_solid
+        else brute_force.beyond_ring(LOOK, 0.6, 250)
+    )
+    rows = brute_force.responses(positions, sky, element)
+    look = brute_force.responses(positions, LOOK[None], element)[0]
+    roofs = brute_force.gain_bounds(design.weights, rows, radius)[1]
+    assert brute_force.gain_bounds(design.weights, look, radius)[0] == pytest.approx(1)
     assert -0.002 < design.metrics["side_lobe_db"] - 20 * np.log10(roofs.max()) < 0.02
 
     # The optimum on any few directions is a bound, and a close one on each cell's highest.
@@ -68,7 +72,7 @@ def test_the_level_the_optimum_and_the_directivity_are_true(is_solid, kind):
     assert 0.99 * roofs.max() < clarabel_level(rows[chosen], look, radius) <= roofs.max()
 
     nodes, shares = lebedev_rule(59)
-    power = abs(dense.responses(positions, nodes.T, element) @ design.weights.conj()) ** 2
+    power = abs(brute_force.responses(positions, nodes.T, element) @ design.weights.conj()) ** 2
     directivity = abs(look @ design.weights.conj()) ** 2 / np.average(power, weights=shares)
     assert design.metrics["directivity_db"] == pytest.approx(10 * np.log10(directivity), abs=0.01)
 
@@ -102,7 +106,7 @@ def test_a_mirror_lobe_is_named_until_the_elements_are_baffled():
 
 def test_a_grating_lobe_on_the_sky_is_named_for_given_weights_too():
     positions = rectangle(4, 4, 0.9)
-    weights = dense.responses(positions, LOOK[None])[0]
+    weights = brute_force.responses(positions, LOOK[None])[0]
     assert "grating lobe" in check(positions, weights, RING, 40, elevation_deg=60).warnings[0]
 
 
@@ -130,7 +134,7 @@ def test_a_line_of_forward_elements_holds_a_mask_behind_it():
     element = cardioid((0, 1, 0))
     mask = Mask([Sector(-180, -20, -20), Sector(20, 180, -20)])
     design = synthesize(line(10), mask, 0, 0.03, 1, element=element)
-    rows = dense.responses(line(10), dense.on_horizon((-180, -20), (20, 180)), element)
-    roofs = dense.floors_and_roofs(design.weights, rows, dense.disc_radius(0.03, 1))[1]
+    rows = brute_force.responses(line(10), brute_force.on_horizon((-180, -20), (20, 180)), element)
+    roofs = brute_force.gain_bounds(design.weights, rows, brute_force.disc_radius(0.03, 1))[1]
     assert design.metrics["side_lobe_db"] == pytest.approx(20 * np.log10(roofs.max()), abs=0.002)
     assert design.metrics["excess_db"] < 0

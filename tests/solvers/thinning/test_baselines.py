@@ -6,7 +6,8 @@ import pytest
 from solvers import InputError
 from solvers.geometry import line
 from solvers.thinning import thin
-from tests.solvers.thinning.dense import beam, dense_excess_db, example
+from tests.brute_force import dense_excess_db
+from tests.solvers.thinning.dense import beam, example
 
 
 @pytest.mark.parametrize("method", ["fista", "gso", "aso", "l1"])

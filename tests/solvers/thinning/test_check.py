@@ -14,7 +14,8 @@ from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import ThinningScenario, thin
 from solvers.thinning.problem import report
 from solvers.thinning.problem.validation import prepare
-from tests.solvers.thinning.dense import beam, dense_excess_db, example, sphere
+from tests.brute_force import dense_excess_db, sphere_cells
+from tests.solvers.thinning.dense import beam, example
 
 
 @pytest.mark.parametrize("number", ["1", "2", "2w", "3", "4", "5", "6"])
@@ -84,7 +85,7 @@ def test_bad_input_names_its_cause(positions, regions, cause):
 def test_directivity_by_integration(on_line, baffled, exponent):
     positions = line(9, 0.4) if on_line else rectangle(3, 3, 0.6)
     weights = np.random.default_rng(0).random(9) + 0j
-    towards, share = sphere(120)
+    towards, share = sphere_cells(120)
     front = towards[..., 1 if on_line else 2]
     if baffled or (baffled is None and exponent and not on_line):
         field = abs(front) ** exponent * (front > 0)

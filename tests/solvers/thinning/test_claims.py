@@ -8,7 +8,8 @@ from scipy.spatial.distance import pdist
 from solvers.geometry import circle, line
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
-from tests.solvers.thinning.dense import line_level_db, pencil, sines, sphere
+from tests.brute_force import line_level_db, sphere_cells
+from tests.solvers.thinning.dense import pencil, sines
 
 BOX = 0.4 * np.stack(np.meshgrid(range(5), range(5), range(3)), -1).reshape(-1, 3)
 ZENITH = Mask([Ring(0, 0, 0, 0), Ring(0.6, 1, -20)])
@@ -24,7 +25,7 @@ HORIZON = Mask([Sector(0, 0, 0, 0), Sector(-180, -25, -20), Sector(25, 180, -20)
 )
 def test_a_lobe_that_the_mask_cannot_see_is_reported(quick, positions, mask, look, covers):
     design = thin(positions, mask)
-    towards, _ = sphere(200)
+    towards, _ = sphere_cells(200)
     used = design.active
     gains = abs(np.exp(2j * np.pi * towards @ positions[used].T) @ design.weights[used].conj())
     is_lobe = (gains == maximum_filter(gains, 3, mode=("nearest", "wrap"))) & (towards @ look < 0.9)

@@ -10,7 +10,7 @@ from solvers import InputError
 from solvers.elements import cardioid, cosine
 from solvers.geometry import line, rectangle, triangular
 from solvers.thinning import equal_amplitude
-from tests.solvers.thinning.dense import dense_side_lobe_db
+from tests.brute_force import dense_side_lobe_db
 
 pytestmark = pytest.mark.usefixtures("quick")
 

@@ -10,7 +10,8 @@ from solvers.thinning.gauss_newton import search
 from solvers.thinning.problem.validation import prepare
 from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL
 from solvers.thinning.scenario.presets import beam as beam_table
-from tests.solvers.thinning.dense import beam, dense_excess_db
+from tests.brute_force import dense_excess_db
+from tests.solvers.thinning.dense import beam
 
 
 def test_history_speeds_up_the_first_design_and_leaves_the_last_alone(quick):

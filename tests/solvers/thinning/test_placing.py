@@ -7,14 +7,8 @@ from scipy.spatial.distance import pdist
 from solvers import InputError
 from solvers.masks import Mask, Ring
 from solvers.thinning import place
-from tests.solvers.thinning.dense import (
-    COSECANT,
-    beam,
-    dense_excess_db,
-    line_level_db,
-    pencil,
-    sines,
-)
+from tests.brute_force import dense_excess_db, line_level_db
+from tests.solvers.thinning.dense import COSECANT, beam, pencil, sines
 
 pytestmark = pytest.mark.usefixtures("quick")
 

@@ -11,7 +11,8 @@ from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.validation import prepare
-from tests.solvers.thinning.dense import line_level_db, pencil, sines
+from tests.brute_force import line_level_db
+from tests.solvers.thinning.dense import pencil, sines
 
 
 def side_lobes_db(weights, positions, edge_deg, outer_deg, steer_deg, exponent=0):

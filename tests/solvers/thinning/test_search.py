@@ -8,7 +8,8 @@ from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
 from solvers.thinning.gauss_newton import search
 from solvers.thinning.problem.validation import prepare
-from tests.solvers.thinning.dense import beam, chebyshev_db, dense_excess_db, example, pencil
+from tests.brute_force import dense_excess_db
+from tests.solvers.thinning.dense import beam, chebyshev_db, example, pencil
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from solvers.geometry import circle, line
 from solvers.masks import Mask, Sector
 from solvers.thinning import thin
 from solvers.thinning.problem.validation import prepare
-from tests.solvers.thinning.dense import COSECANT, beam, dense_excess_db, pencil
+from tests.brute_force import dense_excess_db
+from tests.solvers.thinning.dense import COSECANT, beam, pencil
 
 pytestmark = pytest.mark.usefixtures("quick")
 

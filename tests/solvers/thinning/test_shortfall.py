@@ -11,7 +11,8 @@ from solvers.thinning import thin
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.problem.mask_relaxations import transition_range, with_transition
 from solvers.thinning.problem.validation import prepare
-from tests.solvers.thinning.dense import beam, chebyshev_db, dense_excess_db, pencil
+from tests.brute_force import dense_excess_db
+from tests.solvers.thinning.dense import beam, chebyshev_db, pencil
 
 FLAT_TOP = Mask([Ring(0, 0.2, 0, -1.72), Ring(0.4, 1, -26.68)])
 

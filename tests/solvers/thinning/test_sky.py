@@ -8,7 +8,8 @@ from solvers.elements import cardioid, cosine, outward
 from solvers.geometry import circle, line, rectangle
 from solvers.masks import Cone, Mask, Ring, Sector
 from solvers.thinning import thin
-from tests.solvers.thinning.dense import dense_excess_db, pencil
+from tests.brute_force import dense_excess_db
+from tests.solvers.thinning.dense import pencil
 
 pytestmark = pytest.mark.usefixtures("quick")
 UPRIGHT = rectangle(6, 6)[:, [0, 2, 1]]
