@@ -12,8 +12,8 @@ import numpy as np
 from dashboard.plots.model import LIMIT, Axis, Handle, Plot, Trace, image, trace
 from dashboard.plots.polar import polar_plot
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.regions import areas
-from solvers.beams.regions.zones import Zone, sky_zone
+from solvers.beams.regions.from_regions import sky_zone
+from solvers.beams.regions.zones import SphericalZone
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.geometry import span
@@ -44,7 +44,7 @@ class MaskRow(NamedTuple):
     follows_look: bool
 
     @property
-    def zone(self) -> Zone:
+    def zone(self) -> SphericalZone:
         assert isinstance(self.region, Ring | Cone)
         return sky_zone(self.region)
 
@@ -128,10 +128,10 @@ def sky_map(
     )
 
 
-def _edge_on_map(view: Viewpoint, zone: Zone, radius: float) -> Array:
+def _edge_on_map(view: Viewpoint, zone: SphericalZone, radius: float) -> Array:
     """K × 2 points along one edge, with NaN where it is hidden."""
     parts = [np.empty((0, 2))]
-    for arc in areas.circle(zone, radius):
+    for arc in zone.circle(radius):
         towards = arc.towards(arc.bearings(OUTLINE_DENSITY))
         is_in_front = towards @ view.facing >= -1e-6
         parts.append(np.where(is_in_front[:, None], view.on_map(towards), np.nan))
@@ -152,7 +152,7 @@ def _map_handles(view: Viewpoint, row: MaskRow) -> Iterator[Handle]:
         if len(points) > 1:
             u, v = points[(points[:, 1] - 0.01 * points[:, 0]).argmin()]
             yield _point_handle(u, v, row.name, (row.row, column), f"{row.title}: {word}")
-    centre = view.on_map(np.array(zone.axis)) if zone.kind == "cone" else zone.centre_u
+    centre = zone.centre_on(view.axes[:2])
     if not row.follows_look and view.facing @ zone.axis >= 0:
         note = f"{row.title}: centre"
         yield _point_handle(centre[0], centre[1], row.name, (row.row, CENTRE), note)
@@ -205,11 +205,11 @@ def sky_cut(
     return polar_plot(cut) if polar else cut
 
 
-def _stretches_deg(view: Viewpoint, zone: Zone) -> Array:
+def _stretches_deg(view: Viewpoint, zone: SphericalZone) -> Array:
     """The first and last angle of each stretch of the cut that lies in a zone."""
     limit = view.cut_limit_deg
     angles_deg = np.linspace(-limit, limit, int(2 * limit / MASK_STEP_DEG) + 1)
-    is_inside = zone.holds(view.from_cut(angles_deg))
+    is_inside = zone.contains(view.from_cut(angles_deg))
     changes = np.flatnonzero(np.diff(is_inside, prepend=False, append=False)).reshape(-1, 2)
     return angles_deg[changes - (0, 1)]
 
@@ -235,7 +235,7 @@ def _cut_handles(view: Viewpoint, row: MaskRow) -> Iterator[Handle]:
         return
     for angle_deg in stretches.ravel():
         if abs(angle_deg) < view.cut_limit_deg:
-            radius = zone.radius_of(view.from_cut(angle_deg))
+            radius = zone.coordinate(view.from_cut(angle_deg))
             column = int(zone.stop - radius < radius - zone.start)
             note = f"{row.title}: {('from', 'to')[column]}"
             yield _point_handle(angle_deg, region.upper_db, row.name, (row.row, column), note)

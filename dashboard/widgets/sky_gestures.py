@@ -91,7 +91,7 @@ def _reshaped(scenario: ArrayScenario, name: str, cell: Sequence[int], towards: 
         for offset, value in enumerate(_centre_cells(scenario, name, towards)):
             table = with_cell(table, index, CENTRE + offset, value)
         return table
-    radius = float(_rows(scenario, name)[index].zone.radius_of(towards))
+    radius = float(_rows(scenario, name)[index].zone.coordinate(towards))
     edge = round(float(np.degrees(radius)), 1) if name == "cones" else round(radius, 3)
     start, stop = table[index][:2]
     return with_cell(table, index, column, min(edge, stop) if column == 0 else max(edge, start))
@@ -123,7 +123,7 @@ def _toggled_notch(scenario: ArrayScenario, name: str, towards: Array) -> Table:
     table: Table = getattr(scenario, name)
     for row in _rows(scenario, name):
         is_notch = not row.follows_look and row.zone.start == 0 and row.region.lower_db is None
-        if is_notch and row.zone.holds(towards):
+        if is_notch and row.zone.contains(towards):
             return (*table[: row.row], *table[row.row + 1 :])
     level_db = (side_level_db(table) or -20) - NOTCH_DEPTH_DB
     radius = NOTCH_DEG if name == "cones" else NOTCH_U

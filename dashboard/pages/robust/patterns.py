@@ -49,7 +49,9 @@ def drawn_cut(outcome: Outcome) -> Cut:
         exact_deg = [scenario.look_deg, scenario.interferer_deg]
         angles_deg = beam.plot_azimuths_deg(problem.positions_wl, exact_deg)
         towards = directions(angles_deg, scenario.elevation_deg)
-    bounds = [np.where(zone.holds(towards), zone.upper, np.inf) for zone in problem.coverage.zones]
+    bounds = [
+        np.where(zone.contains(towards), zone.upper, np.inf) for zone in problem.coverage.zones
+    ]
     mask_db = amplitude_db(np.min(bounds, axis=0))
     return Cut(angles_deg, problem.responses(towards), mask_db, is_through_boresight)
 

@@ -51,9 +51,9 @@ def _misses_on_cut(cut: SteeredCut, role: str, design: Design) -> Trace:
     """A ring's misses are shown at their radius."""
     towards, level_db, label = _missed(cut, design)
     x, y, _ = towards.T
-    if cut.problem.kind == "ring":
+    if cut.problem.on_rings:
         place = np.hypot(x, y)
-    elif cut.problem.kind == "azimuth":
+    elif cut.problem.on_azimuths:
         place = np.degrees(np.arctan2(x, y))
     else:
         sine = x / max(np.cos(np.radians(cut.problem.elevation_deg)), 1e-9)
@@ -70,7 +70,7 @@ def _steered_mask(cut: SteeredCut) -> list[Trace]:
         angles_deg = np.degrees(np.arcsin(u))
         lower, upper = cut.bounds(index, angles_deg)
         for bound in (upper, lower) if zone.lower else (upper,):
-            x.append(np.append(angles_deg if cut.problem.kind == "line" else u, np.nan))
+            x.append(np.append(angles_deg if cut.problem.on_line else u, np.nan))
             y.append(np.append(amplitude_db(bound), np.nan))
     return [trace("line", LIMIT, "Mask", np.concatenate(x), np.concatenate(y))] if x else []
 
@@ -96,9 +96,7 @@ def _map_plot(outcome: Outcome, role: str) -> Plot:
     scenario: ThinningScenario = outcome.scenario
     design = outcome.designs[role]
     cut = _cut(outcome, design)
-    marks = (
-        ring_outlines(scenario.table) if cut.problem.kind == "ring" and not cut.steer_deg else []
-    )
+    marks = ring_outlines(scenario.table) if cut.problem.on_rings and not cut.steer_deg else []
     towards, _, label = _missed(cut, design)
     marks.append(trace("crosses", "bad", label, *towards.T[:2], size=0.2))
     title = f"Beampattern: {outcome.method_names[role]}"
@@ -115,8 +113,8 @@ def _cut_plot(outcome: Outcome) -> Plot:
     scenario: ThinningScenario = outcome.scenario
     cut = _cut(outcome)
     positions = cut.problem.positions_wl
-    has_rings = cut.problem.kind == "ring"
-    limit_deg = 180 if cut.problem.kind == "azimuth" else 90
+    has_rings = cut.problem.on_rings
+    limit_deg = 180 if cut.problem.on_azimuths else 90
     angles_deg = beam.plot_azimuths_deg(positions, [scenario.interferer_deg, cut.steer_deg])
     angles_deg = angles_deg[np.abs(angles_deg) <= limit_deg]
     places = np.sin(np.radians(angles_deg)) if has_rings else angles_deg

@@ -11,7 +11,8 @@ import numpy as np
 
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.peaks.in_mask import turning_points
-from solvers.beams.regions.coverage import Coverage, in_front_of_line
+from solvers.beams.regions.coverage import Coverage
+from solvers.beams.regions.zones import LineInterval, in_front_of_line
 from solvers.core.checks import Array
 from solvers.elements import array_response
 from solvers.geometry import angles_deg, named_direction, principal_axes
@@ -60,7 +61,7 @@ def forbidden_twin(coverage: Coverage, look: Array) -> Twin | None:
     is_twin = found.gain >= PARALLEL * len(positions_wl)
     towards = found.towards[is_twin]
     zone = found.zone[is_twin]
-    if on_line := [k for k, index in enumerate(zone) if zones[index].kind == "line"]:
+    if on_line := [k for k, index in enumerate(zone) if isinstance(zones[index], LineInterval)]:
         towards[on_line] = in_front_of_line(towards[on_line, 0], coverage.elevation_deg)
     wanted = array_response(positions_wl, look, coverage.element)
     vectors = array_response(positions_wl, towards, coverage.element)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from solvers.beams.patterns import plane_pattern
-from solvers.beams.regions import areas
-from solvers.beams.regions.coverage import STENCIL, Coverage
+from solvers.beams.regions.arcs import COMPASS, Arc, moved, tangents
+from solvers.beams.regions.coverage import Coverage, in_zone
 from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.elements import is_shared
@@ -43,17 +43,17 @@ def _grid(coverage: Coverage) -> _Grid:
     is_product = is_flat and is_shared(coverage.element, len(coverage.positions_wl))
     density = PRODUCT_DENSITY if is_product else SUMMED_DENSITY
     if is_flat:
-        u_axis = coverage.steps(-1, 1, density)
+        u_axis = coverage.sampling.steps(-1, 1, density)
         own, is_visible = _hemispheres(u_axis)
     else:
-        own = _globe(coverage.steps(0, np.pi, density), coverage.steps(0, 2 * np.pi, density))
+        own = _globe(
+            coverage.sampling.steps(0, np.pi, density),
+            coverage.sampling.steps(0, 2 * np.pi, density),
+        )
         is_visible = np.ones(own.shape[:-1], bool)
     towards = own @ axes
-    inside = {
-        index: is_visible & zone.holds(towards)
-        for index, zone in enumerate(coverage.zones)
-        if zone.is_spherical
-    }
+    zones = coverage.spherical_zones
+    inside = {index: is_visible & zone.contains(towards) for index, zone in zones.items()}
     is_needed = np.logical_or.reduce(list(inside.values()))
     step = 1 / (density * coverage.aperture_wl)
     return _Grid(towards, inside, is_needed, axes, extents_wl, u_axis if is_product else None, step)
@@ -86,26 +86,24 @@ def _grid_gains(coverage: Coverage, weights: Array, grid: _Grid) -> Array:
 
 def area_turns(coverage: Coverage, weights: Array) -> list[tuple[Array, Array]]:
     """Directions and their zone's index: peaks, and dips too where there is a lower bound."""
-    if not any(zone.is_spherical for zone in coverage.zones):
+    if not (zones := coverage.spherical_zones):
         return []
     grid = _grid(coverage)
     gains = _grid_gains(coverage, weights, grid)
     parts = []
-    for index, inside in grid.inside.items():
-        zone = coverage.zones[index]
+    for index, zone in zones.items():
         found = []
         for sign in (1, -1) if zone.lower else (1,):
-            on_edges = [_edge_turns(coverage, weights, arc, sign) for arc in areas.edges(zone)]
+            on_edges = [_edge_turns(coverage, weights, arc, sign) for arc in zone.edges()]
             found += on_edges
             # A peak may hide between the grid and an edge, or the plane of a flat array.
-            starts = [_grid_turns(grid, sign * gains, inside), *on_edges]
+            starts = [_grid_turns(grid, sign * gains, grid.inside[index]), *on_edges]
             if grid.extents_wl[2] <= FLAT_WL:
-                plane = zone._replace(kind="cone", centre_u=(0.0, 0.0), axis=tuple(grid.axes[2]))
-                on_rim = _edge_turns(coverage, weights, areas.Arc(plane, np.pi / 2), sign)
-                starts.append(on_rim[zone.holds(on_rim)])
+                rim = Arc.off_axis(tuple(grid.axes[2]), np.pi / 2)
+                on_rim = _edge_turns(coverage, weights, rim, sign)
+                starts.append(on_rim[zone.contains(on_rim)])
             found.append(_climbed(coverage, weights, zone, np.concatenate(starts), sign))
-        towards = _distinct(np.concatenate(found))
-        parts.append((towards, np.full(len(towards), index)))
+        parts.append(in_zone(_distinct(np.concatenate(found)), index))
     return parts
 
 
@@ -138,7 +136,7 @@ def _rise_to_crest(heights: Array, inside: Array) -> Array:
     return rise
 
 
-def _edge_turns(coverage: Coverage, weights: Array, arc: areas.Arc, sign: int) -> Array:
+def _edge_turns(coverage: Coverage, weights: Array, arc: Arc, sign: int) -> Array:
     """The maxima of sign × gain along an arc, its ends among them, in shrinking brackets."""
     bearings = arc.bearings(EDGE_DENSITY * coverage.aperture_wl)
     if len(bearings) == 1:
@@ -169,13 +167,13 @@ def _climbed(coverage: Coverage, weights: Array, zone: Zone, starts: Array, sign
         going = np.flatnonzero(strides >= SMALLEST_STRIDE)
         if not going.size:
             break
-        down, around = areas.tangents(towards[going], grid.axes[2])
+        down, around = tangents(towards[going], grid.axes[2])
         steps = grid.step * strides[going, None]
         # Near its own plane, a flat array's pattern changes slowly with the height.
         pace = np.abs(towards[going] @ grid.axes[2]) + depth + np.sqrt(grid.step)
-        probes = areas.moved(towards[going], down * steps / pace[:, None], around * steps, STENCIL)
+        probes = moved(towards[going], down * steps / pace[:, None], around * steps, COMPASS)
         heights = sign * coverage.gain(weights, probes.reshape(-1, 3)).reshape(len(going), -1)
-        heights[:, 1:][~zone.holds(probes[:, 1:])] = -np.inf
+        heights[:, 1:][~zone.contains(probes[:, 1:])] = -np.inf
         heights[:, 0] += 1e-12 * np.abs(heights[:, 0])  # stay put on a level ridge
         best = heights.argmax(axis=1)
         towards[going] = probes[np.arange(len(going)), best]

@@ -12,8 +12,9 @@ from scipy.ndimage import maximum_filter
 
 from solvers.beams.patterns import line_pattern, sky_directions, sky_pattern
 from solvers.beams.peaks.in_areas import area_turns
-from solvers.beams.regions.coverage import STENCIL, Coverage, into_ring, joined
-from solvers.beams.regions.zones import Zone
+from solvers.beams.regions.arcs import COMPASS
+from solvers.beams.regions.coverage import Coverage, in_zone, joined
+from solvers.beams.regions.zones import Annulus, AzimuthInterval, LineInterval, PathZone
 from solvers.core.checks import Array
 from solvers.elements import is_shared
 
@@ -29,12 +30,12 @@ class Points(NamedTuple):
 
 
 class _Paths(NamedTuple):
-    """Search grids of one kind, end to end: along zones, or round the edges of rings.
+    """Search grids of one shape of zone, end to end: along zones, or round the edges of rings.
 
     Each overruns its path by a step at both ends. The arrays have one entry a direction.
     """
 
-    kind: str
+    shape: type[PathZone]
     grids: list[Array]
     towards: Array
     place: Array
@@ -44,21 +45,12 @@ class _Paths(NamedTuple):
     is_on_path: Array
 
 
-def _paths_of_kind(coverage: Coverage, kind: str) -> _Paths | None:
+def _paths_of(coverage: Coverage, shape: type[PathZone]) -> _Paths | None:
     grids = []
     facts = []
-    for index, zone in enumerate(coverage.zones):
-        if zone.kind != kind:
-            continue
-        start = zone.start
-        stop = zone.stop
-        radii = [1.0] if zone.stop > zone.start else []
-        if kind == "ring":
-            radii = sorted({start, stop} - {0})
-            start = 0
-            stop = 2 * np.pi
-        for radius in radii:
-            inside = coverage.steps(start, stop, PER_BEAMWIDTH * radius)
+    for index, zone in coverage.zones_like(shape).items():
+        for start, stop, radius in zone.paths():
+            inside = coverage.sampling.steps(start, stop, PER_BEAMWIDTH * radius)
             step = inside[1] - inside[0]
             grids.append(np.concatenate([[start - step], inside, [stop + step]]))
             facts.append((step, radius, index))
@@ -69,14 +61,14 @@ def _paths_of_kind(coverage: Coverage, kind: str) -> _Paths | None:
     steps, radius_of, zone_of = np.repeat(facts, lengths, axis=0).T
     is_on_path = np.ones(len(place), bool)
     is_on_path[lengths.cumsum() - 1] = is_on_path[lengths.cumsum() - lengths] = False
-    towards = coverage.towards(kind, place, radius_of)
-    return _Paths(kind, grids, towards, place, steps, radius_of, zone_of.astype(int), is_on_path)
+    towards = shape.towards(place, coverage.sampling, radius_of)
+    return _Paths(shape, grids, towards, place, steps, radius_of, zone_of.astype(int), is_on_path)
 
 
 @lru_cache(maxsize=8)  # a solve checks many designs against one mask
 def _paths(coverage: Coverage) -> list[_Paths]:
-    kinds = sorted({zone.kind for zone in coverage.zones if not zone.is_spherical})
-    return [paths for kind in kinds if (paths := _paths_of_kind(coverage, kind))]
+    shapes = AzimuthInterval, LineInterval, Annulus
+    return [paths for shape in shapes if (paths := _paths_of(coverage, shape))]
 
 
 def turning_points(coverage: Coverage, weights: Array) -> Points:
@@ -84,19 +76,20 @@ def turning_points(coverage: Coverage, weights: Array) -> Points:
     parts = [coverage.ends, *(_path_turns(coverage, weights, paths) for paths in _paths(coverage))]
     parts += area_turns(coverage, weights)
     sky = None
-    for index, zone in enumerate(coverage.zones):
-        if zone.kind == "ring":
-            sky = sky or _sky(coverage, weights)
-            # A flat pattern has no turn, and a ring from the zenith has no inner edge to search.
-            edges = coverage.towards("ring", np.zeros(2), np.array([zone.start, zone.stop]))
-            towards = np.concatenate([edges, *_ring_turns(coverage, weights, zone, *sky)])
-            parts.append((towards, np.full(len(towards), index)))
+    for index, zone in coverage.zones_like(Annulus).items():
+        sky = sky or _sky(coverage, weights)
+        # A flat pattern has no turn, and a ring from the zenith has no inner edge to search.
+        edges = zone.towards(np.zeros(2), coverage.sampling, np.array([zone.start, zone.stop]))
+        towards = np.concatenate([edges, *_ring_turns(coverage, weights, zone, *sky)])
+        parts.append(in_zone(towards, index))
     towards, zones = joined(parts)
     return Points(towards, zones, coverage.gain(weights, towards))
 
 
 def _gains_along(coverage: Coverage, weights: Array, paths: _Paths) -> Array:
-    is_long_line = paths.kind == "line" and len(paths.place) * len(weights) > MOST_SUMMED_DIRECTLY
+    is_long_line = (
+        paths.shape is LineInterval and len(paths.place) * len(weights) > MOST_SUMMED_DIRECTLY
+    )
     if not (is_long_line and is_shared(coverage.element, len(weights))):
         return coverage.gain(weights, paths.towards)
     x_wl = coverage.positions_wl[:, 0]
@@ -117,17 +110,17 @@ def _path_turns(coverage: Coverage, weights: Array, paths: _Paths) -> tuple[Arra
     zone = paths.zone[at]
     places = paths.place[at] + step * _vertex(gains[np.add.outer((-1, 0, 1), at)])
     probes = (places + np.multiply.outer((-1 / 8, 0, 1 / 8), step)).ravel()
-    towards = coverage.towards(paths.kind, probes, np.concatenate([radius] * 3))
+    towards = paths.shape.towards(probes, coverage.sampling, np.concatenate([radius] * 3))
     probed = coverage.gain(weights, towards).reshape(3, -1)
     places += step / 8 * _vertex(probed)
     # Near a null the level changes so fast that its depth needs a closer look.
     if (deep := np.flatnonzero(probed.max(axis=0) > DEEP_RATIO * probed.min(axis=0))).size:
         probes = (places[deep] + np.multiply.outer((-1 / 8, 0, 1 / 8), step[deep])).ravel()
-        towards = coverage.towards(paths.kind, probes, np.tile(radius[deep], 3))
+        towards = paths.shape.towards(probes, coverage.sampling, np.tile(radius[deep], 3))
         places[deep] += step[deep] / 8 * _vertex(coverage.gain(weights, towards).reshape(3, -1))
-    if paths.kind != "ring":
+    if not paths.shape.is_area:
         places = places.clip(*coverage.edges[zone].T)
-    return coverage.towards(paths.kind, places, radius), zone
+    return paths.shape.towards(places, coverage.sampling, radius), zone
 
 
 def _vertex(gains: Array) -> Array:
@@ -138,13 +131,13 @@ def _vertex(gains: Array) -> Array:
 
 
 def _sky(coverage: Coverage, weights: Array) -> tuple[Array, Array]:
-    reach = max(zone.stop for zone in coverage.zones if zone.kind == "ring") + 0.02
-    axis = coverage.steps(-reach, reach, PER_BEAMWIDTH)
+    reach = max(zone.stop for zone in coverage.zones_like(Annulus).values()) + 0.02
+    axis = coverage.sampling.steps(-reach, reach, PER_BEAMWIDTH)
     return axis, sky_pattern(weights, coverage.positions_wl, axis, coverage.element)
 
 
 def _ring_turns(
-    coverage: Coverage, weights: Array, zone: Zone, axis: Array, gains: Array
+    coverage: Coverage, weights: Array, zone: Annulus, axis: Array, gains: Array
 ) -> list[Array]:
     """Peaks and dips inside a ring: found on the grid, then climbed in shrinking steps."""
     step = axis[1] - axis[0]
@@ -160,8 +153,8 @@ def _ring_turns(
         highest = np.argsort(-heights[rows, columns])[:2000]
         spots = np.column_stack([axis[columns], axis[rows]])[highest]
         for width in step / np.array([2, 4, 8]):
-            probes = (spots[:, None] + width * STENCIL).reshape(-1, 2)
-            probes = into_ring(probes, zone.start, zone.stop)
+            probes = (spots[:, None] + width * COMPASS).reshape(-1, 2)
+            probes = zone.nearest(probes)
             values = sign * coverage.gain(weights, sky_directions(*probes.T)).reshape(-1, 9)
             spots = probes.reshape(-1, 9, 2)[np.arange(len(spots)), values.argmax(axis=1)]
         found.append(sky_directions(*spots.T))

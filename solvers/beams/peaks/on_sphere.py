@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from solvers.beams.patterns import line_pattern, pattern_towards, plane_pattern, with_element
-from solvers.beams.regions.coverage import STENCIL
+from solvers.beams.regions.arcs import COMPASS
 from solvers.core.checks import Array
 from solvers.elements import Element, element_gains, is_shared
 from solvers.geometry import FLAT_WL, principal_axes
@@ -233,7 +233,7 @@ def climbed(sky: SkyPattern, angles: Array) -> Array:
         if not going.size:
             break
         steps = strides[going, None] * _grid_steps(sky, angles[going])
-        probes = angles[going, None] + steps[:, None] * STENCIL
+        probes = angles[going, None] + steps[:, None] * COMPASS
         gains = sky.gain(sky.towards(probes.reshape(-1, 2))).reshape(len(going), -1)
         gains[:, 0] *= 1 + 1e-12  # stay put on a level ridge
         best = gains.argmax(axis=1)

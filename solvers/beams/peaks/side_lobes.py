@@ -5,7 +5,8 @@ beam if it is at most 3 dB above a wanted direction, and the pattern never falls
 direction's on the straight line in u between the two. So the ripples of a flat top belong to the
 beam, and so do a line's cone and a plane's mirror image, which no weights can change. A grating
 lobe does not, nor does a peak that has slid so far that the look is off its half-power width.
-An array with some depth can tell front from back, so its way runs over the sphere.
+An array with some depth can tell front from back, so its way runs over the sphere. A shoulder
+of the beam, with next to no dip before it, may lie between the grid's samples and go unnoticed.
 """
 
 from typing import NamedTuple
@@ -15,8 +16,9 @@ from scipy.spatial.distance import cdist
 
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.peaks.on_sphere import SkyPattern, climbed, rough_summits, sky_of
-from solvers.beams.regions import areas
+from solvers.beams.regions.arcs import tangents
 from solvers.beams.regions.coverage import Coverage
+from solvers.beams.regions.zones import LineInterval
 from solvers.core.checks import Array
 from solvers.elements import Element
 from solvers.geometry import angle_between, angles_deg, named_direction
@@ -28,7 +30,6 @@ MOST_CLIMBED = 72  # an equiripple pattern has thousands of lobes, and any of th
 ESTIMATE_ERROR = 0.2  # how far under its summit a grid's estimate may be, as a share
 # Shares of the way to a lobe. They are uneven, so that they cannot all fall on grating lobes.
 _WAY = np.append(np.arange(1, 20) * (np.sqrt(5) - 1) / 2 % 1, 1)
-ON_CUT_DEG = 1.0
 SHALLOW_WL = 0.1  # under this depth, only super-directive weights could tell front from back
 
 
@@ -124,7 +125,7 @@ def _gains_through_sphere(sky: SkyPattern, way: Array, looks: Array, summits: Ar
 
 def _great_circles(sky: SkyPattern, looks: Array, summits: Array) -> Array:
     aside = summits - (summits * looks).sum(axis=1, keepdims=True) * looks
-    aside += 1e-9 * areas.tangents(looks, sky.axes[0])[0]  # any way leads to the opposite direction
+    aside += 1e-9 * tangents(looks, sky.axes[0])[0]  # any way leads to the opposite direction
     aside /= np.linalg.norm(aside, axis=1, keepdims=True)
     angles = np.multiply.outer(angle_between(summits, looks), _WAY)[..., None]
     return np.cos(angles) * looks[:, None] + np.sin(angles) * aside[:, None]
@@ -145,20 +146,16 @@ def beam_directions(coverage: Coverage) -> Array:
     zones = [zone for zone in coverage.zones if zone.lower]
     mains = Coverage(coverage.positions_wl, zones, coverage.elevation_deg, coverage.element)
     towards = mains.samples(4)[0]
-    if zones[0].kind == "line" and coverage.element is None:  # these hold u_x alone
+    if isinstance(zones[0], LineInterval) and coverage.element is None:  # these hold u_x alone
         towards[:, 1] = np.sqrt(np.maximum(1 - towards[:, 0] ** 2, 0))
     return towards
 
 
 def _is_masked(lobe: Lobe, coverage: Coverage) -> bool:
-    is_covered = {
-        "line": True,
-        "azimuth": abs(lobe.elevation_deg - coverage.elevation_deg) <= ON_CUT_DEG,
-        "ring": lobe.elevation_deg >= -ON_CUT_DEG,
-        "patch": True,
-        "cone": True,
-    }
-    return any(is_covered[zone.kind] and zone.holds(lobe.towards) for zone in coverage.zones)
+    return any(
+        zone.reaches(lobe.elevation_deg, coverage.sampling) and zone.contains(lobe.towards)
+        for zone in coverage.zones
+    )
 
 
 def unsearched_warnings(lobe: Lobe) -> tuple[str, ...]:

@@ -248,4 +248,4 @@ class Problem:
 
 def is_look_alone(zone: Zone, look: Array) -> bool:
     is_point = (zone.stop if zone.is_area else zone.stop - zone.start) < 1e-9
-    return is_point and bool(zone.holds(look))
+    return is_point and bool(zone.contains(look))

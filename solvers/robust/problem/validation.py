@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from solvers.beams.peaks.side_lobes import beam_directions
 from solvers.beams.regions.coverage import Coverage
-from solvers.beams.regions.zones import Zone, zones_of
+from solvers.beams.regions.from_regions import zones_of
+from solvers.beams.regions.zones import Annulus, LineInterval, Zone
 from solvers.core.checks import Array, InputError, number
 from solvers.elements import DEAF, Element, check_heard
 from solvers.geometry import angles_deg, as_positions_wl, directions, named_direction
@@ -64,14 +65,10 @@ def _laid(
 ) -> Coverage:
     zones = zones_of(regions, positions_wl, elevation_deg, element)
     if element is not None:  # it has no gain beyond the horizon, where a ring may reach
-        zones = [_visible(zone) if zone.kind == "ring" else zone for zone in zones]
+        zones = [zone.visible() if isinstance(zone, Annulus) else zone for zone in zones]
     if not zones:
         raise InputError("No direction that this array tells apart lies in the mask's regions.")
     return Coverage(positions_wl, zones, elevation_deg, element)
-
-
-def _visible(ring: Zone) -> Zone:
-    return ring._replace(kind="patch", start=min(ring.start, 1), stop=min(ring.stop, 1))
 
 
 def _main_lobes(regions: list[Region], sides: Coverage, look_deg: float) -> Coverage | None:
@@ -81,7 +78,7 @@ def _main_lobes(regions: list[Region], sides: Coverage, look_deg: float) -> Cove
     mains = _laid(regions, *setting)
     if all(is_look_alone(zone, look) for zone in mains.zones):
         return None
-    if not any(zone.holds(look) for zone in mains.zones):
+    if not any(zone.contains(look) for zone in mains.zones):
         mains = _laid([Sector(look_deg, look_deg, 0, 0), *regions], *setting)
     if mains.upper.max() < 1 or mains.lower.max() > 1:
         raise InputError(
@@ -94,14 +91,14 @@ def _main_lobes(regions: list[Region], sides: Coverage, look_deg: float) -> Cove
 def _check_look_is_free(
     sides: Iterable[Zone], look: Array, look_deg: float, elevation_deg: float
 ) -> None:
-    covering = next((zone for zone in sides if zone.holds(look)), None)
+    covering = next((zone for zone in sides if zone.contains(look)), None)
     if covering is None:
         return
     place = named_direction(look_deg, elevation_deg) if elevation_deg else f"{look_deg:g}°"
     fault = f"The look direction, {place}, lies inside a side-lobe region"
-    if covering.kind == "line":
+    if isinstance(covering, LineInterval):
         fault += ", or mirrors into one"
-    if covering.kind == "ring":
+    if isinstance(covering, Annulus):
         raise InputError(
             f"{fault}. This ring surrounds the zenith: look there, at an elevation of 90°, "
             "or centre the ring on the look direction."

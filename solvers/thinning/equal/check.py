@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter
 
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import line_pattern, pattern_towards
-from solvers.beams.regions.coverage import STENCIL
+from solvers.beams.regions.arcs import COMPASS
 from solvers.core.checks import Array
 from solvers.geometry import phasors
 from solvers.thinning.equal.problem import EqualProblem
@@ -112,7 +112,7 @@ def _highest_side_lobe(problem: EqualProblem, flag_bytes: bytes) -> SideLobe:
     if problem.on_line:
         stencil = np.array([[0, 0], [-1, 0], [1, 0]]) * grid.u[1]
     else:
-        stencil = STENCIL * [grid.u[1] - grid.u[0], grid.v[2]]
+        stencil = COMPASS * [grid.u[1] - grid.u[0], grid.v[2]]
     for halving in range(1, CLIMBING_STEPS + 1):
         probes = _into_side_lobes(problem, (spots[:, None] + stencil / 2**halving).reshape(-1, 2))
         gains = pattern_towards(ones, plane_wl, probes) * problem.lobe_weights(probes)

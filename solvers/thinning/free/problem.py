@@ -159,7 +159,7 @@ def scan_limit_metrics(problem: Problem, weights: Array) -> dict[str, float]:
 
     Empty if the mask is missed, or is of a kind that cannot be scanned.
     """
-    if problem.kind not in ("line", "ring") or not is_inside(problem.metrics(weights)):
+    if not problem.shape.shifts_with_steering or not is_inside(problem.metrics(weights)):
         return {}
     held = int(problem.scan_deg / SCAN_STEP_DEG)
     missed = int(MOST_SCAN_DEG / SCAN_STEP_DEG) + 1

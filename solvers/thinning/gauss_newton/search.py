@@ -115,7 +115,7 @@ def _searching(problem: Problem, seed: int, previous: Design | None) -> Iterator
         yield from _follow(pruning(model, design), model, ledger, budget_us)
     else:
         yield from _restarts(model, seed, ledger)
-    if problem.kind == "line":
+    if problem.on_line:
         yield from _combs(problem, ledger)
     if problem.holds_cap(ledger.best.metrics):
         yield Progress(design=ledger.current(Status.MASK_MET))

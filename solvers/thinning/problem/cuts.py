@@ -8,7 +8,6 @@ import numpy as np
 from solvers.beams.beamwidth import half_power_width_deg
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern_towards
-from solvers.beams.peaks.side_lobes import beam_directions
 from solvers.beams.regions.zones import Zone
 from solvers.core.checks import Array
 from solvers.elements import element_gains
@@ -53,7 +52,7 @@ class SteeredCut:
     @cached_property
     def facing(self) -> Array:
         """The boresight on the beam's side: maps lie in the plane across it."""
-        if self.problem.kind != "sky":
+        if not self.problem.on_sphere:
             return np.array(ZENITH)
         normal = boresight(self.problem.positions_wl)
         return normal if normal @ self._beam >= -1e-9 else 0.0 - normal
@@ -62,23 +61,13 @@ class SteeredCut:
     def _beam(self) -> Array:
         """The unsteered direction in the middle of the first main lobe."""
         coverage = self.problem.coverage
-        main = next(zone for zone in coverage.zones if zone.lower)
-        middle = np.array([(main.start + main.stop) / 2])
-        if main.kind == "line":
-            return self.problem.in_front(coverage.towards("line", middle))[0]
-        if main.kind == "azimuth":
-            return coverage.towards("azimuth", middle)[0]
-        if main.kind == "ring":
-            radius = middle if main.start > 0 else np.zeros(1)
-            return coverage.towards("ring", np.zeros(1), radius)[0]
-        beam = beam_directions(type(coverage)(coverage.positions_wl, [main]))
-        return beam[0 if main.start == 0 else len(beam) // 2]
+        return next(zone for zone in coverage.zones if zone.lower).middle(coverage.sampling)
 
     def towards(self, angles_deg: Array) -> Array:
         """Directions at azimuths, at angles from the zenith, or at angles from the beam."""
         if not self.problem.is_area:
             return directions(angles_deg, self.problem.elevation_deg)
-        centre = self._beam if self.problem.kind == "sky" else self.facing
+        centre = self._beam if self.problem.on_sphere else self.facing
         return cut_through(centre, self.facing, self.cut_deg, angles_deg)
 
     @cached_property
@@ -87,7 +76,7 @@ class SteeredCut:
         if not self.steer_deg:
             return np.zeros(3)
         shift = self.towards(np.array([self.steer_deg]))[0]
-        shift[2 if self.problem.kind == "ring" else 1] = 0
+        shift[self.problem.front_axis] = 0
         return shift
 
     @cached_property
@@ -142,7 +131,7 @@ class SteeredCut:
         levels_db = []
         excesses_db = []
         for index, zone in sides:
-            u = self.problem.coverage.steps(zone.start, zone.stop, PER_BEAMWIDTH)
+            u = self.problem.coverage.sampling.steps(zone.start, zone.stop, PER_BEAMWIDTH)
             angles_deg = np.degrees(np.arcsin(u))
             level_db = self.level_db(weights, angles_deg)
             levels_db.append(level_db.max())
@@ -162,7 +151,7 @@ def beamwidth_metrics(problem: Problem, weights: Array) -> dict[str, float]:
         cuts["beamwidth_deg"] = partial(cut_through, top, cut.facing, 0)
         cuts["beamwidth_across_deg"] = partial(cut_through, top, cut.facing, 90)
     else:
-        top = problem.in_front(top[None])[0] if problem.kind == "line" else top
+        top = problem.in_front(top[None])[0] if problem.on_line else top
         top_deg = np.degrees(np.arctan2(top[0], top[1]))
         cuts["beamwidth_deg"] = partial(_azimuths_from, top_deg, problem.elevation_deg)
     gain = partial(cut.gain, weights)

@@ -12,7 +12,14 @@ from solvers.beams.metrics import amplitude, amplitude_db, dynamic_range, white_
 from solvers.beams.patterns import sky_directions
 from solvers.beams.peaks.in_mask import Points, turning_points
 from solvers.beams.regions.coverage import Coverage
-from solvers.beams.regions.zones import Zone
+from solvers.beams.regions.zones import (
+    Annulus,
+    AzimuthInterval,
+    LineInterval,
+    SphericalZone,
+    Zone,
+    in_front_of_line,
+)
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.elements import Cosine, Element, element_gains, is_shared
@@ -73,7 +80,7 @@ class Problem:
     def slopes(self) -> dict[int, Slope]:
         """By the index of their zones."""
         ground = None
-        if self.kind == "line":
+        if self.on_line:
             check_within_front(self.mask.regions)
             ground = max(math.cos(math.radians(self.elevation_deg)), 1e-12)
         return {
@@ -83,14 +90,35 @@ class Problem:
         }
 
     @cached_property
-    def kind(self) -> str:
-        """Of its zones: "line", "azimuth", "ring", or "sky" with cones or off-centre rings."""
+    def shape(self) -> type[Zone]:
+        """Of its zones. Rings about the zenith go with any cones or off-centre rings."""
         zones = self.laid.zones
-        return "sky" if any(zone.is_spherical for zone in zones) else zones[0].kind
+        return type(next((zone for zone in zones if isinstance(zone, SphericalZone)), zones[0]))
+
+    @property
+    def on_line(self) -> bool:
+        return self.shape is LineInterval
+
+    @property
+    def on_azimuths(self) -> bool:
+        return self.shape is AzimuthInterval
+
+    @property
+    def on_rings(self) -> bool:
+        return self.shape is Annulus
+
+    @property
+    def on_sphere(self) -> bool:
+        return issubclass(self.shape, SphericalZone)
 
     @property
     def is_area(self) -> bool:
-        return self.kind in ("ring", "sky")
+        return self.shape.is_area
+
+    @property
+    def front_axis(self) -> int:
+        """The coordinate of a direction that a line or a plane does not sense."""
+        return 2 if self.is_area else 1
 
     @property
     def is_pencil(self) -> bool:
@@ -120,31 +148,28 @@ class Problem:
         Under a scan, its element is the worst that the true one does to each lobe.
         """
         zones = self.mask_zones
-        element = self.element if self.is_shaped_by_element or self.kind == "sky" else None
-        if self.kind == "sky":
+        element = self.element if self.is_shaped_by_element or self.on_sphere else None
+        if self.on_sphere:
             caps = [sky_cap(zones, self.positions_wl, self.has_one_pattern)]
         else:
             caps = gaps(zones, 1 + self.scan_u)
         if element is not None and self.scan_deg:
-            on_line = self.kind == "line"
             beam_u = np.array([next(zone.start for zone in zones if zone.lower), 0])
-            axes = _LINE_AXES if on_line else np.eye(3)
-            element = partial(_worst, Envelope(element, axes, on_line, self.scan_u, beam_u))
+            axes = _LINE_AXES if self.on_line else np.eye(3)
+            element = partial(_worst, Envelope(element, axes, self.on_line, self.scan_u, beam_u))
         return Coverage(self.positions_wl, zones + caps, self.elevation_deg, element)
 
     def in_front(self, towards: Array) -> Array:
         """Unit vectors in front of a line or a plane, with the same u along the array."""
-        if self.kind != "line":
-            return sky_directions(towards[:, 0], towards[:, 1])
-        left = np.maximum(1 - towards[:, 0] ** 2, 0)
-        height = np.clip(math.sin(math.radians(self.elevation_deg)), -np.sqrt(left), np.sqrt(left))
-        return np.column_stack([towards[:, 0], np.sqrt(np.maximum(left - height**2, 0)), height])
+        if self.on_line:
+            return in_front_of_line(towards[:, 0], self.elevation_deg)
+        return sky_directions(towards[:, 0], towards[:, 1])
 
     def gains(self, towards: Array) -> Array:
         """The coverage's element: K × 1 sizes if all share a pattern, and else K × N fields."""
         if (element := self.coverage.element) is None:
             return np.ones((len(towards), 1))
-        if self.kind == "line":
+        if self.on_line:
             towards = self.in_front(towards)
         gains = element_gains(element, towards, len(self.positions_wl))
         return np.abs(gains) if gains.shape[1] == 1 else gains
@@ -152,9 +177,9 @@ class Problem:
     def samples(self, per_beamwidth: float) -> Array:
         """Directions to design on. The cap over the sky needs none where the mask has its own."""
         towards, zone = self.coverage.samples(per_beamwidth)
-        if self.kind != "sky":
+        if not self.on_sphere:
             return towards
-        is_covered = np.any([drawn.holds(towards) for drawn in self.mask_zones], axis=0)
+        is_covered = np.any([drawn.contains(towards) for drawn in self.mask_zones], axis=0)
         is_heard = np.abs(self.gains(towards)).max(axis=1) > 0
         return towards[is_heard & ((zone < len(self.mask_zones)) | ~is_covered)]
 
@@ -170,7 +195,7 @@ class Problem:
         lower = np.zeros(len(towards))
         upper = np.full(len(towards), np.inf)
         for index, zone in enumerate(self.coverage.zones):
-            inside = zone.holds(towards)
+            inside = zone.contains(towards)
             own_lower, own_upper = self.zone_bounds(index, towards[inside])
             lower[inside] = np.maximum(lower[inside], own_lower)
             upper[inside] = np.minimum(upper[inside], own_upper)

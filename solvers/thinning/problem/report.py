@@ -9,7 +9,7 @@ from solvers.beams.metrics import amplitude_db, directivity_db
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
 from solvers.beams.regions.coverage import Coverage
-from solvers.beams.regions.zones import Zone
+from solvers.beams.regions.zones import Annulus
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.geometry import FLAT_WL, steering_towards
@@ -29,13 +29,13 @@ def covered(problem: Problem) -> str:
     cut = "in the horizontal cut"
     if problem.elevation_deg:
         cut = f"in the cut at {problem.elevation_deg:g}° elevation".replace("-", "−")
-    if problem.kind == "azimuth":
+    if problem.on_azimuths:
         return cut
-    if problem.kind == "sky":
+    if problem.on_sphere:
         has_cones = any(isinstance(region, Cone) for region in problem.mask.regions)
         return "over the regions drawn " + ("on the sphere" if has_cones else "in front")
     scan = scan_words(problem.scan_deg)
-    if problem.kind == "ring":
+    if problem.on_rings:
         return f"above the horizon and with the beam {scan}"
     is_one_cut = problem.elevation_deg or (problem.element and not problem.has_front_only)
     return f"{cut}, in front, with the beam {scan}" if is_one_cut else f"with the beam {scan}"
@@ -117,7 +117,7 @@ def _shifts(problem: Problem, weights: Array) -> list[Array]:
     """No steering, and the ends of the scan range that bring the most into view."""
     if not problem.scan_deg:
         return [np.zeros(3)]
-    if problem.kind == "line":
+    if problem.on_line:
         return [np.array([sign * problem.scan_u, 0, 0]) for sign in (0, 1, -1)]
     points = problem.check(weights).points
     radii = np.hypot(points.towards[:, 0], points.towards[:, 1])
@@ -143,7 +143,7 @@ def _lobes(problem: Problem, weight_bytes: bytes) -> list[_Seen]:
                 steered, problem.positions_wl, beam, element=problem.element, reference=reference
             )
             found.append(_Seen(shift, lobe))
-    if problem.kind == "ring" and np.ptp(problem.positions_wl[:, 2]) > FLAT_WL:
+    if problem.on_rings and np.ptp(problem.positions_wl[:, 2]) > FLAT_WL:
         below = _lobe_below(problem, weights)
         if below.level_db > found[0].lobe.level_db:
             found[0] = found[0]._replace(lobe=below)
@@ -157,7 +157,7 @@ def _lobe_below(problem: Problem, weights: Array) -> Lobe:
     flat, other weights could lower it, and so it counts.
     """
     upside_down = np.array([1, 1, -1])
-    whole_sky = Coverage(problem.positions_wl * upside_down, [Zone("ring", 0, 1, 1, 0)])
+    whole_sky = Coverage(problem.positions_wl * upside_down, [Annulus(0, 1, 1, 0)])
     points = turning_points(whole_sky, weights)
     gains = np.where(points.towards[:, 2] > 1e-6, points.gain, 0)
     level_db = amplitude_db(gains.max() / problem.check(weights).peak) if gains.any() else -np.inf
@@ -166,11 +166,10 @@ def _lobe_below(problem: Problem, weights: Array) -> Lobe:
 
 def _moved(problem: Problem, towards: Array, shift: Array) -> Array:
     """Directions in front of the array after steering, without those that leave the sky."""
-    front = 1 if problem.kind == "line" else 2
     moved = towards + shift
-    moved[:, front] = 0
+    moved[:, problem.front_axis] = 0
     left = 1 - np.square(moved).sum(axis=1)
-    moved[:, front] = np.sqrt(np.maximum(left, 0))
+    moved[:, problem.front_axis] = np.sqrt(np.maximum(left, 0))
     return moved[left >= 0]
 
 
@@ -181,7 +180,7 @@ def _stray_lobe_warnings(problem: Problem, weights: Array) -> list[str]:
     if warnings := lobe_warnings(unsteered.lobe, drawn):
         return list(warnings)
     for shift, lobe in sorted(steered, key=lambda seen: -seen.lobe.level_db):
-        if any(zone.holds(lobe.towards - shift) for zone in drawn.zones):
+        if any(zone.contains(lobe.towards - shift) for zone in drawn.zones):
             continue
         if warnings := lobe_warnings(lobe):
             return [f"{warnings[0]} It lies outside the mask, at the end of the scan range."]

@@ -41,7 +41,7 @@ def density_for(
 
 def design_directions(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> Array:
     towards = problem.samples(per_beamwidth)
-    towards = towards[symmetry.needed(towards * [1, 0, 0] if problem.kind == "line" else towards)]
+    towards = towards[symmetry.needed(towards * [1, 0, 0] if problem.on_line else towards)]
     towards = towards[np.lexsort(towards.T[::-1])]  # `np.unique` by rows takes ten times as long
     return towards[np.concatenate([[True], (towards[1:] != towards[:-1]).any(axis=1)])]
 

@@ -4,15 +4,24 @@ Steering by s moves the array factor at u to u + s. One set of weights therefore
 angle if the zones, which are fixed to the beam, are stretched to cover what steering brings in.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.beams.metrics import amplitude
-from solvers.beams.regions.zones import Zone, zones_of
+from solvers.beams.regions.from_regions import zones_of
+from solvers.beams.regions.zones import (
+    LineInterval,
+    PathZone,
+    SphericalBand,
+    SphericalPatch,
+    SphericalZone,
+    Zone,
+)
 from solvers.core.checks import Array, InputError
 from solvers.elements import Element
-from solvers.geometry import FLAT_WL, principal_axes
+from solvers.geometry import FLAT_WL, ZENITH, principal_axes
 from solvers.masks import Cone, Mask, Region, Sector
 from solvers.thinning.problem.slopes import levelled
 
@@ -37,7 +46,7 @@ def laid_over(
         zones = zones_of([levelled(region)], positions_wl, elevation_deg, element)
         laid.zones.extend(zones)
         laid.regions.extend([region] * len(zones))
-    if len({"area" if zone.is_area else zone.kind for zone in laid.zones}) > 1:
+    if len({zone.is_area or type(zone) for zone in laid.zones}) > 1:
         raise InputError("The mask mixes sectors and rings or cones; on this array use one kind.")
     _check_main_lobe(laid.zones)
     return laid
@@ -50,33 +59,33 @@ def _reaches_behind(region: Region) -> bool:
 
 
 def held_zones(zones: list[Zone], scan_u: float, fixed_notches: bool) -> list[Zone]:
-    if scan_u and all(zone.kind in ("line", "ring") for zone in zones):
+    if scan_u and all(zone.shifts_with_steering for zone in zones):
         zones = _scanned(zones, scan_u, fixed_notches)
-    return [zone._replace(upper=min(zone.upper, 1)) if zone.lower else zone for zone in zones]
+    return [replace(zone, upper=min(zone.upper, 1)) if zone.lower else zone for zone in zones]
 
 
 def sky_cap(zones: list[Zone], positions_wl: Array, has_one_pattern: bool) -> Zone:
     """A zone that caps the whole sphere, or only the front where the back is its image."""
     axes, extents_wl = principal_axes(positions_wl)
-    cap = Zone("cone", 0, np.pi, amplitude(UNCOVERED_DB), 0)
     if extents_wl[2] > FLAT_WL or extents_wl[1] <= FLAT_WL or not has_one_pattern:
-        return cap
+        return SphericalBand(0, np.pi, amplitude(UNCOVERED_DB), 0)
     beam = next(zone for zone in zones if zone.lower)
-    front = axes[2] if axes[2] @ beam.axis >= 0 else -axes[2]
-    return cap._replace(kind="patch", stop=1, axis=tuple(front.tolist()))
+    beam_axis = beam.axis if isinstance(beam, SphericalZone) else ZENITH
+    front = axes[2] if axes[2] @ beam_axis >= 0 else -axes[2]
+    return SphericalPatch(0, 1, amplitude(UNCOVERED_DB), 0, tuple(front.tolist()))
 
 
 def gaps(zones: list[Zone], reach_u: float) -> list[Zone]:
     """Zones that cap every direction which `zones` leave out."""
-    kind = zones[0].kind
-    ranges = {"line": (-reach_u, reach_u), "ring": (0.0, reach_u), "azimuth": (-np.pi, np.pi)}
-    start, stop = ranges[kind]
-    turns = (-2 * np.pi, 0, 2 * np.pi) if kind == "azimuth" else (0,)
+    shape = type(zones[0])
+    assert issubclass(shape, PathZone)
+    start, stop = shape.whole_range(reach_u)
+    turns = {-shape.period, 0, shape.period}
     covered = sorted((zone.start + turn, zone.stop + turn) for zone in zones for turn in turns)
-    found = []
+    found: list[Zone] = []
     for first, last in [*covered, (stop, stop)]:
         if min(first, stop) > start + 1e-12:
-            found.append(Zone(kind, start, min(first, stop), amplitude(UNCOVERED_DB), 0))
+            found.append(shape(start, min(first, stop), amplitude(UNCOVERED_DB), 0))
         start = max(start, last)
     return found
 
@@ -87,15 +96,15 @@ def steered_zones(drawn: list[Zone], shift_u: float, fixed_notches: bool) -> lis
     Each comes with its index among those drawn.
     """
     fixed = _notches(drawn) if fixed_notches else set()
-    visible = []
+    visible: list[tuple[int, Zone]] = []
     for index, held in enumerate(held_zones(drawn, abs(shift_u), False)):
         zone = drawn[index] if index in fixed else held
         shift = 0 if index in fixed else shift_u
-        for side in [zone, *_mirrored([zone])] if zone.kind == "ring" else [zone]:
+        for side in [zone, *_mirrored([zone])] if zone.is_area else [zone]:
             start = max(side.start + shift, -1)
             stop = min(side.stop + shift, 1)
             if start <= stop:
-                visible.append((index, Zone("line", start, stop, side.upper, side.lower)))
+                visible.append((index, LineInterval(start, stop, side.upper, side.lower)))
     return visible
 
 
@@ -136,7 +145,8 @@ def _notches(zones: list[Zone]) -> set[int]:
     """The side-lobe zones that lie in or behind a wider and higher one, as seen from the beam."""
     sides = _side_lobes(zones)
     mains = np.sort([(zone.start + zone.stop) / 2 for zone in zones if zone.lower])
-    start, stop, upper = np.reshape([zones[index][1:4] for index in sides], (-1, 3)).T
+    rows = [(zones[index].start, zones[index].stop, zones[index].upper) for index in sides]
+    start, stop, upper = np.reshape(rows, (-1, 3)).T
     stretch = np.searchsorted(mains, (start + stop) / 2)  # between which two main lobes
     bounded = np.concatenate([[-np.inf], mains, [np.inf]])
     distance = np.minimum(start - bounded[stretch], bounded[stretch + 1] - stop)
@@ -152,7 +162,7 @@ def _notches(zones: list[Zone]) -> set[int]:
 def _scanned(zones: list[Zone], scan_u: float, fixed_notches: bool) -> list[Zone]:
     notches = _notches(zones)
     scanned = _extended(zones, notches, scan_u)
-    if zones[0].kind == "line":
+    if not zones[0].is_area:
         scanned = _mirrored(_extended(_mirrored(scanned), notches, scan_u))
     if fixed_notches:
         for index in notches:
@@ -161,7 +171,7 @@ def _scanned(zones: list[Zone], scan_u: float, fixed_notches: bool) -> list[Zone
 
 
 def _mirrored(zones: list[Zone]) -> list[Zone]:
-    return [zone._replace(start=-zone.stop, stop=-zone.start) for zone in zones]
+    return [replace(zone, start=-zone.stop, stop=-zone.start) for zone in zones]
 
 
 def _extended(zones: list[Zone], notches: set[int], scan_u: float) -> list[Zone]:
@@ -181,16 +191,14 @@ def _extended(zones: list[Zone], notches: set[int], scan_u: float) -> list[Zone]
     for index in beyond:
         zone = zones[index]
         if zone.stop >= HORIZON_U or (index in plain and zone.stop == last_stop):
-            extended[index] = zone._replace(stop=max(zone.stop, min(outer_edge, 1) + scan_u))
+            extended[index] = replace(zone, stop=max(zone.stop, min(outer_edge, 1) + scan_u))
     return extended
 
 
 def _fixed(notch: Zone, zones: list[Zone], scan_u: float) -> Zone:
     """A notch wide enough to cover its own directions at every scan angle."""
     start = notch.start - scan_u
-    wide = notch._replace(
-        start=max(start, 0) if notch.kind == "ring" else start, stop=notch.stop + scan_u
-    )
+    wide = replace(notch, start=max(start, 0) if notch.is_area else start, stop=notch.stop + scan_u)
     if any(_contradicts(wide, main) for main in zones if main.lower):
         raise InputError(
             "The scan range steers the main lobe into a fixed notch. Scan less far, move the "

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.beams.peaks.side_lobes import beam_directions
+from solvers.beams.regions.zones import Interval
 from solvers.core.checks import InputError, forced_flags, number
 from solvers.elements import DEAF, Element, check_heard, element_gains, is_shared
 from solvers.geometry import FLAT_WL, angles_deg, centred, named_direction, principal_axes
@@ -64,7 +65,7 @@ def prepare(
         _check_beam_is_heard(problem)
     if problem.slopes:
         _check_slopes(problem)
-    if problem.kind == "sky":
+    if problem.on_sphere:
         _check_sky(problem)
     _check_floor(problem)
     return problem
@@ -83,14 +84,14 @@ def _checked_cap(cap: float | None) -> float:
 
 def check_scan(problem: Problem) -> None:
     """Scanning is a shift in u, which only some arrays, masks and elements allow."""
-    is_shiftable = problem.kind in ("line", "ring") and not np.ptp(problem.positions_wl[:, 2])
-    if problem.has_front_only and problem.kind == "azimuth":
+    is_shiftable = problem.shape.shifts_with_steering and not np.ptp(problem.positions_wl[:, 2])
+    if problem.has_front_only and problem.on_azimuths:
         raise InputError(
             "Cosine elements and a baffle need a line array, or a flat one with a ring mask."
         )
     if not problem.scan_deg:
         return
-    if not is_shiftable or (problem.kind == "line" and problem.elevation_deg):
+    if not is_shiftable or (problem.on_line and problem.elevation_deg):
         raise InputError(
             "Scanning and its masks need a line array at elevation 0, or a flat one with a ring "
             "mask about the zenith."
@@ -105,7 +106,7 @@ def check_scan(problem: Problem) -> None:
             "or no scan."
         )
     mains = [zone for zone in problem.mask_zones if zone.lower]
-    is_one_direction = problem.is_pencil and (problem.kind == "line" or mains[0].start == 0)
+    is_one_direction = problem.is_pencil and (problem.on_line or mains[0].start == 0)
     if problem.is_shaped_by_element and not is_one_direction:
         raise InputError(
             "Scanning tilts a shaped beam of such elements, so no fixed weights hold its mask. "
@@ -120,7 +121,7 @@ def _check_beam_is_heard(problem: Problem) -> None:
     count = len(problem.positions_wl)
     beam = beam_directions(problem.coverage)
     if problem.scan_deg and problem.is_pencil:
-        turns = np.linspace(0, 2 * np.pi, 3 if problem.kind == "line" else 25)
+        turns = np.linspace(0, 2 * np.pi, 3 if problem.on_line else 25)
         shifts = problem.scan_u * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
         beam = np.vstack([beam, problem.in_front(beam[0] + shifts)])
     gains = np.abs(element_gains(problem.element, beam, count)).max(axis=1)
@@ -135,7 +136,8 @@ def _check_slopes(problem: Problem) -> None:
         zone = problem.mask_zones[index]
         ends = [end for other in problem.mask_zones for end in (other.start, other.stop)]
         places = np.append(np.linspace(zone.start, zone.stop, 400), ends)
-        lower, upper = problem.bounds(problem.coverage.towards(zone.kind, places))
+        assert isinstance(zone, Interval)
+        lower, upper = problem.bounds(zone.towards(places, problem.coverage.sampling))
         if (lower > upper + 1e-12).any():
             raise InputError(
                 f"The mask is contradictory: along {slope.sector}, a lower bound passes above "

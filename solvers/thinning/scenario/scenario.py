@@ -206,7 +206,7 @@ class ThinningScenario(ThinningRequest[AnyProblem]):
     def _is_interferer_in_beam(self, problem: Problem) -> bool:
         interferer = self.interferers(problem, np.array([self.interferer_deg]))[0]
         unsteered = interferer - self.cut(problem).shift
-        return any(zone.holds(unsteered) for zone in problem.mask_zones if zone.lower)
+        return any(zone.contains(unsteered) for zone in problem.mask_zones if zone.lower)
 
     def remedies(self, problem: AnyProblem, designs: Mapping[str, Design]) -> list[Remedy]:
         """The search has found a design under each easier limit; the others ask for more."""

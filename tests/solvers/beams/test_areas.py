@@ -60,7 +60,7 @@ def test_no_direction_of_a_region_beats_its_turning_points(name, is_cone, elemen
     assert found.gain.max() >= dense.max() * (1 - 2e-4)
     assert found.gain.min() <= max(1.002 * dense.min(), 0.02 * dense.max())  # a null is a cusp
     assert found.gain == pytest.approx(gain(weights, positions, found.towards, element), abs=1e-9)
-    if coverage.zones[0].kind == "line":
+    if not coverage.zones[0].is_area:
         assert found.gain.max() <= dense.max() * 1.1
     else:
         assert holds(region, found.towards, 1e-5).all()

@@ -9,7 +9,7 @@ from scipy.signal.windows import chebwin
 from scipy.spatial.transform import Rotation
 
 from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
-from solvers.beams.regions.coverage import Coverage, zones_of
+from solvers.beams.regions.coverage import Coverage
 from solvers.geometry import circle, directions, line, rectangle, steering
 from solvers.masks import Ring, Sector
 from tests.brute_force import gain
@@ -22,7 +22,8 @@ def brute_force_db(weights, positions, look, element=None):
     """Polish the maxima of a 1° grid, highest first, until they cannot be the highest lobe.
 
     The weights must be in phase at the look, so that the main beam is where the array factor
-    stays near its top all the way from there.
+    stays near its top all the way from there. A shoulder of the main beam, which no dip of
+    0.02 dB parts from it, is no lobe.
     """
     grid = np.stack(np.meshgrid(np.arange(-180, 180.0), np.arange(-89.5, 90)), axis=-1)
     gains = gain(weights, positions, directions(grid[..., 0], grid[..., 1]), element)
@@ -38,7 +39,10 @@ def brute_force_db(weights, positions, look, element=None):
         if gain(weights, positions, way).min() > 0.7 * top:
             continue
         found = minimize(lambda at: -gain(weights, positions, directions(*at), element), start)
-        if gain(weights, positions, np.linspace(look, directions(*found.x), 200)).min() < 0.7 * top:
+        way = np.linspace(look, directions(*found.x), 200)
+        on_sphere = way / np.linalg.norm(way, axis=1, keepdims=True)
+        is_shoulder = gain(weights, positions, on_sphere, element).min() > -0.998 * found.fun
+        if gain(weights, positions, way).min() < 0.7 * top and not is_shoulder:
             highest = max(highest, -found.fun)
     return 20 * np.log10(highest / gain(weights, positions, look, element))
 
@@ -114,7 +118,7 @@ def test_the_ripples_of_a_flat_top_are_its_main_beam():
     positions = line(41)
     inside = gain(weights, positions, directions(np.linspace(0, 17.4, 2000))).max()
     outside = gain(weights, positions, directions(np.linspace(22.4, 90, 9000))).max()
-    mask = Coverage(positions, zones_of([Sector(-17.4, 17.4, 0, -2)], positions))
+    mask = Coverage.of([Sector(-17.4, 17.4, 0, -2)], positions)
     for beam in (BROADSIDE, beam_directions(mask)):
         lobe = peak_lobe(weights, positions, beam, reference=inside)
         assert lobe.level_db == pytest.approx(20 * np.log10(outside / inside), abs=0.01)
@@ -163,6 +167,6 @@ def test_an_array_too_wide_to_search_says_so():
 def test_only_a_high_lobe_outside_the_mask_is_warned_of(
     positions, region, level_db, place_deg, words
 ):
-    coverage = Coverage(positions, zones_of([region], positions))
+    coverage = Coverage.of([region], positions)
     warnings = lobe_warnings(Lobe(level_db, directions(*place_deg)), coverage)
     assert [words in warning for warning in warnings] == ([True] if words else [])
