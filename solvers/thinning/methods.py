@@ -1,55 +1,46 @@
 """`thin`, and the table of methods behind it."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from numpy.typing import ArrayLike
 
 from solvers.core.checks import InputError, one_of, positive, whole_number
-from solvers.core.design import Design, Steps, finish
+from solvers.core.design import finish
 from solvers.elements import Element
 from solvers.masks import Mask
 from solvers.scenarios.scenario import Method
 from solvers.thinning.baselines.iterative_fft import iterative_fft
 from solvers.thinning.baselines.reweighted_l1 import reweighted_l1
 from solvers.thinning.gauss_newton.search import search
-from solvers.thinning.paper.soft_threshold import ALGORITHMS, Options, ladder, soft_threshold
+from solvers.thinning.paper.aso import ASO
+from solvers.thinning.paper.fista import FISTA
+from solvers.thinning.paper.gso import GSO
+from solvers.thinning.paper.soft_threshold import soft_threshold
 from solvers.thinning.problem import report
+from solvers.thinning.problem.constraints import checked_constraints
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
 from solvers.thinning.problem.validation import prepare
 
 _PAPER_INPUTS = ("mode", "sparsity", "front_ends", "as_printed", "keep_aperture")
+ALGORITHMS = {"fista": FISTA, "gso": GSO, "aso": ASO}
 METHODS = {
-    "fista": Method("FISTA", _PAPER_INPUTS),
-    "gso": Method("GSO", (*_PAPER_INPUTS, "penalty")),
-    "aso": Method("ASO", _PAPER_INPUTS),
-    "newton": Method("Gauss-Newton search"),
-    "l1": Method("Re-weighted ℓ1 (CVXPY)", slow=True),
-    "fft": Method("Iterative FFT", ("front_ends",)),
+    **{
+        key: Method(inner.label, _PAPER_INPUTS + inner.uses, steps=partial(soft_threshold, inner))
+        for key, inner in ALGORITHMS.items()
+    },
+    "newton": Method("Gauss-Newton search", steps=search),
+    "l1": Method("Re-weighted ℓ1 (CVXPY)", slow=True, steps=reweighted_l1),
+    "fft": Method("Iterative FFT", ("front_ends",), steps=iterative_fft),
 }
-FIRST_SPARSITY = {"fista": 1.0, "gso": 1.0, "aso": 30.0}
 
 
-def thinning_steps(
-    problem: Problem,
-    options: Options,
-    seed: int,
-    *,
-    lower_until_met: bool,
-    previous: Design | None = None,
-) -> Steps:
-    method = options.algorithm
-    count = options.front_ends
+def check_front_ends(problem: Problem, count: int | None) -> None:
     if count is not None and count < problem.forced_in.sum():
         raise InputError(
             f"Front-ends is {count}, but {problem.forced_in.sum()} are forced in; raise it."
         )
-    if method in ALGORITHMS:
-        return ladder(problem, options) if lower_until_met else soft_threshold(problem, options)
-    if method == "fft":
-        if count is None:
-            raise InputError("The iterative FFT needs the number of elements; give front_ends.")
-        return iterative_fft(problem, count, seed)
-    return reweighted_l1(problem) if method == "l1" else search(problem, seed, previous)
 
 
 def thin(
@@ -116,30 +107,31 @@ def thin(
     (True, [0, 2, 4])
     """
     method = one_of("method", "newton" if method is None else method, METHODS)
+    constraints = checked_constraints(
+        min_wng_db=min_wng_db,
+        max_dynamic_range=max_dynamic_range,
+        scan_deg=scan_deg,
+        fixed_notches=fixed_notches,
+    )
     problem = prepare(
         positions_wl,
         mask,
-        min_wng_db,
-        scan_deg,
-        cosine_exponent,
-        include,
-        exclude,
-        fixed_notches=fixed_notches,
+        constraints,
+        include=include,
+        exclude=exclude,
+        cosine_exponent=cosine_exponent,
         baffled=baffled,
         element=element,
         elevation_deg=elevation_deg,
-        max_dynamic_range=max_dynamic_range,
     )
     options = Options(
-        method,
-        FIRST_SPARSITY.get(method, 1.0) if sparsity is None else positive("sparsity", sparsity),
-        None if penalty is None else positive("penalty", penalty),
-        bool(as_printed),
-        bool(keep_aperture),
-        None if front_ends is None else whole_number("front_ends", front_ends, 1),
+        seed=whole_number("seed", seed),
+        front_ends=None if front_ends is None else whole_number("front_ends", front_ends, 1),
+        sparsity=None if sparsity is None else positive("sparsity", sparsity),
+        penalty=None if penalty is None else positive("penalty", penalty),
+        lower_until_met=sparsity is None and front_ends is None and not as_printed,
+        as_printed=bool(as_printed),
+        keep_aperture=bool(keep_aperture),
     )
-    by_ladder = sparsity is None and front_ends is None and not as_printed
-    design = finish(
-        thinning_steps(problem, options, whole_number("seed", seed), lower_until_met=by_ladder)
-    )
-    return report.claimed(problem, design)
+    check_front_ends(problem, options.front_ends)
+    return report.claimed(problem, finish(METHODS[method].steps(problem, options)))

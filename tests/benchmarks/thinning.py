@@ -12,6 +12,8 @@ from solvers.thinning.equal.problem import prepare_equal
 from solvers.thinning.equal.search import tabu_search
 from solvers.thinning.free.problem import prepare_placing
 from solvers.thinning.free.search import free_search
+from solvers.thinning.problem.constraints import checked_constraints
+from solvers.thinning.problem.options import Options
 from tests.benchmarks.measuring import cpu_ms, memory_mb
 from tests.benchmarks.tables import Row
 from tests.brute_force import dense_excess_db, dense_side_lobe_db
@@ -100,7 +102,9 @@ def first_to_23_db():
     slowest = 0
     for seed in range(5):
         started = time.process_time()
-        steps = tabu_search(prepare_equal(line(200), 154, 0.0125, symmetric=True), seed)
+        steps = tabu_search(
+            prepare_equal(line(200), 154, 0.0125, symmetric=True), Options(seed=seed)
+        )
         next(design for design in steps if design and design.metrics["side_lobe_db"] <= -23)
         slowest = max(slowest, time.process_time() - started)
     yield Row(
@@ -161,7 +165,8 @@ def free_positions(name):
     thinning.place(1.5, pencil(40, -15))
     started = time.process_time()
     reached_s = np.inf
-    for design in filter(None, free_search(prepare_placing(aperture_wl, mask, **options), 0)):
+    placing = prepare_placing(aperture_wl, mask, checked_constraints(**options))
+    for design in filter(None, free_search(placing, Options())):
         if len(design.active) <= target:
             reached_s = min(reached_s, time.process_time() - started)
     seconds = time.process_time() - started

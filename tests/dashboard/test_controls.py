@@ -62,10 +62,7 @@ def visible_controls(controls):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_every_visible_control_changes_a_plot_or_a_figure(page, monkeypatch):
-    shorten_searches(monkeypatch)
-    monkeypatch.setattr(
-        "solvers.thinning.gauss_newton.search.SMALL_BUDGET_US", 4e5
-    )  # until the seed counts
+    shorten_searches(monkeypatch, newton_small_us=4e5)  # until the seed counts
     start, _, complaints = scenario_from_link(page, dict(parse_qsl(STARTS[page])))
     of_methods = start.unread_by(start.recommended) | {"replay_percent", "trace_view"}
     dead = []

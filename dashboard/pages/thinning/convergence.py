@@ -9,11 +9,11 @@ from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.baselines.iterative_fft import RESTART
-from solvers.thinning.paper.soft_threshold import ALGORITHMS
+from solvers.thinning.methods import ALGORITHMS
+from solvers.thinning.paper.soft_threshold import PLAIN_ROUNDS
 
 # The methods count in rounds, transforms or swaps, which cannot share an axis.
 SHARE_OF_RUN = Axis("Share of each method's run (%)", (-2, 102))
-FIRST_REWEIGHTED_ROUND = 5  # of `soft_threshold`
 _SEARCH_ENDINGS = {
     "newton": "used up its budget",
     "free": "found no smaller design",
@@ -52,7 +52,7 @@ def _leaps(outcome: Outcome, rounds: int) -> list[Trace]:
     if method == "fft":
         return [trace("rules", "muted", "New start", np.arange(1, rounds, RESTART))]
     if method in ALGORITHMS and not outcome.scenario.as_printed:
-        return [trace("rules", "muted", "Re-weighting begins", FIRST_REWEIGHTED_ROUND)]
+        return [trace("rules", "muted", "Re-weighting begins", PLAIN_ROUNDS + 1)]
     return []
 
 

@@ -22,11 +22,11 @@ from solvers.scenarios.scenario import PAPER
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.problem import ROUNDING_DB
-from solvers.thinning.scenario.scenario import ThinningScenario, masked
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 
 def _cut(outcome: Outcome, design: Design | None = None) -> SteeredCut:
-    return outcome.scenario.cut(masked(outcome.problem, design))
+    return outcome.scenario.cut(outcome.scenario.masked(outcome.problem, design))
 
 
 def _floor_db(scenario: ThinningScenario) -> float:

@@ -12,7 +12,6 @@ from dashboard.plots.elements import element_map
 from dashboard.plots.model import Plot, trace
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.free.problem import PlacingProblem
-from solvers.thinning.scenario.scenario import masked
 
 
 def _placed_map(outcome: Outcome) -> Plot:
@@ -23,7 +22,7 @@ def _placed_map(outcome: Outcome) -> Plot:
     outline = half_x * np.array([-1, 1, 1, -1, -1]), half_y * np.array([-1, -1, 1, 1, -1])
     traces = [trace("dashed", "candidate", "Aperture", *outline)]
     for role, design in outcome.designs.items():
-        positions = masked(placing, design).positions_wl
+        positions = outcome.scenario.positions_of(design)
         own = element_map(positions, {role: design.weights}, outcome.method_names, "")
         traces += [layer for layer in own.traces if layer.role == role]
     return replace(frame, traces=traces)

@@ -8,14 +8,14 @@ from solvers.thinning.equal import claims as equal_claims
 from solvers.thinning.free.problem import PlacedDesign
 from solvers.thinning.problem.problem import ROUNDING_DB, Problem, is_inside
 from solvers.thinning.problem.report import covered
-from solvers.thinning.scenario.scenario import ThinningScenario, masked
+from solvers.thinning.scenario.scenario import ThinningScenario
 
 
 def thinning_sentence(outcome: Outcome) -> str:
     scenario: ThinningScenario = outcome.scenario
     if scenario.task == "equal":
         return _equal_sentence(outcome)
-    problem = masked(outcome.problem)
+    problem = scenario.masked(outcome.problem)
     roles = [role for role in (RECOMMENDED, PAPER) if role in outcome.designs]
     if not roles:
         return "Searching…"

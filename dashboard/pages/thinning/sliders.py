@@ -96,7 +96,7 @@ def _with_width(table: Table, width: float, rings: bool) -> Table:
 
 
 def _viewpoint(scenario: ThinningScenario) -> Viewpoint | None:
-    if scenario.task == "equal" or scenario.mask_kind != "sky":
+    if not scenario.has_mask or scenario.mask_kind != "sky":
         return None
     try:
         return Viewpoint(scenario.layout_wl(), scenario.look_deg, scenario.elevation_deg)
@@ -105,7 +105,7 @@ def _viewpoint(scenario: ThinningScenario) -> Viewpoint | None:
 
 
 def _count(scenario: ThinningScenario) -> float | None:
-    return scenario.count if scenario.task == "equal" else None
+    return None if "fill_percent" in scenario.ignored() else scenario.count
 
 
 def _with_count(scenario: ThinningScenario, count: float) -> dict[str, Any]:
@@ -124,7 +124,7 @@ def _slider(
     only: str = "",
 ) -> DerivedSlider:
     def value(scenario: ThinningScenario) -> float | None:
-        is_shown = scenario.task != "equal" and only in ("", scenario.table_name)
+        is_shown = scenario.has_mask and only in ("", scenario.table_name)
         return read(scenario.table) if is_shown else None
 
     def changes(scenario: ThinningScenario, new: float) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def _figures(outcome: Outcome, role: str) -> Facts:
 
 def _coverage(scenario: Scenario) -> Facts:
     """The directions and the errors that a design's figures hold for."""
-    if isinstance(scenario, ThinningScenario) and scenario.task != "equal":
+    if isinstance(scenario, ThinningScenario) and scenario.has_mask:
         return {"mask_regions": "; ".join(map(repr, scenario.drawn_mask().regions))}
     if not isinstance(scenario, RobustScenario):
         return {}

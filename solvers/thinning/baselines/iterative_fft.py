@@ -8,6 +8,7 @@ from solvers.beams.metrics import amplitude, amplitude_db
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Status, Steps
 from solvers.thinning.paper.rounds import round_history
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
 
 ITERATIONS = 3000
@@ -50,8 +51,10 @@ def _bounds_by_bin(
     return lower, np.where(lower > 0, np.maximum(upper, lower), widened)
 
 
-def iterative_fft(problem: Problem, count: int, seed: int) -> Steps:
-    """The nearest to the mask of many designs of `count` elements."""
+def iterative_fft(problem: Problem, options: Options) -> Steps:
+    """The nearest to the mask of many designs with `front_ends` elements."""
+    if options.front_ends is None:
+        raise InputError("The iterative FFT needs the number of elements; give front_ends.")
     if not problem.has_one_pattern:
         raise InputError(
             "The iterative FFT needs one pattern for all the elements; choose another method."
@@ -68,13 +71,13 @@ def iterative_fft(problem: Problem, count: int, seed: int) -> Steps:
     main = lower > 0
     middle = (lower + np.where(main, upper, 0)) / 2
     rank = np.where(problem.forced_in, np.inf, np.where(problem.forced_out, -np.inf, 0))
-    count = min(count, int((~problem.forced_out).sum()))
+    count = min(options.front_ends, int((~problem.forced_out).sum()))
     grid = np.zeros(shape, complex)
     where = tuple(places.T)
     # A beam at the main lobe's centre, on a random choice of elements.
     beam = towards[problem.bounds(towards)[0] > 0].mean(axis=0)
     phases = np.exp(-2j * np.pi * problem.positions_wl @ beam)
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(options.seed)
     best = phases
     best_excess_db = np.inf
     trace = []

@@ -8,6 +8,7 @@ from solvers.core.checks import Array
 from solvers.core.convex import Ending, Solving, check_convex_size, require_found, solve_convex
 from solvers.core.design import Status, Steps
 from solvers.thinning.paper.rounds import round_history
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.sampled_mask import (
     AIM_HIGH,
@@ -34,11 +35,11 @@ INFEASIBLE = (
 def _cvxpy_model(
     table: Array, limits: Array, owner: Array, sizes: Array, largest_norm: float | None
 ) -> tuple[Any, Any]:
-    """min Σ price × |an orbit's weight| inside the mask. The arrays are those of a `Model`."""
+    """The weighted ℓ1 norm of the orbits, least inside the mask. The arrays are a `Model`'s."""
     import cvxpy as cp
 
     unknowns = cp.Variable(len(owner))
-    prices = cp.Parameter(len(sizes), "prices", nonneg=True)
+    penalty_weights = cp.Parameter(len(sizes), "penalty_weights", nonneg=True)
     parts = [part.T @ unknowns for part in table.swapaxes(0, 1)]
     gains = cp.abs(parts[0]) if len(parts) == 1 else cp.norm(cp.vstack(parts), axis=0)
     main = limits[AIM_LOW] > 0
@@ -49,23 +50,23 @@ def _cvxpy_model(
         moduli = cp.hstack([cp.norm(unknowns[owner == orbit]) for orbit in range(len(sizes))])
     else:
         moduli = cp.abs(unknowns)
-    return cp.Problem(cp.Minimize(prices @ moduli), constraints), unknowns
+    return cp.Problem(cp.Minimize(penalty_weights @ moduli), constraints), unknowns
 
 
-def _solve_round(model: Model, prices: Array) -> Solving:
+def _solve_round(model: Model, penalty_weights: Array) -> Solving:
     has_floor = model.problem.min_wng_db > -np.inf
     largest_norm = NORM_MARGIN * model.problem.largest_norm if has_floor else None
     data = model.table, model.limits, model.owner, model.sizes, largest_norm
-    return solve_convex(_cvxpy_model, *data, parameters={"prices": prices})
+    return solve_convex(_cvxpy_model, *data, parameters={"penalty_weights": penalty_weights})
 
 
-def reweighted_l1(problem: Problem) -> Steps:
-    """Minimise a weighted ℓ1 norm inside the mask; each round prices small weights higher."""
+def reweighted_l1(problem: Problem, options: Options) -> Steps:
+    """Minimise a weighted ℓ1 norm inside the mask; each round penalises small weights more."""
     symmetry = symmetries(problem)[0]
     check_convex_size(NAME, entries(problem, symmetry, DENSITIES[0]), MOST_ENTRIES, "table entries")
     model = build_model(problem, symmetry)
-    first_prices = model.sizes * ~model.forced
-    solution = yield from _solve_round(model, first_prices)
+    first_weights = model.sizes * ~model.forced
+    solution = yield from _solve_round(model, first_weights)
     require_found(solution, NAME, INFEASIBLE)
     rounds = []
     warnings = []
@@ -79,13 +80,13 @@ def reweighted_l1(problem: Problem) -> Steps:
         if len(rounds) == ROUNDS:
             break
         yield problem.design(excitations, Status.RUNNING, round_history(rounds))
-        following = yield from _solve_round(model, first_prices / (share + REWEIGHT_FLOOR))
-        if not following.is_found:  # only the prices changed, so the design in hand still stands
+        next_solution = yield from _solve_round(model, first_weights / (share + REWEIGHT_FLOOR))
+        if not next_solution.is_found:  # the limits are unchanged, so the last design stands
             warnings.append(
-                f"{NAME} ended after round {len(rounds)} of {ROUNDS}: {following.trouble}."
+                f"{NAME} ended after round {len(rounds)} of {ROUNDS}: {next_solution.trouble}."
             )
             break
-        solution = following
+        solution = next_solution
     if solution.ending is Ending.INACCURATE:
         warnings.append(
             f"{NAME} is approximate: the solver fell short of its tolerance. "

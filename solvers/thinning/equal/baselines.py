@@ -9,24 +9,24 @@ from solvers.core.design import Status, Steps
 from solvers.thinning.equal.problem import EqualProblem
 from solvers.thinning.equal.record import Record
 from solvers.thinning.equal.spectrum import spectrum_of
+from solvers.thinning.problem.options import Options
 
-FFT_BUDGET_US = 0.4e6
 RUN = 40  # transforms from one start
 CLIPS_DB = (-14.0, -2.0)  # the range of the level clipped to, about √count
 KAISER_BETAS = np.arange(0, 6.1, 0.5)
 
 
-def iterative_fft(problem: EqualProblem, seed: int) -> Steps:
+def iterative_fft(problem: EqualProblem, options: Options) -> Steps:
     """Clip the side lobes, transform back, and switch on the largest; the best of many starts.
 
     A choice of the final count soon freezes, so each start thins the full array by degrees.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(options.seed)
     spectrum = spectrum_of(problem)
     record = Record(problem)
     size = len(problem.plane_wl)
     usable = int((~problem.forced_out).sum())
-    starts = max(int(FFT_BUDGET_US / spectrum.cost_us / RUN), 2)
+    starts = max(int(options.budget.fft_us / spectrum.cost_us / RUN), 2)
     counts = np.rint(np.linspace(usable, problem.count, RUN + 1)[1:]).astype(int)
     lowest_peak = np.inf
     for start in range(1, starts + 1):
@@ -58,13 +58,13 @@ def _densities(problem: EqualProblem, beta: float) -> Array:
     return np.minimum(high * taper, 1)
 
 
-def density_taper(problem: EqualProblem, seed: int) -> Steps:
+def density_taper(problem: EqualProblem, options: Options) -> Steps:
     """Let the elements' density follow a taper; the best of a range of Kaiser tapers.
 
     Going outwards from the centre, or along a line, an element is switched on each time that the
     densities add up to one more.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(options.seed)
     spectrum = spectrum_of(problem)
     record = Record(problem)
     size = len(problem.plane_wl)

@@ -6,24 +6,20 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from solvers.core.checks import one_of, whole_number
-from solvers.core.design import Design, Steps, finish
+from solvers.core.design import Design, finish
 from solvers.elements import Element
 from solvers.scenarios.scenario import Method
 from solvers.thinning.equal import claims
 from solvers.thinning.equal.baselines import density_taper, iterative_fft
-from solvers.thinning.equal.problem import EqualProblem, prepare_equal
+from solvers.thinning.equal.problem import prepare_equal
 from solvers.thinning.equal.search import tabu_search
+from solvers.thinning.problem.options import Options
 
 METHODS = {
-    "ift": Method("Iterative FFT"),
-    "density": Method("Density taper"),
-    "tabu": Method("Tabu search"),
+    "ift": Method("Iterative FFT", steps=iterative_fft),
+    "density": Method("Density taper", steps=density_taper),
+    "tabu": Method("Tabu search", steps=tabu_search),
 }
-_SOLVERS = {"ift": iterative_fft, "density": density_taper, "tabu": tabu_search}
-
-
-def equal_steps(problem: EqualProblem, method: str, seed: int) -> Steps:
-    return _SOLVERS[method](problem, seed)
 
 
 def equal_amplitude(
@@ -78,7 +74,7 @@ def equal_amplitude(
         include=include,
         exclude=exclude,
     )
-    design = finish(equal_steps(problem, method, whole_number("seed", seed)))
+    design = finish(METHODS[method].steps(problem, Options(seed=whole_number("seed", seed))))
     return replace(
         design,
         metrics=claims.metrics(problem, design.weights),

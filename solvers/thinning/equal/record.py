@@ -6,6 +6,7 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.thinning.equal.check import highest_side_lobe
 from solvers.thinning.equal.problem import EqualProblem
+from solvers.thinning.problem.best_so_far import BestSoFar
 
 
 class Record:
@@ -13,30 +14,24 @@ class Record:
 
     def __init__(self, problem: EqualProblem) -> None:
         self._problem = problem
-        self._best = np.zeros(0, bool)
-        self._steps: list[int] = []
-        self._levels_db: list[float] = []
+        self._kept = BestSoFar[Design](
+            lambda design: design.metrics["side_lobe_db"],
+            metric="side_lobe_db",
+            history_keys=("step", "side_lobe_db"),
+        )
 
     @property
     def best(self) -> Array:
-        return self._best
+        """The flags of the elements that are on."""
+        assert self._kept.design is not None
+        return self._kept.design.weights != 0
 
     def offer(self, is_on: Array, steps: int) -> Design | None:
         """Keep these flags if they are the best yet, and then give their design."""
         level_db = highest_side_lobe(self._problem, is_on).level_db
-        if self._levels_db and level_db >= self._levels_db[-1]:
-            return None
-        self._best = is_on
-        self._steps.append(steps)
-        self._levels_db.append(level_db)
-        return self.design(Status.RUNNING, steps)
+        metrics = {"elements": float(is_on.sum()), "side_lobe_db": level_db}
+        design = Design(is_on.astype(complex), np.flatnonzero(is_on), Status.RUNNING, {}, metrics)
+        return self._kept.offer(design, steps)
 
     def design(self, status: Status, steps: int) -> Design:
-        level_db = self._levels_db[-1]
-        history = {
-            "step": np.array([*self._steps, steps]),
-            "side_lobe_db": np.array([*self._levels_db, level_db]),
-        }
-        metrics = {"elements": float(self._best.sum()), "side_lobe_db": level_db}
-        weights = self._best.astype(complex)
-        return Design(weights, np.flatnonzero(self._best), status, history, metrics)
+        return self._kept.traced(status, steps)

@@ -12,6 +12,7 @@ from solvers.thinning.free.problem import PlacingProblem, even_lattice
 from solvers.thinning.free.record import Record
 from solvers.thinning.gauss_newton.feasibility import attempts
 from solvers.thinning.gauss_newton.progress import Progress, Work
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import verdict
 
 WIDEST_PITCH_WL = 1.0  # wider, a grating lobe is in view
@@ -78,7 +79,7 @@ def even_designs(placing: PlacingProblem, record: Record) -> Iterator[Progress]:
             tried = (missed + met) // 2
 
 
-def evenly_spaced(placing: PlacingProblem) -> Steps:
+def evenly_spaced(placing: PlacingProblem, options: Options) -> Steps:
     """A line, or a square lattice, at any pitch from the least spacing up to a wavelength."""
     record = Record()
     nearest = None
@@ -86,7 +87,7 @@ def evenly_spaced(placing: PlacingProblem) -> Steps:
         nearest = step.design or nearest
         yield step.design
     if record.best is not None:
-        yield record.current(Status.MASK_MET)
+        yield record.result()
     else:
         assert nearest is not None
         yield replace(nearest, status=verdict(nearest.metrics))

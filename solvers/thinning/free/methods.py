@@ -4,26 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from solvers.core.checks import one_of, whole_number
-from solvers.core.design import Steps, finish
+from solvers.core.design import finish
 from solvers.elements import Element
 from solvers.masks import Mask
 from solvers.scenarios.scenario import Method
 from solvers.thinning.free.even import evenly_spaced
-from solvers.thinning.free.problem import (
-    PlacedDesign,
-    PlacingProblem,
-    placed,
-    prepare_placing,
-    scan_limit_metrics,
-)
+from solvers.thinning.free.problem import PlacedDesign, placed, prepare_placing, scan_limit_metrics
 from solvers.thinning.free.search import free_search
+from solvers.thinning.problem.constraints import checked_constraints
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.report import claimed
 
-METHODS = {"even": Method("Even spacing"), "free": Method("Free search")}
-
-
-def placing_steps(placing: PlacingProblem, method: str, seed: int) -> Steps:
-    return evenly_spaced(placing) if method == "even" else free_search(placing, seed)
+METHODS = {
+    "even": Method("Even spacing", steps=evenly_spaced),
+    "free": Method("Free search", steps=free_search),
+}
 
 
 def place(
@@ -64,17 +59,16 @@ def place(
     (True, (2, 3))
     """
     method = one_of("method", "free" if method is None else method, METHODS)
-    placing = prepare_placing(
-        aperture_wl,
-        mask,
-        min_spacing_wl=min_spacing_wl,
-        max_dynamic_range=max_dynamic_range,
+    constraints = checked_constraints(
         min_wng_db=min_wng_db,
+        max_dynamic_range=max_dynamic_range,
         scan_deg=scan_deg,
         fixed_notches=fixed_notches,
-        element=element,
     )
-    found = finish(placing_steps(placing, method, whole_number("seed", seed)))
+    placing = prepare_placing(
+        aperture_wl, mask, constraints, min_spacing_wl=min_spacing_wl, element=element
+    )
+    found = finish(METHODS[method].steps(placing, Options(seed=whole_number("seed", seed))))
     assert isinstance(found, PlacedDesign)
     problem = placing.over(found.positions_wl)
     design = claimed(problem, found)

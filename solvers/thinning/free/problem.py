@@ -11,6 +11,7 @@ from solvers.elements import Element, field_of
 from solvers.geometry import as_positions, rectangle
 from solvers.masks import Mask
 from solvers.thinning.problem.candidates import one_or_two
+from solvers.thinning.problem.constraints import USUAL_CONSTRAINTS, Constraints
 from solvers.thinning.problem.problem import Problem, ThinnedDesign, is_inside
 from solvers.thinning.problem.scan_range import MOST_SCAN_DEG
 from solvers.thinning.problem.validation import check_scan, prepare
@@ -122,12 +123,9 @@ def _checked_aperture(aperture_wl: float | Sequence[float], min_spacing_wl: floa
 def prepare_placing(
     aperture_wl: float | Sequence[float],
     mask: Mask,
+    constraints: Constraints = USUAL_CONSTRAINTS,
     *,
     min_spacing_wl: float = 0.5,
-    max_dynamic_range: float | None = None,
-    min_wng_db: float | None = None,
-    scan_deg: float = 0.0,
-    fixed_notches: bool = False,
     element: Element | None = None,
     elevation_deg: float = 0.0,
 ) -> PlacingProblem:
@@ -139,16 +137,8 @@ def prepare_placing(
             "Free positions need one pattern and one facing for all the elements; give such an "
             "element."
         )
-    grid = prepare(
-        fullest_lattice(sides, spacing_wl),
-        mask,
-        min_wng_db,
-        scan_deg,
-        fixed_notches=fixed_notches,
-        element=element,
-        elevation_deg=elevation_deg,
-        max_dynamic_range=max_dynamic_range,
-    )
+    lattice_wl = fullest_lattice(sides, spacing_wl)
+    grid = prepare(lattice_wl, mask, constraints, element=element, elevation_deg=elevation_deg)
     if len(sides) == 2 and not grid.is_area:
         raise InputError("In a rectangle, free positions need rings or cones, and not sectors.")
     return PlacingProblem(sides, spacing_wl, grid)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.advice import Advice, Remedy
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
 from solvers.thinning.free.even import even_designs
@@ -20,11 +21,10 @@ from solvers.thinning.gauss_newton.feasibility import MOST_MENDS, attempts
 from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.gauss_newton.starts import first_design
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.sampled_mask import MAIN_SCALE, main_lobe_level
 from solvers.thinning.problem.symmetry import symmetries
 
-LINE_BUDGET_US = 3.5e6
-PLANE_BUDGET_US = 8e6
 PATIENCE = 250  # fits on a line that fail in a row; a small problem is done long before its budget
 GRID_SHARE = 0.25  # of the budget, at most, for a start on the grid
 EVEN_SHARE = 0.4  # of a line's starts
@@ -32,16 +32,16 @@ RESPREAD_SHARE = 0.15
 SHAKE_WL = 0.06
 
 
-def free_search(placing: PlacingProblem, seed: int) -> Steps:
-    for step in _searching(placing, seed):
+def free_search(placing: PlacingProblem, options: Options) -> Steps:
+    for step in _searching(placing, options):
         yield step.design
 
 
-def _searching(placing: PlacingProblem, seed: int) -> Iterator[Progress]:
-    rng = np.random.default_rng(seed)
+def _searching(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
+    rng = np.random.default_rng(options.seed)
     record = Record()
     on_line = placing.dimensions == 1
-    budget_us = LINE_BUDGET_US if on_line else PLANE_BUDGET_US
+    budget_us = options.budget.free_line_us if on_line else options.budget.free_plane_us
     plain = [s for s in symmetries(placing.grid) if s.sizes.max() == 1]
     choices = [samples_for(placing, symmetry) for symmetry in plain]
     if placing.grid.is_pencil or not on_line:
@@ -68,9 +68,9 @@ def _searching(placing: PlacingProblem, seed: int) -> Iterator[Progress]:
         failures = failures + 1 if design is None else 0
         yield record.offer(design)
     if record.best is None:
-        yield from _shortfall(placing, seed)
+        yield from _shortfall(placing, options)
     else:
-        yield Progress(design=record.current(Status.MASK_MET))
+        yield Progress(design=record.result())
 
 
 def _verified(samples: Samples, start: Layout) -> Work[PlacedDesign | None]:
@@ -134,24 +134,27 @@ def _even_start(samples: Samples, count: int, rng: np.random.Generator) -> Layou
     return samples.fitted(np.linspace(-span_wl / 2, span_wl / 2, count)[:, None], pattern)
 
 
-def _shortfall(placing: PlacingProblem, seed: int) -> Iterator[Progress]:
+def _shortfall(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
     """The grid's nearest design and its advice; and a closer spacing, if that alone would do."""
     last: Design | None = None
-    for design in search(placing.grid, seed):
+    for design in search(placing.grid, options):
         last = design or last
         yield Progress()
     assert last is not None
     history = dict(last.history)
     warnings = last.warnings
+    advice = last.advice
     if placing.min_spacing_wl > HALF_WAVE_WL and not placing.grid.is_met(last.metrics):
         closer = placing.grid.with_positions(fullest_lattice(placing.aperture_wl, HALF_WAVE_WL))
         for work in attempts(closer):
             if (yield from work).design is not None:
                 history["min_spacing_wl"] = np.array([HALF_WAVE_WL])
-                advice = (
-                    f"One is found if you lower the least spacing to {HALF_WAVE_WL} wavelengths."
-                )
-                warnings = (f"No design was found at this spacing. {advice}", *warnings)
+                label = f"Lower the least spacing to {HALF_WAVE_WL}"
+                spacing = Remedy(label, {"min_spacing_wl": HALF_WAVE_WL})
+                others = advice.remedies if advice else ()
+                advice = Advice("No design was found at this spacing.", (spacing, *others))
+                way_out = f"One is found if you {label.lower()} wavelengths."
+                warnings = (f"{advice.finding} {way_out}", *warnings)
                 break
     design = placing.from_lattice(placing.grid, last)
-    yield Progress(design=replace(design, history=history, warnings=warnings))
+    yield Progress(design=replace(design, history=history, warnings=warnings, advice=advice))

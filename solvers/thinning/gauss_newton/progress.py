@@ -12,13 +12,12 @@ from solvers.thinning.problem.sampled_mask import Fit
 class Progress(NamedTuple):
     """One step of work: what it cost, or what it found.
 
-    A cost is in microseconds of a typical core. A search stops on the sum of these and never on a
-    clock, so that its result is the same on every machine.
+    A cost is in the unit of a `Budget`.
     """
 
     cost_us: float = 0.0
     fit: Fit | None = None  # on the model's samples; not yet checked densely
-    draft: Array | None = None  # excitations, half mended, that may stand in for a design
+    draft: Array | None = None  # a warm start's excitations, which may stand in for a design
     design: Design | None = None  # checked, and worth showing
 
 

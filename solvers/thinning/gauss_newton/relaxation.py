@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.core.advice import Advice, Remedy, least_relaxation
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.feasibility import attempts
@@ -18,19 +19,21 @@ from solvers.thinning.problem import mask_relaxations
 from solvers.thinning.problem.problem import Problem
 
 BUDGET_US = 1.5e6  # for each kind of change; when it is spent, the amount is left as it stands
-TRIAL_BUDGET_US = 0.3e6  # for one start of the search under an eased limit
+TRIAL_BUDGET_US = 0.3e6  # for one start of the search under a relaxed limit
 HIGHEST_SIDE_LOBE_DB = -3.0  # relaxing beyond this leaves no beam
 LOWEST_FLOOR_DB = -60.0
 
 
 @dataclass(frozen=True)
-class Change:
-    """One way to ease a problem. Its amount is kept under `key` in the design's history."""
+class Relaxation:
+    """One way to relax a problem. Its amount is kept under `key` in the design's history."""
 
     key: str
     amounts: Callable[[Problem, Design], Sequence[float]]  # to try, the mildest first
-    apply: Callable[[Problem, float], Problem]
-    advice: Callable[[Problem, float], str]
+    remedy: Callable[[Problem, float], Remedy]  # its changes are arguments of `thin`
+
+    def applied(self, problem: Problem, amount: float) -> Problem:
+        return replace(problem, **self.remedy(problem, amount).changes)
 
 
 def _tenths(most_db: float) -> list[float]:
@@ -68,53 +71,36 @@ def _caps(problem: Problem, uncapped: Design) -> list[float]:
     return [*(cap for cap in caps if cap < highest), highest]
 
 
-TRANSITION = Change(
-    "transition",
-    _transitions,
-    lambda problem, width: problem.with_mask(mask_relaxations.with_transition(problem.mask, width)),
-    lambda problem, width: (
-        f"widen the transition to {width:g}{mask_relaxations.transition_unit(problem.mask)}"
-    ),
-)
-SIDE_LOBES = Change(
-    "relax_db",
-    _side_lobe_rises,
-    lambda problem, by_db: problem.with_mask(
-        mask_relaxations.with_side_lobes_raised(problem.mask, by_db)
-    ),
-    lambda _, by_db: f"relax the side lobes by {by_db:g} dB",
-)
-EVERY_BOUND = Change(
-    "loosen_db",
-    _loosenings,
-    lambda problem, by_db: problem.with_mask(
-        mask_relaxations.with_every_bound_loosened(problem.mask, by_db)
-    ),
-    lambda _, by_db: f"loosen both the main lobe and the side lobes by {by_db:g} dB",
-)
-FLOOR = Change(
-    "floor_db",
-    _floors,
-    lambda problem, floor_db: replace(problem, min_wng_db=floor_db),
-    lambda _, floor_db: f"lower the floor on white-noise gain to {floor_db:g} dB",
-)
-CAP = Change(
-    "max_dynamic_range",
-    _caps,
-    lambda problem, cap: replace(problem, max_dynamic_range=cap),
-    lambda _, cap: f"raise the cap on dynamic range to {cap:g}",
-)
-CHANGES = (EVERY_BOUND, SIDE_LOBES, TRANSITION, FLOOR)
+def _wider_transition(problem: Problem, width: float) -> Remedy:
+    label = f"Widen the transition to {width:g}{mask_relaxations.transition_unit(problem.mask)}"
+    return Remedy(label, {"mask": mask_relaxations.with_transition(problem.mask, width)})
 
 
-def advised(problem: Problem, history: Mapping[str, Array]) -> list[tuple[str, Problem]]:
-    """Each change that a design's history records, in words, with the problem that it makes."""
-    found = []
-    for change in (TRANSITION, SIDE_LOBES, EVERY_BOUND, FLOOR, CAP):
-        if change.key in history:
-            amount = float(history[change.key][0])
-            found.append((change.advice(problem, amount), change.apply(problem, amount)))
-    return found
+def _higher_side_lobes(problem: Problem, by_db: float) -> Remedy:
+    mask = mask_relaxations.with_side_lobes_raised(problem.mask, by_db)
+    return Remedy(f"Relax the side lobes by {by_db:g} dB", {"mask": mask})
+
+
+def _looser_bounds(problem: Problem, by_db: float) -> Remedy:
+    mask = mask_relaxations.with_every_bound_loosened(problem.mask, by_db)
+    return Remedy(f"Loosen both the main lobe and the side lobes by {by_db:g} dB", {"mask": mask})
+
+
+def _lower_floor(problem: Problem, floor_db: float) -> Remedy:
+    label = f"Lower the floor on white-noise gain to {floor_db:g} dB"
+    return Remedy(label, {"min_wng_db": floor_db})
+
+
+def _higher_cap(problem: Problem, cap: float) -> Remedy:
+    return Remedy(f"Raise the cap on dynamic range to {cap:g}", {"max_dynamic_range": cap})
+
+
+TRANSITION = Relaxation("transition", _transitions, _wider_transition)
+SIDE_LOBES = Relaxation("relax_db", _side_lobe_rises, _higher_side_lobes)
+EVERY_BOUND = Relaxation("loosen_db", _loosenings, _looser_bounds)
+FLOOR = Relaxation("floor_db", _floors, _lower_floor)
+CAP = Relaxation("max_dynamic_range", _caps, _higher_cap)
+Amounts = Mapping[Relaxation, float]
 
 
 class Nearest:
@@ -143,34 +129,44 @@ class Nearest:
 
 def shortfall(problem: Problem, nearest: Nearest) -> Work[Design]:
     """The final design of a search that has failed; `nearest` holds what it has seen so far."""
-    history = {}
-    for change in CHANGES:
-        amount = yield from _least(problem, change, nearest)
+    amounts = {}
+    for relaxation in (EVERY_BOUND, SIDE_LOBES, TRANSITION, FLOOR):
+        amount = yield from _least(problem, relaxation, nearest)
         if amount is not None:
-            history[change.key] = np.array([amount])
+            amounts[relaxation] = amount
     assert nearest.design is not None
     if problem.is_met(nearest.design.metrics):  # a design for an easier mask had room to spare
         return replace(nearest.design, status=Status.MASK_MET)
-    if EVERY_BOUND.key in history and history[EVERY_BOUND.key][0] > nearest.excess_db + 1:
-        del history[EVERY_BOUND.key]  # the nearest design itself does far better than that advice
-    advice = [words for words, _ in advised(problem, history)]
+    if amounts.get(EVERY_BOUND, -np.inf) > nearest.excess_db + 1:
+        del amounts[EVERY_BOUND]  # the nearest design itself does far better than that advice
     asked = "this mask" if problem.holds_floor(nearest.design.metrics) else "this mask and floor"
-    warning = f"No design was found that meets {asked}, even with every element. " + (
-        f"One is found if you {', or '.join(advice)}."
-        if advice
-        else "No single change that was tried is enough; ease the mask or enlarge the array."
-    )
-    if TRANSITION.key in history and SIDE_LOBES.key in history:
-        warning += yield from _cheaper(problem, history)
-    return problem.design(nearest.design.weights.conj(), None, history, (warning,))
+    finding = f"No design was found that meets {asked}, even with every element."
+    remark = ""
+    if TRANSITION in amounts and SIDE_LOBES in amounts:
+        remark = yield from _cheaper(problem, amounts)
+    return _advised(problem, nearest.design, finding, amounts, remark)
 
 
-def _cheaper(problem: Problem, history: Mapping[str, Array]) -> Work[str]:
+def _advised(
+    problem: Problem, design: Design, finding: str, amounts: Amounts, remark: str = ""
+) -> Design:
+    """The design as a final one, with its advice as a record, a warning and its history."""
+    offered = [way for way in (TRANSITION, SIDE_LOBES, EVERY_BOUND, FLOOR, CAP) if way in amounts]
+    advice = Advice(finding, tuple(way.remedy(problem, amounts[way]) for way in offered))
+    way_out = "No single change that was tried is enough; ease the mask or enlarge the array."
+    if offered:
+        way_out = f"One is found if you {advice.ways}."
+    history = {way.key: np.array([amount]) for way, amount in amounts.items()}
+    final = problem.design(design.weights.conj(), None, history, (f"{finding} {way_out}{remark}",))
+    return replace(final, advice=advice)
+
+
+def _cheaper(problem: Problem, amounts: Amounts) -> Work[str]:
     """A sentence on which of a wider transition and a higher level keeps fewer elements."""
     counts = []
-    for change in (TRANSITION, SIDE_LOBES):
-        eased = change.apply(problem, float(history[change.key][0]))
-        design = yield from first_design(eased, TRIAL_BUDGET_US)
+    for relaxation in (TRANSITION, SIDE_LOBES):
+        relaxed = relaxation.applied(problem, amounts[relaxation])
+        design = yield from first_design(relaxed, TRIAL_BUDGET_US)
         counts.append(int((~problem.forced_out).sum()) if design is None else len(design.active))
     wider, higher = counts
     if wider == higher:
@@ -190,47 +186,45 @@ def cap_shortfall(problem: Problem, uncapped: Design) -> Work[Design]:
     *caps, cap = CAP.amounts(problem, uncapped)
     design = uncapped
     for tried in caps:
-        found = yield from first_design(CAP.apply(problem, tried), TRIAL_BUDGET_US, pruned=False)
+        found = yield from first_design(CAP.applied(problem, tried), TRIAL_BUDGET_US, pruned=False)
         if found is not None:
             design = found
             cap = tried
             break
-    warning = (
-        f"No design was found that meets this mask with a dynamic range of "
-        f"{problem.max_dynamic_range:g}. One is found if you {CAP.advice(problem, cap)}."
+    finding = (
+        "No design was found that meets this mask with a dynamic range of "
+        f"{problem.max_dynamic_range:g}."
     )
-    return problem.design(design.weights.conj(), None, {CAP.key: np.array([cap])}, (warning,))
+    return _advised(problem, design, finding, {CAP: cap})
 
 
-def _least(problem: Problem, change: Change, nearest: Nearest) -> Work[float | None]:
-    """The mildest amount at which a design is found: by ever longer strides, then by bisection."""
+def _least(problem: Problem, relaxation: Relaxation, nearest: Nearest) -> Work[float | None]:
+    """The mildest amount at which a design is found."""
     assert nearest.design is not None
-    amounts = change.amounts(problem, nearest.design)
-    failed = -1
-    found = None
+    amounts = relaxation.amounts(problem, nearest.design)
     meter = Meter()
-    while failed + 1 < (len(amounts) if found is None else found):
-        is_late = meter.spent_us > BUDGET_US
-        if found is None:
-            index = min(len(amounts) if is_late else max(4 * failed + 3, 7), len(amounts) - 1)
-        elif is_late:
-            break
-        else:
-            index = (failed + found) // 2
-        if (yield from meter.counted(_is_found(problem, change, amounts[index], nearest))):
-            found = index
-        else:
-            failed = index
-    return None if found is None else amounts[found]
+
+    def trial(step: int) -> Work[float]:
+        is_found = yield from meter.counted(
+            _is_found(problem, relaxation, amounts[step - 1], nearest)
+        )
+        return 0 if is_found else np.inf  # a failed search does not say how far off it is
+
+    step = yield from least_relaxation(
+        trial, len(amounts), is_late=lambda: meter.spent_us > BUDGET_US
+    )
+    return None if step is None else amounts[step - 1]
 
 
-def _is_found(problem: Problem, change: Change, amount: float, nearest: Nearest) -> Work[bool]:
+def _is_found(
+    problem: Problem, relaxation: Relaxation, amount: float, nearest: Nearest
+) -> Work[bool]:
     try:
-        for work in attempts(change.apply(problem, amount)):
+        for work in attempts(relaxation.applied(problem, amount)):
             attempt = yield from work
             yield nearest.see(attempt.excitations)
             if attempt.design is not None:
                 return True
-    except InputError:  # the eased mask has, say, lost a symmetry that kept its table small
+    except InputError:  # the relaxed mask has, say, lost a symmetry that kept its table small
         return False
     return False

@@ -5,7 +5,8 @@ gain and a cap on dynamic range. Only designs that pass the problem's dense chec
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -21,31 +22,31 @@ from solvers.thinning.gauss_newton.feasibility import (
 from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.relaxation import Nearest, cap_shortfall, shortfall
 from solvers.thinning.gauss_newton.starts import combs, from_comb, pruning, restart
-from solvers.thinning.gauss_newton.warm_start import mend
+from solvers.thinning.gauss_newton.warm_start import warm_start
+from solvers.thinning.problem.best_so_far import BestSoFar
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.sampled_mask import Model, build_model
 
-SMALL_BUDGET_US = 1.7e6
-LARGE_BUDGET_US = 4.0e6
-CAPPED_BUDGET_US = 2.6e6
 MOST_RESTARTS = 120
-STAND_IN_US = 8_000  # the work after which a mend is shown as it stands
+STAND_IN_US = 8_000  # the work after which a warm start is shown as it stands
 COMB_SHARE = 0.15  # of the budget, on top of it
 NEAR_MISS_DB = 3.0  # the margins of the coarsest samples come to less than this
 
 
-def search(problem: Problem, seed: int, previous: Design | None = None) -> Steps:
-    """`previous` is only mended and shown; the result depends on the problem and the seed alone.
+def search(problem: Problem, options: Options) -> Steps:
+    """A warm start from the previous design is only shown; the result depends on the seed alone.
 
-    A mend that takes long is shown half done, with its true figures, and so the next move of a drag
+    One that takes long is shown half done, with its true figures, and so the next move of a drag
     carries it on.
     """
+    previous = options.previous
     if previous is not None and previous.weights.shape != problem.forced_in.shape:
         previous = None
     stand_in = None if previous is None else previous.weights.conj() * ~problem.forced_out
     is_shown = False
     waited_us = 0.0
-    for step in _searching(problem, seed, previous):
+    for step in _searching(problem, options, previous):
         waited_us += step.cost_us
         if step.draft is not None:
             stand_in = step.draft
@@ -61,39 +62,33 @@ def search(problem: Problem, seed: int, previous: Design | None = None) -> Steps
 class _Ledger(Meter):
     """The best design so far, and the work that has gone into it."""
 
-    problem: Problem
-    best: Design  # it breaks a cap on dynamic range until another is found
-    mended: Design | None  # on show until the search does as well
+    kept: BestSoFar[Design]  # its first design may break a cap on dynamic range
+    warm: Design | None  # from the warm start; on show until the search does as well
     budget_us: float
-    record: list[tuple[int, float]] = field(default_factory=list)  # steps, and elements by then
 
-    def current(self, status: Status) -> Design:
-        steps, elements = np.array([*self.record, (self.steps, self.best.metrics["elements"])]).T
-        history = {"search_step": steps, "search_elements": elements}
-        return replace(self.best, status=status, history=history)
+    @property
+    def best(self) -> Design:
+        assert self.kept.design is not None
+        return self.kept.design
 
     def offer(self, design: Design | None) -> Progress:
-        """Keep a better design, and show it unless the mended one is smaller."""
-        if design is None or self._rank(design) >= self._rank(self.best):
+        """Keep a better design, and show it unless the warm start's is smaller."""
+        better = self.kept.offer(design, self.steps)
+        if better and self.warm and len(self.warm.active) < len(better.active):
             return Progress()
-        if self.record:
-            self.record.append((self.steps, self.best.metrics["elements"]))
-        self.best = design
-        self.record.append((self.steps, design.metrics["elements"]))
-        if self.mended is not None and len(self.mended.active) < len(design.active):
-            return Progress()
-        return Progress(design=self.current(Status.RUNNING))
-
-    def _rank(self, design: Design) -> tuple[bool, float, float]:
-        metrics = design.metrics
-        return not self.problem.holds_cap(metrics), metrics["elements"], metrics["dynamic_range"]
+        return Progress(design=better)
 
 
-def _searching(problem: Problem, seed: int, previous: Design | None) -> Iterator[Progress]:
-    mended = None
+def _rank(problem: Problem, design: Design) -> tuple[bool, float, float]:
+    metrics = design.metrics
+    return not problem.holds_cap(metrics), metrics["elements"], metrics["dynamic_range"]
+
+
+def _searching(problem: Problem, options: Options, previous: Design | None) -> Iterator[Progress]:
+    warm = None
     if previous is not None:
-        mended = yield from mend(problem, previous)
-        yield Progress(design=mended)
+        warm = yield from warm_start(problem, previous)
+        yield Progress(design=warm)
     # Few elements can hold a cap that all of them cannot, so the whole array is tried without it.
     is_capped = problem.max_dynamic_range < np.inf
     uncapped = replace(problem, max_dynamic_range=np.inf) if is_capped else problem
@@ -107,18 +102,21 @@ def _searching(problem: Problem, seed: int, previous: Design | None) -> Iterator
         yield Progress(design=missed)
         return
     model = replace(model, problem=problem)
-    budget_us = SMALL_BUDGET_US if model.table.size <= SMALL_ENTRIES else LARGE_BUDGET_US
+    budget = options.budget
+    is_small = model.table.size <= SMALL_ENTRIES
+    budget_us = budget.newton_small_us if is_small else budget.newton_large_us
     if is_capped:
-        budget_us = min(budget_us, CAPPED_BUDGET_US)
-    ledger = _Ledger(problem=problem, best=design, mended=mended, budget_us=budget_us)
+        budget_us = min(budget_us, budget.newton_capped_us)
+    kept = BestSoFar(partial(_rank, problem), design)
+    ledger = _Ledger(kept=kept, warm=warm, budget_us=budget_us)
     if model.is_tight:  # no start from afar comes so close to the bounds
         yield from _follow(pruning(model, design), model, ledger, budget_us)
     else:
-        yield from _restarts(model, seed, ledger)
+        yield from _restarts(model, options.seed, ledger)
     if problem.on_line:
         yield from _combs(problem, ledger)
     if problem.holds_cap(ledger.best.metrics):
-        yield Progress(design=ledger.current(Status.MASK_MET))
+        yield Progress(design=kept.traced(Status.MASK_MET, ledger.steps))
     else:
         yield Progress(design=(yield from cap_shortfall(problem, ledger.best)))
 
@@ -170,7 +168,7 @@ def _restarts(first: Model, seed: int, ledger: _Ledger) -> Iterator[Progress]:
         symmetry = min(promising, key=tries.__getitem__)
         model = models.get(symmetry) or build_model(problem, symmetry)
         # Until a first design is found, a start may run far over the budget.
-        limit_us = ledger.budget_us * (1.1 if ledger.record else 10)
+        limit_us = ledger.budget_us * (1.1 if ledger.kept.trace else 10)
         start = restart(model, tries[symmetry], seed)
         models[symmetry], elements = yield from _follow(start, model, ledger, limit_us)
         fewest[symmetry] = min(fewest[symmetry], elements)

@@ -1,13 +1,12 @@
-"""Mending the last design while a mask is dragged: a few polishes, and no restart."""
+"""Starting from the last design while a mask is dragged: a few polishes, and no restart."""
 
 import numpy as np
 
 from solvers.core.checks import Array
-from solvers.core.design import Design
+from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.feasibility import portfolio, verified
 from solvers.thinning.gauss_newton.moves import growth, prune
 from solvers.thinning.gauss_newton.progress import Progress, Work
-from solvers.thinning.gauss_newton.relaxation import CHANGES
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.sampled_mask import Fit, build_model
@@ -19,9 +18,9 @@ def _has_symmetry(excitations: Array, symmetry: Symmetry) -> bool:
     return np.allclose(symmetry.unknowns(excitations) @ basis, excitations)
 
 
-def mend(problem: Problem, previous: Design) -> Work[Design | None]:
+def warm_start(problem: Problem, previous: Design) -> Work[Design | None]:
     """A design near `previous` that meets the mask, if there is one. Yields drafts on the way."""
-    if any(change.key in previous.history for change in CHANGES):
+    if previous.status is Status.MASK_NOT_MET and previous.advice and previous.advice.remedies:
         return None  # it has every element, and missed its own mask
     excitations = previous.weights.conj() * ~problem.forced_out
     options = portfolio(problem)

@@ -3,28 +3,42 @@
 import numpy as np
 
 from solvers.core.checks import Array
-from solvers.thinning.paper.rounds import Round, Solving
+from solvers.thinning.paper.rounds import Algorithm, Round, Solving
 
 
-def aso(task: Round, state: Array) -> Solving:
-    """The paper clips negative amplitudes; dropping them and solving again keeps the constraint."""
-    rows, level = task._replace(level=task.level * task.main).weighted()
+def aso(problem: Round, state: Array) -> Solving:
+    # Repairs: side lobes aim at zero, and a small ridge keeps the solves sound.
+    rows, level = problem._replace(level=problem.level * problem.main).weighted()
     gram = rows.conj().T @ rows
-    right = level @ rows.conj()
+    rhs = level @ rows.conj()
     gram += 1e-6 * gram.diagonal().real.mean() * np.eye(len(gram))
     kept = np.arange(len(gram))
     values = np.zeros(len(gram), complex)
     while kept.size:
         block = gram[np.ix_(kept, kept)]
-        phases = np.exp(1j * np.angle(np.linalg.solve(block, right[kept])))
-        pull = (phases.conj() * right[kept]).real - task.sparsity * task.prices[kept]
-        sizes = np.linalg.solve((phases.conj()[:, None] * block * phases).real, pull)
-        negative = np.flatnonzero((sizes <= 0) & (task.prices[kept] > 0))
+        phases = np.exp(1j * np.angle(np.linalg.solve(block, rhs[kept])))
+        amplitude_rhs = (
+            phases.conj() * rhs[kept]
+        ).real - problem.sparsity * problem.penalty_weights[kept]
+        amplitudes = np.linalg.solve((phases.conj()[:, None] * block * phases).real, amplitude_rhs)
+        # The paper clips negative amplitudes; dropping them and solving again keeps the optimum.
+        negative = np.flatnonzero((amplitudes <= 0) & (problem.penalty_weights[kept] > 0))
         if not negative.size:
-            values[kept] = sizes * phases
+            values[kept] = amplitudes * phases
             break
         at_once = 1 if len(gram) <= 64 else 1 + len(negative) // 3
-        kept = np.delete(kept, negative[np.argsort(sizes[negative])[:at_once]])
+        kept = np.delete(kept, negative[np.argsort(amplitudes[negative])[:at_once]])
         if len(gram) > 64:
             yield None
     return values
+
+
+ASO = Algorithm(
+    "ASO",
+    aso,
+    first_sparsity=30.0,
+    most_rounds=400,
+    main_gain=400,
+    cooling=0.99,  # its exact solves overshoot at a fixed gain
+    first_sample_weights=lambda level: 1 / level,
+)

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.proximal import shrink_real, squared
-from solvers.thinning.paper.rounds import TOLERANCE, Round, Solving, batches, phased
+from solvers.thinning.paper.rounds import TOLERANCE, Algorithm, Round, Solving, batches, phased
 
 
 @kernel(fastmath=True)
@@ -16,32 +16,35 @@ def _iterate(
     thresholds: Array,
     step: float,
     values: Array,
-    ahead: Array,
+    extrapolated: Array,
     patterns: Array,
     momentum: float,
     count: int,
 ) -> float:
-    """`patterns` holds the responses of `values` and of `ahead`. Returns 0 once converged."""
+    """`values` is x, `extrapolated` y, `momentum` t and `step` 1/τ; `patterns` holds Ax and Ay.
+
+    Returns the next t, or 0 once converged.
+    """
     misfit = np.empty(len(level), np.complex128)
     for _ in range(count):
         for m in range(len(level)):
             misfit[m] = (patterns[1, m] - phased(level[m], patterns[0, m])).conjugate()
-        gradient = np.dot(misfit, rows)
+        gradient = np.dot(misfit, rows)  # (38), conjugated
         moved = 0.0
-        following = (1 + np.sqrt(1 + 4 * momentum * momentum)) / 2
-        push = (momentum - 1) / following
-        momentum = following
+        next_momentum = (1 + np.sqrt(1 + 4 * momentum * momentum)) / 2  # (43)
+        inertia = (momentum - 1) / next_momentum
+        momentum = next_momentum
         for n in range(len(values)):
-            target = ahead[n] - step * gradient[n].conjugate()
-            new = complex(
+            target = extrapolated[n] - step * gradient[n].conjugate()
+            new = complex(  # (42)
                 shrink_real(target.real, thresholds[n]), shrink_real(target.imag, thresholds[n])
             )
             moved += squared(new - values[n])
-            ahead[n] = new + push * (new - values[n])
+            extrapolated[n] = new + inertia * (new - values[n])  # (44)
             values[n] = new
         pattern = np.dot(rows, values)
         for m in range(len(level)):
-            patterns[1, m] = pattern[m] + push * (pattern[m] - patterns[0, m])
+            patterns[1, m] = pattern[m] + inertia * (pattern[m] - patterns[0, m])
             patterns[0, m] = pattern[m]
         if momentum > 3 and moved < TOLERANCE**2:
             return 0.0
@@ -57,17 +60,22 @@ def _largest_eigenvalue(rows: Array) -> float:
     return 1.02 * float(eigsh(gram, 1, v0=start, tol=1e-2, return_eigenvectors=False)[0])
 
 
-def fista(task: Round, state: Array) -> Solving:
-    rows, level = task.weighted()
+def fista(problem: Round, state: Array) -> Solving:
+    rows, level = problem.weighted()
     values = state[0]
     step = 1 / max(_largest_eigenvalue(rows), 1e-300)
     momentum = 1.0
-    ahead = values.copy()
+    extrapolated = values.copy()
     patterns = np.tile(rows @ values, (2, 1))
-    thresholds = task.sparsity * task.prices * step
+    thresholds = problem.sparsity * problem.penalty_weights * step
     for count in batches(rows):
-        momentum = _iterate(rows, level, thresholds, step, values, ahead, patterns, momentum, count)
+        momentum = _iterate(
+            rows, level, thresholds, step, values, extrapolated, patterns, momentum, count
+        )
         if not momentum:
             break
         yield None
     return values.copy()
+
+
+FISTA = Algorithm("FISTA", fista)

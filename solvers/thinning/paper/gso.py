@@ -5,9 +5,9 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.proximal import shrink, squared
-from solvers.thinning.paper.rounds import TOLERANCE, Round, Solving, batches, phased
+from solvers.thinning.paper.rounds import TOLERANCE, Algorithm, Round, Solving, batches, phased
 
-MULTIPLIER_STEP = 1.6  # γ; convergence needs it under the golden ratio
+MULTIPLIER_STEP = 1.6  # γ; the paper takes the golden ratio, but convergence needs less
 
 
 @kernel(fastmath=True)
@@ -25,30 +25,35 @@ def _iterate(
     for done in range(count):
         target = np.dot(rows, values)
         for m in range(len(level)):
-            target[m] = phased(level[m], target[m]).conjugate()
-        right = np.dot(target, rows)
+            target[m] = phased(level[m], target[m]).conjugate()  # (18)
+        rhs = np.dot(target, rows)
         moved = 0.0
         for n in range(len(values)):
-            sparse[n] = shrink(values[n] + dual[n], thresholds[n])
-            right[n] = right[n].conjugate() + ratio * (sparse[n] - dual[n])
-        new = np.dot(inverse, right)
+            sparse[n] = shrink(values[n] + dual[n], thresholds[n])  # (34), (35)
+            rhs[n] = rhs[n].conjugate() + ratio * (sparse[n] - dual[n])
+        new = np.dot(inverse, rhs)  # (28)
         for n in range(len(values)):
             moved += squared(new[n] - values[n])
             values[n] = new[n]
-            dual[n] -= MULTIPLIER_STEP * (sparse[n] - new[n])
+            dual[n] -= MULTIPLIER_STEP * (sparse[n] - new[n])  # (36)
         if done > 3 and moved < TOLERANCE**2:
             return True
     return False
 
 
-def gso(task: Round, state: Array) -> Solving:
+def gso(problem: Round, state: Array) -> Solving:
     """Returns z, since x is never exactly sparse."""
-    rows, level = task.weighted()
-    ratio = task.penalty * task.sparsity
+    rows, level = problem.weighted()
+    ratio = problem.penalty * problem.sparsity
     gram = rows.conj().T @ rows
     inverse = np.linalg.inv(gram + (ratio + 1e-14 * gram.trace().real) * np.eye(len(gram)))
     for count in batches(rows):
-        if _iterate(rows, level, inverse, task.prices / task.penalty, ratio, state, count):
+        if _iterate(
+            rows, level, inverse, problem.penalty_weights / problem.penalty, ratio, state, count
+        ):
             break
         yield None
     return state[1].copy()
+
+
+GSO = Algorithm("GSO", gso, uses=("penalty",))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.beams.metrics import amplitude, amplitude_db, dynamic_range, white_noise_gain_db
+from solvers.beams.metrics import amplitude_db, dynamic_range, white_noise_gain_db
 from solvers.beams.patterns import sky_directions
 from solvers.beams.peaks.in_mask import Points, turning_points
 from solvers.beams.regions.coverage import Coverage
@@ -24,6 +24,7 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.elements import Cosine, Element, element_gains, is_shared
 from solvers.masks import Mask, Sector
+from solvers.thinning.problem.constraints import Constraints
 from solvers.thinning.problem.scan import FLANK, Laid, gaps, held_zones, laid_over, sky_cap
 from solvers.thinning.problem.scan_loss import Envelope
 from solvers.thinning.problem.slopes import Slope, check_within_front
@@ -48,22 +49,16 @@ class Check(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Constraints):
+    """A mask and its constraints, laid over an array."""
+
     positions_wl: Array
     mask: Mask
     element: Element | None
     has_front_only: bool  # a line's sectors and cones stay ranges of u_x, whatever the element
     elevation_deg: float  # of the cut that sectors lie on
-    scan_deg: float
-    fixed_notches: bool
-    min_wng_db: float
-    max_dynamic_range: float
     forced_in: Array
     forced_out: Array
-
-    @property
-    def scan_u(self) -> float:
-        return math.sin(math.radians(self.scan_deg))
 
     @cached_property
     def laid(self) -> Laid:
@@ -124,11 +119,6 @@ class Problem:
     def is_pencil(self) -> bool:
         mains = [zone for zone in self.mask_zones if zone.lower]
         return len(mains) == 1 and mains[0].stop <= mains[0].start
-
-    @property
-    def largest_norm(self) -> float:
-        """The ‖x‖ at which a peak of 1 has the lowest allowed white-noise gain."""
-        return float(amplitude(-max(self.min_wng_db, -400)))
 
     @property
     def has_one_pattern(self) -> bool:
@@ -200,10 +190,6 @@ class Problem:
             lower[inside] = np.maximum(lower[inside], own_lower)
             upper[inside] = np.minimum(upper[inside], own_upper)
         return lower, upper
-
-    def with_mask(self, mask: Mask) -> "Problem":
-        """The same problem under an easier mask, with the same main lobes."""
-        return replace(self, mask=mask)
 
     def with_positions(self, positions_wl: Array) -> "Problem":
         """The same problem for other elements, none of them forced."""
@@ -295,15 +281,9 @@ class Problem:
             iterates or {},
         )
 
-    def holds_floor(self, metrics: Mapping[str, float]) -> bool:
-        return metrics.get("wng_db", np.inf) >= self.min_wng_db
-
-    def holds_cap(self, metrics: Mapping[str, float]) -> bool:
-        return metrics.get("dynamic_range", 1) <= self.max_dynamic_range
-
     def is_met(self, metrics: Mapping[str, float]) -> bool:
-        """Whether a design holds the mask, the floor and the cap."""
-        return is_inside(metrics) and self.holds_floor(metrics) and self.holds_cap(metrics)
+        """Whether a design holds the mask and every constraint."""
+        return is_inside(metrics) and not self.breaches(metrics)
 
 
 def _worst(envelope: Envelope, towards: Array) -> Array:

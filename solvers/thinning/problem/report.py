@@ -10,7 +10,7 @@ from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.zones import Annulus
-from solvers.core.checks import Array
+from solvers.core.checks import Array, with_minus_signs
 from solvers.core.design import Design
 from solvers.geometry import FLAT_WL, steering_towards
 from solvers.masks import Cone
@@ -28,7 +28,7 @@ def covered(problem: Problem) -> str:
     """The directions and scan angles that the dense check covers, to follow "meets the mask"."""
     cut = "in the horizontal cut"
     if problem.elevation_deg:
-        cut = f"in the cut at {problem.elevation_deg:g}° elevation".replace("-", "−")
+        cut = with_minus_signs(f"in the cut at {problem.elevation_deg:g}° elevation")
     if problem.on_azimuths:
         return cut
     if problem.on_sphere:
@@ -67,16 +67,13 @@ def claimed(problem: Problem, design: Design) -> ThinnedDesign:
         metrics=metrics(problem, design.weights),
         warnings=(*design.warnings, *design_warnings(problem, design), *mask_warnings(problem)),
         iterates=design.iterates,
+        advice=design.advice,
         covers=covered(problem),
     )
 
 
 def design_warnings(problem: Problem, design: Design) -> list[str]:
-    warnings = []
-    if not problem.holds_floor(design.metrics):
-        warnings.append(f"The white-noise gain is under the floor of {problem.min_wng_db:g} dB.")
-    if not problem.holds_cap(design.metrics):
-        warnings.append(f"The dynamic range is over the cap of {problem.max_dynamic_range:g}.")
+    warnings = problem.breaches(design.metrics)
     if len(design.active) < 2:
         return warnings
     warnings += _stray_lobe_warnings(problem, design.weights)

@@ -13,39 +13,31 @@ from solvers.elements import DEAF, Element, check_heard, element_gains, is_share
 from solvers.geometry import FLAT_WL, angles_deg, centred, named_direction, principal_axes
 from solvers.masks import Mask, checked_mask
 from solvers.thinning.problem.candidates import checked_candidates
+from solvers.thinning.problem.constraints import USUAL_CONSTRAINTS, Constraints
 from solvers.thinning.problem.elements import broadside_cosine
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.scan import HORIZON_U
-from solvers.thinning.problem.scan_range import checked_scan_deg
 
 MOST_CANDIDATES = 1500
-DEFAULT_WNG_DB = 0.0  # under it, the array is noisier than one of its elements
-LOWEST_CAP = 1.05  # nearer to 1, the weights are as good as equal
 
 
 def prepare(
     positions_wl: ArrayLike,
     mask: Mask,
-    min_wng_db: float | None = None,
-    scan_deg: float = 0.0,
-    cosine_exponent: float = 0.0,
+    constraints: Constraints = USUAL_CONSTRAINTS,
+    *,
     include: Iterable[int] = (),
     exclude: Iterable[int] = (),
-    *,
-    fixed_notches: bool = False,
+    cosine_exponent: float = 0.0,
     baffled: bool | None = None,
     element: Element | None = None,
     elevation_deg: float = 0.0,
-    max_dynamic_range: float | None = None,
 ) -> Problem:
     """Check the arguments of `thin`, and lay its mask over its array."""
     positions = centred(checked_candidates(positions_wl, MOST_CANDIDATES))
     broadside = broadside_cosine(positions, cosine_exponent, baffled)
     if broadside is not None and element is not None:
         raise InputError("Both an element and a cosine exponent or baffle are given; keep one.")
-    floor_db = DEFAULT_WNG_DB if min_wng_db is None else min_wng_db
-    if floor_db != -math.inf:
-        floor_db = number("min_wng_db", floor_db, -200, 100)
     forced_in, forced_out = forced_flags(include, exclude, len(positions))
     problem = Problem(
         positions_wl=positions,
@@ -53,12 +45,9 @@ def prepare(
         element=element if broadside is None else broadside,
         has_front_only=broadside is not None,
         elevation_deg=number("elevation_deg", elevation_deg, -90, 90),
-        scan_deg=checked_scan_deg(scan_deg),
-        fixed_notches=bool(fixed_notches),
-        min_wng_db=floor_db,
-        max_dynamic_range=_checked_cap(max_dynamic_range),
         forced_in=forced_in,
         forced_out=forced_out,
+        **vars(constraints),
     )
     check_scan(problem)
     if problem.element is not None:
@@ -69,17 +58,6 @@ def prepare(
         _check_sky(problem)
     _check_floor(problem)
     return problem
-
-
-def _checked_cap(cap: float | None) -> float:
-    if cap is None or cap == math.inf:
-        return math.inf
-    if number("The cap on dynamic range", cap) < LOWEST_CAP:
-        raise InputError(
-            f"The cap on dynamic range is {cap:g}; raise it to {LOWEST_CAP} or more, or thin with "
-            "equal amplitudes."
-        )
-    return float(cap)
 
 
 def check_scan(problem: Problem) -> None:

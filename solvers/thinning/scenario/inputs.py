@@ -1,9 +1,8 @@
 """The thinning page's inputs, as they are declared."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from solvers.scenarios import array_scenario as shared
-from solvers.scenarios.by_task import ByTask
 from solvers.scenarios.inputs import choice, element_list, integer, quantity, switch
 from solvers.scenarios.mask_inputs import (
     Table,
@@ -12,13 +11,14 @@ from solvers.scenarios.mask_inputs import (
     sectors_input,
     sky_rings_input,
 )
-from solvers.scenarios.scenario import Problem
+from solvers.scenarios.tasks import OfTask, TaskScenario
+from solvers.thinning.equal.problem import MOST_CANDIDATES as MOST_EQUAL_CANDIDATES
 from solvers.thinning.free.problem import LEAST_SPACING_WL, LONGEST_LINE_WL, LONGEST_SIDE_WL
+from solvers.thinning.problem.constraints import LOWEST_CAP
 from solvers.thinning.problem.scan_range import MOST_SCAN_DEG
-from solvers.thinning.problem.validation import LOWEST_CAP, MOST_CANDIDATES
+from solvers.thinning.problem.validation import MOST_CANDIDATES
 from solvers.thinning.scenario.presets import beam
 from solvers.thinning.scenario.tables import cosecants_input, tilted_input
-from solvers.thinning.scenario.tasks import METHOD_LABELS, TASK_OF, TASKS
 
 NO_CAP = 1000
 _GEOMETRIES = {
@@ -30,27 +30,16 @@ _GEOMETRIES = {
 }
 
 
-class ThinningInputs(shared.ArrayScenario[Problem]):
+class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
+    """All but `task` and `method`, whose options come from the tasks."""
+
     page = "thinning"
-    methods: ClassVar[Any] = ByTask(TASKS["fewest"].methods, lambda self: TASKS[self.task].methods)
-    recommended: ClassVar[Any] = ByTask("newton", lambda self: TASKS[self.task].recommended)
-    metrics: ClassVar[Any] = ByTask(TASKS["fewest"].metrics, lambda self: TASKS[self.task].metrics)
-    most_elements: ClassVar[Any] = ByTask(
-        MOST_CANDIDATES, lambda self: TASKS[self.task].most_elements
-    )
+    most_elements: ClassVar[Any] = OfTask()
     view_inputs: ClassVar[tuple[str, ...]] = (
         *shared.ArrayScenario.view_inputs,
         *("snr_db", "inr_db", "interferer_deg", "interferer_elevation_deg", "steer_deg", "cut_deg"),
     )
 
-    task: str = choice(
-        {key: task.label for key, task in TASKS.items()},
-        "Task",
-        "What is given, and what is sought.",
-    )
-    method: str = choice(
-        METHOD_LABELS, "Method", "Drawn in orange beside the recommended method, in blue."
-    )
     mode: str = choice(
         {"sparsity": "Set λ", "ladder": "Lower λ until it fits", "count": "Set the front-ends"},
         "Mode",
@@ -83,7 +72,7 @@ class ThinningInputs(shared.ArrayScenario[Problem]):
     elements: int = integer(
         41,
         2,
-        TASKS["equal"].most_elements,
+        MOST_EQUAL_CANDIDATES,
         "Candidates",
         "Places for elements; for a lattice in each row, and for a disc across it.",
         log=True,
@@ -242,17 +231,3 @@ class ThinningInputs(shared.ArrayScenario[Problem]):
         step=0.01,
         soft=(0.25, 1),
     )
-
-    def __init__(self, **values: Any) -> None:
-        """A method implies its task; given a task, another's method gives way to its first."""
-        super().__init__(**values)
-        if TASK_OF[self.method] == self.task:
-            return
-        if "task" in values:
-            self.method = next(iter(TASKS[self.task].methods))
-        else:
-            self.task = TASK_OF[self.method]
-
-    def copy(self, **changes: Any) -> Self:
-        task = TASK_OF.get(str(changes.get("method")), self.task)
-        return super().copy(**{"task": task, **changes})

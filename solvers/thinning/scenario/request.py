@@ -1,22 +1,26 @@
-"""What the thinning page's inputs describe: an array and a mask, and which inputs count."""
+"""What the thinning page's inputs describe, an array and a mask, and what a task adds to that."""
+
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
 from solvers import geometry as layouts
 from solvers.core.checks import Array, InputError
+from solvers.core.design import Design, Steps
 from solvers.elements import Element
 from solvers.masks import Mask, Region
-from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.mask_inputs import Table, mask_of, side_level_db, sky_regions
-from solvers.scenarios.scenario import Problem
-from solvers.thinning.equal.problem import own_axes
-from solvers.thinning.free.problem import fullest_lattice
-from solvers.thinning.paper.soft_threshold import ALGORITHMS
+from solvers.scenarios.scenario import Changes, Problem
+from solvers.scenarios.tasks import Task
+from solvers.thinning.equal.problem import MOST_CANDIDATES, own_axes
+from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.elements import broadside_cosine
+from solvers.thinning.problem.options import Options
+from solvers.thinning.problem.problem import Problem as MaskProblem
 from solvers.thinning.scenario.inputs import ThinningInputs
 from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL
 from solvers.thinning.scenario.tables import sloped_sectors
-from solvers.thinning.scenario.tasks import TASKS
 
 BAFFLES = {"plane": None, "always": True, "never": False}
 
@@ -25,20 +29,10 @@ _TABLES = {
     "rings": ("rings",),
     "sky": ("sky_rings", "cones"),
 }
-_TABLE_NAMES = {name for names in _TABLES.values() for name in names}
-_LAYOUT = {"geometry", "elements", "rows", "spacing_wl", "positions_m"}
-_EQUAL_ONLY = {"fill_percent", "main_lobe_u", "main_lobe_ratio", "symmetric"}
-_FREE_ONLY = {"aperture_shape", "aperture_wl", "aperture_y_wl", "min_spacing_wl"}
-_UNUSED_BY = {
-    "fewest": _EQUAL_ONLY | _FREE_ONLY,
-    "equal": _FREE_ONLY
-    | _TABLE_NAMES
-    | {
-        *("mask_shape", "look_deg", "elevation_deg", "fixed_notches", "steer_deg"),
-        *("min_wng_db", "max_dynamic_range", "phase_bits", "amplitude_bits"),
-    },
-    "free": _EQUAL_ONLY | _LAYOUT | {"forced_in", "forced_out"},
-}
+TABLE_NAMES = {name for names in _TABLES.values() for name in names}
+CANDIDATE_INPUTS = frozenset(
+    {"geometry", "elements", "rows", "spacing_wl", "positions_m", "forced_in", "forced_out"}
+)
 
 
 def _disc_rows(side: int) -> Array:
@@ -48,7 +42,13 @@ def _disc_rows(side: int) -> Array:
     return 2 * np.floor(half_chords + (side + 1) % 2 / 2).astype(int) + side % 2
 
 
-class ThinningRequest(ThinningInputs[Problem]):
+class ThinningRequest(ThinningInputs):
+    @property
+    def chosen_task(self) -> "ThinningTask":
+        task = super().chosen_task
+        assert isinstance(task, ThinningTask)
+        return task
+
     # The array
 
     @property
@@ -56,10 +56,15 @@ class ThinningRequest(ThinningInputs[Problem]):
         return np.array([self.aperture_wl, self.aperture_y_wl][: 1 if self.on_line() else 2])
 
     def layout_wl(self) -> Array:
-        """With free positions there are no candidates, and a full lattice stands for them."""
-        if self.task == "free":
-            sides_wl = self.aperture_sides_wl
-            return fullest_lattice(sides_wl, min(self.min_spacing_wl, sides_wl.min()))
+        return self.chosen_task.layout_wl()
+
+    def array_size(self) -> int:
+        return self.chosen_task.array_size()
+
+    def on_line(self) -> bool:
+        return self.chosen_task.on_line()
+
+    def candidates_wl(self) -> Array:
         if self.geometry in IRREGULAR_LINES_WL:
             return layouts.as_positions(IRREGULAR_LINES_WL[self.geometry])
         if self.array_size() > self.most_elements:
@@ -74,18 +79,14 @@ class ThinningRequest(ThinningInputs[Problem]):
         return self.spacing_wl * square[2 * np.abs(square[:, 0]) < row_lengths]
 
     def positions(self) -> Array:
-        return layouts.as_positions_wl(self.layout_wl(), TASKS["equal"].most_elements)
+        return layouts.as_positions_wl(self.layout_wl(), MOST_CANDIDATES)
 
-    def array_size(self) -> int:
-        if self.task == "free":
-            return len(self.layout_wl())
+    def candidate_count(self) -> int:
         if self.geometry == "disc":
             return int(_disc_rows(self.elements).sum())
         return len(IRREGULAR_LINES_WL.get(self.geometry, ())) or super().array_size()
 
-    def on_line(self) -> bool:
-        if self.task == "free":
-            return self.aperture_shape == "line"
+    def has_candidates_on_line(self) -> bool:
         return self.geometry != "disc" and super().on_line()
 
     def extents_wl(self) -> Array | None:
@@ -108,8 +109,8 @@ class ThinningRequest(ThinningInputs[Problem]):
         return is_set and self.element_pattern == "isotropic" and not self.on_horizon
 
     def facing(self) -> Array:
-        if self.task == "free" and self.element_facing not in (*shared.AXIS_FACINGS, "outward"):
-            return self.boresight()
+        if self.element_facing == "natural" and not self.chosen_task.has_candidates:
+            return self.boresight()  # even if the unused geometry is a circle
         return super().facing()
 
     def element_model(self) -> Element | None:
@@ -120,13 +121,18 @@ class ThinningRequest(ThinningInputs[Problem]):
     # The mask
 
     @property
+    def has_mask(self) -> bool:
+        return self.chosen_task.has_mask
+
+    @property
     def mask_kind(self) -> str:
         """The shape of mask in use: "sectors", "rings" or "sky"."""
         if self.sky_rings or self.cones:
             return "sky"
         if self.on_line():
             return "sectors"
-        return "rings" if self.task == "free" and self.mask_shape == "sectors" else self.mask_shape
+        offered = self.chosen_task.plane_masks
+        return self.mask_shape if self.mask_shape in offered else offered[0]
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -167,7 +173,7 @@ class ThinningRequest(ThinningInputs[Problem]):
     @property
     def on_horizon(self) -> bool:
         """A planar array with a sector mask."""
-        return self.task != "equal" and self.mask_kind == "sectors" and not self.on_line()
+        return self.has_mask and self.mask_kind == "sectors" and not self.on_line()
 
     @property
     def cut_elevation_deg(self) -> float:
@@ -176,14 +182,14 @@ class ThinningRequest(ThinningInputs[Problem]):
     @property
     def can_scan(self) -> bool:
         """Whether scanning is a shift in u of this mask."""
-        if self.task == "equal" or self.mask_kind == "rings":
+        if not self.has_mask or self.mask_kind == "rings":
             return True
         if self.mask_kind == "sectors":
             return self.on_line() and not self.elevation_deg
         is_centred = all(not any(row[4:]) for row in self.sky_rings)
         is_level = (
             self.geometry != "uploaded"
-            or self.task == "free"
+            or not self.chosen_task.has_candidates
             or (self.positions_m is not None and not np.ptp(self.positions_m[:, 2:], axis=0).any())
         )
         return self.elevation_deg == 90 and is_centred and is_level and not self.cones
@@ -191,31 +197,36 @@ class ThinningRequest(ThinningInputs[Problem]):
     @property
     def can_steer(self) -> bool:
         """On the sky, the look direction is moved instead."""
-        return self.can_scan and self.task != "equal" and self.mask_kind != "sky"
+        return self.can_scan and self.has_mask and self.mask_kind != "sky"
+
+    @property
+    def is_beyond_scan(self) -> bool:
+        return self.can_steer and abs(self.steer_deg) > self.scan_deg
+
+    @property
+    def is_rounded(self) -> bool:
+        return bool(self.phase_bits or self.amplitude_bits)
+
+    def cut(self, problem: MaskProblem) -> SteeredCut:
+        return SteeredCut(problem, self.steer_deg if self.can_steer else 0, self.cut_deg)
 
     @property
     def has_interferer_on_cut(self) -> bool:
         """Under rings, its angle is measured from the zenith, along the cut."""
-        return self.task != "equal" and self.mask_kind == "rings"
+        return self.has_mask and self.mask_kind == "rings"
 
     def interferers_at(self, azimuths_deg: Array) -> Array:
         """Directions at the interferer's elevation, which is the look's until it is set."""
         elevation_deg = self.interferer_elevation_deg
         if elevation_deg is None:
-            elevation_deg = 0 if self.task == "equal" else self.elevation_deg
+            elevation_deg = self.elevation_deg if self.has_mask else 0
         return layouts.directions(azimuths_deg, elevation_deg)
 
-    # The methods, and the inputs that count
-
-    def baselines(self) -> tuple[str, ...]:
-        if self.task != "equal":
-            return ()
-        return tuple(key for key in self.methods if key not in (self.method, self.recommended))
+    def sinr_db(self, problem: object, design: Design, angles_deg: Array) -> Array:
+        return self.chosen_task.sinr_db(problem, design, angles_deg)
 
     def ignored(self) -> set[str]:
-        unused = super().ignored() | _UNUSED_BY[self.task] | _TABLE_NAMES - self.tables.keys()
-        if self.task != "fewest":
-            unused |= {name for method in TASKS["fewest"].methods.values() for name in method.uses}
+        unused = super().ignored() | TABLE_NAMES - self.tables.keys()
         if self.geometry in IRREGULAR_LINES_WL:
             unused |= {"elements", "spacing_wl"}
         if self.on_line():
@@ -224,10 +235,6 @@ class ThinningRequest(ThinningInputs[Problem]):
             unused.add("mask_shape")
         if self.mask_kind != "sky":
             unused.add("look_deg")
-        if self.has_interferer_on_cut:
-            unused |= {"elevation_deg", "interferer_elevation_deg"}
-        elif self.task != "equal":
-            unused.add("cut_deg")
         if not self.has_broadside_cosine:
             unused |= {"cosine_exponent", "baffle"}
         if not self.can_steer:
@@ -236,8 +243,59 @@ class ThinningRequest(ThinningInputs[Problem]):
             unused.add("scan_deg")
         if not (self.can_scan and self.scan_deg):
             unused.add("fixed_notches")
-        if self.method not in ALGORITHMS:
-            unused.add("replay_percent")
-        elif self.mode != "count":
-            unused.add("front_ends")
         return unused
+
+
+class ThinningTask(Task[ThinningRequest, Problem]):
+    """The first of its `methods` is the one that opens beside the recommended one."""
+
+    most_elements: ClassVar[int]
+    has_mask: ClassVar[bool]
+    has_candidates: ClassVar[bool] = True
+    plane_masks: ClassVar[tuple[str, ...]] = ("rings", "sectors", "sky")  # of `mask_shape`
+
+    # The array
+
+    def layout_wl(self) -> Array:
+        return self.scenario.candidates_wl()
+
+    def array_size(self) -> int:
+        return self.scenario.candidate_count()
+
+    def on_line(self) -> bool:
+        return self.scenario.has_candidates_on_line()
+
+    # Its own inputs that follow an edit. `old` is the scenario before it.
+
+    def on_arrival(self, old: ThinningRequest) -> Changes:
+        """From another task."""
+        return {}
+
+    def on_resize(self, old: ThinningRequest) -> Changes:
+        return {}
+
+    def for_new_array(self) -> Changes:
+        return {}
+
+    def for_whole_sky(self) -> Changes:
+        return {}
+
+    # The designs
+
+    def steps(self, problem: Problem, method: str, previous: Design | None) -> Steps:
+        return self.methods[method].steps(problem, Options(seed=self.scenario.seed))
+
+    def measured(self, problem: Problem, design: Design) -> Design:
+        """As it would be deployed, with all its figures but the SINR."""
+        raise NotImplementedError
+
+    def sinr_db(self, problem: Problem, design: Design, angles_deg: Array) -> Array:
+        """With the test scene's interferer at each of these angles in turn."""
+        raise NotImplementedError
+
+    def assess(self, problem: Problem, design: Design) -> Design:
+        built = self.measured(problem, design)
+        if not built.weights.any():
+            return built
+        sinr_db = self.sinr_db(problem, built, np.array([self.scenario.interferer_deg]))
+        return replace(built, metrics={**built.metrics, "sinr_db": float(sinr_db[0])})

@@ -46,7 +46,8 @@ def _side_lobes(scenario: ThinningScenario, fill_percent: float) -> Iterator[Poi
             yield None
         else:
             level_db = row.design.metrics["side_lobe_db"] if row.design else math.nan
-            curve = row.method if scenario.task == "equal" else changed.methods[row.method].label
+            is_own = row.method in scenario.methods
+            curve = row.method if is_own else changed.methods[row.method].label
             yield Point(curve, fill_percent, level_db)
 
 

@@ -1,4 +1,4 @@
-"""The page's tables of regions: sloped sectors, and the way back from an eased mask."""
+"""The page's tables of regions: sloped sectors, and the way back from a relaxed mask."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -40,9 +40,9 @@ def _cells(region: Region) -> Row:
     return *region.edges, region.upper_db, region.lower_db
 
 
-def eased_tables(tables: Mapping[str, Table], mask: Mask, eased: Mask) -> dict[str, Table]:
+def relaxed_tables(tables: Mapping[str, Table], mask: Mask, relaxed: Mask) -> dict[str, Table]:
     """The tables that change. Their rows, in order, are the first regions of both masks."""
-    pairs: Iterable[tuple[Region, Region]] = zip(mask.regions, eased.regions, strict=True)
+    pairs: Iterable[tuple[Region, Region]] = zip(mask.regions, relaxed.regions, strict=True)
     changed = {}
     for name, table in tables.items():
         rows = []

@@ -9,17 +9,15 @@ from dashboard.pages import controls_of, view_of
 from dashboard.pages.thinning.sentence import thinning_sentence
 from solvers import Status, solve
 from solvers.thinning import ThinningScenario
-from solvers.thinning.gauss_newton import search
 from tests.brute_force import line_level_db
-from tests.solvers.thinning.dense import sines
+from tests.solvers.thinning.dense import shorten_searches, sines
 
 SEED = 77  # keeps these short searches apart from other tests' in the cache of designs
 
 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
-    monkeypatch.setattr(search, "SMALL_BUDGET_US", 1e5)
-    monkeypatch.setattr(search, "LARGE_BUDGET_US", 2e5)
+    shorten_searches(monkeypatch)
 
 
 def solved(preset=None, **changes):

@@ -1,13 +1,13 @@
 """Masks for the tests of thinning, and shorter searches."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import ThinningScenario
-from solvers.thinning.equal import baselines
-from solvers.thinning.equal import search as tabu_search
-from solvers.thinning.free import search as free_search
-from solvers.thinning.gauss_newton import search
+from solvers.thinning.problem import options
+from solvers.thinning.problem.options import Budget
 
 COSECANT = Mask([Sector(10, 50, 1, -1, cosecant=True), Sector(-90, -2, -25), Sector(62, 90, -25)])
 
@@ -43,15 +43,18 @@ def chebyshev_db(count, edge_deg):
     return -20 * np.log10(np.cosh((count - 1) * np.arccosh(stretch)))
 
 
-def shorten_searches(monkeypatch):
-    for module, budgets_us in (
-        (search, {"SMALL_BUDGET_US": 1e5, "LARGE_BUDGET_US": 2e5}),
-        (
-            tabu_search,
-            {"SMALL_BUDGET_US": 5e4, "LARGE_BUDGET_US": 5e4, "RELAXATION_BUDGET_US": 1e5},
-        ),
-        (baselines, {"FFT_BUDGET_US": 2e4}),
-        (free_search, {"LINE_BUDGET_US": 1.5e5, "PLANE_BUDGET_US": 4e5}),
-    ):
-        for name, budget_us in budgets_us.items():
-            monkeypatch.setattr(module, name, budget_us)
+SHORT = Budget(
+    newton_small_us=1e5,
+    newton_large_us=2e5,
+    tabu_small_us=5e4,
+    tabu_large_us=5e4,
+    relaxation_us=1e5,
+    fft_us=2e4,
+    free_line_us=1.5e5,
+    free_plane_us=4e5,
+)
+
+
+def shorten_searches(monkeypatch, **budgets_us):
+    """For tests that go through the public functions, which take no budget."""
+    monkeypatch.setattr(options, "BUDGET", replace(SHORT, **budgets_us))

@@ -95,7 +95,9 @@ def test_directivity_by_integration(on_line, baffled, exponent):
         field = abs(front) ** exponent
     power = abs(np.exp(2j * np.pi * towards @ positions.T) @ weights * field) ** 2
     expected_db = 10 * np.log10(abs(weights.sum()) ** 2 / (power * share).sum())
-    problem = prepare(positions, Mask([Ring(0, 0, 0, 0)]), None, 0, exponent, baffled=baffled)
+    problem = prepare(
+        positions, Mask([Ring(0, 0, 0, 0)]), cosine_exponent=exponent, baffled=baffled
+    )
     assert report.metrics(problem, weights)["directivity_db"] == pytest.approx(
         expected_db, abs=0.01
     )

@@ -9,6 +9,7 @@ from solvers import InputError
 from solvers.geometry import line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
+from solvers.thinning.problem.constraints import checked_constraints
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.validation import prepare
 from tests.brute_force import line_level_db
@@ -83,7 +84,8 @@ def test_the_check_of_a_scan_range_bounds_each_steered_cut(seed, outer_deg, stee
     rng = np.random.default_rng(seed)
     positions = rng.uniform(0, 8, (12, 1))
     weights = rng.random(12) + 0j
-    problem = prepare(positions, pencil(7, -20, outer_deg), None, abs(steer_deg), exponent)
+    scan = checked_constraints(scan_deg=abs(steer_deg))
+    problem = prepare(positions, pencil(7, -20, outer_deg), scan, cosine_exponent=exponent)
     steered_db = SteeredCut(problem, steer_deg, 0).side_lobes(weights)["steered_db"]
     dense_db = side_lobes_db(weights, positions, 7, outer_deg, steer_deg, exponent)
     assert dense_db - 0.01 <= steered_db <= problem.metrics(weights)["side_lobe_db"] + 0.01

@@ -10,6 +10,7 @@ from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.problem.mask_relaxations import transition_range, with_transition
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.validation import prepare
 from tests.brute_force import dense_excess_db
 from tests.solvers.thinning.dense import beam, chebyshev_db, pencil
@@ -40,7 +41,7 @@ def test_the_advice_for_a_pencil_is_near_the_chebyshev_limit(quick):
     ],
 )
 def test_the_design_misses_by_no_more_than_any_seen_or_than_fistas(quick, positions, mask):
-    *seen, last = filter(None, search(prepare(positions, mask), 0))
+    *seen, last = filter(None, search(prepare(positions, mask), Options()))
     excess_db = last.metrics["excess_db"]
     assert last.status is Status.MASK_NOT_MET
     assert excess_db <= min(design.metrics["excess_db"] for design in seen) + 1e-6

@@ -7,6 +7,7 @@ from solvers.core.design import finish
 from solvers.masks import Mask, Sector
 from solvers.thinning import ThinningScenario, thin
 from solvers.thinning.gauss_newton import search
+from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.validation import prepare
 from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL
 from solvers.thinning.scenario.presets import beam as beam_table
@@ -20,10 +21,10 @@ def test_history_speeds_up_the_first_design_and_leaves_the_last_alone(quick):
         thin(positions, beam(0, 20, 5, -30, -30)),
         prepare(positions, beam(0, 20, 5, -29.5, -29.5)),
     )
-    designs = [design for design in search.search(problem, 0, before) if design]
+    designs = [design for design in search.search(problem, Options(previous=before)) if design]
     assert designs[0].meets_mask
     assert len(designs[0].active) <= len(before.active)
-    assert (designs[-1].weights == finish(search.search(problem, 0)).weights).all()
+    assert (designs[-1].weights == finish(search.search(problem, Options())).weights).all()
 
 
 def test_the_last_design_stands_in_with_true_figures_while_none_meets_the_new_mask(quick):

@@ -1,0 +1,81 @@
+"""What a design must hold besides its mask."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from solvers.beams.metrics import amplitude
+from solvers.core.checks import InputError, number
+from solvers.thinning.problem.scan_range import checked_scan_deg
+
+DEFAULT_WNG_DB = 0.0  # under it, the array is noisier than one of its elements
+LOWEST_CAP = 1.05  # nearer to 1, the weights are as good as equal
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Constraints:
+    """The fields are named as the arguments of `thin`, and as the page's inputs."""
+
+    min_wng_db: float
+    max_dynamic_range: float
+    scan_deg: float
+    fixed_notches: bool
+
+    @property
+    def scan_u(self) -> float:
+        return math.sin(math.radians(self.scan_deg))
+
+    @property
+    def largest_norm(self) -> float:
+        """The ‖x‖ at which a peak of 1 has the lowest allowed white-noise gain."""
+        return float(amplitude(-max(self.min_wng_db, -400)))
+
+    def holds_floor(self, metrics: Mapping[str, float]) -> bool:
+        return metrics.get("wng_db", math.inf) >= self.min_wng_db
+
+    def holds_cap(self, metrics: Mapping[str, float]) -> bool:
+        return metrics.get("dynamic_range", 1) <= self.max_dynamic_range
+
+    def breaches(self, metrics: Mapping[str, float]) -> list[str]:
+        """A sentence for each constraint that a design with these figures breaks."""
+        found = []
+        if not self.holds_floor(metrics):
+            found.append(f"The white-noise gain is under the floor of {self.min_wng_db:g} dB.")
+        if not self.holds_cap(metrics):
+            found.append(f"The dynamic range is over the cap of {self.max_dynamic_range:g}.")
+        return found
+
+
+def checked_constraints(
+    *,
+    min_wng_db: float | None = None,
+    max_dynamic_range: float | None = None,
+    scan_deg: float = 0.0,
+    fixed_notches: bool = False,
+) -> Constraints:
+    return Constraints(
+        min_wng_db=_checked_floor(min_wng_db),
+        max_dynamic_range=_checked_cap(max_dynamic_range),
+        scan_deg=checked_scan_deg(scan_deg),
+        fixed_notches=bool(fixed_notches),
+    )
+
+
+def _checked_floor(floor_db: float | None) -> float:
+    if floor_db is None:
+        return DEFAULT_WNG_DB
+    return floor_db if floor_db == -math.inf else number("min_wng_db", floor_db, -200, 100)
+
+
+def _checked_cap(cap: float | None) -> float:
+    if cap is None or cap == math.inf:
+        return math.inf
+    if number("The cap on dynamic range", cap) < LOWEST_CAP:
+        raise InputError(
+            f"The cap on dynamic range is {cap:g}; raise it to {LOWEST_CAP} or more, or thin with "
+            "equal amplitudes."
+        )
+    return float(cap)
+
+
+USUAL_CONSTRAINTS = checked_constraints()
