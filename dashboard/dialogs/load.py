@@ -16,7 +16,6 @@ from dashboard.plots.thumbnail import thumbnail
 from dashboard.widgets import stock
 from solvers import InputError
 from solvers.files.formats.source import MOST_BYTES, Source
-from solvers.files.readers.recordings import SOUND_FORMATS
 from solvers.files.uploads.guessing import grouped
 from solvers.files.uploads.upload import Upload
 from solvers.scenarios.scenario import Scenario
@@ -31,25 +30,32 @@ FILE_KINDS = (
 _LIMIT = f"An upload takes {MOST_FILES} files and {MOST_BYTES / 1e6:g} MB at most."
 
 
+def _identities(groups: list[list[Source]]) -> list[list[int]]:
+    return [list(map(id, group)) for group in groups]
+
+
 class LoadDialog(Dialog):
-    """`current` gives the scenario that a file would change, and `use` takes the changed one."""
+    """`use` takes the changed scenario. `Reading` explains `shown` and `on_page`."""
 
     def __init__(
         self,
         session: Session,
-        current: Callable[[], Scenario],
+        shown: Callable[[], Scenario | None],
         use: Callable[[Scenario, str | None], None],
+        on_page: Callable[[str], Scenario] | None = None,
     ) -> None:
         super().__init__(session)
         self._use = use
         self._arrived: dict[str, bytes | str] = {}  # as the dropper holds them
         self._waiting: dict[str, Source] = {}  # not yet used
-        self._reading = Reading(session, current)
+        self._reading = Reading(session, shown, on_page, self._use_if_accepted)
+        self._is_accepted = False  # the user has pressed Use it, and the reading is not done
 
     def close(self) -> None:
         super().close()
         self._arrived = {}
         self._waiting = {}
+        self._is_accepted = False
         self._reading.begin([])
 
     def _receive(self, files: Mapping[str, bytes | str]) -> None:
@@ -65,15 +71,20 @@ class LoadDialog(Dialog):
         self._read_first_group()
 
     def _read_first_group(self) -> None:
-        waiting = list(self._waiting.values())
-        first = grouped(waiting)[0] if waiting else []
-        has_sound = any(source.format in SOUND_FORMATS for source in waiting)
-        is_same = list(map(id, first)) == list(map(id, self._reading.sources))
-        if not is_same or has_sound != self._reading.has_sound:
-            self._reading.begin(first, has_sound=has_sound)
+        groups = grouped(list(self._waiting.values()))
+        if _identities(groups) != _identities(self._reading.groups):
+            self._is_accepted = False
+            self._reading.begin(groups)
 
     def _accept(self) -> None:
-        if (upload := self._reading.upload) is None:
+        """The click may also have ended the typing of an answer, which is then being read."""
+        self._is_accepted = True
+        if not self._reading.is_busy:
+            self._use_if_accepted()
+
+    def _use_if_accepted(self) -> None:
+        is_accepted, self._is_accepted = self._is_accepted, False
+        if not is_accepted or (upload := self._reading.upload) is None:
             return
         self._use(upload.scenario, upload.preset)
         used = set(map(id, self._reading.sources))
@@ -122,15 +133,18 @@ class LoadDialog(Dialog):
             return tag("p", f"{FILE_KINDS} {_LIMIT}", class_="aside")
         if reading.upload is not None:
             return self._upload_html(reading.upload)
-        if reading.is_busy:
+        if reading.is_busy and not reading.questions:
             return tag("p", "Reading…")
         if (asked := reading.questions.get("columns")) is not None:
             return tag("p", f"{asked.question} Choose a role over each column.")
-        return tag("p", "The file can be read in several ways; choose one above.")
+        return tag("p", "The file can be read in several ways; answer above.")
 
     def _upload_html(self, upload: Upload) -> Markup:
         parts = [tag("ul", (tag("li", line) for line in upload.echo if line), class_="echo")]
         parts += [message("warning", text) for text in upload.cautions]
+        if upload.side_effects:
+            changes = tag("ul", (tag("li", line) for line in upload.side_effects), class_="echo")
+            parts += [tag("p", tag("b", "Using it also changes:")), changes]
         if upload.positions_m is not None:
             style = self._session.style._replace(presenter=False)
             parts.append(thumbnail(numbered_map(upload.positions_m), style, 520, 220))

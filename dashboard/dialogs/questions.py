@@ -7,13 +7,16 @@ import panel as pn
 from dashboard.dialogs.preview import FirstRows
 from dashboard.dialogs.upload_state import Reading
 from dashboard.live.session import Session
+from dashboard.pages import PAGES
 from dashboard.widgets import stock
 from solvers.files.positions.positions import UNIT_NAMES
+from solvers.files.uploads.array import MEDIUM, lacks_frequency
 from solvers.files.uploads.interpreting import KINDS
 from solvers.files.uploads.measurements import RECORDING_FIELDS
 from solvers.scenarios.inputs import Number
 
 _UNITS = {"": "As in the file", **UNIT_NAMES}
+_PAGES = {name: page.title for name, page in PAGES.items()}
 _MIRRORS = {"": "As in the file", "x": "Mirrored: x becomes −x"}
 
 
@@ -23,11 +26,14 @@ class Questions:
     def __init__(self, reading: Reading, session: Session) -> None:
         self._reading = reading
         self._session = session
-        self._sources = reading.sources  # with `_kind`, what the fields were built for
-        self._kind = reading.kind
+        self._sources = reading.sources  # with `_use`, what the fields were built for
+        self._use = (reading.kind, reading.page)
         self._fields: dict[str, stock.Field] = {}
         self._kind_menu = stock.menu(
             "Read as", KINDS, next(iter(KINDS)), session.action(reading.read_as), "ask"
+        )
+        self._page_menu = stock.menu(
+            "Open on", _PAGES, next(iter(_PAGES)), session.action(reading.open_on), "ask ask-page"
         )
         switch = pn.widgets.Switch(label="Transpose", **stock.widget_look("transpose"))
         self._transpose = stock.Field(switch, session.action(reading.turn))
@@ -37,14 +43,18 @@ class Questions:
 
     def show(self) -> None:
         reading = self._reading
-        if reading.sources is not self._sources or reading.kind != self._kind:
+        if reading.sources is not self._sources or (reading.kind, reading.page) != self._use:
             self._sources = reading.sources
-            self._kind = reading.kind
+            self._use = (reading.kind, reading.page)
             self._fields = {}
         fields = []
         if reading.kind:
             self._kind_menu.show(value=reading.kind)
             fields = [self._kind_menu, *self._fields_of_kind()]
+        if reading.pages:
+            offered = {name: _PAGES[name] for name in reading.pages}
+            self._page_menu.show(options=stock.by_label(offered), value=reading.page)
+            fields.insert(1, self._page_menu)
         stock.set_parts(self._form, [field.widget for field in fields])
         switches = []
         if reading.is_turned is not None:
@@ -75,10 +85,13 @@ class Questions:
         if "unit" not in self._reading.questions:
             fields.append(self._menu("unit", "Unit", _UNITS))
         scenario = self._reading.current()
-        for name, entry in scenario.inputs().items():
-            if name in ("frequency_hz", "wave_speed_m_s") and isinstance(entry, Number):
-                label = f"{entry.label} ({entry.unit})"
-                fields.append(self._box(name, label, entry.text(getattr(scenario, name))))
+        for name in MEDIUM:
+            if isinstance(entry := scenario.inputs().get(name), Number):
+                is_asked = name == "frequency_hz" and lacks_frequency(scenario)
+                text = "" if is_asked else entry.text(getattr(scenario, name))
+                text = self._reading.answers.get(name, text)
+                hint = "Such as 28G, 2.4G or 68.4M" if is_asked else ""
+                fields.append(self._box(name, f"{entry.label} ({entry.unit})", text, hint))
         return [*fields, self._menu("mirror", "Side", _MIRRORS)]
 
     def _menu(self, key: str, label: str, options: Mapping[str, str]) -> stock.Field:

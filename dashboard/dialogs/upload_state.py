@@ -9,8 +9,9 @@ from dashboard.live.jobs import once, sentence_for
 from dashboard.live.session import Session
 from solvers import InputError
 from solvers.files.formats.source import Ambiguous, Source
+from solvers.files.readers.recordings import SOUND_FORMATS
 from solvers.files.uploads.guessing import likely_kind
-from solvers.files.uploads.interpreting import interpret
+from solvers.files.uploads.interpreting import interpret, pages_for
 from solvers.files.uploads.previews import RESHAPING, Preview, preview
 from solvers.files.uploads.upload import Upload
 from solvers.scenarios.scenario import Scenario
@@ -29,20 +30,38 @@ def _result(
         return first_rows, error
 
 
-class Reading:
-    """Each answer reads the files again, on a worker. `upload` is set once they are understood.
+def _first_guess(groups: Sequence[Sequence[Source]]) -> tuple[str, list[set[str]]]:
+    """The kind of the first group of files, and the pages that can use each of the others."""
+    later = [set(pages_for(group[0], likely_kind(group[0]))) for group in groups[1:]]
+    return likely_kind(groups[0][0]), later
 
-    `current` gives the scenario that they would change.
+
+class Reading:
+    """Each answer interprets the files again, on a worker; `upload` is set once they are clear.
+
+    `shown` gives the scenario on screen, if any; `on_page` gives any page's, if there are others.
     """
 
-    def __init__(self, session: Session, current: Callable[[], Scenario]) -> None:
-        self._current = current
+    def __init__(
+        self,
+        session: Session,
+        shown: Callable[[], Scenario | None],
+        on_page: Callable[[str], Scenario] | None,
+        on_read: Callable[[], None],
+    ) -> None:
+        self._on_page = on_page
+        self._shown = shown
+        self._on_read = on_read
         self._queue = session.queue(pools.FILES)
         self.begin([])
 
     def current(self) -> Scenario:
-        scenario = self._current()
-        return scenario.copy(**scenario.changes_for_sound()) if self.has_sound else scenario
+        """The scenario that the files would change."""
+        scenario = self._shown()
+        if self._on_page is not None and (scenario is None or scenario.page != self.page):
+            scenario = self._on_page(self.page)
+        assert scenario is not None
+        return scenario.copy(**scenario.changes_for_sound()) if self._has_sound else scenario
 
     def _start_as(self, kind: str) -> None:
         self.kind = kind
@@ -50,7 +69,7 @@ class Reading:
         self.questions: dict[str, Ambiguous] = {}  # that need an answer, or have got one
         self.offers: dict[str, Ambiguous] = {}  # choices that have a default
         self.preview: Preview | None = None
-        self.upload: Upload | None = None
+        self.upload: Upload | None = None  # while `is_busy`, that of the previous answers
         self.error = ""
 
     @property
@@ -65,17 +84,39 @@ class Reading:
         states = (read.is_turned for read in (self.preview, self.upload) if read is not None)
         return next((state for state in states if state is not None), None)
 
-    def begin(self, sources: list[Source], *, has_sound: bool = False) -> None:
-        """Start on files that are read together. `has_sound` is about their whole upload."""
-        self.has_sound = has_sound
+    def begin(self, groups: list[list[Source]]) -> None:
+        """Start on the first group of files. The others help to choose a page for it."""
         self._queue.stop()
-        self.sources = sources
+        self.groups = groups
+        self.sources = groups[0] if groups else []
+        self._has_sound = any(group[0].format in SOUND_FORMATS for group in groups)
+        self._later_pages: list[set[str]] = []
+        self.page = ""
+        self.pages: list[str] = []  # to choose from; none if the page on screen takes every file
         self._start_as("")
-        if sources:
-            self._queue.submit(once(partial(likely_kind, sources[0]), self.read_as, self._fail))
+        if groups:
+            self._queue.submit(once(partial(_first_guess, groups), self._guessed, self._fail))
+
+    def _guessed(self, guess: tuple[str, list[set[str]]]) -> None:
+        kind, self._later_pages = guess
+        self.read_as(kind)
 
     def read_as(self, kind: str) -> None:
+        shown = scenario.page if (scenario := self._shown()) else None
+        able = pages_for(self.sources[0], kind)
+        for_all = [page for page in able if all(page in pages for pages in self._later_pages)]
+        best = for_all or able
+        if shown in best or self._on_page is None or kind == "scenario":  # which names its page
+            self.pages = []
+            self.page = shown or best[0]
+        else:
+            self.pages = [*best, shown] if shown in able else best
+            self.page = best[0]
         self._start_as(kind)
+        self._read()
+
+    def open_on(self, page: str) -> None:
+        self.page = page
         self._read()
 
     def answer(self, key: str, value: str) -> None:
@@ -83,7 +124,8 @@ class Reading:
         if key in RESHAPING:
             self.answers.pop("columns", None)
         if key == "part":  # another table altogether
-            self.answers.pop("layout", None)
+            for stale in ("layout", "iq", "sensor_axis", "offset"):
+                self.answers.pop(stale, None)
         self._read()
 
     def turn(self, is_turned: bool) -> None:
@@ -101,13 +143,13 @@ class Reading:
         self.answer("columns", ",".join(roles))
 
     def _read(self) -> None:
-        self.upload = None
-        self.error = ""
         task = partial(_result, self.current(), self.sources, self.kind, dict(self.answers))
         self._queue.submit(once(task, self._keep, self._fail))
 
     def _keep(self, result: Result) -> None:
         self.preview, read = result
+        self.upload = None
+        self.error = ""
         # A question that has been answered stays, so that the answer can be changed.
         answered = {key for key, answer in self.answers.items() if answer} - {"columns"}
         self.questions = {key: asked for key, asked in self.questions.items() if key in answered}
@@ -117,10 +159,13 @@ class Reading:
         elif isinstance(read, Ambiguous):
             self.questions[read.keyword] = read
         else:
-            self._fail(read)
+            self.error = sentence_for(read)
+        self._on_read()
 
     def _fail(self, error: BaseException) -> None:
+        self.upload = None
         self.error = sentence_for(error)
+        self._on_read()
 
 
 def _layout(is_turned: bool) -> str:

@@ -136,12 +136,22 @@ class Scenario(param.Parameterized, Generic[Problem]):
     def edited(self, name: str, value: Any) -> Changes:
         """The inputs that change when one is set: it, and those that follow by `edit_rules`."""
         self.check_names([name])
+        if name == "positions_m" and value is None and self.values()["geometry"] == "uploaded":
+            return self._without_positions().differences(self)
         declared = self.inputs()[name]
         changes = {name: declared.clean(declared.label, value)}
         for kind in reversed(type(self).__mro__):
             if rule := vars(kind).get("edit_rules", {}).get(name):
                 changes |= rule(self, self.copy(**changes))
         return changes
+
+    def _without_positions(self) -> Self:
+        """On the built-in array again, and without the data that have a part for each element."""
+        left = self.after("geometry", self.inputs()["geometry"].default).copy(positions_m=None)
+        for name in left.uploaded_inputs():
+            is_one_pattern = name == "pattern_table" and getattr(left, name).shape[1] == 2
+            left = left if is_one_pattern else left.after(name, None)
+        return left
 
     def typed(self, name: str, text: str) -> Any:
         """The value of an input's text, not yet checked against its limits."""

@@ -79,7 +79,7 @@ def test_a_table_is_transposed_and_then_read_as_angles(window, tmp_path):
 
 
 def test_a_recordings_channels_and_stretch_are_chosen(window):
-    files = (CASES / "ring_100mm.csv", CASES / "six_channels_four_mics.wav")
+    files = (CASES / "positions/ring_100mm.csv", CASES / "recordings/six_channels_four_mics.wav")
     echo = window.open("page=adaptive").upload(*files).text("echo")
     assert (
         f"spanning 0.1 m, or {0.1 * 1000 / 343:.4g} wavelengths" in echo

@@ -43,7 +43,9 @@ _SIMULATION_INPUTS = {
 
 
 def _layout(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
-    """The same share of the sensors stays faulty."""
+    """The same share of the sensors stays faulty; but a user's own array starts out whole."""
+    if new.geometry == "uploaded" and old.geometry != "uploaded":
+        return {"faulty": 0, "extra_fault": False}
     share = min(old.faulty / old.array_size(), 0.99)
     return {"faulty": min(int(share * new.array_size()), MOST_SENSORS)}
 

@@ -14,7 +14,7 @@ from numpy.lib import format as npy
 
 from solvers.core.checks import Array, InputError
 from solvers.files.formats import matlab_reader
-from solvers.files.formats.source import Source, damaged_unless_read
+from solvers.files.formats.source import Source, damaged_unless_read, parsed_once
 from solvers.files.formats.workbooks import unzipped
 
 ARRAY_FORMATS = ("npy", "npz", "mat", "hdf5")
@@ -69,12 +69,11 @@ def _plain_arrays(name: str, array: Array) -> Iterator[tuple[str, Array]]:
         yield name, array
 
 
+@parsed_once
 def variables_in(source: Source) -> dict[str, Array]:
     """Arrays of numbers or of text. A field of a struct or a record is named "outer.inner"."""
     if source.format not in ARRAY_FORMATS:
         raise InputError("It is not an NPY, NPZ, MAT or HDF5 file.")
-    if source.variables:
-        return source.variables
     found: dict[str, Array] = {}
     with damaged_unless_read(f"{source.format.upper()} file"):
         if source.format == "npy":
@@ -89,7 +88,6 @@ def variables_in(source: Source) -> dict[str, Array]:
             "It holds no plain numeric array. Pickled objects and MATLAB's tables are not read; "
             "save the numbers alone."
         )
-    source.variables.update(found)
     return found
 
 

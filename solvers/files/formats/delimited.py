@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from solvers.core.checks import InputError, one_of
-from solvers.files.formats.source import Ambiguous
+from solvers.files.formats.source import Ambiguous, Source, parsed_once
 
 MOST_CELLS = 200_000
 MOST_LINES = 50_000
@@ -96,14 +96,27 @@ def _most(flags: list[bool]) -> bool:
 def _separator(lines: list[str], decimal: str | None) -> str:
     # Commas within quotes, or in a name such as A[1,2], separate nothing.
     bare = [re.sub(r'"[^"]*"|(?<=\w)[(\[]\d+,\d+[)\]]', "0.0", line).strip(" ") for line in lines]
+    bare = [line.replace("±", "") for line in bare]  # as tolerances are written
     data = [line for line in bare if re.search(r"(?<![^\W\d])\d", line)] or bare
-    for mark in ";|\t,":
-        if not _most([mark in line.strip() for line in data]):
-            continue
+    marks = [mark for mark in ";|\t," if _most([mark in line.strip() for line in data])]
+    for at, mark in enumerate(marks):
         if mark == "\t" and _most([",\t" in line for line in data]):
+            continue
+        if mark in ";|" and _lies_within_names(mark, marks[at + 1 :], data[-50:]):
             continue
         return mark if mark != "," or _commas_separate(bare, data, decimal) else " "
     return " "
+
+
+def _lies_within_names(mark: str, others: list[str], lines: list[str]) -> bool:
+    """As in "A|1,0.5,0.2", where another mark sets more numbers apart."""
+
+    def number_count(separator: str | None) -> int:
+        cells = (cell for line in lines for cell in line.split(separator)[:50])
+        return sum(is_numeric(cell.strip()) for cell in cells)
+
+    own = number_count(mark)
+    return any(number_count(other) > own for other in others) or own == 0 < number_count(None)
 
 
 def _commas_separate(lines: list[str], data: list[str], decimal: str | None) -> bool:
@@ -142,8 +155,12 @@ def _records(text: str) -> list[tuple[int, str]]:
     return records
 
 
-def _uncut_rows(text: str) -> list[Row]:
+@parsed_once
+def _uncut_rows(source: Source) -> list[Row]:
     """Data and comments told apart; a comment at a line's end becomes a row of its own."""
+    text = source.text()
+    if text.count("\n") > MOST_LINES:
+        raise InputError(f"It has over {MOST_LINES:,} lines, the limit for a table.")
     rows = []
     for number, line in _records(text):
         if comment := _COMMENT.match(line):
@@ -185,14 +202,17 @@ def _with_labels_apart(rows: list[Row]) -> list[Row]:
     ]
 
 
-def text_rows(text: str, decimal: str | None = None) -> list[Row]:
-    if text.count("\n") > MOST_LINES:
-        raise InputError(f"It has over {MOST_LINES:,} lines, the limit for a table.")
-    uncut = _uncut_rows(text)
-    separator = _separator([row.text for row in uncut if not row.commented][:5000], decimal)
+@parsed_once
+def text_rows(source: Source, decimal: str | None) -> list[Row]:
+    lines = [row.text for row in _uncut_rows(source) if not row.commented]
+    return _cut_rows(source, _separator(lines[:5000], decimal))
+
+
+@parsed_once
+def _cut_rows(source: Source, separator: str) -> list[Row]:
     rows = []
     cell_count = 0
-    for row in uncut:
+    for row in _uncut_rows(source):
         cells = split(row.text, separator)
         cell_count += len(cells)
         if cell_count > MOST_CELLS:

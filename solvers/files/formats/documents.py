@@ -13,7 +13,7 @@ from defusedxml import ElementTree
 
 from solvers.core.checks import Array, InputError, quoted
 from solvers.files.formats.delimited import MOST_CELLS, is_numeric
-from solvers.files.formats.source import Source, damaged_unless_read
+from solvers.files.formats.source import Source, damaged_unless_read, parsed_once
 
 MOST_DEPTH = 30
 Tree: TypeAlias = "dict[str, Tree] | list[Tree] | str | Array"  # a number is kept as its text
@@ -170,6 +170,7 @@ def _has_nesting(tree: Tree) -> bool:
     return any(isinstance(entry, dict | list) for entry in entries)
 
 
+@parsed_once
 def document_in(source: Source) -> Document | None:
     """None if the text is no document, and so perhaps a table."""
     whole = source.text()

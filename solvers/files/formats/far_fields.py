@@ -8,7 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, InputError, finite_array, one_of, positive, quoted
-from solvers.files.formats.source import Ambiguous, damaged_unless_read
+from solvers.files.formats.source import (
+    MOST_BYTES,
+    Ambiguous,
+    Source,
+    damaged_unless_read,
+    parsed_once,
+)
 
 TOTAL = "total"
 LEVEL_UNITS = {"db": "dB or dBi", "amplitude": "Field, linear", "power": "Power, linear"}
@@ -17,8 +23,14 @@ _NUMBER = r"[-+]?[\d.]{1,30}(?:[eE][-+]?\d{1,3})?"
 _RANGE = rf"\s*({_NUMBER})[ \t]+({_NUMBER})[ \t]+(\d{{1,6}})[ \t]*\n"
 _FFD_HEAD = re.compile(rf"{_RANGE}{_RANGE}(?:\s*frequencies[ \t]+(\d{{1,6}})[ \t]*\n)?", re.I)
 _FFD_BLOCK = re.compile(rf"^[ \t]*frequency[ \t]+({_NUMBER})[ \t]*\n", re.I | re.M)
-_CST_HEAD = re.compile(r"\s*(Theta\s*\[deg\.\]\s*Phi\s*\[deg\.\][^\n]*)\n-{20,}\s*\n")
+_COMMENT_LINE = re.compile(r"(?m)^[ \t]*(?:[#%!]|//)(?![ \t]*Theta\s*\[).*\n?")
+# Any lines may stand over the titles, and the rule under them is often deleted.
+_CST_HEAD = re.compile(
+    r"(?m)^[#%/ \t]*(Theta\s*\[deg\.\]\s*Phi\s*\[deg\.\](?=.*\n\s*-{20}|\s*Abs\(.*Abs\().*)\n"
+    r"(?:[#%/\s]*-{20,}\s*\n)?"
+)
 _CST_TITLE = re.compile(r"(?<![\w.])([\w.]++)\s*+(?:\(([^()]*)\))?\s*+\[([^\[\]]*)\]")
+_DECIMAL_COMMA = re.compile(r",(?=\d)")  # since spaces separate the numbers
 _CST_GAINS = ("dir", "gain", "grlz", "rlzd", "real")
 _CST_COMPONENTS = {"left": "lhcp", "right": "rhcp", "horiz": "x", "verti": "y"}
 
@@ -40,7 +52,9 @@ def chosen_frequency(found_hz: list[float], frequency_hz: float | None) -> int:
     options = {f"{value:.12g}": f"{value / 1e6:.9g} MHz" for value in found_hz}
     if frequency_hz is None:
         if len(found_hz) > 1:
-            raise Ambiguous("It holds several frequencies. Which one?", "frequency_hz", options)
+            raise Ambiguous(
+                "It holds several frequencies. Which one?", "frequency_hz", options, numeric=True
+            )
         return 0
     gaps = np.abs(np.array(found_hz) / positive("frequency_hz", frequency_hz) - 1)
     if gaps.min() > SAME_FREQUENCY:
@@ -63,7 +77,7 @@ def _rows(text: str, columns: int, kind: str) -> Array:
     if not text.strip():
         raise InputError("It holds no rows of numbers.")
     with damaged_unless_read(kind):
-        rows = np.loadtxt(io.StringIO(text), ndmin=2, comments=None)
+        rows = np.loadtxt(io.StringIO(_DECIMAL_COMMA.sub(".", text)), ndmin=2, comments=None)
     if rows.shape[1] != columns:
         raise InputError(f"Its rows have {rows.shape[1]} numbers; a {kind} has {columns}.")
     if np.abs(finite_array("The pattern", rows, real=True)).max() > 1e15:
@@ -71,16 +85,23 @@ def _rows(text: str, columns: int, kind: str) -> Array:
     return rows
 
 
-def is_ffd(name: str, start: str) -> bool:
+def uncommented(text: str) -> str:
+    return _COMMENT_LINE.sub("", text)
+
+
+def is_ffd(source: Source) -> bool:
+    start = uncommented(source.opening())
     head = _FFD_HEAD.match(start)
     if head is None:
         return False
     next_line = start[head.end() :].lstrip().partition("\n")[0]
-    return bool(head[7]) or name.lower().endswith(".ffd") or len(next_line.split()) == 4
+    return bool(head[7]) or source.name.lower().endswith(".ffd") or len(next_line.split()) == 4
 
 
-def ffd_field(text: str, frequency_hz: float | None) -> FarField:
+@parsed_once
+def ffd_field(source: Source, frequency_hz: float | None) -> FarField:
     """Two ranges, and then for each frequency rows of Eθ and Eφ, with φ running fastest."""
+    text = uncommented(source.text(MOST_BYTES))
     head = _FFD_HEAD.match(text)
     assert head is not None
     body, *blocks = _FFD_BLOCK.split(text[head.end() :])
@@ -106,13 +127,15 @@ def ffd_field(text: str, frequency_hz: float | None) -> FarField:
     return FarField(theta_deg, phi_deg, components, read_hz, is_scaled=False)
 
 
-def is_cst(start: str) -> bool:
-    return _CST_HEAD.match(start) is not None
+def is_cst(source: Source) -> bool:
+    return _CST_HEAD.search(source.opening(5000)) is not None
 
 
-def cst_field(text: str, level_unit: str | None) -> FarField:
+@parsed_once
+def cst_field(source: Source, level_unit: str | None) -> FarField:
     """θ, φ, the total, then the size and phase of two components, and the axial ratio."""
-    head = _CST_HEAD.match(text)
+    text = source.text(MOST_BYTES)
+    head = _CST_HEAD.search(text)
     assert head is not None
     titles = [[part.strip().lower() for part in t] for t in _CST_TITLE.findall(head[1][:1000])]
     if [title[0] for title in titles[2:7]] != ["abs", "abs", "phase", "abs", "phase"]:
@@ -120,7 +143,7 @@ def cst_field(text: str, level_unit: str | None) -> FarField:
             "Its columns are not those of CST's far-field export: Abs, and then Abs and Phase of "
             "two components. Export it as plain ASCII."
         )
-    rows = _rows(text[head.end() :], len(titles), "CST export")
+    rows = _rows(uncommented(text[head.end() :]), len(titles), "CST export")
     quantity = titles[2][1]
     components = {}
     for column in (3, 5):

@@ -1,16 +1,24 @@
 """A file's bytes: getting them, telling their format, and putting them away safely."""
 
-import codecs
+import math
 import os
 import re
 import unicodedata
 import uuid
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import wraps
 from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from solvers.core.checks import Array, InputError
+import charset_normalizer
+
+from solvers.core.checks import InputError
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 MOST_BYTES = 100_000_000
 MOST_TEXT_BYTES = 2_000_000
@@ -19,10 +27,7 @@ _SIGNATURES = {
     b"\x93NUMPY": "npy", b"MATLAB ": "mat", b"\x89HDF": "hdf5", b"RIFF": "wav", b"RIFX": "wav",
     b"RF64": "wav", b"fLaC": "flac", b"PK\x03\x04": "zip",
 }  # fmt: skip
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
 _LOOKALIKES = {
     **dict.fromkeys(map(ord, "\u2212\u2013\u2010\u2011"), "-"),
     **dict.fromkeys(map(ord, "\u201c\u201d"), '"'),
@@ -34,24 +39,46 @@ class Ambiguous(InputError):
     """A file that can be read in several ways. `keyword` takes one of the `options`' keys.
 
     Where the answer is no choice from a list, `options` is empty and `example` shows its form.
+    `usual` is the answer that Python takes with a warning, since programs rely on it.
+    With `numeric`, the keys are numbers, written as text for a menu.
     """
 
     def __init__(
-        self, question: str, keyword: str, options: Mapping[str, str], example: str = ""
+        self,
+        question: str,
+        keyword: str,
+        options: Mapping[str, str],
+        example: str = "",
+        *,
+        usual: str | None = None,
+        numeric: bool = False,
     ) -> None:
-        ways = " or ".join(f"{keyword}={key!r}" for key in list(options)[:12])
+        literal = str if numeric else repr
+        ways = " or ".join(f"{keyword}={literal(key)}" for key in list(options)[:12])
         super().__init__(f"{question} Give {ways or f'{keyword}={example}'}.")
         self.question = question
         self.keyword = keyword
         self.options = options
+        self.usual = usual
+
+
+def with_usual_answers(read: Callable[..., Result], **keywords: Any) -> Result:
+    """`read(**keywords)`, in which a question that has a usual answer becomes a warning."""
+    while True:
+        try:
+            return read(**keywords)
+        except Ambiguous as asked:
+            if asked.usual is None or keywords[asked.keyword] is not None:
+                raise
+            warnings.warn(f"{asked} It is read with {asked.usual!r}.", stacklevel=3)
+            keywords[asked.keyword] = asked.usual
 
 
 @dataclass(frozen=True)
 class Source:
     name: str
     data: bytes = field(repr=False)
-    # An array file's variables, kept so that each answer to a question does not unpack it again.
-    variables: dict[str, Array] = field(default_factory=dict, repr=False, compare=False)
+    parsed: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def format(self) -> str:
@@ -67,26 +94,42 @@ class Source:
     def text(self, most_bytes: int = MOST_TEXT_BYTES) -> str:
         if len(self.data) > most_bytes:
             raise InputError(f"It is over {most_bytes / 1e6:g} MB, the limit for such a text file.")
+        return _decoded(self)
+
+    def opening(self, most_letters: int = 20_000) -> str:
+        """The start of the text, whatever the file's size; empty if it is no text."""
         try:
-            text = self.data.decode(_encoding(self.data[:400]))
-        except UnicodeDecodeError:  # an old code page: its letters may be wrong, its digits not
-            text = re.sub("[^\0-\x7f°µ\xa0–]", "?", self.data.decode("cp1252", "replace"))
-        if len(re.findall("[\0-\x08]", text.rstrip("\0")[:10_000])) > 3:
-            raise InputError("It is neither text nor a known format; save it as CSV, xlsx or NPY.")
-        return re.sub(r"\r+\n?", "\n", plain(text.replace("\0", "")))
-
-    def opening(self, most_bytes: int = 20_000) -> str:
-        """The start of the text, whatever the file's size."""
-        return Source(self.name, self.data[:most_bytes]).text()
+            return _decoded(self)[:most_letters] if self.format == "text" else ""
+        except InputError:
+            return ""
 
 
-def _encoding(start: bytes) -> str:
-    for mark, name in _MARKS:
-        if start.startswith(mark):
-            return name
-    if start.count(0) > len(start) // 4:  # UTF-16 without its mark
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return "utf-8"
+def parsed_once(
+    parse: Callable[Concatenate[Source, Arguments], Result],
+) -> Callable[Concatenate[Source, Arguments], Result]:
+    """Keep the result on the source, for every later question about it. Nobody may alter it."""
+
+    @wraps(parse)
+    def cached(source: Source, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        key = (parse, repr((args, kwargs)))  # a caller's bad keyword may be a list
+        if key not in source.parsed:
+            source.parsed[key] = parse(source, *args, **kwargs)
+        return source.parsed[key]
+
+    return cached
+
+
+@parsed_once
+def _decoded(source: Source) -> str:
+    # Numbers are no prose. Scored as prose, UTF-8's "−1" loses to a code page's "âˆ’1", so the
+    # sample that is scored is as short as it can be, and no score is too bad.
+    match = charset_normalizer.from_bytes(
+        source.data, cp_isolation=_ENCODINGS, steps=1, chunk_size=1, threshold=math.inf
+    ).best()
+    text = str(match).replace("\0", "")
+    if match is None or len(re.findall("[\1-\x08]", text[:10_000])) > 3:
+        raise InputError("It is neither text nor a known format; save it as CSV, xlsx or NPY.")
+    return re.sub(r"\r+\n?", "\n", plain(text))
 
 
 def plain(text: str) -> str:
@@ -108,12 +151,21 @@ def load(path: PathLike) -> Source:
     return Source(Path(path).name, data)
 
 
+def _is_unreadable_octave(data: bytes) -> bool:
+    """Octave's text is a table only if it holds one real matrix."""
+    if data.startswith(b"# Created by Octave"):
+        return re.findall(rb"(?m)^# type: ([\w ]+)", data) != [b"matrix"] or b"# ndims:" in data
+    return data.startswith(b"Octave-1-")
+
+
 @contextmanager
 def about(source: Source) -> Iterator[None]:
     """Name the file in every complaint."""
     try:
         if not source.data:
             raise InputError("It is empty.")
+        if _is_unreadable_octave(source.data):
+            raise InputError("It is in Octave's own format; save it again with save -v7.")
         yield
     except InputError as error:
         error.args = (f"{source.name[:80]}: {error}",)

@@ -109,7 +109,9 @@ def by_element(table: Table, layout: str | None, *, is_array: bool = False) -> T
         turn = _runs_in_columns(table, is_array)
         if turn is None:
             size = f"{len(table.rows)} × {len(table.numeric_columns)}"
-            raise Ambiguous(f"How do the elements run in its {size} numbers?", "layout", LAYOUTS)
+            question = f"How do the elements run in its {size} numbers?"
+            is_three_pairs = (len(table.rows), len(table.numeric_columns)) == (3, 2)
+            raise Ambiguous(question, "layout", LAYOUTS, usual="rows" if is_three_pairs else None)
     else:
         turn = one_of("layout", layout, LAYOUTS) == "columns"
     found = table.turned() if turn else table

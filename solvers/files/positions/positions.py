@@ -9,7 +9,15 @@ from solvers.core.checks import Array, InputError, one_of, positive, quoted
 from solvers.files.formats.arrays import ARRAY_FORMATS, variables_in
 from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.documents import document_in
-from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.formats.source import (
+    Ambiguous,
+    PathLike,
+    Source,
+    about,
+    load,
+    parsed_once,
+    with_usual_answers,
+)
 from solvers.files.positions import coordinate_systems
 from solvers.files.positions.coordinates import proposed_coordinates
 from solvers.files.positions.layouts import table_by_element
@@ -76,17 +84,23 @@ class Reading(NamedTuple):
 
 def table_in(source: Source, choices: Choices) -> Table:
     """The file's table of positions, with one row an element."""
+    return _table_in(source, choices.part, choices.layout, choices.decimal, choices.first_row)
+
+
+@parsed_once
+def _table_in(
+    source: Source, part: str | None, layout: str | None, decimal: str | None, first_row: str | None
+) -> Table:
     if source.format in ARRAY_FORMATS:
-        return positions_table(variables_tree(variables_in(source)), choices.part, choices.layout)
+        return positions_table(variables_tree(variables_in(source)), part, layout)
     if source.format == "text" and (document := document_in(source)):
-        table = positions_table(document, choices.part, choices.layout)
+        table = positions_table(document, part, layout)
         if table.unit or not document.unit or unit_remarked(table.remarks, LENGTH_UNITS):
             return table
         return replace(table, unit=document.unit)
     if source.format == "text" and holds_complex_text(source.text()):
         raise InputError("It holds complex numbers, as snapshots do; positions are real.")
-    rows = file_rows(source, choices.part, choices.decimal)
-    return table_by_element(rows, choices.layout, choices.first_row)
+    return table_by_element(file_rows(source, part, decimal), layout, first_row)
 
 
 def proposal_for(table: Table, source: Source, choices: Choices) -> Proposal:
@@ -292,7 +306,9 @@ def read_positions(
     >>> read_positions("pair.csv").tolist()
     [[-0.02, 0.0, 0.0], [0.02, 0.0, 0.0]]
     """
-    choices = Choices(
+    source = load(path)
+    return with_usual_answers(
+        lambda **keywords: positions_in(source, Choices(**keywords)).positions_m,
         unit=unit,
         wavelength_m=wavelength_m,
         part=part,
@@ -305,4 +321,3 @@ def read_positions(
         angle_unit=angle_unit,
         radius_m=radius_m,
     )
-    return positions_in(load(path), choices).positions_m

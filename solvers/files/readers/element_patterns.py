@@ -15,7 +15,6 @@ from solvers.elements import Element
 from solvers.files.formats import far_fields
 from solvers.files.formats.far_fields import TOTAL, FarField
 from solvers.files.formats.source import (
-    MOST_BYTES,
     Ambiguous,
     PathLike,
     Source,
@@ -59,23 +58,19 @@ class Index(NamedTuple):
     positions_m: Array
 
 
-def _start(source: Source) -> str:
-    return source.data[:1000].decode("latin-1").replace("\r", "").removeprefix("\xef\xbb\xbf")
-
-
 def is_index(source: Source) -> bool:
-    return _INDEX_HEAD.match(_start(source)) is not None
+    return _INDEX_HEAD.match(far_fields.uncommented(source.opening())) is not None
 
 
 def is_simulators(source: Source) -> bool:
     """Whether CST or HFSS wrote the file."""
-    start = _start(source)
-    return far_fields.is_ffd(source.name, start) or far_fields.is_cst(start) or is_index(source)
+    return far_fields.is_ffd(source) or far_fields.is_cst(source) or is_index(source)
 
 
 def index_in(source: Source) -> Index:
     with about(source):
-        rows = [line.split() for line in source.text().strip().split("\n")[1:] if line.strip()]
+        lines = far_fields.uncommented(source.text()).strip().split("\n")
+        rows = [line.split() for line in lines[1:] if line.strip()]
         if not 0 < len(rows) <= MAX_ELEMENTS:
             raise InputError(f"It lists {len(rows)} elements; give 1 to {MAX_ELEMENTS}.")
         with damaged_unless_read("list of embedded patterns"):
@@ -94,12 +89,10 @@ def check_complete(index: Index, present: Iterable[str]) -> None:
 
 
 def _fields_in(source: Source, choices: Choices) -> list[FarField]:
-    if source.format == "text":
-        text = source.text(MOST_BYTES)
-        if far_fields.is_ffd(source.name, text[:1000]):
-            return [far_fields.ffd_field(text, choices.frequency_hz)]
-        if far_fields.is_cst(text[:1000]):
-            return [far_fields.cst_field(text, choices.level_unit)]
+    if far_fields.is_ffd(source):
+        return [far_fields.ffd_field(source, choices.frequency_hz)]
+    if far_fields.is_cst(source):
+        return [far_fields.cst_field(source, choices.level_unit)]
     return table_fields(pattern_table(source, choices.part), choices)
 
 
@@ -302,7 +295,8 @@ def read_element_pattern(
 
     polarisation: "total", "theta", "phi", "x" or "y" (Ludwig 3), "rhcp" or "lhcp".
     frequency_hz: which one, where the file has several.
-    columns: theta, phi, azimuth, elevation, gain, phase, real, imag, frequency, id or ignore.
+    columns: theta, phi, azimuth, elevation, gain, phase, real, imag, frequency, id or ignore; or
+        trace, for a column of HFSS's report whose title holds its angle, as in Phi='90deg'.
     level_unit: "db", "amplitude" or "power". symmetry: "round" fills the sky between cuts.
     phase_origin: of a set, "element", or "array" together with `positions_wl`.
 

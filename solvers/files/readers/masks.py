@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from solvers.core.checks import Array, InputError
-from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.core.checks import Array, InputError, one_of
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load, parsed_once
 from solvers.files.tables.roles import (
     ANGLE_NAMES,
     IGNORE,
@@ -31,6 +31,10 @@ ROLES = {
 }  # fmt: skip
 EDGE_UNITS = {**ANGLE_NAMES, "sin": "Sines of the angle", "u": "Radii of rings in u"}
 LEVEL_UNITS = {"db": "Decibels", "amplitude": "Linear, in amplitude", "power": "Linear, in power"}
+BACKWARD_SECTORS = {
+    "wrap": "It runs on, through ±180° or 360°",
+    "swap": "Its edges are in the wrong order",
+}
 _WORDS = {
     "from": {"from", "start", "begin"},
     "to": {"to", "stop", "end"},
@@ -53,6 +57,7 @@ def mask_column(words: list[str]) -> str | None:
     return role
 
 
+@parsed_once
 def mask_table(source: Source, part: str | None) -> Table:
     rows = file_rows(source, part, ".")
     count = sum(not row.commented for row in rows)
@@ -108,9 +113,6 @@ def _levels_db(table: Table, columns: list[int], level_unit: str | None) -> Arra
     read = [table.numbers(column, optional=column != columns[0]) for column in columns]
     values = np.array([numbers for numbers, _ in read]).T
     stated = np.array([units for _, units in read], dtype=object).T
-    for at, column in enumerate(columns):
-        if {"dbi", "dbc", "dbr"}.intersection(title_parts(table.titles[column])[0]):
-            stated[:, at] = "db"
     stated[stated == ""] = unit_remarked(table.remarks, ("db", "linear", "%"))
     could_be_linear = (values[:, 0] > 0).all() and not (np.abs(values - 0.75) > 0.75).any()
     if could_be_linear and (stated == "").all():
@@ -128,17 +130,39 @@ def _levels_db(table: Table, columns: list[int], level_unit: str | None) -> Arra
     return np.maximum(levels_db, LOWEST_DB)
 
 
+def _forwards(edges_deg: Array, backward_sectors: str | None) -> Array:
+    """Each sector from its lesser edge to its greater. 150 to −150 is 150 to 210, or the rest."""
+    is_backward = edges_deg[:, 0] > edges_deg[:, 1]
+    if not is_backward.any():
+        return edges_deg
+    wrapped = edges_deg + np.outer(is_backward, [0, 360])
+    wrapped[is_backward & (wrapped[:, 1] > 360)] -= 360  # 350 to 10 is −10 to 10
+    if backward_sectors is None:
+        start, stop = edges_deg[is_backward][0]
+        first, last = wrapped[is_backward][0]
+        question = (
+            f"The sector from {start:g}° to {stop:g}° runs backwards. Does it wrap round, as "
+            f"{first:g} to {last:g}, or is it {stop:g} to {start:g}?"
+        )
+        raise Ambiguous(question, "backward_sectors", BACKWARD_SECTORS)
+    wraps = one_of("backward_sectors", backward_sectors, BACKWARD_SECTORS) == "wrap"
+    return wrapped if wraps else np.sort(edges_deg)
+
+
 def regions_in(
     table: Table,
     columns: Columns | None = None,
     angle_unit: str | None = None,
     level_unit: str | None = None,
+    backward_sectors: str | None = None,
 ) -> tuple[MaskTable, bool]:
     """Rows of start, stop, upper and lower; and whether the edges are radii in u."""
     found = settled_columns(table, proposed_regions(table), columns, ROLES)
     if missing := [role for role in ("from", "to", "upper") if role not in found]:
         raise columns_question(f"It has no column for '{missing[0]}'.", ROLES)
     edges, rings = _edges(table, [found["from"], found["to"]], angle_unit)
+    if not rings:
+        edges = _forwards(edges, backward_sectors)
     levels = _levels_db(table, [found[k] for k in ("upper", "lower") if k in found], level_unit)
     regions = tuple(
         (start, stop, upper, lower[0] if lower and not math.isnan(lower[0]) else None)
@@ -155,11 +179,13 @@ def read_mask(
     columns: Columns | None = None,
     angle_unit: str | None = None,
     level_unit: str | None = None,
+    backward_sectors: str | None = None,
 ) -> Mask:
     r"""A table of from_deg, to_deg, upper_db and perhaps lower_db; from_u and to_u give rings.
 
     columns: from, to, upper, lower or ignore for each column, or a dict of them by title or index.
     angle_unit: "deg", "rad", "sin" or "u". level_unit: "db", "amplitude" or "power".
+    backward_sectors: whether 150 to -150 is 150 to 210, "wrap", or -150 to 150, "swap".
 
     >>> from pathlib import Path
     >>> _ = Path("mask.csv").write_text("from_deg,to_deg,upper_db\n-90,-20,-30\n20,90,-25\n")
@@ -167,5 +193,6 @@ def read_mask(
     [((-90.0, -20.0), -30.0), ((20.0, 90.0), -25.0)]
     """
     with about(source := load(path)):
-        regions, rings = regions_in(mask_table(source, part), columns, angle_unit, level_unit)
+        table = mask_table(source, part)
+        regions, rings = regions_in(table, columns, angle_unit, level_unit, backward_sectors)
     return mask_of(regions, rings=rings)

@@ -1,6 +1,7 @@
 """An element's pattern from a table of angles, gain and phase."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,18 +14,20 @@ from solvers.files.formats.far_fields import (
     chosen_frequency,
     field_sizes,
 )
-from solvers.files.formats.source import Ambiguous, Source
+from solvers.files.formats.source import Ambiguous, Source, parsed_once
 from solvers.files.positions.coordinate_systems import AZIMUTH_ZEROS
+from solvers.files.readers.hfss_reports import split_title, stacked
 from solvers.files.tables.roles import (
     ID,
     IGNORE,
     OPEN,
+    TRACE,
     Columns,
     Proposal,
     angles_deg,
     columns_question,
     is_pandas_index,
-    settled_columns,
+    settled_roles,
 )
 from solvers.files.tables.table import Table, file_rows, table_of
 from solvers.files.tables.units import title_parts, unit_remarked
@@ -40,19 +43,23 @@ ROLES = {
     "real": "Real part",
     "imag": "Imaginary part",
     "frequency": "Frequency",
+    TRACE: "Trace, as its title says",
     ID: "Element",
     IGNORE: "Ignore",
 }
-_FIELD_WORDS = {"amplitude", "amp", "magnitude", "mag", "field", "abs"}
+_FAR_FIELD_WORDS = {"etotal", "etheta", "ephi", "elhcp", "erhcp"}  # HFSS's rETotal and so on
+_VOLTS = re.compile(r"(?i)[(\[_ ](?:db)?[mkuμ]?v(?:/m)? ?[)\]]?$")
+_FIELD_WORDS = {"amplitude", "amp", "magnitude", "mag", "field", "abs", *_FAR_FIELD_WORDS}
 _WORDS = {  # in this order, since "Gain Theta" is a gain
     "phase": {"phase", "arg"},
     "real": {"re", "real"},
     "imag": {"im", "imag", "imaginary"},
-    "gain": {"gain", "directivity", "dir", "dbi", "level", "power", "response", *_FIELD_WORDS},
+    "gain": {"gain", "directivity", "dir", "level", "power", "response", *_FIELD_WORDS},
     "frequency": {"freq", "frequency"},
     "theta": {"theta", "θ"},
     "phi": {"phi", "φ", "ϕ"},
 }
+_TRACE_ROLES = ("gain", "phase", "real", "imag")
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
@@ -72,6 +79,8 @@ class Choices:
 
 
 def pattern_column(words: list[str]) -> str | None:
+    if words[:1] in (["ang"], ["cang"]) and _FAR_FIELD_WORDS.intersection(words):
+        return "phase"
     if role := next((role for role, known in _WORDS.items() if known.intersection(words)), None):
         return role
     angles = {"azimuth": "azimuth", "elevation": "elevation", "polar": "theta"}
@@ -80,26 +89,56 @@ def pattern_column(words: list[str]) -> str | None:
     return ID if names_elements(words) else None
 
 
+@parsed_once
 def pattern_table(source: Source, part: str | None) -> Table:
     return table_of(file_rows(source, part, None), pattern_column, "data")
+
+
+def title_role(title: str) -> str | None:
+    words, unit = title_parts(split_title(title)[0])
+    return "gain" if unit == "db" and not words else pattern_column(words)
 
 
 def proposed_pattern(table: Table) -> Proposal:
     roles = []
     for column, title in enumerate(table.titles):
-        words, unit = title_parts(title)
-        role = "gain" if unit == "db" and not words else pattern_column(words)
         is_data = table.holds_numbers(column) and not is_pandas_index(table, column)
-        roles.append(role or (OPEN if is_data else IGNORE))
+        roles.append(title_role(title) or (OPEN if is_data else IGNORE))
+    quantities, settings = zip(*map(split_title, table.titles), strict=True)
+    gains = [k for k, role in enumerate(roles) if role == "gain"]
+    if totals := [k for k in gains if "total" in quantities[k].lower()]:  # beside its components
+        roles = [IGNORE if k in gains and k not in totals else role for k, role in enumerate(roles)]
+    traces = [k for k, role in enumerate(roles) if settings[k] and role in _TRACE_ROLES]
+    claims = Counter((roles[k], settings[k]) for k in traces)
+    for k in traces:
+        roles[k] = TRACE if claims[roles[k], settings[k]] == 1 else OPEN
+    if max(claims.values(), default=1) > 1:
+        return Proposal(roles, "Several traces are for the same cut and frequency; keep one.")
     return Proposal(roles)
+
+
+def _stacked_traces(table: Table, roles: list[str]) -> tuple[Table, list[str]]:
+    """A report with one column a cut, as a table with one row a direction."""
+    traces = {k: title_role(table.titles[k]) or OPEN for k, r in enumerate(roles) if r == TRACE}
+    for column, role in traces.items():
+        if role not in _TRACE_ROLES:
+            problem = f"The title of column {table.label(column)} names no gain, phase or field."
+            raise columns_question(problem, ROLES)
+    others = {k: role for k, role in enumerate(roles) if role not in (TRACE, IGNORE)}
+    return stacked(table, traces, others)
 
 
 def table_fields(table: Table, choices: Choices) -> list[FarField]:
     """One far field, or one for each number in the column of elements."""
-    found = settled_columns(table, proposed_pattern(table), choices.columns, ROLES)
+    roles = settled_roles(table, proposed_pattern(table), choices.columns, ROLES)
+    if TRACE in roles:
+        table, roles = _stacked_traces(table, roles)
+    found = {role: roles.index(role) for role in roles if role != IGNORE}
     if len(table.rows) < 3:
         raise InputError("It has under three rows, too few for a pattern.")
     field = FarField(*_angles(table, found, choices), {TOTAL: _fields(table, found, choices)})
+    if _is_in_volts(table.titles[found.get("real", found.get("gain", 0))]):
+        field = field._replace(is_scaled=False)
     if "azimuth" in found:
         front = (choices.azimuth_zero or "y")[0]
         is_a_cut = not np.ptp(field.phi_deg) and "elevation" not in found
@@ -117,6 +156,12 @@ def table_fields(table: Table, choices: Choices) -> list[FarField]:
             raise InputError(f"Column {table.label(found[ID])} must number the elements.")
         numbers = np.array(whole)
     return [_part(field, is_kept & (numbers == one)) for one in np.unique(numbers[is_kept])]
+
+
+def _is_in_volts(title: str) -> bool:
+    """A field's strength depends on the power fed, so it is no gain."""
+    quantity = split_title(title)[0]
+    return bool(_VOLTS.search(quantity) or _FAR_FIELD_WORDS.intersection(title_parts(quantity)[0]))
 
 
 def _part(field: FarField, rows: Array) -> FarField:
@@ -154,11 +199,10 @@ def _angles(table: Table, found: dict[str, int], choices: Choices) -> tuple[Arra
 
 def _fields(table: Table, found: dict[str, int], choices: Choices) -> Array:
     if "real" in found and "imag" in found:
-        real, imaginary = (np.array(table.numbers(found[role])[0]) for role in ("real", "imag"))
-        return real + 1j * imaginary
+        return table.fractions(found["real"]) + 1j * table.fractions(found["imag"])
     if "gain" not in found:
         raise columns_question("It has no column for the gain.", ROLES)
-    levels = np.array(table.numbers(found["gain"])[0])
+    levels = table.fractions(found["gain"])
     unit = choices.level_unit or _level_unit(table, found["gain"])
     sizes = field_sizes(levels, unit).astype(complex)
     if "phase" not in found:
@@ -169,12 +213,14 @@ def _fields(table: Table, found: dict[str, int], choices: Choices) -> Array:
 
 def _level_unit(table: Table, column: int) -> str:
     levels, units = table.numbers(column)
-    title = table.titles[column]
+    title = split_title(table.titles[column])[0]
     words = set(title_parts(title)[0])
     if set(units) == {"db"} or re.search(r"(?<![a-z])db", title.lower()):
         return "db"
     if min(levels) < 0 and set(units) == {""} and not words & _FIELD_WORDS:
         return "db"
+    if "[]" in title and words & {"gain", "dir"}:  # HFSS's ratio of powers
+        return "power"
     is_field = words & _FIELD_WORDS and not words & {"gain", "power", "directivity"}
     if min(levels) >= 0 and is_field and not unit_remarked(table.remarks, ("db",)):
         return "amplitude"

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.checks import Array, InputError, finite_array, one_of
+from solvers.core.checks import Array, InputError, finite_array, number, one_of
 from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in, variables_in
 from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.far_fields import LEVEL_UNITS, field_sizes
-from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load
+from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load, parsed_once
 from solvers.files.positions.layouts import check_count
 from solvers.files.readers import matrices
 from solvers.files.tables.roles import (
@@ -29,7 +29,7 @@ from solvers.files.tables.roles import (
 )
 from solvers.files.tables.table import Table, file_rows, table_of
 from solvers.files.tables.units import title_parts, unit_remarked
-from solvers.files.tables.vocabulary import coordinate_named, is_id
+from solvers.files.tables.vocabulary import coordinate_named, is_id, names_codes
 
 ROLES = {
     "real": "Real part",
@@ -41,16 +41,33 @@ ROLES = {
     IGNORE: "Ignore",
 }
 FORMS = {"weights": "Weights w, as in y = wᴴx", "excitations": "Excitations, which are conj(w)"}
+POWER_WORDS = {"power", "pwr", "pout", "ptx", "pfwd", "watt", "watts", "mw", "kw", "uw", "μw"}
+ATTENUATION_WORDS = {"attenuation", "attenuator", "atten", "attn", "att"}
+_AMPLITUDE_WORDS = {"magnitude", "mag", "amplitude", "amp", "abs", "gain", "taper", "weight", "w"}
 _WORDS = {  # in this order, since "weight phase" is a phase
     "real": {"re", "real"},
     "imag": {"im", "imag", "imaginary"},
     "phase": {"phase", "arg", "angle"},
     "active": {"active", "enabled", "used", "on"},
-    "magnitude": {"magnitude", "mag", "amplitude", "amp", "abs", "gain", "taper", "weight", "w"},
+    "magnitude": _AMPLITUDE_WORDS | POWER_WORDS | ATTENUATION_WORDS,
 }
 _WEIGHT_NAMES = {"w", "weight", "weights", "excitation", "excitations", "taper"}
 _SWITCHES = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_WATTS = re.compile(r"\w[ _/]{1,3}[(\[]?W[)\]]?$|\w\[W\]$")  # but abs(W) is a weight's size
 _FACT = re.compile(r'^"?# (\w{1,40}): (.{1,400})$', re.M)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The keywords of `read_weights`."""
+
+    part: str | None = None
+    columns: Columns | None = None
+    angle_unit: str | None = None
+    level_unit: str | None = None
+    phase_step_deg: float | None = None
+    level_step_db: float | None = None
+    form: str | None = None
 
 
 class Weights(NamedTuple):
@@ -61,7 +78,7 @@ class Weights(NamedTuple):
 
 
 def weight_column(words: list[str]) -> str | None:
-    if words in (["weights"], ["excitation"], ["excitations"]):
+    if words in (["weights"], ["excitation"], ["excitations"], ["p"]):
         return "magnitude"
     return next((role for role, known in _WORDS.items() if known.intersection(words)), None)
 
@@ -78,6 +95,7 @@ def export_facts(source: Source) -> dict[str, str]:
     return facts if {"page", "convention", "forms"} <= facts.keys() else {}
 
 
+@parsed_once
 def weights_table(source: Source, part: str | None) -> Table:
     rows = file_rows(source, part, None)
     check_count(sum(not row.commented and row.cells[-1][-1:].isdigit() for row in rows))
@@ -103,21 +121,71 @@ def proposed_weights(table: Table) -> Proposal:
             roles.append(IGNORE if is_pandas_index(table, column) else OPEN)
     if {"real", "imag"} <= set(roles):  # the same numbers again, as in our exports
         roles = [IGNORE if role in ("magnitude", "phase") else role for role in roles]
+    for role in ("magnitude", "phase"):  # a device's codes beside the values that they stand for
+        claims = [k for k, other in enumerate(roles) if other == role]
+        codes = [k for k in claims if _holds_codes(table, k)]
+        if len(claims) - len(codes) == 1:
+            roles = [IGNORE if k in codes else other for k, other in enumerate(roles)]
     return Proposal(roles, "Two columns may be real and imaginary parts, or magnitude and phase.")
 
 
-def _magnitudes(table: Table, column: int, level_unit: str | None) -> Array:
+def _holds_codes(table: Table, column: int) -> bool:
+    return names_codes(table.titles[column]) and table.whole_numbers(column) is not None
+
+
+def _level_unit(table: Table, column: int) -> str | None:
+    """None where the file leaves it open."""
     values, units = table.numbers(column)
-    sizes = np.array(values) / np.where(np.array(units) == "%", 100, 1)
-    if level_unit is None and set(units) == {"db"}:
-        level_unit = "db"
-    looks_like_db = sizes.max() <= 0 or "gain" in title_parts(table.titles[column])[0]
+    title = table.titles[column]
+    words = set(title_parts(title)[0])
+    if set(units) == {"db"}:
+        return "db"
+    looks_like_db = max(values) <= 0 or words & {"gain", *ATTENUATION_WORDS}
     # A comment's decibels may as well be those of the side lobes.
     mentions_db = not any(units) and unit_remarked(table.remarks, ("db",))
-    if level_unit is None and (set(units) - {"", "linear", "%"} or looks_like_db or mentions_db):
-        raise Ambiguous("What are its magnitudes in?", "level_unit", LEVEL_UNITS)
+    if set(units) - {"", "linear", "%"} or looks_like_db or _holds_codes(table, column):
+        return None
+    if words & POWER_WORDS or words == {"p", "w"}:
+        # "Power" alone may be in dBm, and "amplitude (mW)" contradicts itself.
+        has_unit = any(units) or words & {"w", "watt", "watts", "mw", "kw", "uw", "μw"}
+        return "power" if has_unit and not words & (_AMPLITUDE_WORDS - {"w", "weight"}) else None
+    mentions_power = re.search(r"(?i)\bin (?:[mk]?w|watts|power)\b", table.remarks)
+    is_open = mentions_db or mentions_power or words == {"p"} or _WATTS.search(title)
+    return None if is_open else "amplitude"
+
+
+def _magnitudes(table: Table, column: int, choices: Choices) -> Array:
+    sizes = table.fractions(column)
+    if choices.level_step_db is not None:
+        return field_sizes(sizes * number("level_step_db", choices.level_step_db, -60, 60), "db")
+    holds_codes = _holds_codes(table, column)
+    unit = choices.level_unit or _level_unit(table, column)
+    if unit is None:
+        cause = f"Column {table.label(column)} holds a device's codes. " if holds_codes else ""
+        raise Ambiguous(f"{cause}What are its magnitudes in?", "level_unit", LEVEL_UNITS)
+    if unit == "db" and holds_codes:
+        question = "How many dB is one step of the codes? An attenuator's step is below zero."
+        raise Ambiguous(question, "level_step_db", {}, "-0.5")
+    if ATTENUATION_WORDS.intersection(title_parts(table.titles[column])[0]) and unit == "db":
+        sizes = sizes if sizes.max() <= 0 else -sizes  # some write 3 dB of attenuation as −3
     # A real taper may change its sign.
-    return sizes if level_unit in (None, "amplitude") else field_sizes(sizes, level_unit)
+    return sizes if unit == "amplitude" else field_sizes(sizes, unit)
+
+
+def _phases_deg(table: Table, column: int, choices: Choices) -> Array:
+    if choices.phase_step_deg is not None:
+        step_deg = number("phase_step_deg", choices.phase_step_deg, -360, 360)
+        return np.array(table.numbers(column)[0]) * step_deg
+    if choices.angle_unit is None and _holds_codes(table, column):
+        largest = max(map(abs, table.whole_numbers(column) or [0]))
+        bits = min(max(largest.bit_length(), 1), 32)
+        example = f"{360 / 2**bits:.10g}"
+        question = (
+            f"Column {table.label(column)} holds a phase shifter's codes, not angles. How many "
+            f"degrees is one step? With {bits} bits it is {example}."
+        )
+        raise Ambiguous(question, "phase_step_deg", {}, example)
+    return angles_deg(table, [column], choices.angle_unit)[:, 0]
 
 
 def _in_use(table: Table, column: int) -> Array:
@@ -127,23 +195,21 @@ def _in_use(table: Table, column: int) -> Array:
     return np.array([_SWITCHES[cell] for cell in cells])
 
 
-def _from_table(
-    table: Table, columns: Columns | None, angle_unit: str | None, level_unit: str | None
-) -> tuple[Array, list[str]]:
+def _from_table(table: Table, choices: Choices) -> tuple[Array, list[str]]:
     """The numbers, and the titles over them."""
-    found = settled_columns(table, proposed_weights(table), columns, ROLES)
+    found = settled_columns(table, proposed_weights(table), choices.columns, ROLES)
     parts = [role for role in ("real", "imag", "magnitude", "phase") if role in found]
     if parts not in (["real"], ["real", "imag"], ["magnitude"], ["phase"], ["magnitude", "phase"]):
         raise columns_question("It needs real and imaginary parts, or magnitude and phase.", ROLES)
     values = np.ones(len(table.rows), complex)
     if "real" in found:
-        values.real = table.numbers(found["real"])[0]
+        values.real = table.fractions(found["real"])
     if "imag" in found:
-        values.imag = table.numbers(found["imag"])[0]
+        values.imag = table.fractions(found["imag"])
     if "magnitude" in found:
-        values *= _magnitudes(table, found["magnitude"], level_unit)
+        values *= _magnitudes(table, found["magnitude"], choices)
     if "phase" in found:
-        values *= np.exp(1j * np.radians(angles_deg(table, [found["phase"]], angle_unit)[:, 0]))
+        values *= np.exp(1j * np.radians(_phases_deg(table, found["phase"], choices)))
     if "active" in found:
         values[~_in_use(table, found["active"])] = 0
     if ID in found:
@@ -180,7 +246,7 @@ def _from_complex_text(source: Source) -> tuple[Array, list[str]]:
     table, imaginary = matrices.sample_tables(source, None)
     assert imaginary is not None
     if len(table.rows) == 1:
-        return matrices.matrix_in(source, "the weights", None).ravel(), []
+        return matrices.matrix_in(source, "the weights", matrices.Choices()).values.ravel(), []
     complex_columns = [k for k in range(len(table.titles)) if any(imaginary.cells(k))]
     if len(complex_columns) != 1:
         raise InputError("It has several columns of complex numbers; keep the one of weights.")
@@ -191,30 +257,23 @@ def _from_complex_text(source: Source) -> tuple[Array, list[str]]:
         for row, cell in zip(table.rows, imaginary.cells(column), strict=True)
     ]
     titles = ["imag", *table.titles[:column], "real", *table.titles[column + 1 :]]
-    values, _ = _from_table(replace(table, titles=titles, rows=rows), None, None, None)
+    values, _ = _from_table(replace(table, titles=titles, rows=rows), Choices())
     return values, [table.titles[column]]
 
 
-def weights_in(
-    source: Source,
-    part: str | None = None,
-    columns: Columns | None = None,
-    angle_unit: str | None = None,
-    level_unit: str | None = None,
-    form: str | None = None,
-) -> Weights:
+def weights_in(source: Source, choices: Choices) -> Weights:
     if source.format in ARRAY_FORMATS:
-        values, name = _from_arrays(source, part)
+        values, name = _from_arrays(source, choices.part)
         titles = [name]
     elif source.format == "text" and holds_complex_text(source.text()):
         values, titles = _from_complex_text(source)
     else:
-        values, titles = _from_table(weights_table(source, part), columns, angle_unit, level_unit)
+        values, titles = _from_table(weights_table(source, choices.part), choices)
     check_count(len(values))
     if not values.any():
         raise InputError("Its weights are all zero; at least one element must be in use.")
     stated = "excitations" if any("excitation" in title.lower() for title in titles) else "weights"
-    form = one_of("form", form or stated, FORMS)
+    form = one_of("form", choices.form or stated, FORMS)
     weights = values.conj() if form == "excitations" else values
     return Weights(weights, form, stated, export_facts(source))
 
@@ -226,12 +285,15 @@ def read_weights(
     columns: Columns | None = None,
     angle_unit: str | None = None,
     level_unit: str | None = None,
+    phase_step_deg: float | None = None,
+    level_step_db: float | None = None,
     form: str | None = None,
 ) -> Array:
     r"""N complex weights w, as in y = wᴴx. An element that `active` switches off gets zero.
 
     columns: real, imag, magnitude, phase, active, id or ignore for each, or a dict of them.
     angle_unit: "deg" or "rad". level_unit: "db", "amplitude" or "power".
+    phase_step_deg, level_step_db: one step of a phase shifter's or an attenuator's codes.
     form: "weights", or "excitations", which are conj(w). Left out, the titles decide.
 
     >>> from pathlib import Path
@@ -239,5 +301,6 @@ def read_weights(
     >>> read_weights("feed.csv", form="excitations").tolist()
     [(1-1j), (2+1j)]
     """
+    choices = Choices(part, columns, angle_unit, level_unit, phase_step_deg, level_step_db, form)
     with about(source := load(path)):
-        return weights_in(source, part, columns, angle_unit, level_unit, form).values
+        return weights_in(source, choices).values

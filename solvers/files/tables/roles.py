@@ -20,7 +20,8 @@ OPEN = ""  # the role of a column that is not understood
 ID = "id"
 IGNORE = "ignore"
 SENSOR = "sensor"
-SHARED_ROLES = (OPEN, ID, IGNORE, SENSOR)  # any number of columns may have these
+TRACE = "trace"
+SHARED_ROLES = (OPEN, ID, IGNORE, SENSOR, TRACE)  # any number of columns may have these
 ANGLE_NAMES = {"deg": "Degrees", "rad": "Radians"}
 # A role for each column in turn, perhaps as one text with commas; or roles by title or by index.
 Columns = str | Sequence[str] | Mapping[str, str] | Mapping[int, str]
@@ -180,7 +181,11 @@ def stated_units(
 
 
 def angles_deg(
-    table: Table, columns: Sequence[int], angle_unit: str | None, most_radians: float = 6.3
+    table: Table,
+    columns: Sequence[int],
+    angle_unit: str | None,
+    most_radians: float = 6.3,
+    usual: str | None = None,
 ) -> Array:
     """Row × column. Without a unit they are degrees, unless all are small enough for radians."""
     values, stated = stated_units(table, columns, ANGLE_UNITS)
@@ -191,5 +196,5 @@ def angles_deg(
         unstated.any() and unstated.max() < most_radians and not (units == "deg").any()
     )
     if could_be_radians:
-        raise Ambiguous(question, "angle_unit", ANGLE_NAMES)
+        raise Ambiguous(question, "angle_unit", ANGLE_NAMES, usual=usual)
     return np.where(units == "rad", np.degrees(np.clip(values, -1e300, 1e300)), values)

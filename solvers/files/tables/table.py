@@ -6,7 +6,9 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from solvers.core.checks import InputError, quoted
+import numpy as np
+
+from solvers.core.checks import Array, InputError, quoted
 from solvers.files.formats.delimited import (
     MOST_CELLS,
     Row,
@@ -68,7 +70,7 @@ class Table:
         return alike > (len(cells) / 2 if self.titles[column] else 0)
 
     @cached_property
-    def _decimal(self) -> str:
+    def decimal(self) -> str:
         return decimal_mark([cell for row in self.rows for cell in row.cells])
 
     def numbers(self, column: int, *, optional: bool = False) -> tuple[list[float], list[str]]:
@@ -78,20 +80,25 @@ class Table:
         title_unit = title_parts(self.titles[column])[1]
         for row, cell in zip(self.rows, self.cells(column), strict=True):
             is_blank = optional and cell.lower() in _BLANKS
-            found = (math.nan, "") if is_blank else number_in(cell, self._decimal)
+            found = (math.nan, "") if is_blank else number_in(cell, self.decimal)
             if found is None or math.isinf(found[0]):
                 raise InputError(
                     f"{'Line' if self.is_text else 'Entry'} {row.line}, column "
                     f"{self.label(column)} {f'holds {quoted(cell)}' if cell else 'is empty'}; give "
-                    f"a number, with '{self._decimal}' as its decimal mark like the others."
+                    f"a number, with '{self.decimal}' as its decimal mark like the others."
                 )
             values.append(found[0])
             units.append(unit_named(found[1]) if found[1] else title_unit)
         return values, units
 
+    def fractions(self, column: int) -> Array:
+        """A column's values, with 5% as 0.05."""
+        values, units = self.numbers(column)
+        return np.array(values) / np.where(np.array(units) == "%", 100, 1)
+
     def whole_numbers(self, column: int) -> list[int] | None:
         """None unless the column holds nothing else."""
-        found = [number_in(cell, self._decimal) for cell in self.cells(column)]
+        found = [number_in(cell, self.decimal) for cell in self.cells(column)]
         whole = [int(entry[0]) for entry in found if entry and entry[0].is_integer()]
         return whole if len(whole) == len(found) else None
 
@@ -118,7 +125,7 @@ def file_rows(source: Source, part: str | None, decimal: str | None) -> list[Row
         return sheet_rows(source, part)
     if source.format != "text":
         raise InputError("It is not a table; give CSV, plain text or xlsx.")
-    return text_rows(source.text(), decimal)
+    return text_rows(source, decimal)
 
 
 def _check_outline(rows: list[Row]) -> None:

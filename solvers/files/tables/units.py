@@ -24,7 +24,7 @@ _UNIT_WORDS = {
     "wl": "wl λ lambda lambdas wavelength wavelengths",
     "deg": "deg degs ° degree degrees",
     "rad": "rad rads radian radians",
-    "db": "db decibel decibels",
+    "db": "db decibel decibels dbi dbic dbd dbc dbr dbm dbw dbv dbfs",
     "%": "% percent pct",
     "linear": "linear lin",
     UNCLEAR: "nm mile miles px pixel pixels mrad gon arcmin arcsec",
@@ -37,6 +37,7 @@ _EVERYDAY = {
     "um", "nm", "mile", "pixel", "px", "gon", "linear", "lin", "°", "%", "degree",
 }  # fmt: skip
 _CAPITAL_STARTS_WORD = re.compile(r"(?<=[a-z])(?=[A-Z])(?!B(?![a-z]))|(?<=^[XYZ])(?=[A-Z][a-z])")
+_SYMBOL = re.compile(r"(?<![A-Za-z])(?:dB(?:ic?|[dcrmWV]|FS)|[mkuμ][WV]|kHz)(?![a-z])")
 _INTRODUCED = re.compile(r"(?:\bin|\bunits?(?: (?:are|is|of))?|\bunits?\W{1,4}\w{1,9} ?=)\W{1,4}$")
 _SUBJECT = re.compile(
     r"(?:^|[,:;=/\t-]|\b[xyz]|(?:pos|coord|xyz|dimension|length|angle|phase|amplitude|level|value)"
@@ -49,7 +50,8 @@ _UNIT_LABEL = re.compile(r"\b(?:length[ _])?units? {0,3}[:=][ \"']{0,4}([^\W\d_]
 
 def title_parts(title: str) -> tuple[list[str], str]:
     """A title's words in lower case, and apart from them its unit."""
-    spaced = _CAPITAL_STARTS_WORD.sub(" ", title[:200]).lower()
+    spaced = _SYMBOL.sub(lambda symbol: symbol[0].lower(), title[:200])  # mW is one word
+    spaced = _CAPITAL_STARTS_WORD.sub(" ", spaced).lower()
     spaced = re.sub(r"\b([xyz])(mm|cm|km)\b", r"\1 \2", spaced)
     spaced = re.sub(r"""[(\[](?:"|''|′′)[)\]]""", " inch", spaced)
     spaced = re.sub(r"[(\[]['′][)\]]", " ft", spaced)

@@ -62,6 +62,17 @@ _OF_AN_AXIS = re.compile(
 )
 
 
+_CODE = re.compile(
+    r"(?:code|codeword|state|word|index|idx|step|lsb|\d*bit|reg|register|setting|dac|count|raw)s?"
+)
+
+
+def names_codes(title: str) -> bool:
+    """Whether a title names what is written to a phase shifter or an attenuator, and no unit."""
+    words, unit = title_parts(title)
+    return not unit and any(map(_CODE.fullmatch, words))
+
+
 def is_other(words: list[str]) -> bool:
     """Whether a title names something that is known not to be an element's position."""
     return any(_OTHER.fullmatch(word) for word in words)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from solvers.core.checks import Array, InputError, listed
@@ -13,6 +14,25 @@ from solvers.files.uploads.upload import Answers, Upload, answered, typed_number
 from solvers.scenarios.array_scenario import ArrayScenario
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import BY_ELEMENT, with_positions
+
+MEDIUM = ("frequency_hz", "wave_speed_m_s")  # that the page asks for, with the positions
+
+
+def lacks_frequency(scenario: Scenario) -> bool:
+    """Whether the page needs a frequency for positions in metres, and still has its default."""
+    if not isinstance(scenario, ArrayScenario):
+        return False
+    return scenario.frequency_hz == scenario.inputs()["frequency_hz"].default
+
+
+def _frequency_caution(scenario: ArrayScenario, positions_m: Array) -> str:
+    request = f"Give the frequency above, or {scenario.frequency_hz / 1e6:g} MHz is taken."
+    places_m = np.unique(positions_m, axis=0)
+    if len(places_m) < 2:
+        return request
+    pitch_m = np.median(KDTree(places_m).query(places_m, 2)[0][:, 1])
+    pitch_wl = pitch_m / scenario.wavelength_m
+    return f"{request} Neighbours are then {pitch_wl:.2g} wavelengths apart."
 
 
 def position_choices(answers: Answers) -> positions.Choices:
@@ -44,8 +64,9 @@ def on_positions(scenario: ArrayScenario, positions_m: Array) -> ArrayScenario:
 
 
 def positions_upload(scenario: Scenario, sources: Sequence[Source], answers: Answers) -> Upload:
-    for name in answers.keys() & {"frequency_hz", "wave_speed_m_s"} & scenario.inputs().keys():
-        scenario = scenario.after(name, scenario.typed(name, answers[name]))
+    for name in MEDIUM:
+        if name in scenario.inputs() and answers.get(name, "").strip():
+            scenario = scenario.after(name, scenario.typed(name, answers[name]))
     wavelength_m = scenario.wavelength_m if isinstance(scenario, ArrayScenario) else None
     choices = replace(position_choices(answers), wavelength_m=wavelength_m)
     reading = positions.positions_in(sources[0], choices)
@@ -60,6 +81,10 @@ def positions_upload(scenario: Scenario, sources: Sequence[Source], answers: Ans
     elif reading.unit:
         echo.append(f"The file is in {reading.unit}.")
     cautions = _shared_places(positions_m, span_m)
+    is_unanswered = lacks_frequency(scenario) and not answers.get("frequency_hz", "").strip()
+    is_in_wavelengths = choices.unit == "wl" or reading.unit == positions.UNIT_NAMES["wl"]
+    if isinstance(scenario, ArrayScenario) and is_unanswered and not is_in_wavelengths:
+        cautions.append(_frequency_caution(scenario, positions_m))
     if any(getattr(scenario, name, ()) for name in BY_ELEMENT):
         cautions.append("Lists of forced, faulty or bounded elements will be cleared.")
     if reading.assumes_metres:

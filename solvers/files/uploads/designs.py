@@ -11,7 +11,7 @@ from solvers.files.formats.source import Source, about
 from solvers.files.positions import positions
 from solvers.files.readers import weights
 from solvers.files.uploads.array import on_positions
-from solvers.files.uploads.upload import Answers, Upload, answered, offer
+from solvers.files.uploads.upload import Answers, Upload, answered, offer, typed_number
 from solvers.geometry import directions
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
 
@@ -48,9 +48,13 @@ def _exported_array(
 def weights_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: Answers) -> Upload:
     """A page that cannot examine weights takes the elements that an export of ours keeps."""
     source = sources[0]
-    keywords = ("part", "columns", "angle_unit", "level_unit", "form")
+    choices = weights.Choices(
+        **answered(answers, "part", "columns", "angle_unit", "level_unit", "form"),
+        phase_step_deg=typed_number(answers, "phase_step_deg", "The step in degrees"),
+        level_step_db=typed_number(answers, "level_step_db", "The step in dB"),
+    )
     with about(source):
-        found = weights.weights_in(source, **answered(answers, *keywords))
+        found = weights.weights_in(source, choices)
     used = np.flatnonzero(found.values)
     if "own_weights" not in scenario.inputs():
         if not found.facts:
@@ -69,6 +73,8 @@ def weights_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: 
             f"{source.name[:80]}: It has {len(found.values)} weights, but the array has "
             f"{scenario.array_size()} elements. Load or choose their array first."
         )
+    sizes_db = amplitude_db(np.abs(found.values[used]))
+    echo.append(f"The weakest is {np.ptp(sizes_db):.1f} dB under the strongest.")
     echo.append(f"Read as: {weights.FORMS[found.form]}.")
     offers = [offer("The numbers are", "form", weights.FORMS, found.stated_form)]
     after = scenario.after("own_weights", found.values[:, None])

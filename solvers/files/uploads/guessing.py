@@ -7,26 +7,23 @@ from solvers.core.checks import Array, InputError
 from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in
 from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.delimited import Row, is_numeric
-from solvers.files.formats.source import Source
+from solvers.files.formats.source import Source, parsed_once
 from solvers.files.readers import bounds, element_patterns, matrices, pattern_tables, weights
 from solvers.files.readers import masks as regions
 from solvers.files.readers.recordings import SOUND_FORMATS
 from solvers.files.scenarios import FORMAT
 from solvers.files.tables.table import file_rows
 from solvers.files.tables.units import title_parts
-from solvers.files.tables.vocabulary import coordinate_named
+from solvers.files.tables.vocabulary import coordinate_named, names_codes
 
-_ERROR_WORDS = {"error", "bound", "tolerance"}
+_ERROR_WORDS = {"error", "errors", "err", "bound", "tolerance", "tol", "uncertainty"}
+_WEIGHT_WORDS = {"weight", "weights", "w", "excitation", "taper", "magnitude", "mag"}
 
 
+@parsed_once
 def _is_pattern(source: Source) -> bool:
     """From its first lines alone, since this is asked of every file of an upload."""
-    if source.format != "text":
-        return False
-    try:
-        lines = source.opening(1000).split("\n")[:5]
-    except InputError:
-        return False
+    lines = source.opening(1000).split("\n")[:5]
     titled = (_pattern_or_weights(re.split("[,;\t]", line)) for line in lines if line[:1] != "#")
     return element_patterns.is_simulators(source) or "pattern" in titled
 
@@ -38,8 +35,7 @@ def grouped(sources: Sequence[Source]) -> list[list[Source]]:
         return [int(p) if p.isdecimal() else p for p in re.split(r"(\d+)", source.name.lower())]
 
     def is_data(source: Source) -> bool:
-        start = source.data[:2000].decode("latin-1")
-        return source.format in ARRAY_FORMATS or holds_complex_text(start)
+        return source.format in ARRAY_FORMATS or holds_complex_text(source.opening(2000))
 
     sounds = sorted((source for source in sources if source.format in SOUND_FORMATS), key=natural)
     patterns = sorted(filter(_is_pattern, sources), key=natural)
@@ -78,7 +74,7 @@ def _kind_by_shapes(arrays: Mapping[str, Array]) -> str:
 
 def _pattern_or_weights(cells: Sequence[str]) -> str | None:
     titles = [title_parts(cell)[0] for cell in cells]
-    roles = set(map(pattern_tables.pattern_column, titles))
+    roles = set(map(pattern_tables.title_role, cells))
     coordinates = set(map(coordinate_named, titles))
     if coordinates & {"x", "y", "east", "latitude", "radius"}:
         return None
@@ -91,8 +87,9 @@ def _pattern_or_weights(cells: Sequence[str]) -> str | None:
     if parts.count("real") == parts.count("imag") == 1:
         return "weights"
     words = {word for title in titles for word in title}
-    is_named = words & {"weight", "weights", "w", "excitation", "taper", "magnitude", "mag"}
-    return "weights" if is_named and not words & _ERROR_WORDS else None
+    is_named = words & (_WEIGHT_WORDS | weights.POWER_WORDS | weights.ATTENUATION_WORDS)
+    has_codes = "phase" in parts and any(names_codes(c) for c in cells if "phase" in c.lower())
+    return "weights" if (is_named or has_codes) and not words & _ERROR_WORDS else None
 
 
 def _kind_by_titles(cells: list[str]) -> str | None:
@@ -118,6 +115,7 @@ def _cannot_be_bounds(header: Row, body: Sequence[Row]) -> bool:
     return any(cell.startswith("-") and is_numeric(cell) for cell in cells)
 
 
+@parsed_once
 def likely_kind(source: Source) -> str:
     """A first guess, which the page shows and the user can change."""
     if source.format in SOUND_FORMATS:
@@ -133,7 +131,6 @@ def likely_kind(source: Source) -> str:
                 return "scenario"
             if holds_complex_text(text):
                 return "matrix"
-            source = Source(source.name, text.encode())
         rows = file_rows(source, None, ".")
         for at, row in enumerate(rows[:30]):
             kind = _kind_by_titles(row.cells)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.core.checks import InputError, listed
+from solvers.files.formats.arrays import ARRAY_FORMATS
 from solvers.files.formats.source import Ambiguous, Source, about
 from solvers.files.readers import matrices, recordings
 from solvers.files.scenarios import fits_a_saved_file
-from solvers.files.uploads.upload import Answers, Upload, answered, typed_number
+from solvers.files.uploads.upload import Answers, Upload, answered, offer, typed_number
 from solvers.scenarios.array_scenario import MOST_SAMPLES
 from solvers.scenarios.scenario import Scenario
 from solvers.signals.scene import sample_covariance
@@ -30,10 +31,13 @@ def _mismatch(scenario: Scenario, channels: int) -> list[str]:
 def matrix_upload(scenario: Scenario, sources: Sequence[Source], answers: Answers) -> Upload:
     takes_covariance = "measured_covariance" in scenario.inputs()
     with about(sources[0]):
-        matrix = matrices.matrix_in(
-            sources[0], "the data", **answered(answers, "part", "iq", "columns")
+        choices = matrices.Choices(
+            **answered(answers, "part", "iq", "columns", "sensor_axis"),
+            offset=typed_number(answers, "offset", "The offset"),
         )
-        layout = answers.get("layout") or None
+        found = matrices.matrix_in(sources[0], "the data", choices)
+        matrix = found.values
+        layout = "rows" if found.is_by_time else answers.get("layout") or None
         is_covariance = matrices.is_covariance(matrix)
         if is_covariance and not takes_covariance:
             raise InputError("It is a covariance, and this page needs snapshots over time.")
@@ -67,10 +71,13 @@ def matrix_upload(scenario: Scenario, sources: Sequence[Source], answers: Answer
     cautions = _mismatch(scenario, sensors)
     if not takes_covariance and not fits_a_saved_file(matrix):
         cautions.append("A saved scenario with these data would be too large to open again.")
+    offers = []
     if not is_covariance and not matrix.imag.any():
         cautions.append("Its values are all real. Snapshots are complex, with both I and Q.")
-    is_turned = None if is_covariance else matrix is not as_saved
-    return Upload(after, echo, cautions=cautions, is_turned=is_turned)
+        if sources[0].format in ARRAY_FORMATS and not found.is_by_time:  # a table has asked
+            offers.append(offer("Its columns are", "iq", matrices.IQ_ORDERS, "real"))
+    is_turned = None if is_covariance or found.is_by_time else matrix is not as_saved
+    return Upload(after, echo, cautions=cautions, offers=offers, is_turned=is_turned)
 
 
 def recording_upload(scenario: Scenario, sources: Sequence[Source], answers: Answers) -> Upload:

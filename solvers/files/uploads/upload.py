@@ -6,7 +6,7 @@ from typing import Any
 
 from solvers.core.checks import Array, InputError, quoted
 from solvers.files.formats.delimited import number_in
-from solvers.files.formats.source import Ambiguous
+from solvers.files.formats.source import Ambiguous, plain
 from solvers.scenarios.scenario import Scenario
 
 Answers = Mapping[str, str]  # by the readers' keywords; an empty one is no answer
@@ -20,6 +20,7 @@ class Upload:
     preset: str | None = None
     cautions: list[str] = field(default_factory=list)
     offers: Sequence[Ambiguous] = ()  # choices that have a default
+    side_effects: Sequence[str] = ()  # the other inputs that change
     is_turned: bool | None = None  # of snapshots: whether the file has one column a time step
 
 
@@ -28,7 +29,7 @@ def answered(answers: Answers, *keywords: str) -> dict[str, Any]:
 
 
 def typed_number(answers: Answers, keyword: str, label: str) -> float | None:
-    text = answers.get(keyword, "").strip()
+    text = plain(answers.get(keyword, "")).strip()
     found = number_in(text, "," if "," in text else ".")
     if text and (found is None or found[1]):
         raise InputError(f"{label} is {quoted(text)}; give a plain number.")

@@ -111,7 +111,7 @@ def test_a_cut_is_revolved_only_on_request(file):
 @pytest.mark.parametrize("first_phi", [0, -180])
 def test_an_ffd_is_scaled_to_directivity_at_the_chosen_frequency(file, first_phi):
     path = file(ffd((7, 0, 0), (0, 7, 0), first_phi=first_phi), "two.ffd")
-    with pytest.raises(InputError, match="frequency_hz='1000000000' or"):
+    with pytest.raises(InputError, match="frequency_hz=1000000000 or"):
         read_element_pattern(path)
     with pytest.raises(InputError, match="no pattern at 3000 MHz"):
         read_element_pattern(path, frequency_hz=3e9)
@@ -242,3 +242,86 @@ def test_the_search_for_sources_hears_nothing_behind_a_set_of_front_halves(file)
     is_inside = np.linalg.norm(sky.points, axis=1) < 0.99
     is_heard = sky.vectors.any(axis=1)
     assert np.array_equal(is_heard[is_inside], sky.sides[is_inside, 2] > 0)
+
+
+CUT_DEG = np.arange(-90, 91, 15.0)
+CUT_GAINS = {phi: abs(lopsided(unit(CUT_DEG, phi + 0 * CUT_DEG))) ** 2 for phi in (0, 90)}
+
+
+def report(traces):
+    """As HFSS exports a plot: its sweep, and then one column a trace."""
+    titles = ",".join(f'"{title}"' for title in ["Theta [deg]", *traces])
+    return text(titles + "\n", CUT_DEG, *traces.values())
+
+
+def cuts(quantity, of_gain, settings="Freq='5.8GHz' "):
+    return {f"{quantity} - {settings}Phi='{p}deg'": of_gain(g) for p, g in CUT_GAINS.items()}
+
+
+def in_db(gain):
+    return 10 * np.log10(gain)
+
+
+@pytest.mark.parametrize(
+    ("traces", "answers"),
+    [
+        (cuts("dB(RealizedGainTotal) []", in_db), {}),
+        (cuts("dB(DirTotal) []", in_db, "Setup1 : LastAdaptive $L='12.5mm' "), {}),
+        (cuts("GainTotal []", abs), {}),
+        (cuts("dB(GainTheta) []", np.negative) | cuts("dB(GainTotal) []", in_db), {}),
+        ({f"Gain phi={phi} (dBi)": in_db(gain) for phi, gain in CUT_GAINS.items()}, {}),
+        (
+            cuts("GainTotal []", np.sqrt, "Freq='900MHz' ") | cuts("GainTotal []", abs),
+            {"frequency_hz": 5.8e9},
+        ),
+        (
+            cuts("GainTotal []", np.sqrt, "L='1mm' ") | cuts("GainTotal []", abs, "L='2mm' "),
+            {"columns": ["theta", "ignore", "ignore", "trace", "trace"]},
+        ),
+    ],
+)
+def test_each_trace_of_a_report_lies_in_the_cut_that_its_title_names(file, traces, answers):
+    path = file(report(traces))
+    assert likely_kind(load(path)) == "pattern"
+    for keyword in answers:
+        with pytest.raises(InputError, match=f"Give {keyword}="):
+            read_element_pattern(path, symmetry="round")
+    element = read_element_pattern(path, symmetry="round", **answers)
+    for phi, gains in CUT_GAINS.items():
+        np.testing.assert_allclose(abs(element(unit(CUT_DEG, phi + 0 * CUT_DEG))) ** 2, gains, 1e-4)
+
+
+def test_a_reports_phases_go_with_their_cuts(file):
+    traces = cuts("GainTotal []", abs) | cuts("ang_deg(rETheta) [deg]", lambda gain: 10 * gain)
+    element = read_element_pattern(file(report(traces)), symmetry="round")
+    fields = element(unit(CUT_DEG, 90 + 0 * CUT_DEG))
+    np.testing.assert_allclose(np.angle(fields, deg=True), 10 * CUT_GAINS[90], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "title", ["mag(rETotal) [mV]", "rETotal [V]", "field (V/m)", "dB(rETotal)"]
+)
+def test_a_field_in_volts_is_scaled_to_directivity(file, title):
+    theta, phi = grid(np.arange(2, 179, 4), np.arange(0, 360, 30))
+    field = 2300 * np.sin(np.radians(theta))  # a short dipole's
+    levels = 20 * np.log10(field) if "dB" in title else field
+    head = f'"Freq [GHz]","Phi [deg]","Theta [deg]","{title}"\n'
+    dipole = read_element_pattern(file(text(head, 1 + 0 * phi, phi, theta, levels)))
+    assert abs(dipole([[1, 0, 0]])[0]) ** 2 == pytest.approx(1.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda export: "Patch, second try\n\n% 5.8 GHz\n" + export + "# end\n",
+        lambda export: "# " + export.replace("-" * 90 + "\n", ""),
+        lambda export: export[:200] + export[200:].replace(".", ","),
+    ],
+)
+def test_a_cst_export_that_was_edited(file, edit):
+    theta, phi = grid(np.arange(0, 181, 15), np.arange(0, 360, 30))
+    level = 6.5 - theta / 10
+    columns = (theta, phi, level, level, 0 * phi, level - 99, 0 * phi, 40 + 0 * phi)
+    path = file(edit(text(CST_HEAD.format("dBi"), *columns, separator="  ")))
+    assert likely_kind(load(path)) == "pattern"
+    assert abs(read_element_pattern(path)([[1, 0, 0]])[0]) == pytest.approx(10 ** (-2.5 / 20))

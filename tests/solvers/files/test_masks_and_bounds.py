@@ -51,7 +51,9 @@ def test_other_quantities_are_not_taken_for_a_mask(file, titles):
         ("name,amplitude,phase,x,y\nM2,0.1,3,0.5,0\nM1,0.05,1.5,0,0\n", {}),
         ("serial,amplitude,phase\n4711,0.05,1.5\n4790,0.1,3\n", {}),
         ("# amplitude in %, phase in rad\n5 0.02617994\n10 0.05235988\n", {}),
-        ("amplitude,phase\n0.05,0.02617994\n0.1,0.05235988\n", {"angle_unit": "rad"}),
+        ("Gain tol. [dB];Phase tol. [°]\n±0,423786;±1,5\n±0,827854;±3\n", {}),
+        ("mag_err,phase_err\n+/-0.423786 dB,1.5\n-0.91515 dB,3\n", {}),
+        ("amplitude,phase\n0.423786,1.5\n0.827854,3\n# gain errors in dB\n", {}),
         ("amplitude,phase\n5,1.5\n10,3\n", {"amplitude_unit": "%"}),
         ("Platz,amplitude,phase\n2,0.1,3\n1,0.05,1.5\n", {"columns": {"Platz": "id"}}),
     ],
@@ -62,3 +64,21 @@ def test_bounds_are_understood_or_asked_about(file, text, answers):
             read_error_bounds(file(text))
     bounds = read_error_bounds(file(text), **answers)
     np.testing.assert_allclose(bounds, [[0.05, 0.1], [1.5, 3]], atol=1e-6)
+
+
+def test_small_phases_without_a_unit_are_degrees_with_a_warning(file):
+    path = file("amplitude,phase\n0.05,0.1\n0.1,0.2\n")
+    with pytest.warns(UserWarning, match="angle_unit='rad'"):
+        assert read_error_bounds(path)[1].tolist() == [0.1, 0.2]
+    np.testing.assert_allclose(read_error_bounds(path, angle_unit="rad")[1], [5.73, 11.46], 1e-3)
+
+
+def test_errors_counted_in_steps_are_not_degrees(file):
+    with pytest.raises(InputError, match="counts a device's steps"):
+        read_error_bounds(file("amplitude,phase error (LSB)\n0.05,0.5\n0.1,1\n"))
+
+
+def test_a_sector_through_north_wraps(file):
+    path = file("from,to,upper\n350,10,-20\n40,50,-30\n")
+    regions = read_mask(path, backward_sectors="wrap").regions
+    assert [region.edges for region in regions] == [(-10, 10), (40, 50)]

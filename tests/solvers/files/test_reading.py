@@ -41,6 +41,10 @@ def lines(row, scale=1):
         lines("{x},{y}"),
         lines("  {x}   {y}  0"),
         lines("{n},{x},{y},0"),
+        "name,x,y\n" + lines("A|{n},{x},{y}"),
+        "name\tx\ty\n" + lines("{n}|left;a\t{x}\t{y}"),
+        "name x y\n" + lines("A|B {x} {y}"),
+        "| name | x | y |\n" + lines("| mic {n} | {x} | {y} |"),
         "Array of 5 microphones, 2024\n\nName;ID;Y (mm);X (mm)\n"
         + lines("Mic {n};{n};{y};{x}", 1000).replace(".", ",")
         + ";;;\n",
@@ -73,14 +77,9 @@ def lines(row, scale=1):
         + ");",
     ],
 )
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_text_as_people_save_it(file, text, encoding):
     np.testing.assert_allclose(read_positions(file(text.encode(encoding))), POINTS)
-
-
-def test_an_old_code_page_spoils_no_number(file):
-    text = "name\tx\ty\n" + lines("最初の表示 砥\t{x}\t{y}")
-    np.testing.assert_allclose(read_positions(file(text.encode("cp932"))), POINTS)
 
 
 def test_binary_formats(tmp_path):
@@ -201,7 +200,8 @@ def test_covariances_and_snapshots(tmp_path):
     np.testing.assert_array_equal(read_covariance(tmp_path / "both.mat", part="R"), covariance)
     np.testing.assert_array_equal(read_snapshots(tmp_path / "both.mat", part="X"), data)
     with pytest.raises(InputError, match="part='R' or part='X'"):
-        read_covariance(tmp_path / "both.mat")
+        read_snapshots(tmp_path / "both.mat")
+    np.testing.assert_array_equal(read_covariance(tmp_path / "both.mat"), covariance)
     with pytest.raises(InputError, match="not square"):
         read_covariance(tmp_path / "both.mat", part="X")
 

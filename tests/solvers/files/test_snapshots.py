@@ -1,10 +1,12 @@
 """Snapshots and covariances, with I and Q however they were saved."""
 
 import io
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 from solvers import InputError
 from solvers.files import read_covariance, read_snapshots
@@ -118,5 +120,71 @@ def test_half_of_a_signal_is_never_taken_unasked(tmp_path):
     with pytest.raises(InputError, match="part="):
         read_snapshots(tmp_path / "a.npz")
     np.save(tmp_path / "a.npy", np.stack([DATA.real, DATA.imag]))
-    with pytest.raises(InputError, match="last axis of 2"):
+    with pytest.raises(InputError, match="iq='axis'"):
         read_snapshots(tmp_path / "a.npy")
+    np.testing.assert_array_equal(read_snapshots(tmp_path / "a.npy", iq="axis"), DATA)
+
+
+STREAM = np.random.default_rng(1).standard_normal((35, 8)).view(complex)  # 5 packets of 7 samples
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+@pytest.mark.parametrize("with_iq_axis", [False, True])
+def test_packets_are_joined_in_time(tmp_path, axis, with_iq_axis):
+    packets = np.moveaxis(STREAM.reshape(5, 7, 4), 2, axis)
+    stored = np.stack([packets.real, packets.imag], -1) if with_iq_axis else packets
+    np.save(path := tmp_path / "a.npy", stored)
+    with pytest.raises(InputError, match="sensor_axis=0 or"):
+        read_snapshots(path)
+    np.testing.assert_array_equal(read_snapshots(path, sensor_axis=axis), STREAM)
+    np.testing.assert_array_equal(read_snapshots(path, 4), STREAM)
+
+
+def test_matlab_keeps_its_packets_last(tmp_path):
+    savemat(tmp_path / "a.mat", {"cube": STREAM.reshape(5, 7, 4).transpose(1, 2, 0)})
+    np.testing.assert_array_equal(read_snapshots(tmp_path / "a.mat", 4), STREAM)
+
+
+def test_two_axes_as_long_as_the_array_are_asked_about(tmp_path):
+    for shape in set(permutations((4, 4, 8))):
+        np.save(tmp_path / "a.npy", STREAM[:32].reshape(shape))
+        with pytest.raises(InputError, match="sensor_axis="):
+            read_snapshots(tmp_path / "a.npy", 4)
+
+
+def test_a_stack_of_covariances_is_no_capture(tmp_path):
+    np.save(tmp_path / "a.npy", [STREAM.T @ STREAM.conj()] * 3)
+    with pytest.raises(InputError, match="stack of covariances"):
+        read_snapshots(tmp_path / "a.npy", sensor_axis=1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "bits"), [("u1", 8), ("u2", 12), ("u2", 14), ("u2", 16), ("u4", 24), ("f8", 8)]
+)
+def test_unsigned_samples_lose_their_offset(tmp_path, file, kind, bits):
+    signed = np.rint(20 * STREAM)
+    half = 2 ** (bits - 1)
+    codes = (signed.view(float) + half).astype(kind)
+    np.save(tmp_path / "axis.npy", codes.reshape(35, 4, 2))
+    np.save(tmp_path / "pairs.npy", codes)
+    table = file(numpy_text(codes, fmt="%d"))
+    for path, iq in (
+        (tmp_path / "axis.npy", None),
+        (tmp_path / "pairs.npy", "pairs"),
+        (table, "pairs"),
+    ):
+        with pytest.raises(InputError, match=f"offset={half - 0.5} or offset={half} or offset=0"):
+            read_snapshots(path, iq=iq)
+        np.testing.assert_array_equal(read_snapshots(path, iq=iq, offset=half), signed)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "is_asked"),
+    [("rx", (30, 2), True), ("A", (30, 4), True), ("pos", (4, 4), False), ("p", (4, 3), False)],
+)
+def test_a_real_array_beside_a_complex_one(tmp_path, name, shape, is_asked):
+    np.savez(path := tmp_path / "a.npz", **{name: np.ones(shape)}, Z=STREAM)
+    if is_asked:
+        with pytest.raises(InputError, match=f"part='{name}' or part='Z'"):
+            read_snapshots(path)
+    np.testing.assert_array_equal(read_snapshots(path, part="Z" if is_asked else None), STREAM)

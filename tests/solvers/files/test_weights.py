@@ -118,3 +118,55 @@ def test_the_elements_of_an_exported_ring_face_as_they_did(file):
     assert upload(RobustScenario(), path).scenario.facing() == pytest.approx(ring.facing())
     kept = ring.facing()[outcome.designs["recommended"].active]
     assert upload(SelectionScenario(), path).scenario.facing() == pytest.approx(kept)
+
+
+HALF_THEN_WHOLE = [0.5, 1j]
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "answers"),
+    [
+        *(
+            (title, (0.25, 1), {})
+            for title in ("Power (mW)", "P [W]", "pwr_w", "Pout_W", "power, watts", "P (kW)")
+        ),
+        ("Power (%)", (25, 100), {}),
+        ("Power (dBm)", (-6.0206, 0), {}),
+        ("tx_power_dBW", (-6.0206, 0), {}),
+        ("Atten (dB)", (6.0206, 0), {}),
+        ("Attenuation (dB)", (-6.0206, 0), {}),
+        ("abs(W)", (0.5, 1), {}),
+        ("Power", (0.25, 1), {"level_unit": "power"}),
+        ("Leistung (W)", (0.25, 1), {"level_unit": "power"}),
+        ("Amplitude (mW)", (0.25, 1), {"level_unit": "power"}),
+        ("atten_code", (12, 0), {"level_unit": "db", "level_step_db": -6.0206 / 12}),
+    ],
+)
+def test_powers_and_attenuations(file, title, cells, answers):
+    path = file(f'Port,"{title}",Phase (deg)\n1,{cells[0]},0\n2,{cells[1]},90\n')
+    assert likely_kind(load(path)) == "weights"
+    given = {}
+    for keyword, answer in answers.items():
+        with pytest.raises(InputError, match=f"Give {keyword}="):
+            read_weights(path, **given)
+        given[keyword] = answer
+    np.testing.assert_allclose(read_weights(path, **given), HALF_THEN_WHOLE, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "title", ["Phase state", "phaseWord", "phase_idx", "Phase (6 bit)", "phase [LSB]", "phase_reg"]
+)
+def test_a_phase_shifters_codes_are_not_degrees(file, title):
+    path = file(f"amplitude,{title}\n0.5,0\n1,16\n")
+    assert likely_kind(load(path)) == "weights"
+    with pytest.raises(InputError, match=r"codes, not angles.*phase_step_deg="):
+        read_weights(path)
+    typed = upload(RobustScenario(elements=2), path, phase_step_deg="5,625").scenario.own_weights
+    np.testing.assert_allclose(typed[:, 0], HALF_THEN_WHOLE, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "text", ["mag,phase state (deg)\n0.5,0\n1,90\n", "mag,phase_code,phase\n0.5,0,0\n1,16,90\n"]
+)
+def test_degrees_that_are_stated_need_no_step(file, text):
+    np.testing.assert_allclose(read_weights(file(text)), HALF_THEN_WHOLE, atol=1e-12)
