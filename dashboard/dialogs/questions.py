@@ -7,8 +7,8 @@ import panel as pn
 from dashboard.dialogs.preview import FirstRows
 from dashboard.dialogs.upload_state import Reading
 from dashboard.live.session import Session
-from dashboard.pages import PAGES
 from dashboard.widgets import stock
+from solvers.catalog import SCENARIOS
 from solvers.files.positions.positions import UNIT_NAMES
 from solvers.files.uploads.array import MEDIUM, lacks_frequency
 from solvers.files.uploads.interpreting import KINDS
@@ -16,7 +16,7 @@ from solvers.files.uploads.measurements import RECORDING_FIELDS
 from solvers.scenarios.inputs import Number
 
 _UNITS = {"": "As in the file", **UNIT_NAMES}
-_PAGES = {name: page.title for name, page in PAGES.items()}
+_PAGES = {page: page.capitalize() for page in SCENARIOS}
 _MIRRORS = {"": "As in the file", "x": "Mirrored: x becomes −x"}
 
 

@@ -14,7 +14,7 @@ _COMMENT = re.compile(r"\s*(?:#+(?![A-Z/0]{3,}[!?]|N/A)|%+|//+)")  # but #N/A an
 _PLAIN_NUMBER = re.compile(r"[-+]?\d{1,30}(?:\.\d{0,30})?(?:[eE][-+]?\d{1,4})?")
 _NUMBER = re.compile(
     r"'?([-+]?) ?(\d[\d.,' ]{0,60}|[.,]\d{1,60})(?:[ed]([-+]?\d{1,4}))?"
-    r" ?([mckuμ]?m|ft|in|mil|wl|λ|db|deg|rad|°|%)?",
+    r" ?([mckuμ]?m|ft|in|mil|wl|λ|db[cim]?|deg|rad|°|%)?",
     re.I,
 )
 # A row as Python, NumPy or C prints it: (1, 2), [[1. 2.], {1, 2},

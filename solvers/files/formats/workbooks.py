@@ -5,7 +5,7 @@ import re
 import zipfile
 from typing import Any, NamedTuple
 
-from solvers.core.checks import InputError, one_of
+from solvers.core.checks import InputError, one_of, quoted
 from solvers.files.formats.delimited import MOST_CELLS, MOST_LINES, Row, is_numeric
 from solvers.files.formats.source import Ambiguous, Source, damaged_unless_read, parsed_once, plain
 
@@ -16,7 +16,7 @@ _TOO_LARGE = f"It has over {MOST_CELLS:,} cells or {MOST_LINES:,} rows, the limi
 
 class Sheet(NamedTuple):
     rows: list[Row]
-    uncalculated: str  # the first cell whose formula has no result, such as "A4"
+    fault: str  # why it cannot be read, if it cannot
 
 
 def unzipped(source: Source, most_bytes: int) -> zipfile.ZipFile:
@@ -72,7 +72,7 @@ def _cells(source: Source, *, formulas: bool) -> dict[str, list[tuple[Any, ...]]
 def _uncalculated(
     written: list[tuple[Any, ...]], stored: list[tuple[Any, ...]], is_stale: bool
 ) -> str:
-    """The place of a formula without a result, if the sheet has one.
+    """A complaint about a formula without a result, if the sheet has one.
 
     openpyxl stores no results. XlsxWriter stores 0 for all, and marks the workbook as stale.
     """
@@ -82,10 +82,26 @@ def _uncalculated(
         for cell, result in zip(*rows, strict=True)
         if cell.data_type == "f"
     ]
-    if is_stale and results and all(result.value == 0 for result in results):
-        return results[0].coordinate
-    missing = (result for result in results if result.value is None and result.data_type == "n")
-    return next((result.coordinate for result in missing), "")
+    are_placeholders = is_stale and all(result.value == 0 for result in results)
+    for result in results:
+        if are_placeholders or (result.value is None and result.data_type == "n"):
+            return (
+                f"Cell {result.coordinate} holds a formula that was never calculated. Open the "
+                "file in a spreadsheet program, and save it there."
+            )
+    return ""
+
+
+def _percent_as_text(lines: list[tuple[Any, ...]]) -> str:
+    """A complaint about a cell whose 0.05 may mean 5% or 0.05%, if the sheet has one."""
+    for cell in (cell for cells in lines for cell in cells if cell.data_type == "s"):
+        text = _cell_text(cell)
+        if "%" in cell.number_format and is_numeric(text) and "%" not in text:
+            return (
+                f"Cell {cell.coordinate} is formatted as a percentage, but holds {quoted(text)} "
+                "as text. Type it again as a number, with its % sign."
+            )
+    return ""
 
 
 @parsed_once
@@ -102,9 +118,9 @@ def _sheets(source: Source) -> dict[str, Sheet]:
     for name, lines in stored.items():
         texts = enumerate((list(map(_cell_text, cells)) for cells in lines), 1)
         rows = [Row(line, cells, cells[0].startswith("# ")) for line, cells in texts if any(cells)]
-        uncalculated = _uncalculated(written[name], lines, is_stale)
-        if uncalculated or any(is_numeric(cell) for row in rows for cell in row.cells):
-            sheets[name] = Sheet(rows, uncalculated)
+        fault = _uncalculated(written[name], lines, is_stale) or _percent_as_text(lines)
+        if fault or any(is_numeric(cell) for row in rows for cell in row.cells):
+            sheets[name] = Sheet(rows, fault)
     return sheets
 
 
@@ -116,9 +132,6 @@ def sheet_rows(source: Source, part: str | None = None) -> list[Row]:
     if len(sheets) > 1:
         raise Ambiguous("Which sheet?", "part", {name: name for name in sheets})
     sheet = next(iter(sheets.values()), Sheet([], ""))
-    if sheet.uncalculated:
-        raise InputError(
-            f"Cell {sheet.uncalculated} holds a formula that was never calculated. Open the file "
-            "in a spreadsheet program, and save it there."
-        )
+    if sheet.fault:
+        raise InputError(sheet.fault)
     return sheet.rows

@@ -45,6 +45,7 @@ _WORDS = {
 }
 _EITHER_WAY = re.compile(r"^(?:±|\+/?-) ?")
 _LIKE_A_TAPER = 0.3  # a median amplitude; hardware is seldom wrong by as much
+_LIKE_SHARES = 0.003  # the largest amplitude; hardware is seldom as good
 _LIKE_RADIANS = 0.35  # the largest phase; hardware is seldom right to as few degrees
 
 
@@ -123,6 +124,11 @@ def bounds_in(
         cautions.append(
             f"Errors of {amplitude.min():.0%} to {amplitude.max():.0%} look like weights or gains. "
             "The file should hold how far each element may be off."
+        )
+    if 0 < amplitude.max() < _LIKE_SHARES and "%" in table.numbers(found["amplitude"])[1]:
+        cautions.append(
+            f"Its largest amplitude error is only {amplitude.max():.2%}. Check that 0.05 in the "
+            "file means 0.05%, and not 5%."
         )
     return Bounds(amplitude[order], phase_deg[order], cautions)
 

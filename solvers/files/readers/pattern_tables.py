@@ -48,6 +48,7 @@ ROLES = {
     IGNORE: "Ignore",
 }
 _FAR_FIELD_WORDS = {"etotal", "etheta", "ephi", "elhcp", "erhcp"}  # HFSS's rETotal and so on
+_GLUED_GAIN = re.compile(r"(?:realized)?(?:gain|dir)(?:total|theta|phi|[lr]hcp)")
 _VOLTS = re.compile(r"(?i)[(\[_ ](?:db)?[mkuμ]?v(?:/m)? ?[)\]]?$")
 _FIELD_WORDS = {"amplitude", "amp", "magnitude", "mag", "field", "abs", *_FAR_FIELD_WORDS}
 _WORDS = {  # in this order, since "Gain Theta" is a gain
@@ -96,6 +97,8 @@ def pattern_table(source: Source, part: str | None) -> Table:
 
 def title_role(title: str) -> str | None:
     words, unit = title_parts(split_title(title)[0])
+    if any(map(_GLUED_GAIN.fullmatch, words)):
+        return "gain"
     return "gain" if unit == "db" and not words else pattern_column(words)
 
 

@@ -85,9 +85,18 @@ def _cut_again(row: Row, first: Row, meaning: Meaning) -> Row | None:
     return None
 
 
+def _holds_units_with_watts(row: Row) -> bool:
+    """In "-, W, deg" the W is no title of a weight."""
+    parts = [title_parts(cell) for cell in row.cells]
+    are_units = all(words in ([], ["w"], ["mw"], ["kw"]) for words, _ in parts)
+    return are_units and any(unit for _, unit in parts) and any(words for words, _ in parts)
+
+
 def known_header(above: list[Row], first: Row, meaning: Meaning) -> Row | None:
     """The nearest row whose titles mean something."""
     for row in above[::-1][:50]:
+        if row is not above[0] and _holds_units_with_watts(row):
+            continue
         fits = len(row.cells) == len(first.cells)
         is_miscut = not fits or row.width < first.width - 1
         if is_miscut and (header := _cut_again(row, first, meaning)):

@@ -268,6 +268,7 @@ def in_db(gain):
         (cuts("dB(RealizedGainTotal) []", in_db), {}),
         (cuts("dB(DirTotal) []", in_db, "Setup1 : LastAdaptive $L='12.5mm' "), {}),
         (cuts("GainTotal []", abs), {}),
+        (cuts("DB(GAINTOTAL) []", in_db), {}),
         (cuts("dB(GainTheta) []", np.negative) | cuts("dB(GainTotal) []", in_db), {}),
         ({f"Gain phi={phi} (dBi)": in_db(gain) for phi, gain in CUT_GAINS.items()}, {}),
         (

@@ -73,6 +73,13 @@ def test_a_percent_cell_is_what_the_spreadsheet_shows(tmp_path, title, number_fo
     np.testing.assert_allclose(read_weights(path), [0.07, 0.25j], atol=1e-12)
 
 
+def test_shares_under_a_title_in_percent_are_pointed_out(tmp_path, file):
+    with pytest.raises(InputError, match="A2 is formatted as a percentage"):
+        read_error_bounds(workbook(tmp_path, [["amplitude (%)", "phase"], ["0.05", 2]], "A"))
+    with pytest.warns(UserWarning, match="and not 5%"):
+        read_error_bounds(file("amplitude (%),phase\n0.05,2\n0.08,3\n"))
+
+
 def test_percent_cells_in_masks_and_patterns(tmp_path):
     path = workbook(tmp_path, [["from", "to", "max (%)"], [20, 90, 0.1]], "C")
     assert read_mask(path, level_unit="amplitude").regions[0].upper_db == pytest.approx(-20)

@@ -26,6 +26,8 @@ def upload(scenario, path, **answers):
         ("excitation_magnitude,excitation_phase_deg\n1,0\n0.1,-90\n0,0\n", {}),
         ("re,im\n1,0\n0,-0.1\n0,0\n", {"form": "excitations"}),
         ("Amplitude (%),Phase (deg)\n100,0\n10,90\n0,0\n", {}),
+        ("Port,Power,Phase\n-,W,deg\n1,1,0\n2,0.01,90\n3,0,0\n", {}),
+        ("Power,Phase\n0 dBm,0\n-20 dBm,90\n-300 dBm,0\n", {}),
         ("w\n1+0j\n0+0.1j\n0\n", {}),
         ("1+0i, 0+0.1i, 0+0i\n", {}),
         ("1 0\n0.1 90\n0 0\n", {"columns": ["magnitude", "phase"]}),
