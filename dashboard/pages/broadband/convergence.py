@@ -63,8 +63,8 @@ def _residual_plot(outcome: Outcome) -> Plot:
     ]
     notes = _endings({outcome.method_names[role]: design for role, design in designs.items()})
     is_speech = outcome.scenario.is_speech
-    largest_pull = speech_methods.PAPER_PULL if is_speech else np.abs(outcome.problem.pull).max()
-    tolerance = lasso.TOLERANCE * largest_pull
+    largest_rhs = speech_methods.PAPER_RHS if is_speech else np.abs(outcome.problem.rhs).max()
+    tolerance = lasso.TOLERANCE * largest_rhs
     return convergence_plot(
         "Convergence", "Optimality residual", traces, notes, tolerance=tolerance
     )

@@ -1,69 +1,31 @@
 """`design`, and the table of methods behind it: the task of bands."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from solvers.broadband.bands.elimination import eliminate, keep_microphones
-from solvers.broadband.bands.minimax import Limits, minimax
+from solvers.broadband.bands.minimax import minimax
 from solvers.broadband.bands.model import Model, model_of
-from solvers.broadband.fir.solution import Solutions, as_designs
+from solvers.broadband.bands.options import USUAL_RIDGE, AskedLimits, BandOptions, usual_zeros
+from solvers.broadband.fir.solution import fir_method
 from solvers.broadband.fir.specification import Setup
-from solvers.broadband.fir.warnings import cautions
-from solvers.broadband.paper.methods import (
-    PAPER_METHODS,
-    PaperOptions,
-    against_noise,
-    paper_solutions,
-)
+from solvers.broadband.fir.warnings import design_warnings
+from solvers.broadband.paper.methods import against_noise, paper_methods
+from solvers.broadband.paper.options import PaperOptions
 from solvers.core.checks import InputError, number, one_of, whole_number
-from solvers.core.design import Design, Status, Steps, finish
-from solvers.scenarios.scenario import Method
+from solvers.core.design import Design, Status, finish
 
 BAND_METHODS = {
-    **PAPER_METHODS,
-    "microphones": Method("Drop whole microphones", ("kept_microphones", "ridge")),
-    "elimination": Method("Backward elimination", ("mode", "zeros", "ridge")),
-    "minimax": Method("Minimax", ("mode", "zeros", "max_ripple", "min_wng_db")),
+    **paper_methods(lambda model: model),
+    "microphones": fir_method(
+        "Drop whole microphones", keep_microphones, "kept_microphones", "ridge"
+    ),
+    "elimination": fir_method("Backward elimination", eliminate, "mode", "zeros", "ridge"),
+    "minimax": fir_method("Minimax", minimax, "mode", "zeros", "max_ripple", "min_wng_db"),
 }
-USUAL_RIDGE = 0.3
 NOTABLE_PHASE_DEG = 20.0
 
 
-class BandOptions(NamedTuple):
-    zeros: int
-    ridge: float
-    kept_microphones: int
-    limits: Limits
-    paper: PaperOptions
-
-
-def usual_zeros(size: int) -> int:
-    """The paper's share of the taps."""
-    return size * 45 // 140
-
-
-def _solutions(model: Model, method: str, options: BandOptions) -> Solutions:
-    setup = model.setup
-    if method in PAPER_METHODS:
-        return paper_solutions(model, method, options.paper)
-    if method == "microphones":
-        count = whole_number("Microphones kept", options.kept_microphones, 1, setup.microphones)
-        return keep_microphones(model, count, options.ridge)
-    if options.zeros > setup.size:
-        raise InputError(
-            f"{options.zeros} zeros are asked for, but {setup.microphones} microphones × "
-            f"{setup.taps} taps make only {setup.size}. Ask for fewer."
-        )
-    if method == "elimination":
-        return eliminate(model, options.zeros, options.ridge)
-    return minimax(model, options.zeros, options.limits)
-
-
-def band_steps(model: Model, method: str, options: BandOptions) -> Steps:
-    return as_designs(_solutions(model, method, options), model.setup.microphones)
-
-
-def minimax_warnings(model: Model, design: Design, limits: Limits) -> list[str]:
+def minimax_warnings(model: Model, design: Design, limits: AskedLimits) -> list[str]:
     """What a measured minimax design has given up."""
     metrics = design.metrics
     if not design.status.is_final or not design.weights.any():
@@ -155,11 +117,11 @@ def design(
     if not isinstance(setup, Setup):
         raise InputError("setup must be a broadband.Setup.")
     method = _method(method, microphones, ridge)
-    limits = Limits(
+    limits = AskedLimits(
         None if max_ripple is None else number("max_ripple", max_ripple, 0.001, 0.9),
         None if min_wng_db is None else number("min_wng_db", min_wng_db, -40, 20),
     )
-    if method != "minimax" and limits != Limits():
+    if method != "minimax" and limits != AskedLimits():
         raise InputError(
             f"max_ripple and min_wng_db are limits of the method 'minimax', and '{method}' would "
             "ignore them. Leave out either them, or the method, ridge and microphones."
@@ -173,9 +135,9 @@ def design(
         paper=paper.checked(),
     )
     model = model_of(setup)
-    found = finish(band_steps(model, method, options))
+    found = finish(BAND_METHODS[method].steps(model, options))
     found = replace(found, metrics=model.metrics(found.weights))
-    warnings = cautions(found, "The design", against_noise(BAND_METHODS[method]))
+    warnings = design_warnings(found, "The design", against_noise(BAND_METHODS[method]))
     if method == "minimax":
         warnings += minimax_warnings(model, found, limits)
     return replace(found, warnings=tuple(warnings))

@@ -16,16 +16,15 @@ import numpy as np
 
 from solvers.beams.metrics import power
 from solvers.broadband.bands.model import Model
+from solvers.broadband.bands.options import ROUNDING, AskedLimits, BandOptions, Figures
 from solvers.broadband.fir.least_squares import MOST_ENTRIES, PLACES, band_patch
 from solvers.broadband.fir.peak_gain import lobe_rad, spread_directions
 from solvers.broadband.fir.quadratics import Quadratic, Support, fill_blocks, squared, tap_phases
-from solvers.broadband.fir.solution import Solution, Solutions
+from solvers.broadband.fir.solution import Solution, Solutions, limits_status
 from solvers.broadband.fir.specification import Band, Setup
 from solvers.core.checks import Array
 from solvers.core.design import Status
 
-USUAL_RIPPLE = 0.2
-USUAL_WNG_DB = 0.0
 FINENESS = 2.75  # of the frequencies, over those of the least-squares fit
 EVEN_WEIGHT = 0.05  # added for elimination, so that points which are slack now are not given away
 LOUDEST_DB = 2.0  # in the far field, a higher gain from any direction is pressed down
@@ -40,54 +39,12 @@ CLOSING_ROUNDS = 120
 MOST_STAGES = 14  # of elimination
 MOST_EXCHANGES = 4
 PATIENCE = 45  # rounds in which none meets the limits, before something gives
-ROUNDING = 1e-9
 MARGINS = np.array([1.005, 1.002, 1.002])  # for what lies between the fine grid's points
 
 
-class Figures(NamedTuple):
-    """What is limited; as results, or as limits on them."""
+class LawsonWeights(NamedTuple):
+    """Of the terms of a round's least-squares fit."""
 
-    ripple: float
-    wng_db: float
-    noise_gain_db: float
-
-    @classmethod
-    def of(cls, model: Model, taps: Array) -> "Figures":
-        return cls(model.ripple(taps), model.wng_db(taps), model.noise_gain_db(taps))
-
-    def excesses(self, limits: "Figures") -> Array:
-        """Each figure over its limit, as a ratio; up to 1 is within it."""
-        gaps_db = [limits.wng_db - self.wng_db, self.noise_gain_db - limits.noise_gain_db]
-        return np.append(self.ripple / limits.ripple, power(np.minimum(gaps_db, 100)))
-
-
-class Limits(NamedTuple):
-    """As asked for. One that is left out is the first to give, if they cannot all be met."""
-
-    max_ripple: float | None = None
-    min_wng_db: float | None = None
-
-    def figures(self) -> Figures:
-        """Noise gains nothing at any frequency, unless the floor allows it inside the band."""
-        ripple = USUAL_RIPPLE if self.max_ripple is None else self.max_ripple
-        wng_db = USUAL_WNG_DB if self.min_wng_db is None else self.min_wng_db
-        return Figures(ripple, wng_db, max(0.0, -wng_db))
-
-    def excess(self, model: Model, taps: Array) -> float:
-        return float(Figures.of(model, taps).excesses(self.figures()).max())
-
-    def are_met(self, model: Model, taps: Array) -> bool:
-        return self.excess(model, taps) <= 1 + ROUNDING
-
-    def concessions(self) -> list[Figures]:
-        if self.max_ripple is not None and self.min_wng_db is None:
-            return [self._replace(min_wng_db=floor_db).figures() for floor_db in (-3, -6, -9)]
-        if self.max_ripple is None and self.min_wng_db is not None:
-            return [self._replace(max_ripple=ripple).figures() for ripple in (0.3, 0.4)]
-        return []
-
-
-class Weights(NamedTuple):
     passing: Array  # frequency × place
     stopping: Array  # frequency × place
     white: Array  # on ‖W‖², at the pass bands' frequencies
@@ -97,7 +54,7 @@ class Weights(NamedTuple):
     look_gain: Array  # the last round's, in the middle of the pass bands
 
 
-class Fit(NamedTuple):
+class Round(NamedTuple):
     taps: Array
     excesses: Array  # as in `Figures`, but on the search's own grid
     peak: float  # in the stop bands, or without any, of the noise
@@ -155,7 +112,7 @@ class _Search:
         delayed = np.exp(-2j * np.pi * pass_hz[:, None] * delay / setup.rate_hz)
         if reference is not None:
             delayed = delayed * np.exp(1j * np.angle(self._passing[..., reference]))
-        self.weights = Weights(
+        self.weights = LawsonWeights(
             passing=np.ones(self._passing.shape[:2]),
             stopping=np.ones(self._stopping.shape[:2]),
             white=np.full(len(pass_hz), 0.1),
@@ -188,13 +145,13 @@ class _Search:
         fill_blocks(self._watched, weights.loudness, in_all)
         ridges = np.concatenate([weights.white, np.full(len(in_stop), 1e-4), weights.noise])
         np.einsum("fmm->fm", blocks)[:] += ridges[:, None] / self.model.talker_range_m**2
-        # Without this pull, turning the talker down would pass for white-noise gain.
+        # Without this term, turning the talker down would pass for white-noise gain.
         passing[:, self._middle] += weights.white * weights.look_gain / power(self.limits.wng_db)
         vectors = np.zeros(blocks.shape[:2], complex)
         vectors[: len(in_pass)] = ((passing * weights.wanted)[:, None] @ self._passing.conj())[:, 0]
         return Quadratic(blocks, vectors)
 
-    def round(self, support: Support) -> Fit:
+    def round(self, support: Support) -> Round:
         """Fit, measure, and set each weight so that its figure settles just inside its limit."""
         limits = self.limits
         old = self.weights
@@ -216,7 +173,7 @@ class _Search:
         white *= self._strictness[1]
         noise *= self._strictness[2]
         stopping = old.stopping * stopped**1.5 + 1e-100
-        self.weights = Weights(
+        self.weights = LawsonWeights(
             passing=np.clip(old.passing * np.clip(errors / 0.97, 0.3, 2) ** 1.5, 1e-4, 1e6),
             stopping=np.maximum(stopping * stopping.size / stopping.sum(), 1e-4),
             white=np.clip(old.white * np.clip(1.02 * white, 0.7, 1.5), 1e-4, 1e6),
@@ -226,9 +183,9 @@ class _Search:
             look_gain=np.minimum(look_gain, 1 + limits.ripple),
         )
         self.peaks.append(stopped.max() if stopped.size else np.sqrt(norms.max()))
-        return Fit(taps, excesses, self.peaks[-1])
+        return Round(taps, excesses, self.peaks[-1])
 
-    def rounds(self, support: Support, count: float) -> Generator[None, None, Fit]:
+    def rounds(self, support: Support, count: float) -> Generator[None, None, Round]:
         for _ in range(max(int(count), 2)):
             fit = self.round(support)
             yield None
@@ -241,7 +198,7 @@ class _Search:
         quadratic = self.quadratic(EVEN_WEIGHT)
         return self.support((yield from support.without_cheapest(quadratic, leaving)))
 
-    def is_met(self, fit: Fit) -> bool:
+    def is_met(self, fit: Round) -> bool:
         """On the model's fine grid too. A limit that is broken only there is held more strictly."""
         if fit.excesses.max() > 1:
             return False
@@ -251,7 +208,7 @@ class _Search:
 
     def _attempt(
         self, support: Support, *, is_pressed: bool
-    ) -> Generator[None, None, tuple[Fit, bool]]:
+    ) -> Generator[None, None, tuple[Round, bool]]:
         """The lowest peak within the limits, or else the nearest miss; and which it is."""
         nearest = None
         for _ in range(PATIENCE):
@@ -266,7 +223,7 @@ class _Search:
                 self._strictness[(best.excesses > 1) & (self._strictness < 1.05)] *= 1.002
         return nearest or best, False
 
-    def _improved(self, support: Support, best: Fit, rounds: int) -> Generator[None, None, Fit]:
+    def _improved(self, support: Support, best: Round, rounds: int) -> Generator[None, None, Round]:
         for _ in range(rounds):
             fit = self.round(support)
             if fit.peak < best.peak and self.is_met(fit):
@@ -274,7 +231,7 @@ class _Search:
             yield None
         return best
 
-    def closing(self, support: Support, concessions: list[Figures]) -> Generator[None, None, Fit]:
+    def closing(self, support: Support, concessions: list[Figures]) -> Generator[None, None, Round]:
         """What gives, in turn: a pure delay, a limit that was not asked for, and all limits."""
         opening = self.weights
         misses = []
@@ -298,7 +255,9 @@ class _Search:
         self.weights = opening
         return (yield from self._improved(support, nearest, int(self.effort * CLOSING_ROUNDS)))
 
-    def exchanging(self, every: Support, support: Support, best: Fit) -> Generator[None, None, Fit]:
+    def exchanging(
+        self, every: Support, support: Support, best: Round
+    ) -> Generator[None, None, Round]:
         """Exchange a few taps for zero ones, and settle again, while that changes any."""
         for _ in range(MOST_EXCHANGES):
             kept = every.exchanged(self.quadratic(EVEN_WEIGHT), support.kept, 2)
@@ -308,11 +267,13 @@ class _Search:
             best = yield from self._improved(support, best, CLOSING_ROUNDS // 3)
         return best
 
-    def solution(self, fit: Fit) -> Solution:
+    def solution(self, fit: Round) -> Solution:
         return Solution(fit.taps, Status.RUNNING, {"peak": np.array(self.peaks)})
 
 
-def _searched(search: _Search, zeros: int, limits: Limits) -> Generator[Solution | None, None, Fit]:
+def _searched(
+    search: _Search, zeros: int, limits: AskedLimits
+) -> Generator[Solution | None, None, Round]:
     size = search.model.setup.size
     every = search.support(np.arange(size))
     yield from search.rounds(every, search.effort * OPENING_ROUNDS)
@@ -348,7 +309,9 @@ def _delay(setup: Setup, zeros: int) -> float:
     return (setup.taps - 1) / 2 if is_low and has_spare_taps else setup.taps // 2
 
 
-def minimax(model: Model, zeros: int, limits: Limits) -> Solutions:
+def minimax(model: Model, options: BandOptions) -> Solutions:
+    zeros = options.checked_zeros(model.setup)
+    limits = options.limits
     if zeros == model.setup.size:
         yield Solution(np.zeros(zeros), Status.LIMITS_MISSED)
         return
@@ -362,5 +325,4 @@ def minimax(model: Model, zeros: int, limits: Limits) -> Solutions:
         search = _Search(model, limits.figures(), model.setup.taps // 2, nearest)
         other = search.solution((yield from _searched(search, zeros, limits)))
         best = min(best, other, key=lambda found: limits.excess(model, found.taps))
-    is_met = limits.are_met(model, best.taps)
-    yield best._replace(status=Status.LIMITS_MET if is_met else Status.LIMITS_MISSED)
+    yield best._replace(status=limits_status(limits.are_met(model, best.taps)))

@@ -1,4 +1,4 @@
-"""A set-up's yardsticks: the figures of any taps, on a finer grid than that of the fit."""
+"""The figures of any taps in a set-up, on a finer grid than that of the fit."""
 
 from functools import cached_property, lru_cache
 

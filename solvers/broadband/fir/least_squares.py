@@ -63,6 +63,7 @@ def band_patch(setup: Setup, band: Band, places: int, frequencies: int) -> Patch
 class LeastSquares:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
+        self.microphones = setup.microphones
         self._bands = (*setup.passes, *setup.stops)
         self.counts = np.array([_counts(setup, band) for band in self._bands])
         self._entries = int(self.counts.prod(axis=1).sum()) * setup.microphones
@@ -72,7 +73,7 @@ class LeastSquares:
                 f"{MOST_ENTRIES:,}. Check the positions' unit, or narrow the bands."
             )
         self.patches = self._patches(1)
-        self.gram, self.pull = self._normal_equations()
+        self.gram, self.rhs = self._normal_equations()
         self.energy = float(PLACES * FREQUENCIES * len(setup.passes))  # bᵀb
         # Taps grow with the talker's range, so whatever limits them is scaled by it.
         self.talker_range_m = float(range_m(setup, np.array([setup.talker_place]))[0])
@@ -101,7 +102,7 @@ class LeastSquares:
         quadratic = Quadratic(np.concatenate(blocks), np.concatenate(vectors))
         phases = np.concatenate([patch.phases for patch in self.patches])
         support = Support(phases, self.setup.microphones, np.arange(self.setup.size))
-        return support.gram(quadratic), support.pull(quadratic)
+        return support.gram(quadratic), support.rhs(quadratic)
 
     @cached_property
     def _points(self) -> tuple[Array, Array, Array]:

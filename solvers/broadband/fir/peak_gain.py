@@ -66,11 +66,11 @@ def peak_metrics(field: Field, rate_hz: float, taps: Array) -> dict[str, float]:
 
     frequencies_hz, step_hz = np.linspace(0, rate_hz / 2, 2 * taps.shape[1] + 9, retstep=True)
     responses = responses_at(frequencies_hz)
-    ceilings = field.most_gain * np.abs(responses).sum(axis=1)
+    upper_bounds = field.most_gain * np.abs(responses).sum(axis=1)
     peaks = np.zeros(len(frequencies_hz))
     for start in range(0, len(peaks), FREQUENCIES_AT_ONCE):
         rows = np.arange(start, min(start + FREQUENCIES_AT_ONCE, len(peaks)))
-        rows = rows[ceilings[rows] > NEGLIGIBLE * peaks.max()]
+        rows = rows[upper_bounds[rows] > NEGLIGIBLE * peaks.max()]
         if rows.size:
             peaks[rows] = _highest_gains(field, frequencies_hz[rows], responses[rows])
     highest_hz = frequencies_hz[np.argsort(peaks)[-4:], None]

@@ -1,5 +1,6 @@
-"""Quadratics ½wᵀGw − pᵀw in the taps w, and the choice of the taps that stay.
+"""Quadratics ½wᵀGw − rᵀw in the taps w, and the choice of the taps that stay.
 
+G is `gram` and r is `rhs`, the two sides of the normal equations Gw = r.
 The taps lie microphone by microphone in w; `kept` holds the indices of those that may be non-zero.
 """
 
@@ -89,26 +90,26 @@ class Support:
         odd = self._sines @ np.ascontiguousarray(blocks.imag)
         return np.concatenate([(even - odd)[:0:-1], even + odd]).take(self._lookup)
 
-    def pull(self, quadratic: Quadratic) -> Array:
-        pull = self._cosines @ quadratic.vectors.real + self._sines @ quadratic.vectors.imag
-        return pull.T.ravel()[self.kept]
+    def rhs(self, quadratic: Quadratic) -> Array:
+        rhs = self._cosines @ quadratic.vectors.real + self._sines @ quadratic.vectors.imag
+        return rhs.T.ravel()[self.kept]
 
     def minimiser(self, quadratic: Quadratic) -> Array:
         """Microphone × tap, with zeros off the support."""
         factor = _cholesky(self.gram(quadratic))
         taps = np.zeros(self._shape)
-        taps.flat[self.kept] = cho_solve((factor, False), self.pull(quadratic), check_finite=False)
+        taps.flat[self.kept] = cho_solve((factor, False), self.rhs(quadratic), check_finite=False)
         return taps
 
     def without_cheapest(self, quadratic: Quadratic, count: int) -> Generator[None, None, Array]:
         """The taps that are left after `count` steps of backward elimination."""
-        order, _ = yield from elimination_order(self.gram(quadratic), self.pull(quadratic), count)
+        order, _ = yield from elimination_order(self.gram(quadratic), self.rhs(quadratic), count)
         return np.delete(self.kept, order)
 
     def exchanged(self, quadratic: Quadratic, chosen: Array, most: int) -> Array:
         """`chosen`, some of these taps, after up to `most` exchanges with the others."""
         places = np.searchsorted(self.kept, chosen)
-        return self.kept[_exchanged(self.gram(quadratic), self.pull(quadratic), places, most)]
+        return self.kept[_exchanged(self.gram(quadratic), self.rhs(quadratic), places, most)]
 
 
 def _cholesky(gram: Array) -> Array:
@@ -128,7 +129,7 @@ def _inverse(gram: Array) -> Array:
 
 
 def elimination_order(
-    gram: Array, pull: Array, count: int
+    gram: Array, rhs: Array, count: int
 ) -> Generator[None, None, tuple[Array, Array]]:
     """The `count` taps to zero, each the cheapest after a new fit, and what each adds to the cost.
 
@@ -136,10 +137,10 @@ def elimination_order(
     `gram` is overwritten.
     """
     inverse = _inverse(gram)
-    taps = inverse @ pull
+    taps = inverse @ rhs
     diagonal = inverse.diagonal().copy()
-    gone = np.zeros(len(pull))  # infinite at a tap that has gone
-    updates = np.empty((count, len(pull)))
+    gone = np.zeros(len(rhs))  # infinite at a tap that has gone
+    updates = np.empty((count, len(rhs)))
     order = np.empty(count, int)
     rises = np.empty(count)
     for step in range(count):
@@ -158,20 +159,20 @@ def elimination_order(
     return order, rises
 
 
-def _exchanged(gram: Array, pull: Array, kept: Array, most: int) -> Array:
+def _exchanged(gram: Array, rhs: Array, kept: Array, most: int) -> Array:
     """Each exchange is the one that lowers the minimum most; all pairs are weighed at once."""
     for _ in range(most):
-        zeros = np.setdiff1d(np.arange(len(pull)), kept)
+        zeros = np.setdiff1d(np.arange(len(rhs)), kept)
         inverse = _inverse(gram[np.ix_(kept, kept)])
         cross = gram[np.ix_(kept, zeros)]
-        taps = inverse @ pull[kept]
+        taps = inverse @ rhs[kept]
         shifts = inverse @ cross
         diagonal = inverse.diagonal()[:, None]
         # Rows are the taps that leave, and columns those that enter.
-        slopes = pull[zeros] - taps @ cross + shifts * taps[:, None] / diagonal
+        slopes = rhs[zeros] - taps @ cross + shifts * taps[:, None] / diagonal
         bends = gram[zeros, zeros] - (cross * shifts).sum(axis=0) + shifts**2 / diagonal
         gains = slopes**2 / np.maximum(bends, 1e-100) - taps[:, None] ** 2 / diagonal
-        if gains.max(initial=0) <= 1e-9 * abs(taps @ pull[kept]):
+        if gains.max(initial=0) <= 1e-9 * abs(taps @ rhs[kept]):
             break
         leaving, entering = np.argwhere(TIE * gains >= gains.max())[0]
         kept = np.sort(np.append(np.delete(kept, leaving), zeros[entering]))

@@ -12,7 +12,7 @@ def is_unusable(design: Design) -> bool:
     return design.metrics.get("wng_db", 0) < UNUSABLE_WNG_DB
 
 
-def cautions(design: Design, name: str, against_noise: str) -> list[str]:
+def design_warnings(design: Design, name: str, against_noise: str) -> list[str]:
     """For a measured design. `against_noise` tells what would raise its white-noise gain."""
     metrics = design.metrics
     if not design.status.is_final or "wng_db" not in metrics:

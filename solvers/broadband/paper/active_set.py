@@ -3,17 +3,28 @@
 import numpy as np
 
 from solvers.broadband.fir.solution import Solution, Solutions
-from solvers.broadband.paper.admm import admm
-from solvers.broadband.paper.lasso import Lasso
+from solvers.broadband.paper.admm import admm_iterates
+from solvers.broadband.paper.lasso import Lasso, proximal_lasso
+from solvers.broadband.paper.options import NormalEquations, PaperOptions
 from solvers.core.design import Status
 
 OPENING_ITERATIONS = 150
 OPENING_PENALTY = 10.0
 
 
-def active_set(lasso: Lasso) -> Solutions:
-    taps = np.zeros(len(lasso.pull))
-    for rough in admm(lasso, OPENING_PENALTY, OPENING_ITERATIONS):  # a guess at the signs
+def active_set(equations: NormalEquations, options: PaperOptions) -> Solutions:
+    lasso = yield from proximal_lasso(equations, options)
+    yield from _minimiser(lasso)
+
+
+def plain_lasso(equations: NormalEquations, options: PaperOptions) -> Solutions:
+    """The paper's baseline (2.5), which is (3.2) with α = 0."""
+    return active_set(equations, options._replace(proximity=0.0))
+
+
+def _minimiser(lasso: Lasso) -> Solutions:
+    taps = np.zeros(len(lasso.rhs))
+    for rough in admm_iterates(lasso, OPENING_PENALTY, OPENING_ITERATIONS):  # a guess at the signs
         taps = taps if rough is None else rough.taps
         yield None
     signs = np.sign(taps)
@@ -23,21 +34,23 @@ def active_set(lasso: Lasso) -> Solutions:
     for _ in range(20 * len(taps)):
         kept = np.flatnonzero(signs)
         block = lasso.gram[np.ix_(kept, kept)] + jitter * np.eye(len(kept))
-        aim = np.linalg.solve(block, lasso.pull[kept] - lasso.sparsity * signs[kept])
-        flips = np.flatnonzero(aim * signs[kept] < 0)
-        shares = taps[kept[flips]] / (taps[kept] - aim)[flips]
-        taps[kept] += shares.min(initial=1) * (aim - taps[kept])  # up to the first change of sign
+        target = np.linalg.solve(block, lasso.rhs[kept] - lasso.sparsity * signs[kept])
+        flips = np.flatnonzero(target * signs[kept] < 0)
+        shares = taps[kept[flips]] / (taps[kept] - target)[flips]
+        taps[kept] += shares.min(initial=1) * (
+            target - taps[kept]
+        )  # up to the first change of sign
         if flips.size:
             leaving = kept[flips[shares.argmin()]]
             taps[leaving] = signs[leaving] = 0
-        slope = lasso.gram @ taps - lasso.pull
-        misses = np.abs(slope + lasso.sparsity * signs) - lasso.sparsity * (signs == 0)
+        gradient = lasso.gram @ taps - lasso.rhs
+        misses = np.abs(gradient + lasso.sparsity * signs) - lasso.sparsity * (signs == 0)
         residuals.append(max(misses.max(), 0))
         if not flips.size:
             outside = np.where(signs == 0, misses, 0)
             if outside.max() <= lasso.tolerance:
                 status = Status.OPTIMAL
                 break
-            signs[outside.argmax()] = -np.sign(slope[outside.argmax()])
+            signs[outside.argmax()] = -np.sign(gradient[outside.argmax()])
         yield None
     yield Solution(taps, status, {"optimality": np.array(residuals)})

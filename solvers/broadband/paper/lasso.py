@@ -1,16 +1,20 @@
 """The model of Chen, Li, Cai and Han, "Sparse Broadband Beamformer Design via Proximal
 Optimization Techniques" (2022), and the loop that its three splitting methods share.
 
-    minimise ½‖Aw − b‖² + γ‖w‖₁ + ½α‖w − w̄‖²,  with w̄ a least-squares fit.
+    minimise ½‖Aw − b‖² + γ‖w‖₁ + ½α‖w − w̄‖²   (3.2),  with w̄ a least-squares fit (3.1).
+
+The paper may thin the rows of both fits, as A₂ and A₁. Here only those of w̄ are thinned.
+docs/broadband.md lists where this departs from the printed algorithms.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from solvers.broadband.fir.solution import Solution, Solutions
+from solvers.broadband.paper.options import NormalEquations, PaperOptions
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel_part
 from solvers.core.design import Status, stretches
@@ -21,31 +25,47 @@ TOLERANCE = 1e-8  # on the optimality residual, relative to the largest entry of
 @dataclass(frozen=True, eq=False)
 class Lasso:
     data_gram: Array  # AᵀA
-    data_pull: Array  # Aᵀb
+    data_rhs: Array  # Aᵀb
     sparsity: float  # γ
     proximity: float = 0.0  # α
-    centre: Array = field(default_factory=lambda: np.zeros(1))
+    centre: Array = field(default_factory=lambda: np.zeros(1))  # w̄
 
     @cached_property
     def gram(self) -> Array:
-        """With `pull`, the whole model: ½ wᵀ·gram·w − pullᵀw + γ‖w‖₁."""
-        return self.data_gram + self.proximity * np.eye(len(self.data_pull))
+        """With `rhs`, the whole model: ½ wᵀ·gram·w − pullᵀw + γ‖w‖₁."""
+        return self.data_gram + self.proximity * np.eye(len(self.data_rhs))
 
     @cached_property
-    def pull(self) -> Array:
-        return self.data_pull + self.proximity * self.centre
+    def rhs(self) -> Array:
+        return self.data_rhs + self.proximity * self.centre
 
     @property
     def tolerance(self) -> float:
-        return TOLERANCE * float(np.abs(self.data_pull).max())
+        return TOLERANCE * float(np.abs(self.data_rhs).max())
+
+
+def proximal_lasso(
+    equations: NormalEquations, options: PaperOptions
+) -> Generator[None, None, Lasso]:
+    """Model (3.2). Finding w̄ is step 2 of each algorithm."""
+    if not options.proximity:
+        return Lasso(equations.gram, equations.rhs, options.sparsity)
+    centre = yield from equations.centre(options.split, options.seed)
+    return Lasso(equations.gram, equations.rhs, options.sparsity, options.proximity, centre)
+
+
+def least_squares(equations: NormalEquations, options: PaperOptions) -> Solutions:
+    """The paper's (2.4), which is w̄ from all rows."""
+    taps = yield from equations.centre("all", 0)
+    yield Solution(taps.copy(), Status.COMPUTED)
 
 
 @kernel_part(fastmath=True)
-def record(new: Array, taps: Array, slope: Array, sparsity: float, row: Array) -> None:
+def record(new: Array, taps: Array, gradient: Array, sparsity: float, row: Array) -> None:
     """Move `taps` to `new`. `row` gets how far zero is from the subgradient there, and the step."""
     residual = step = 0.0
     for i in range(len(new)):
-        miss = abs(slope[i] + sparsity * np.sign(new[i])) - sparsity * (new[i] == 0)
+        miss = abs(gradient[i] + sparsity * np.sign(new[i])) - sparsity * (new[i] == 0)
         residual = max(residual, miss)
         step += (new[i] - taps[i]) ** 2
         taps[i] = new[i]
@@ -54,11 +74,11 @@ def record(new: Array, taps: Array, slope: Array, sparsity: float, row: Array) -
 
 
 def iterate(lasso: Lasso, advance: Callable[[Array, Array], int], limit: int) -> Solutions:
-    """One stopping rule for all three methods, so that their traces can be compared.
+    """One stopping rule for all three methods, in place of the printed ones, so that they compare.
 
     `advance(taps, trace)` fills rows of the trace up to the tolerance, and returns how many.
     """
-    taps = np.zeros(len(lasso.pull))
+    taps = np.zeros(len(lasso.rhs))
     trace = np.empty((limit, 2))
     iterates: dict[int, Array] = {}
     longest = max(20_000_000 // lasso.gram.size, 1)

@@ -1,17 +1,14 @@
 """The inputs that follow an edited one, so that a scenario stays valid and keeps its meaning."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
-from solvers.broadband.bands.methods import BAND_METHODS, USUAL_RIDGE, usual_zeros
+from solvers.broadband.bands.methods import BAND_METHODS
+from solvers.broadband.bands.options import USUAL_RIDGE, usual_zeros
 from solvers.broadband.fir.specification import MOST_COEFFICIENTS, MOST_TAPS, Band, wrapped_deg
 from solvers.broadband.scenario.inputs.combined import BroadbandInputs
 from solvers.broadband.speech.methods import SPEECH_METHODS
 from solvers.broadband.speech.specification import MOST_RATE_HZ
-
-Changes = dict[str, Any]
+from solvers.scenarios.scenario import Changes, EditRule
 
 SPEECH_RATE_HZ = 16_000
 SPEECH_FILTER_S = 0.004
@@ -143,8 +140,7 @@ def _method(old: BroadbandInputs, new: BroadbandInputs) -> Changes:
     return {}
 
 
-# For each input: from the scenario before and after its edit, what else changes.
-FOLLOWERS: dict[str, Callable[[BroadbandInputs, BroadbandInputs], Changes]] = {
+EDIT_RULES: dict[str, EditRule] = {
     "task": _task,
     "method": _method,
     "geometry": _array,

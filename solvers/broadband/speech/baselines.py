@@ -1,13 +1,14 @@
 """The speech beams that one would otherwise use: delay-and-sum, and windowed superdirective."""
 
-from collections.abc import Generator
 from functools import lru_cache
 
 import numpy as np
 
+from solvers.broadband.fir.solution import Solution, Solutions
 from solvers.broadband.speech.model import SpeechModel
 from solvers.broadband.speech.specification import Goal
 from solvers.core.checks import Array
+from solvers.core.design import Status
 from solvers.geometry import directions
 
 LOADINGS = 10 ** np.arange(-4, 2.1, 0.5)
@@ -21,7 +22,11 @@ def _nearest_microphones(goal: Goal, count: int) -> Array:
     return np.sort(np.argsort(distances_m, kind="stable")[:count])
 
 
-def delay_and_sum(goal: Goal, count: int) -> Array:
+def delay_and_sum(model: SpeechModel, count: int) -> Solutions:
+    yield Solution(delay_and_sum_taps(model.goal, count), Status.COMPUTED)
+
+
+def delay_and_sum_taps(goal: Goal, count: int) -> Array:
     """At most `count` taps. Whole samples of delay are free; a windowed sinc makes the rest."""
     used = _nearest_microphones(goal, count)
     each = count // len(used)
@@ -51,7 +56,7 @@ def _endless_filters(goal: Goal, microphones: int) -> Array:
     return filters
 
 
-def superdirective(model: SpeechModel, count: int) -> Generator[None, None, Array]:
+def superdirective(model: SpeechModel, count: int) -> Solutions:
     """At most `count` taps: endless filters with one loading, cut short by a Kaiser window.
 
     Loading and window are tuned: the most directive that holds the goal's limits, or else the
@@ -75,4 +80,5 @@ def superdirective(model: SpeechModel, count: int) -> Generator[None, None, Arra
                 break
         yield None
     least_db = min(miss_db for miss_db, _ in tried)
-    return max((taps for miss_db, taps in tried if miss_db == least_db), key=model.directivity_db)
+    nearest = [taps for miss_db, taps in tried if miss_db == least_db]
+    yield Solution(max(nearest, key=model.directivity_db), Status.BEST_FOUND)

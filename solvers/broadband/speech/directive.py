@@ -19,9 +19,11 @@ import numpy as np
 from solvers.beams.metrics import power, power_db
 from solvers.broadband.fir.metrics import MISMATCH_VARIANCE, log_shares
 from solvers.broadband.fir.quadratics import Quadratic, Support, output_power, squared, tap_phases
-from solvers.broadband.speech.baselines import delay_and_sum
+from solvers.broadband.fir.solution import Solution, Solutions
+from solvers.broadband.speech.baselines import delay_and_sum_taps
 from solvers.broadband.speech.model import SpeechModel, loaded_mvdr
 from solvers.core.checks import Array
+from solvers.core.design import Status
 from solvers.geometry import directions
 
 LADDER = (1024, 512, 384, 256, 192, 128, 96, 64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1)
@@ -40,13 +42,13 @@ REJECT_SPREAD_DEG = (-5.0, 0.0, 5.0)
 REJECT_DB = 10.0  # a rejected direction's power over the diffuse noise
 
 
-class Weights(NamedTuple):
+class PenaltyWeights(NamedTuple):
     """One value for each frequency."""
 
     noise: Array  # N
     white: Array  # λ
     flat: Array  # ν
-    spill: Array  # outside the band, on the gain of the talker and of diffuse noise
+    out_of_band: Array  # outside the band, on the gain of the talker and of diffuse noise
     wanted: Array  # t
 
 
@@ -55,12 +57,12 @@ class Excess(NamedTuple):
 
     white: Array
     flat: Array
-    spill: Array
+    out_of_band: Array
 
 
 class Rung(NamedTuple):
     kept: Array
-    weights: Weights
+    weights: PenaltyWeights
 
 
 class Rank(NamedTuple):
@@ -101,11 +103,11 @@ class Designer:
         self._noise = self._noise_covariance(hz)
         ideal, loading = loaded_mvdr(self._noise, self._transfer, goal.min_wng_db)
         noise = np.maximum(output_power(self._noise, ideal), 1e-6)
-        first = Weights(
+        first = PenaltyWeights(
             noise=noise,
             white=np.clip(self._inside * loading / noise, 1e-3, 1e3),
             flat=10.0 * self._inside,
-            spill=1e-2 * ~self._inside,
+            out_of_band=1e-2 * ~self._inside,
             wanted=self._phases[:, goal.delay],
         )
         self._rungs = {goal.size: Rung(np.arange(goal.size), first)}
@@ -123,16 +125,16 @@ class Designer:
             np.einsum("fmm->fm", noise)[self._inside] *= 1 + MISMATCH_VARIANCE
         return noise
 
-    def _quadratic(self, weights: Weights) -> Quadratic:
+    def _quadratic(self, weights: PenaltyWeights) -> Quadratic:
         shares = self._shares
-        on_noise = shares * (self._inside / weights.noise + weights.spill)
-        blocks = (shares * (weights.flat + weights.spill))[:, None, None] * self._talker
+        on_noise = shares * (self._inside / weights.noise + weights.out_of_band)
+        blocks = (shares * (weights.flat + weights.out_of_band))[:, None, None] * self._talker
         blocks += on_noise[:, None, None] * self._noise
         np.einsum("fmm->fm", blocks)[:] += (shares * weights.white)[:, None]
         # Without 1 + λ/X, turning the talker down would pass for rejecting noise.
-        pull = 1 + weights.flat + weights.white / power(self._goal.min_wng_db)
-        pull = shares * self._inside * pull * weights.wanted
-        return Quadratic(blocks, pull[:, None] * self._transfer.conj())
+        rhs = 1 + weights.flat + weights.white / power(self._goal.min_wng_db)
+        rhs = shares * self._inside * rhs * weights.wanted
+        return Quadratic(blocks, rhs[:, None] * self._transfer.conj())
 
     def _measure(self, taps: Array) -> tuple[Array, Excess]:
         """The noise that passes at each frequency, over the talker; and the excesses."""
@@ -145,19 +147,19 @@ class Designer:
         return noise / gain, Excess(
             white=white * np.where(self._inside, floor / gain, min(floor, 1) / cap),
             flat=self._inside * np.abs(power_db(gain)) / self._goal.flatness_db,
-            spill=~self._inside * np.maximum(noise, gain) / cap,
+            out_of_band=~self._inside * np.maximum(noise, gain) / cap,
         )
 
-    def _reweighted(self, weights: Weights, noise: Array, excess: Excess) -> Weights:
+    def _reweighted(self, weights: PenaltyWeights, noise: Array, excess: Excess) -> PenaltyWeights:
         """Each weight settles where its figure lies a little inside its limit."""
         white = weights.white * np.clip((self._wng_room * excess.white) ** 2, 0.7, 2.5)
         flat = weights.flat * np.clip(excess.flat / 0.8, 0.8, 2.5)
-        spill = weights.spill * np.clip(1.1 * excess.spill, 0.7, 2.5)
-        return Weights(
+        out_of_band = weights.out_of_band * np.clip(1.1 * excess.out_of_band, 0.7, 2.5)
+        return PenaltyWeights(
             noise=np.clip(np.sqrt(weights.noise * noise), 1e-6, 1e6),
             white=np.clip(white, 1e-3, 1e5),
             flat=self._inside * np.clip(flat, 3, 1e6),
-            spill=~self._inside * np.clip(spill, 1e-2, 1e5),
+            out_of_band=~self._inside * np.clip(out_of_band, 1e-2, 1e5),
             wanted=weights.wanted,
         )
 
@@ -165,11 +167,11 @@ class Designer:
         return Support(self._phases, self._goal.microphones, kept)
 
     def first_equations(self) -> tuple[Array, Array]:
-        """G and p over all taps, with the weights that suit endless filters."""
+        """G and r over all taps, with the weights that suit endless filters."""
         kept, weights = self._rungs[self._goal.size]
         support = self._support(kept)
         quadratic = self._quadratic(weights)
-        return support.gram(quadratic), support.pull(quadratic)
+        return support.gram(quadratic), support.rhs(quadratic)
 
     def _rung(self, count: int) -> Generator[None, None, Rung]:
         """It depends on the rungs of the ladder above it alone, whatever was asked before."""
@@ -221,7 +223,7 @@ class Designer:
         worst = max(excess.white[self._inside].max(), excess.flat.max())
         if worst > 1 or not self.model.is_safely_met(taps):
             return Rank(True, True, worst)
-        loudest = max(excess.white.max(), excess.spill.max())
+        loudest = max(excess.white.max(), excess.out_of_band.max())
         if loudest > 1:
             return Rank(False, True, loudest)
         return Rank(False, False, (self._shares * self._inside) @ power_db(noise))
@@ -250,7 +252,7 @@ class Designer:
         return self.model.directivity_db(beam.taps) < self.model.plain_sum_db / 2
 
     def _plain(self, count: int) -> Beam:
-        taps = delay_and_sum(self._goal, count)
+        taps = delay_and_sum_taps(self._goal, count)
         return Beam(taps, self.model.is_met(taps), np.zeros(0))
 
     def _fallbacks(self, count: int) -> Generator[None, None, list[Beam]]:
@@ -270,3 +272,8 @@ class Designer:
 
 
 designer_of = lru_cache(maxsize=4)(Designer)
+
+
+def directive(model: SpeechModel, count: int) -> Solutions:
+    beam = yield from designer_of(model).beam(count)
+    yield Solution(beam.taps, Status.BEST_FOUND, {"excess": beam.excesses.copy()})

@@ -1,84 +1,72 @@
 """`aim`, and the table of methods behind it: the task of a speech beam."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.broadband.fir.solution import Solution, Solutions, as_designs
-from solvers.broadband.fir.warnings import cautions
-from solvers.broadband.paper.methods import (
-    PAPER_METHODS,
-    PaperOptions,
-    against_noise,
-    paper_solutions,
-)
+from solvers.broadband.fir.solution import Solutions, fir_method, limits_status
+from solvers.broadband.fir.warnings import design_warnings
+from solvers.broadband.paper.methods import ALGORITHMS, against_noise, paper_methods
+from solvers.broadband.paper.options import PaperOptions
 from solvers.broadband.speech.baselines import delay_and_sum, superdirective
-from solvers.broadband.speech.directive import LADDER, designer_of
+from solvers.broadband.speech.directive import LADDER, designer_of, directive
 from solvers.broadband.speech.model import Curve, SpeechModel, speech_model_of
 from solvers.broadband.speech.specification import checked_goal
 from solvers.core.checks import Array, InputError, one_of, whole_number
-from solvers.core.design import Design, Status, Steps, drain, finish
+from solvers.core.design import Design, Status, drain, finish, last_design
 from solvers.scenarios.scenario import Method
 
-BUDGETED_METHODS = {
-    "delay_and_sum": Method("Delay-and-sum", ("multiplications",)),
-    "superdirective": Method("Superdirective", ("multiplications",)),
-    "directive": Method("Sparse directive", ("multiplications",)),
-}
-SPEECH_METHODS = {**PAPER_METHODS, **BUDGETED_METHODS}
 LONGEST_CURVE = 512  # multiplications
-PAPER_PULL = 120.0  # about the largest entry of Aᵀb in the paper's set-up
+PAPER_RHS = 120.0  # about the largest entry of Aᵀb in the paper's set-up
 
 
-class _GoalFit:
+class SpeechOptions(NamedTuple):
+    multiplications: int  # the budget, which the paper's methods ignore
+    paper: PaperOptions
+
+
+class _GoalEquations:
     """The goal's first quadratic, scaled so that λ and ρ act much as they do on bands."""
 
     def __init__(self, model: SpeechModel) -> None:
-        gram, pull = designer_of(model).first_equations()
-        scale = PAPER_PULL / np.abs(pull).max()
+        gram, rhs = designer_of(model).first_equations()
+        scale = PAPER_RHS / np.abs(rhs).max()
         self.gram = scale * gram
-        self.pull = scale * pull
-        self._centre: Array | None = None
+        self.rhs = scale * rhs
+
+    @cached_property
+    def _minimiser(self) -> Array:
+        return np.linalg.solve(self.gram, self.rhs)
 
     def centre(self, split: str, seed: int) -> Generator[None, None, Array]:
         """The goal has no rows to choose from, so `split` and `seed` change nothing."""
-        if self._centre is None:
-            yield None
-            self._centre = np.linalg.solve(self.gram, self.pull)
-        return self._centre
+        yield None
+        return self._minimiser
 
 
-_goal_fit_of = lru_cache(maxsize=2)(_GoalFit)
+def _budgeted(label: str, solve: Callable[[SpeechModel, int], Solutions]) -> Method:
+    """From `solve(model, count)`, for at most `count` taps. The limits give the status."""
+
+    def solutions(model: SpeechModel, options: SpeechOptions) -> Solutions:
+        for found in solve(model, min(options.multiplications, model.goal.size)):
+            if found is None:
+                yield None
+            else:
+                yield found._replace(status=limits_status(model.is_met(found.taps)))
+
+    return fir_method(label, solutions, "multiplications")
 
 
-def _budgeted(model: SpeechModel, method: str, count: int) -> Generator[None, None, Solution]:
-    history = {}
-    if method == "directive":
-        beam = yield from designer_of(model).beam(count)
-        taps = beam.taps
-        history["excess"] = beam.excesses.copy()
-    elif method == "superdirective":
-        taps = yield from superdirective(model, count)
-    else:
-        taps = delay_and_sum(model.goal, count)
-    return Solution(
-        taps, Status.LIMITS_MET if model.is_met(taps) else Status.LIMITS_MISSED, history
-    )
-
-
-def _solutions(model: SpeechModel, method: str, count: int, options: PaperOptions) -> Solutions:
-    if method in PAPER_METHODS:
-        yield from paper_solutions(_goal_fit_of(model), method, options)
-    else:
-        yield (yield from _budgeted(model, method, min(count, model.goal.size)))
-
-
-def speech_steps(model: SpeechModel, method: str, count: int, options: PaperOptions) -> Steps:
-    """`count` is the budget of multiplications; the paper's methods go by their `options`."""
-    return as_designs(_solutions(model, method, count, options), model.goal.microphones)
+BUDGETED_METHODS = {
+    "delay_and_sum": _budgeted("Delay-and-sum", delay_and_sum),
+    "superdirective": _budgeted("Superdirective", superdirective),
+    "directive": _budgeted("Sparse directive", directive),
+}
+SPEECH_METHODS = {**paper_methods(lru_cache(maxsize=2)(_GoalEquations)), **BUDGETED_METHODS}
 
 
 def _rungs(model: SpeechModel) -> list[int]:
@@ -86,15 +74,19 @@ def _rungs(model: SpeechModel) -> list[int]:
     return sorted({min(rung, model.goal.size) for rung in (*LADDER, model.goal.size)})
 
 
-def traced_curve(model: SpeechModel, method: str) -> Generator[None, None, Curve]:
+def traced_curve(
+    model: SpeechModel, method: str, options: SpeechOptions
+) -> Generator[None, None, Curve]:
     """One of `BUDGETED_METHODS` at budgets from one tap a microphone. The model keeps it."""
     if method not in model.curves:
         points = []
         for count in _rungs(model):
             if model.goal.microphones <= count <= LONGEST_CURVE:
-                taps = (yield from _budgeted(model, method, count)).taps
+                steps = BUDGETED_METHODS[method].steps(
+                    model, options._replace(multiplications=count)
+                )
+                taps = (yield from last_design(steps)).weights
                 points.append((count, model.directivity_db(taps), model.is_met(taps)))
-                yield None
         model.curves[method] = Curve(*map(np.array, zip(*points, strict=True)))
     return model.curves[method]
 
@@ -214,18 +206,18 @@ def aim(
         sound_speed_m_s=sound_speed_m_s,
     )
     method = one_of("method", "directive" if method is None else method, SPEECH_METHODS)
-    if method in PAPER_METHODS and (curve or multiplications is not None):
+    if method in ALGORITHMS and (curve or multiplications is not None):
         raise InputError(
             f"The method '{method}' takes no budget and draws no curve; set its sparsity instead."
         )
     count = goal.size
     if multiplications is not None:
         count = whole_number("multiplications", multiplications, 1)
-    options = PaperOptions(sparsity, penalty).checked()
+    options = SpeechOptions(count, PaperOptions(sparsity, penalty).checked())
     model = speech_model_of(goal)
-    found = finish(speech_steps(model, method, count, options))
+    found = finish(SPEECH_METHODS[method].steps(model, options))
     found = replace(found, metrics={**model.metrics(found.weights), "bound_db": model.bound_db})
-    warnings = cautions(found, "The design", against_noise(SPEECH_METHODS[method]))
+    warnings = design_warnings(found, "The design", against_noise(SPEECH_METHODS[method]))
     if method == "directive" and found.status is Status.LIMITS_MISSED:
         enough = drain(sufficient_budget(model, count))
         if enough is not None:
@@ -234,7 +226,7 @@ def aim(
     elif found.weights.any() and not model.is_met(found.weights):
         warnings.append(miss_sentence(found))
     if curve:
-        points = drain(traced_curve(model, method))._asdict()
+        points = drain(traced_curve(model, method, options))._asdict()
         copies = {name: values.copy() for name, values in points.items()}  # the model keeps its own
         found = replace(found, history={**found.history, **copies})
     return replace(found, warnings=(*warnings, *plain_sum_warnings(model)))

@@ -1,4 +1,4 @@
-"""A speech goal's yardsticks: its limits on a fine grid, its figures, and the bound on them."""
+"""A speech goal's limits on a fine grid, the figures of any taps, and the bound on them."""
 
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -55,6 +55,7 @@ class Curve(NamedTuple):
 class SpeechModel:
     def __init__(self, goal: Goal) -> None:
         self.goal = goal
+        self.microphones = goal.microphones
         self.field = goal.field
         self.rate_hz = goal.rate_hz
         self.band_hz = goal.band_hz

@@ -19,7 +19,7 @@ from solvers.scenarios import solving
 def misfit(model, taps):
     """½‖Aw − b‖², from the normal equations."""
     flat = taps.ravel()
-    return flat @ (model.gram @ flat / 2 - model.pull) + model.energy / 2
+    return flat @ (model.gram @ flat / 2 - model.rhs) + model.energy / 2
 
 
 def matrices(setup=None):
@@ -33,7 +33,7 @@ def test_the_default_model_has_its_reference_values():
     assert a.shape == (1800, 140)
     assert b @ b == pytest.approx(150)
     assert np.linalg.eigvalsh(model.gram)[-1] == pytest.approx(2272.36, abs=0.01)
-    assert np.abs(model.pull).max() == pytest.approx(126.204, abs=0.01)
+    assert np.abs(model.rhs).max() == pytest.approx(126.204, abs=0.01)
     assert misfit(model, design(method="least_squares").weights) == pytest.approx(0.2305, abs=1e-4)
     taps = design(method="lasso", sparsity=1).weights
     assert misfit(model, taps) + np.abs(taps).sum() == pytest.approx(3.92236, abs=1e-4)
@@ -46,7 +46,7 @@ def test_the_default_model_has_its_reference_values():
 def test_the_normal_equations_are_those_of_the_rows(setup):
     model, a, b = matrices(setup)
     np.testing.assert_allclose(model.gram, a.T @ a, atol=1e-8)
-    np.testing.assert_allclose(model.pull, a.T @ b, atol=1e-8)
+    np.testing.assert_allclose(model.rhs, a.T @ b, atol=1e-8)
     assert model.energy == pytest.approx(b @ b)
 
 

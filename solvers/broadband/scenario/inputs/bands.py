@@ -3,8 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from solvers.broadband.bands.methods import USUAL_RIDGE
-from solvers.broadband.bands.minimax import USUAL_RIPPLE, USUAL_WNG_DB, Limits
+from solvers.broadband.bands.options import (
+    USUAL_RIDGE,
+    USUAL_RIPPLE,
+    USUAL_WNG_DB,
+    AskedLimits,
+    BandOptions,
+)
 from solvers.broadband.fir import specification as spec
 from solvers.broadband.scenario.inputs.filters import FilterInputs
 from solvers.scenarios.inputs import Number, Rows, choice, declare, integer, quantity, switch
@@ -137,11 +142,17 @@ class BandInputs(FilterInputs):
             for name in BAND_TABLES
         }
 
-    def band_limits(self) -> Limits:
+    def band_limits(self) -> AskedLimits:
         """A limit at its usual value counts as not asked for."""
-        return Limits(
+        return AskedLimits(
             None if self.max_ripple == USUAL_RIPPLE else self.max_ripple,
             None if self.min_wng_db == USUAL_WNG_DB else self.min_wng_db,
+        )
+
+    def band_options(self) -> BandOptions:
+        limits = self.band_limits()
+        return BandOptions(
+            self.zeros, self.ridge, self.kept_microphones, limits, self.paper_options()
         )
 
     def setup(self) -> spec.Setup:

@@ -3,6 +3,7 @@
 from solvers.broadband.scenario.inputs.bands import BandInputs
 from solvers.broadband.scenario.inputs.filters import FilterInputs
 from solvers.broadband.scenario.inputs.speech import SpeechInputs
+from solvers.broadband.scenario.scene import Scene, Surroundings
 from solvers.core.checks import Array
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import quantity
@@ -27,3 +28,6 @@ class BroadbandInputs(SpeechInputs, BandInputs):
     )
     recording: Array | None = shared.recording_input()
     recording_rate_hz: float = shared.recording_rate_input()
+
+    def scene(self, problem: Surroundings) -> Scene:
+        return Scene(problem, self.interferer_place, self.snr_db, self.inr_db)

@@ -5,22 +5,22 @@ from solvers.broadband.bands.methods import BAND_METHODS
 from solvers.broadband.bands.model import Model
 from solvers.broadband.fir import specification as spec
 from solvers.broadband.fir.least_squares import SPLITS
-from solvers.broadband.paper.methods import PaperOptions
+from solvers.broadband.paper.options import PaperOptions
 from solvers.broadband.speech.methods import SPEECH_METHODS
 from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import Array
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import choice, integer, quantity
-from solvers.scenarios.scenario import Scenario
+from solvers.scenarios.tasks import TaskScenario
 
-_CHOSEN_METHODS = {
-    key: method for key, method in (BAND_METHODS | SPEECH_METHODS).items() if key != "minimax"
-}
+TASK_LABELS = {"bands": "Pass and stop bands", "speech": "A speech beam"}
+ALL_METHODS = BAND_METHODS | SPEECH_METHODS
+_CHOSEN_METHODS = {key: method for key, method in ALL_METHODS.items() if key != "minimax"}
 
 
-class FilterInputs(Scenario[Model | SpeechModel]):
+class FilterInputs(TaskScenario[Model | SpeechModel]):
     task: str = choice(
-        {"bands": "Pass and stop bands", "speech": "A speech beam"},
+        TASK_LABELS,
         "Task",
         "Bands are the paper's problem. A speech beam is the most directive towards a talker.",
     )

@@ -5,6 +5,7 @@ from typing import Any
 from solvers.broadband.fir import specification as spec
 from solvers.broadband.fir.metrics import MISMATCH_DB, MISMATCH_DEG
 from solvers.broadband.scenario.inputs.filters import FilterInputs
+from solvers.broadband.speech.methods import SpeechOptions
 from solvers.broadband.speech.specification import MOST_REJECTED, Goal, checked_goal
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import Number, Rows, choice, declare, integer, quantity, switch
@@ -90,6 +91,9 @@ class SpeechInputs(FilterInputs):
             return {}
         names = ("look_deg", "elevation_deg", "from_hz", "to_hz", "wng_floor_db", "flatness_db")
         return {name: getattr(self, name) for name in names} | {"delay_samples": self.goal().delay}
+
+    def speech_options(self) -> SpeechOptions:
+        return SpeechOptions(self.multiplications, self.paper_options())
 
     def goal(self) -> Goal:
         return checked_goal(
