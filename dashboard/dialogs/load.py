@@ -27,6 +27,8 @@ FILE_KINDS = (
     "Positions, element patterns, weights, covariances, snapshots, recordings, masks, "
     "error bounds or a saved scenario."
 )
+# An answer changes the echo's length. The buttons must not move from under a click meanwhile.
+_STEADY = {"height": "min(92vh - 130px, 720px)", "overflow-y": "auto"}
 _LIMIT = f"An upload takes {MOST_FILES} files and {MOST_BYTES / 1e6:g} MB at most."
 
 
@@ -111,7 +113,8 @@ class LoadDialog(Dialog):
         self._echo = stock.html("echo")
         self._accept_button = stock.button("Use it", self._session.action(self._accept), "primary")
         decision = stock.row("bar decision", self._accept_button, self._close_button("Cancel"))
-        return [self._heading, dropper, *self._questions.views, self._echo, decision]
+        self._contents = stock.column("fields", dropper, *self._questions.views, self._echo)
+        return [self._heading, self._contents, decision]
 
     def _follow(self) -> None:
         sources = self._reading.sources
@@ -119,6 +122,7 @@ class LoadDialog(Dialog):
         if len(sources) > MOST_NAMED:
             names.append("…")
         stock.set_html(self._heading, tag("h2", ", ".join(names) or "Load a file"))
+        self._contents.styles = _STEADY if sources else {}
         self._questions.show()
         stock.set_html(self._echo, self._echo_html())
         self._accept_button.disabled = self._reading.upload is None

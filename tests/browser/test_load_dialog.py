@@ -92,3 +92,24 @@ def test_a_recordings_channels_and_stretch_are_chosen(window):
         "4 channels × 160 samples at 16000 Hz: 0.01 s. Channels 1, 2, 3, 4 of the 6 in the "
         "recording. From 0.005 s to 0.015 s of 0.025 s."
     )
+
+
+def test_the_home_page_offers_the_pages_that_can_use_every_file(window):
+    files = (CASES / "positions/ring_100mm.csv", CASES / "recordings/four_channels.flac")
+    pages = window.open().upload(*files).find(".ask-page option")
+    assert pages.all_text_contents() == ["Broadband", "Adaptive"]
+    assert "Faulty sensors: 48 → 0" in choose(window, "Open on", "Adaptive").text("echo")
+    assert "4 channels × 400 samples" in window.press("Use it").text("echo")
+    assert window.press("Use it").find(window.STATE).get_attribute("data-page") == "adaptive"
+
+
+def test_one_click_takes_the_frequency_that_was_just_typed(window):
+    window.open("page=selection").upload(CASES / "positions/ring_100mm.csv")
+    assert "Give the frequency" in window.text("echo")
+    for delay_ms, frequency in ((0, "2G"), (400, "3G")):  # a quick click, and a slow one
+        box = window.find(".dialog").get_by_label("Frequency")
+        box.fill(frequency)
+        window.tab.get_by_role("button", name="Use it").click(delay=delay_ms)
+        window.find(".dialog").wait_for(state="detached")
+        assert window.settle().scenario().frequency_hz == float(frequency[0]) * 1e9
+        window.upload(CASES / "positions/ring_100mm.csv")

@@ -103,6 +103,13 @@ def _runs_in_columns(table: Table, is_array: bool) -> bool | None:
     return None if rows_repeat or (is_flat_by_columns and not is_flat_by_rows) else False
 
 
+def _is_usually_by_rows(table: Table) -> bool:
+    """Three pairs are; and so is a square, unless its last row could be a flat array's z."""
+    height = len(table.rows)
+    width = len(table.numeric_columns)
+    return (height, width) == (3, 2) or (height == width and not _is_constant(table.rows[-1].cells))
+
+
 def by_element(table: Table, layout: str | None, *, is_array: bool = False) -> Table:
     """The table with one row an element. Programs hold an array either way round."""
     if layout is None:
@@ -110,8 +117,8 @@ def by_element(table: Table, layout: str | None, *, is_array: bool = False) -> T
         if turn is None:
             size = f"{len(table.rows)} × {len(table.numeric_columns)}"
             question = f"How do the elements run in its {size} numbers?"
-            is_three_pairs = (len(table.rows), len(table.numeric_columns)) == (3, 2)
-            raise Ambiguous(question, "layout", LAYOUTS, usual="rows" if is_three_pairs else None)
+            usual = "rows" if is_array and _is_usually_by_rows(table) else None
+            raise Ambiguous(question, "layout", LAYOUTS, usual=usual)
     else:
         turn = one_of("layout", layout, LAYOUTS) == "columns"
     found = table.turned() if turn else table

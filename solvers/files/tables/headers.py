@@ -89,7 +89,8 @@ def _holds_units_with_watts(row: Row) -> bool:
     """In "-, W, deg" the W is no title of a weight."""
     parts = [title_parts(cell) for cell in row.cells]
     are_units = all(words in ([], ["w"], ["mw"], ["kw"]) for words, _ in parts)
-    return are_units and any(unit for _, unit in parts) and any(words for words, _ in parts)
+    has_other_unit = "-" in row.cells or any(unit for _, unit in parts)
+    return are_units and has_other_unit and any(words for words, _ in parts)
 
 
 def known_header(above: list[Row], first: Row, meaning: Meaning) -> Row | None:
