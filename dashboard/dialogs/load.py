@@ -27,6 +27,7 @@ FILE_KINDS = (
     "Positions, element patterns, weights, covariances, snapshots, recordings, masks, "
     "error bounds or a saved scenario."
 )
+_TYPED_KINDS = ("positions", "recording")  # they have boxes to type in while Use it is live
 # An answer changes the echo's length. The buttons must not move from under a click meanwhile.
 _STEADY = {"height": "min(92vh - 130px, 720px)", "overflow-y": "auto"}
 _LIMIT = f"An upload takes {MOST_FILES} files and {MOST_BYTES / 1e6:g} MB at most."
@@ -122,7 +123,7 @@ class LoadDialog(Dialog):
         if len(sources) > MOST_NAMED:
             names.append("…")
         stock.set_html(self._heading, tag("h2", ", ".join(names) or "Load a file"))
-        self._contents.styles = _STEADY if sources else {}
+        self._contents.styles = _STEADY if self._reading.kind in _TYPED_KINDS else {}
         self._questions.show()
         stock.set_html(self._echo, self._echo_html())
         self._accept_button.disabled = self._reading.upload is None
@@ -144,11 +145,10 @@ class LoadDialog(Dialog):
         return tag("p", "The file can be read in several ways; answer above.")
 
     def _upload_html(self, upload: Upload) -> Markup:
-        parts = [tag("ul", (tag("li", line) for line in upload.echo if line), class_="echo")]
-        parts += [message("warning", text) for text in upload.cautions]
+        parts = [message("warning", text) for text in upload.cautions]
         if upload.side_effects:
-            changes = tag("ul", (tag("li", line) for line in upload.side_effects), class_="echo")
-            parts += [tag("p", tag("b", "Using it also changes:")), changes]
+            parts.append(tag("p", tag("b", "It also changes "), "; ".join(upload.side_effects)))
+        parts.append(tag("ul", (tag("li", line) for line in upload.echo if line), class_="echo"))
         if upload.positions_m is not None:
             style = self._session.style._replace(presenter=False)
             parts.append(thumbnail(numbered_map(upload.positions_m), style, 520, 220))
