@@ -18,7 +18,11 @@ HIGHEST_DB = 60.0
 def _check_region(region: "Region", low: float, high: float) -> None:
     start, stop = (number(f"An edge of {region}", edge, low, high) for edge in region.edges)
     if start > stop:
-        raise InputError(f"The region from {start:g} to {stop:g} is reversed; swap its edges.")
+        advice = "swap its edges"
+        if isinstance(region, Sector):
+            turn = 0 if stop <= 0 else 360  # no edge may pass 360°
+            advice += f", or give {start - turn:g} to {stop + 360 - turn:g} if it wraps round"
+        raise InputError(f"The region from {start:g} to {stop:g} is reversed; {advice}.")
     upper = number(f"The upper bound of {region}", region.upper_db, LOWEST_DB, HIGHEST_DB)
     if region.lower_db is not None:
         lower = number(f"The lower bound of {region}", region.lower_db, LOWEST_DB, HIGHEST_DB)

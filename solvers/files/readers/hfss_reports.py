@@ -25,7 +25,7 @@ def split_title(title: str) -> tuple[str, Settings]:
     settings = {
         _ROLES[name]: float(value) * _FACTORS[unit]
         for name, value, unit in _SETTING.findall(title[:400].lower())
-        if name in _ROLES
+        if name in _ROLES and (unit or name != "freq")
     }
     return _SETTING.sub("", title[:400]).strip(" -,"), tuple(sorted(settings.items()))
 

@@ -49,7 +49,7 @@ ROLES = {
 }
 _FAR_FIELD_WORDS = {"etotal", "etheta", "ephi", "elhcp", "erhcp"}  # HFSS's rETotal and so on
 _GLUED_GAIN = re.compile(r"(?:realized)?(?:gain|dir)(?:total|theta|phi|[lr]hcp)")
-_VOLTS = re.compile(r"(?i)[(\[_ ](?:db)?[mkuμ]?v(?:/m)? ?[)\]]?$")
+_VOLTS = re.compile(r"(?i)[(\[](?:db)?[mkuμ]?v(?:/m)? ?[)\]]|[_ ](?:[muμ]v|v/m)$")
 _FIELD_WORDS = {"amplitude", "amp", "magnitude", "mag", "field", "abs", *_FAR_FIELD_WORDS}
 _WORDS = {  # in this order, since "Gain Theta" is a gain
     "phase": {"phase", "arg"},
@@ -164,7 +164,9 @@ def table_fields(table: Table, choices: Choices) -> list[FarField]:
 def _is_in_volts(title: str) -> bool:
     """A field's strength depends on the power fed, so it is no gain."""
     quantity = split_title(title)[0]
-    return bool(_VOLTS.search(quantity) or _FAR_FIELD_WORDS.intersection(title_parts(quantity)[0]))
+    words = set(title_parts(quantity)[0])
+    is_gain = words & {"gain", "directivity", "dir"}  # in "Gain (V)" the V is for vertical
+    return bool(words & _FAR_FIELD_WORDS or (_VOLTS.search(quantity) and not is_gain))
 
 
 def _part(field: FarField, rows: Array) -> FarField:

@@ -87,9 +87,10 @@ def _pattern_or_weights(cells: Sequence[str]) -> str | None:
     if parts.count("real") == parts.count("imag") == 1:
         return "weights"
     words = {word for title in titles for word in title}
-    is_named = words & (_WEIGHT_WORDS | weights.POWER_WORDS | weights.ATTENUATION_WORDS)
-    has_codes = "phase" in parts and any(names_codes(c) for c in cells if "phase" in c.lower())
-    return "weights" if (is_named or has_codes) and not words & _ERROR_WORDS else None
+    has_power = words & (weights.POWER_WORDS | weights.ATTENUATION_WORDS)
+    has_codes = any(names_codes(cell) for cell in cells if "phase" in cell.lower())
+    is_feed = (has_power or has_codes) and ("phase" in parts or "port" in words)
+    return "weights" if (words & _WEIGHT_WORDS or is_feed) and not words & _ERROR_WORDS else None
 
 
 def _kind_by_titles(cells: list[str]) -> str | None:

@@ -140,12 +140,15 @@ def mask_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: Ans
             changes = _sector_inputs(scenario, sectors)
         cleared = {name: () for name in _TABLES if name in scenario.inputs()}
         after = scenario.copy(**cleared | changes)
-    if is_thinning and all(row[3] is None for row in table):
+    follows_look = changes.keys() & {"sky_rings", "cones"}
+    if is_thinning and not follows_look and all(row[3] is None for row in table):
         echo.append("It has no main lobe, so one direction in its gap is held at 0 dB.")
     if is_rings and not is_thinning:
         cautions.append("On this page, rings are centred on the look direction.")
     if is_rings and is_thinning and scenario.on_line():
         cautions.append("Rings apply to planar arrays only, and this one is a line.")
+    if not getattr(after, "has_mask", True):
+        cautions.append("The present task has no mask; choose another task to use it.")
     if offers and meaning == "azimuth":
         cautions.append("Only that cut is then bounded; the rest of the sky is free.")
     try:

@@ -292,6 +292,11 @@ def test_each_trace_of_a_report_lies_in_the_cut_that_its_title_names(file, trace
         np.testing.assert_allclose(abs(element(unit(CUT_DEG, phi + 0 * CUT_DEG))) ** 2, gains, 1e-4)
 
 
+def test_a_gain_in_vertical_polarisation_is_not_in_volts(file):
+    path = file("theta,Gain dB (V)\n0,20\n45,10\n90,0\n")
+    assert abs(read_element_pattern(path, symmetry="round")([[0, 0, 1]])) == pytest.approx(10)
+
+
 def test_a_reports_phases_go_with_their_cuts(file):
     traces = cuts("GainTotal []", abs) | cuts("ang_deg(rETheta) [deg]", lambda gain: 10 * gain)
     element = read_element_pattern(file(report(traces)), symmetry="round")

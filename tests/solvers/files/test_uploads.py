@@ -47,6 +47,10 @@ def test_the_first_guess(cases, name, kind):
     assert likely_kind(load(cases / name)) == kind
 
 
+def test_a_remark_on_power_makes_no_weights():
+    assert likely_kind(Source("a.csv", b"Low power array\nx,y\n0,0\n1,0\n")) == "positions"
+
+
 def test_positions_come_before_their_data(cases):
     names = [
         "recordings/four_channels.flac",
