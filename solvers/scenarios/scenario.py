@@ -20,6 +20,7 @@ from solvers.scenarios.metrics import Metric
 PAPER = "paper"
 RECOMMENDED = "recommended"
 MAIN_ROLES = (PAPER, RECOMMENDED)
+BY_ELEMENT = ("forced_in", "forced_out", "element_bounds", "fault_events")  # lists of elements
 
 Problem = TypeVar("Problem")
 Changes = dict[str, Any]  # new values of inputs, by name
@@ -147,7 +148,9 @@ class Scenario(param.Parameterized, Generic[Problem]):
 
     def _without_positions(self) -> Self:
         """On the built-in array again, and without the data that have a part for each element."""
-        left = self.after("geometry", self.inputs()["geometry"].default).copy(positions_m=None)
+        left = self.after("geometry", self.inputs()["geometry"].default)
+        lists = {name: () for name in BY_ELEMENT if name in self.inputs()}
+        left = left.copy(positions_m=None, **lists)
         for name in left.uploaded_inputs():
             is_one_pattern = name == "pattern_table" and getattr(left, name).shape[1] == 2
             left = left if is_one_pattern else left.after(name, None)

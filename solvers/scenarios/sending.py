@@ -8,11 +8,10 @@ from solvers.core.checks import Array, InputError
 from solvers.core.design import Design
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
 from solvers.scenarios.inputs import Choice
-from solvers.scenarios.scenario import Scenario
+from solvers.scenarios.scenario import BY_ELEMENT, Scenario
 
 AnyScenario = TypeVar("AnyScenario", bound=Scenario)
 
-BY_ELEMENT = ("forced_in", "forced_out", "element_bounds", "fault_events")  # lists of elements
 SPEECH_HZ = 1000.0  # where a narrowband page first looks at a microphone array
 HIGHEST_SOUND_HZ = 2e4
 _MEDIUM = ("frequency_hz", "wave_speed_m_s")

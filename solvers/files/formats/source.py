@@ -98,8 +98,10 @@ class Source:
 
     def opening(self, most_letters: int = 20_000) -> str:
         """The start of the text, whatever the file's size; empty if it is no text."""
+        is_large = len(self.data) > MOST_TEXT_BYTES  # decoding all of it would hold up the page
+        head = Source(self.name, self.data[: 4 * most_letters]) if is_large else self
         try:
-            return _decoded(self)[:most_letters] if self.format == "text" else ""
+            return _decoded(head)[:most_letters] if self.format == "text" else ""
         except InputError:
             return ""
 

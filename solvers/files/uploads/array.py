@@ -12,8 +12,8 @@ from solvers.files.formats.source import Source
 from solvers.files.positions import positions
 from solvers.files.uploads.upload import Answers, Upload, answered, typed_number
 from solvers.scenarios.array_scenario import ArrayScenario
-from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.sending import BY_ELEMENT, with_positions
+from solvers.scenarios.scenario import BY_ELEMENT, Scenario
+from solvers.scenarios.sending import with_positions
 
 MEDIUM = ("frequency_hz", "wave_speed_m_s")  # that the page asks for, with the positions
 

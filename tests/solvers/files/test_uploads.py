@@ -193,9 +193,11 @@ def test_removing_the_positions_leaves_a_problem_that_can_be_solved(page):
         "measured_covariance": np.eye(6),
         "recording": np.ones((9, 6)),
         "own_weights": np.ones((6, 1)),
+        "forced_in": (5,),
     }
     for name in data.keys() & scenario.inputs().keys():
         scenario = scenario.after(name, data[name])
     removed = scenario.after("positions_m", None)
     assert (removed.geometry, removed.uploaded_inputs()) == (SCENARIOS[page]().geometry, [])
+    assert not getattr(removed, "forced_in", ())
     removed.problem()
