@@ -5,15 +5,16 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
 from dashboard.live.page import Page
-from dashboard.live.workspace import Workspace
-from dashboard.memory import Memory, upload_ids
+from dashboard.live.work import Inputs, Step, Work
 from dashboard.tabs.lessons import experiments
 from dashboard.tabs.trial import Trial
 from solvers.files.scenarios import MOST_LINK, link_query, scenario_from_link
 from solvers.scenarios.scenario import Scenario
 
 PIN = "pin."  # before the preset and the inputs of the pinned designs
-_NOT_INPUTS = ("page", "tab", "experiment", "plots", "theme", "presenter", "bokeh-session-id")
+_NOT_INPUTS = (
+    "page", "tab", "experiment", "plots", "theme", "presenter", "loaded", "bokeh-session-id",
+)  # fmt: skip
 
 
 class Link(NamedTuple):
@@ -22,41 +23,39 @@ class Link(NamedTuple):
 
 
 class Linked(NamedTuple):
-    scenario: Scenario
-    preset: str
-    pinned: Scenario | None
-    pinned_preset: str | None
+    step: Step
+    loaded: str  # as `loaded_names` gave it; only the tab's own addresses have it
     complaints: list[str]  # one for each bad value; the good ones are kept
 
 
-def read_link(page: Page, query: Mapping[str, str], memory: Memory) -> Linked:
+def loaded_names(scenario: Scenario) -> str:
+    """They tell apart two addresses of the same inputs, with and without uploaded data."""
+    return ",".join(scenario.uploaded_inputs())
+
+
+def read_link(page: Page, query: Mapping[str, str]) -> Linked:
     """An experiment's own link has no inputs, and means its set-up."""
     name = page.kind.page
     pins = {key.removeprefix(PIN): text for key, text in query.items() if key.startswith(PIN)}
     others = {*_NOT_INPUTS, *(PIN + key for key in pins)}
-    inputs = {key: text for key, text in query.items() if key not in others}
-    if not inputs and "experiment" in query:
+    values = {key: text for key, text in query.items() if key not in others}
+    if not values and "experiment" in query:
         experiment = experiments(name).get(query["experiment"])
         if experiment is not None:
-            set_up = experiment.scenario(page, tried=False)
-            return Linked(set_up, experiment.preset_key(page), None, None, [])
-    scenario, preset, complaints = scenario_from_link(name, inputs)
-    if not pins:
-        return Linked(memory.with_uploads(scenario), preset, None, None, complaints)
-    pinned, pinned_preset, about_pin = scenario_from_link(name, pins)
-    complaints += [f"In the pin: {text}" for text in about_pin]
-    return Linked(
-        memory.with_uploads(scenario),
-        preset,
-        memory.with_uploads(pinned),
-        pinned_preset,
-        complaints,
-    )
+            set_up = Inputs(experiment.scenario(page, tried=False), experiment.preset_key(page))
+            return Linked(Step(set_up), "", [])
+    scenario, preset, complaints = scenario_from_link(name, values)
+    pin = None
+    if pins:
+        pinned, pinned_preset, about_pin = scenario_from_link(name, pins)
+        pin = Inputs(pinned, pinned_preset)
+        complaints += [f"In the pin: {text}" for text in about_pin]
+    return Linked(Step(Inputs(scenario, preset), pin), query.get("loaded", ""), complaints)
 
 
-def link_to(workspace: Workspace, tab: str, trial: Trial | None) -> Link:
+def link_to(step: Step, tab: str = "design", trial: Trial | None = None) -> Link:
     """Too long a link would open a blank page, so it then drops the pin, and next the inputs."""
-    scenario, preset = workspace.scenario, workspace.preset
+    scenario, preset = step.inputs
     place = "" if tab == "design" else f"&{urlencode({'tab': tab})}"
     if trial is not None:
         place += f"&{urlencode({'experiment': trial.experiment.key})}"
@@ -66,11 +65,52 @@ def link_to(workspace: Workspace, tab: str, trial: Trial | None) -> Link:
     if len(query) > MOST_LINK:
         return Link(link_query(scenario.from_preset(preset), preset) + place, "inputs")
     lacks = "uploads" if scenario.uploaded_inputs() else ""
-    if (pinned := workspace.pinned_scenario) is None:
+    if step.pin is None:
         return Link(query, lacks)
-    _, *values = parse_qsl(link_query(pinned, workspace.pinned_preset), keep_blank_values=True)
+    _, *values = parse_qsl(link_query(*step.pin), keep_blank_values=True)
     pin = urlencode({PIN + name: text for name, text in values}, safe=",")
-    # A reload gives the pin the page's uploads, which would make it another design.
-    if len(query) + 1 + len(pin) > MOST_LINK or upload_ids(pinned) != upload_ids(scenario):
+    # Without its own uploads the pin would be another design.
+    uploads = {*scenario.uploaded_inputs(), *step.pin.scenario.uploaded_inputs()}
+    has_own_data = bool(uploads & step.pin.scenario.differences(scenario).keys())
+    if len(query) + 1 + len(pin) > MOST_LINK or has_own_data:
         return Link(query, lacks or "pin")
     return Link(f"{query}&{pin}", lacks)
+
+
+def followed(work: Work, linked: Linked) -> Work:
+    """The work at a link from outside, which means just what it holds. Undo takes it back."""
+    if _misfit(work.present, linked) == (False, False, False):
+        return work
+    return work.moved_to(linked.step.inputs, linked.step.pin)
+
+
+def revisited(work: Work, linked: Linked) -> Work:
+    """The work at an address that it once had, with the uploads and the pin that none holds.
+
+    Back and Forward thus go the way of Undo and Redo.
+    """
+    steps = [
+        (0, work.present),
+        *((-count, step) for count, step in enumerate(reversed(work.undone), 1)),
+        *enumerate(reversed(work.redoable), 1),
+    ]
+    count, step = min(steps, key=lambda one: (_misfit(one[1], linked), abs(one[0])))
+    if _misfit(step, linked)[0]:  # Undo no longer reaches it
+        left = work.inputs.scenario
+        pin = _with_uploads(linked.step.pin, left) if linked.step.pin else work.pin
+        return work.moved_to(_with_uploads(linked.step.inputs, left), pin)
+    for _ in range(abs(count)):
+        work = work.undo() if count < 0 else work.redo()
+    return work
+
+
+def _misfit(step: Step, linked: Linked) -> tuple[bool, bool, bool]:
+    """Whether the step's address has other inputs, other uploads, and another pin."""
+    ours, _, our_pin = link_to(step).query.partition(f"&{PIN}")
+    theirs, _, their_pin = link_to(linked.step).query.partition(f"&{PIN}")
+    return ours != theirs, loaded_names(step.inputs.scenario) != linked.loaded, our_pin != their_pin
+
+
+def _with_uploads(inputs: Inputs, source: Scenario) -> Inputs:
+    tables = {name: getattr(source, name) for name in source.uploaded_inputs()}
+    return inputs._replace(scenario=inputs.scenario.copy(**tables))

@@ -1,59 +1,45 @@
-"""What the window remembers for its user: each page as it was left, and their own array."""
+"""One record of the user's work in a tab: each page as it was left, and their own array."""
 
-from dashboard.live.uploads import kept_scenarios, kept_text
+from collections.abc import Mapping
+
+from dashboard.live.work import Work
+from dashboard.storage import Record, Writer, read_record
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import has_loaded_array, has_same_array
 
 
 class Memory:
     def __init__(self) -> None:
-        self.pages: dict[str, tuple[Scenario, str]] = {}  # with their presets
-        self.array: Scenario | None = None  # the last scenario whose loaded array was changed
-        self.kept = ""  # for the browser, to hand back after a reload
-        self.keeps_everything = True
+        self.record = Record()
+        self.unkept: list[str] = []  # the names of what is too large for the browser
+        self._writer = Writer()
+        self._stored: Mapping[str, str] | None = None  # what the browser holds, once it has said
 
-    def note(self, scenario: Scenario, preset: str) -> None:
-        before, _ = self.pages.get(scenario.page, (None, ""))
-        if before is scenario:
-            return
-        self.pages[scenario.page] = (scenario, preset)
-        is_unchanged = before is not None and has_same_array(scenario, before)
-        is_new_array = has_loaded_array(scenario) and not is_unchanged
+    def note(self, work: Work) -> None:
+        scenario = work.inputs.scenario
+        before = self.record.pages.get(scenario.page)
+        self.record.pages[scenario.page] = work
+        if self._is_new_array(scenario, before.inputs.scenario if before else None):
+            self.record.array = scenario
+
+    def _is_new_array(self, scenario: Scenario, before: Scenario | None) -> bool:
+        if scenario is before or not has_loaded_array(scenario):
+            return False
         # A page that only takes the array over may lack its elements and frequency.
-        had_none = before is None or not has_loaded_array(before)
-        is_taken_over = had_none and self.array is not None and has_same_array(scenario, self.array)
-        if is_new_array and not is_taken_over:
-            self.array = scenario
-        if is_new_array or upload_ids(scenario) != upload_ids(before):
-            self._keep()
+        known = before if before is not None and has_loaded_array(before) else self.record.array
+        return known is None or not has_same_array(scenario, known)
 
-    def with_uploads(self, scenario: Scenario) -> Scenario:
-        """A link's inputs with the page's uploaded data, which no address holds."""
-        left, _ = self.pages.get(scenario.page, (scenario, ""))
-        return scenario.copy(**{name: getattr(left, name) for name in left.uploaded_inputs()})
+    def restore(self, texts: Mapping[str, str]) -> list[str]:
+        """From what the browser has kept. Returns the names of what is lost."""
+        self.record, lost = read_record(texts)
+        self._stored = texts
+        return lost
 
-    def restore(self, text: str, *, with_pages: bool) -> None:
-        """From `kept`. A new link in an old tab means its own inputs, and gets only the array."""
-        scenarios = kept_scenarios(text)
-        if scenarios and has_loaded_array(scenarios[0]):
-            self.array = scenarios[0]
-        for scenario in scenarios[1:] if with_pages else ():
-            self.pages[scenario.page] = (scenario, next(iter(scenario.presets)))
-        self.kept = text
-
-    def _keep(self) -> None:
-        loaded = [scenario for scenario, _ in self.pages.values() if scenario.uploaded_inputs()]
-        if self.array is None and not loaded:
-            self.kept = ""
-            self.keeps_everything = True
-            return
-        first = self.array or loaded[0]
-        unneeded = set(first.uploaded_inputs()) - {"positions_m", "pattern_table"}
-        self.kept, self.keeps_everything = kept_text(
-            [first.copy(**dict.fromkeys(unneeded)), *loaded]
-        )
-
-
-def upload_ids(scenario: Scenario | None) -> list[int]:
-    """Copies of a scenario share its uploaded tables."""
-    return [id(getattr(scenario, name)) for name in scenario.uploaded_inputs()] if scenario else []
+    def changes(self) -> dict[str, str | None]:
+        """What the browser has yet to store, by key. None removes a text."""
+        if self._stored is None:
+            return {}
+        stored = self._stored
+        self._stored, self.unkept = self._writer.write(self.record)
+        changed = {key: text for key, text in self._stored.items() if stored.get(key) != text}
+        return {**dict.fromkeys(stored.keys() - self._stored.keys()), **changed}

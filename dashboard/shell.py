@@ -10,15 +10,17 @@ import panel as pn
 from dashboard import home
 from dashboard.dialogs.load import LoadDialog
 from dashboard.dialogs.send import Change, SendDialog
-from dashboard.links import link_to, read_link
+from dashboard.links import followed, link_to, loaded_names, read_link, revisited
 from dashboard.live import warmup
 from dashboard.live.session import Frame, Session
+from dashboard.live.work import Inputs, Work
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message
 from dashboard.memory import Memory
 from dashboard.pages import PAGES
 from dashboard.plots.style import Style
 from dashboard.screen import EXTENSIONS, Screen
+from dashboard.storage import MOST_NAME
 from dashboard.widgets import stock
 from dashboard.widgets.components import Address
 from solvers import InputError
@@ -42,7 +44,7 @@ class Shell(pn.viewable.Viewer):
         self._theme = query.get("theme", "") if query.get("theme") in ("dark", "light") else ""
         self._screen: Screen | None = None
         self._memory = Memory()
-        self._first_query = query
+        self._session.choices = self._memory.record.choices
         self._linked: tuple[object, ...] = ()
         self._heard = 0
         self._is_wide = False
@@ -69,7 +71,7 @@ class Shell(pn.viewable.Viewer):
         self._view = stock.themed(session.style, *parts, sizing_mode="stretch_both")
         stock.toggle_class(self._view, "window", True)
         try:
-            self._open(query)
+            self._open(query, is_new=True)
         except InputError as error:
             session.complain(error)
         self._draw_window()
@@ -81,12 +83,9 @@ class Shell(pn.viewable.Viewer):
         match order:
             case {"do": "open", "query": query, "resume": resume, "serial": serial}:
                 self._heard = max(self._heard, serial)
-                values = dict(
-                    parse_qsl(query.removeprefix("?")[: MOST_QUERY + 1], keep_blank_values=True)
-                )
-                self._session.act(partial(self._open, values, resume=resume))
-            case {"do": "restore", "text": text, "reloaded": reloaded}:
-                self._session.act(self._restore, text, reloaded)
+                self._session.act(self._navigate, _values(query), resume)
+            case {"do": "restore", "texts": dict(texts), "query": query, "is_new": is_new}:
+                self._session.act(self._restore, texts, _values(query), is_new)
             case {"do": "undo"} if self._screen is not None:
                 self._session.act(self._screen.workspace.undo)
             case {"do": "redo"} if self._screen is not None:
@@ -101,62 +100,75 @@ class Shell(pn.viewable.Viewer):
                 self._session.style = self._session.style._replace(dark=True)
                 self._session.redraw()
 
-    def _open(self, query: Mapping[str, str], *, resume: bool = False) -> None:
-        """Follow an address. With `resume`, a page comes back as the user left it."""
+    def _navigate(self, query: Mapping[str, str], resume: bool) -> None:
+        """By a link on the page, which resumes that page's work, or else by Back and Forward."""
+        self._note()
+        if resume and query.get("page") in self._memory.record.pages:
+            self._show_work(self._memory.record.pages[query["page"]])
+        else:  # the plots were chosen since that address was written
+            self._open({name: text for name, text in query.items() if name != "plots"}, resume)
+
+    def _restore(self, texts: Mapping[str, str], query: Mapping[str, str], is_new: bool) -> None:
+        """The browser has handed back what it kept, and the page's address is read in its light."""
+        lost = self._memory.restore(texts)
+        self._session.choices = self._memory.record.choices
+        if not texts:
+            return
+        if (screen := self._screen) is not None:
+            _recall_plots(screen, self._session.choices)
+        self._open(query, is_new)
+        if lost:
+            self._session.complaints.append(f"This tab could not keep {', '.join(lost)}.")
+
+    def _open(self, query: Mapping[str, str], is_new: bool) -> None:
+        """Follow an address: a new link, or one that this tab has had before."""
         if sum(len(name) + len(text) + 2 for name, text in query.items()) > MOST_QUERY:
             raise InputError(f"The link has over {MOST_QUERY:,} characters, so it was not opened.")
-        self._note()
         page = query.get("page")
         if page not in PAGES:
             self._leave()
             if page is not None:
                 one_of("The page", page, PAGES)
             return
-        if resume and page in self._memory.pages:
-            self._show(*self._memory.pages[page])
-            return
-        linked = read_link(PAGES[page], query, self._memory)
+        linked = read_link(PAGES[page], query)
         complaints = linked.complaints
-        self._show(linked.scenario, linked.preset)
-        assert self._screen is not None
-        self._screen.workspace.pin(linked.pinned, linked.pinned_preset)
+        work = self._memory.record.pages.get(page) or Work(linked.step.inputs, linked.step.pin)
+        screen = self._show_work(followed(work, linked) if is_new else revisited(work, linked))
         try:
-            _go_to_tab(self._screen, query)
+            _go_to_tab(screen, query)
         except InputError as error:
             complaints.append(str(error))
         self._session.complaints = [
             f"{text} The link's other values are kept." for text in complaints
         ]
 
-    def _restore(self, text: str, reloaded: bool) -> None:
-        if reloaded:
-            self._leave()
-        self._memory.restore(text, with_pages=reloaded)
-        if reloaded:
-            self._open(self._first_query)
-
     def _note(self) -> None:
-        if self._screen is not None:
-            self._memory.note(self._workspace().scenario, self._workspace().preset)
+        if (screen := self._screen) is not None:
+            self._memory.note(screen.workspace.work)
+            self._session.choices[_plots_choice(screen)] = ",".join(screen.plot_picker.chosen)
 
     def _workspace(self) -> Workspace:
         assert self._screen is not None
         return self._screen.workspace
 
-    def _deliver(self, page: str, change: Change) -> None:
+    def _work(self, page: str) -> Work:
+        """As it was left, or as it opens."""
+        self._note()
         kind = PAGES[page].kind
-        scenario, preset = self._memory.pages.get(page) or (kind.from_preset(), None)
-        self._show(change(scenario), preset)
-        self._workspace().undone.append((scenario, self._workspace().preset))
+        opening = Inputs(kind.from_preset(), next(iter(kind.presets)))
+        return self._memory.record.pages.get(page) or Work(opening)
+
+    def _deliver(self, page: str, change: Change) -> None:
+        self._show(change(self._work(page).inputs.scenario), None)
 
     def _use_array(self) -> None:
-        if self._memory.array is not None:
-            self._workspace().change(with_array(self._scenario(), self._memory.array))
+        if (array := self._memory.record.array) is not None:
+            self._workspace().change(with_array(self._scenario(), array))
 
     def _leave(self) -> None:
-        self._note()
         if self._screen is not None:
-            self._screen.close()
+            self._screen.close()  # first, since a study that it stops joins the work
+        self._note()
         self._screen = None
 
     def _scenario(self) -> Scenario:
@@ -165,13 +177,19 @@ class Shell(pn.viewable.Viewer):
         return self._screen.workspace.scenario
 
     def _show(self, scenario: Scenario, preset: str | None) -> None:
-        if self._screen is not None and self._scenario().page == scenario.page:
-            self._screen.workspace.change(scenario, preset)
-            return
-        self._leave()
-        preset = preset or next(iter(scenario.presets))
-        self._offer = stock.button("", self._session.action(self._use_array), "primary offer")
-        self._screen = Screen(scenario, preset, self._session, self._load.open, [self._offer])
+        """On its own page, as one more step of the work there."""
+        work = self._work(scenario.page)
+        self._show_work(work.moved_to(Inputs(scenario, preset or work.inputs.preset), work.pin))
+
+    def _show_work(self, work: Work) -> Screen:
+        scenario, preset = work.inputs
+        if self._screen is None or self._scenario().page != scenario.page:
+            self._leave()
+            self._offer = stock.button("", self._session.action(self._use_array), "primary offer")
+            self._screen = Screen(scenario, preset, self._session, self._load.open, [self._offer])
+            _recall_plots(self._screen, self._session.choices)
+        self._screen.workspace.resume(work)
+        return self._screen
 
     def _save_scenario(self, screen: Screen) -> None:
         scenario = screen.workspace.scenario
@@ -208,6 +226,9 @@ class Shell(pn.viewable.Viewer):
             self._screen.draw(frame)
             if self._screen.workspace.settled:
                 warmup.warm_up_in_background(*PAGES.values())
+        self._note()
+        if changes := self._memory.changes():
+            self._address.store(changes)
         self._draw_window()
         self._load.show()
         self._send.show()
@@ -215,7 +236,6 @@ class Shell(pn.viewable.Viewer):
     def _draw_window(self) -> None:
         style = self._session.style
         screen = self._screen
-        self._note()
         if screen is not None:
             self._draw_offer()
         stock.set_theme(self._view, style)
@@ -230,33 +250,35 @@ class Shell(pn.viewable.Viewer):
         self._draw_address()
 
     def _draw_offer(self) -> None:
-        array = self._memory.array
+        array = self._memory.record.array
         self._offer.visible = array is not None and not has_same_array(self._scenario(), array)
         if array is not None:
             self._offer.label = f"Use your array ({array.array_size()} elements)"
 
     def _draw_address(self) -> None:
         screen = self._screen
-        look = {"theme": self._theme}
+        present = {}
         if self._session.style.presenter:
-            look["presenter"] = "on"
-            look["plots"] = ",".join(screen.plot_picker.chosen) if screen else ""
+            present["presenter"] = "on"
+            present["plots"] = ",".join(screen.plot_picker.chosen) if screen else ""
         wanted: dict[str, Any] = {
             "heard": self._heard,
-            "kept": self._memory.kept,
-            "keeps_everything": self._memory.keeps_everything,
+            "unkept": ", ".join(self._memory.unkept),
+            "present": _query(present),
+            "look": _query(
+                {"theme": self._theme, "loaded": loaded_names(self._scenario()) if screen else ""}
+            ),
         }
-        wanted["look"] = urlencode({name: value for name, value in look.items() if value}, safe=",")
         if screen is None:
             self._linked = ()
             wanted |= {"query": "", "lacks": "", "title": "Sparsebeam"}
         else:
             workspace = screen.workspace
             trial = screen.learn.trial if screen.learn else None
-            state = (workspace.scenario, workspace.preset, workspace.pinned_scenario)
-            if self._linked != (*state, screen.tab, trial):
-                self._linked = (*state, screen.tab, trial)
-                wanted |= link_to(workspace, screen.tab, trial)._asdict()
+            state = workspace.work.present
+            if self._linked != (state, screen.tab, trial):
+                self._linked = (state, screen.tab, trial)
+                wanted |= link_to(state, screen.tab, trial)._asdict()
                 wanted["title"] = f"{workspace.page.title} · Sparsebeam"
         changed = {
             name: value for name, value in wanted.items() if getattr(self._address, name) != value
@@ -265,9 +287,25 @@ class Shell(pn.viewable.Viewer):
             self._address.param.update(**changed)
 
 
+def _values(query: str) -> dict[str, str]:
+    return dict(parse_qsl(query.removeprefix("?")[: MOST_QUERY + 1], keep_blank_values=True))
+
+
+def _query(values: Mapping[str, str]) -> str:
+    return urlencode({name: text for name, text in values.items() if text}, safe=",")
+
+
+def _plots_choice(screen: Screen) -> str:
+    return f"{screen.workspace.scenario.page} plots"
+
+
+def _recall_plots(screen: Screen, choices: Mapping[str, str]) -> None:
+    screen.plot_picker.chosen = choices.get(_plots_choice(screen), "").replace(",", " ").split()
+
+
 def _go_to_tab(screen: Screen, query: Mapping[str, str]) -> None:
     if "plots" in query:
-        screen.plot_picker.chosen = query["plots"].split(",")[:2]
+        screen.plot_picker.chosen = query["plots"][:MOST_NAME].split(",")[:2]
     screen.open_tab(query.get("tab", "learn" if "experiment" in query else "design"))
     if screen.learn is not None:
         screen.learn.open(query.get("experiment"), set_up=False)

@@ -2,11 +2,19 @@
 // without a reload; Share copies the address.
 
 const ADDRESS_AFTER_MS = 350
-const STORAGE_KEY = "sparsebeam-uploads"
+const LOST = "The connection to the server is lost. Reload the page: this tab keeps your work."
+const REFUSED = "The browser refuses to store all your work; a reload may keep only this page's address. "
 
 export function render({model, el, view}) {
-  const [share, say] = buttonWithToast(el, "Share")
+  const [share, toast] = buttonWithToast(el, "Share")
   const pageOf = (query) => new URLSearchParams(query).get("page")
+  const withoutPin = (query) => query?.split("&pin.")[0]
+  const joined = (...parts) => parts.filter(Boolean).join("&")
+  const wanted = () => joined(model.query, model.present, model.look)
+  const say = (text, how) => (isLost ? toast(`${LOST} ${text}`, {stays: true}) : toast(text, how))
+  const save = Object.assign(document.createElement("button"), {textContent: "Save the scenario"})
+  save.onclick = () => model.send_msg({do: "save"})
+  let isLost = false
   let serial = model.heard
   let timer = null
   let isArriving = true // the address then needs tidying, not a new entry in the history
@@ -14,9 +22,10 @@ export function render({model, el, view}) {
 
   function write() {
     timer = clearTimeout(timer)
-    const query = [model.query, model.look].filter(Boolean).join("&")
+    store("address", null)
+    const query = wanted()
     const address = location.pathname + (query && `?${query}`)
-    const isSameInputs = isArriving || model.query === written
+    const isSameInputs = isArriving || withoutPin(model.query) === withoutPin(written)
     if (address !== location.pathname + location.search) {
       history[isSameInputs ? "replaceState" : "pushState"](null, "", address)
     }
@@ -29,8 +38,9 @@ export function render({model, el, view}) {
     document.title = model.title
     share.hidden = !model.query
     clearTimeout(timer)
-    if (isArriving || model.query === written || pageOf(model.query) !== pageOf(written)) write()
-    else timer = setTimeout(write, ADDRESS_AFTER_MS)
+    if (isArriving || model.query === written || pageOf(model.query) !== pageOf(written)) return write()
+    store("address", wanted()) // for a reload that comes before the pause
+    timer = setTimeout(write, ADDRESS_AFTER_MS)
   }
 
   const open = (query, resume) => model.send_msg({do: "open", query, resume, serial: ++serial})
@@ -54,15 +64,15 @@ export function render({model, el, view}) {
     event.preventDefault() // the browser would undo the last typing too, and move the focus there
     model.send_msg({do: event.shiftKey ? "redo" : "undo"})
   })
-  view.model.document.on_event("connection_lost", () =>
-    say("The connection to the server is lost. Reload the page: the address holds your inputs.", {stays: true}))
+  view.model.document.on_event("connection_lost", () => {
+    isLost = true
+    say("")
+  })
 
   share.onclick = async () => {
-    const save = Object.assign(document.createElement("button"), {textContent: "Save the scenario"})
-    save.onclick = () => model.send_msg({do: "save"})
     if (model.lacks === "inputs") return say("These inputs are too long for a link. Pass them on as a file: ", {offer: [save]})
     try {
-      await copy(`${location.origin}${location.pathname}?${model.query}`, share)
+      await copy(`${location.origin}${location.pathname}?${joined(model.query, model.present)}`, share)
     } catch (error) {
       return say(error.message)
     }
@@ -71,23 +81,22 @@ export function render({model, el, view}) {
     else say("Link copied.")
   }
 
-  // Uploads cannot travel in the address, so the tab stores them for its next load.
-  const stored = sessionStorage.getItem(STORAGE_KEY)
-  const reloaded = performance.getEntriesByType("navigation")[0]?.type !== "navigate"
-  let isStored = true
-  if (stored) model.send_msg({do: "restore", text: stored, reloaded})
-  model.on("kept", () => {
-    try {
-      sessionStorage.setItem(STORAGE_KEY, model.kept)
-      isStored = true
-    } catch {
-      isStored = false
-    }
+  const {address: unwritten, ...texts} = storedTexts()
+  const arrival = performance.getEntriesByType("navigation")[0]?.type
+  const query = (arrival === "reload" && unwritten) || location.search
+  model.send_msg({do: "restore", texts, query, is_new: arrival === "navigate"})
+  model.on("msg:custom", (message) => {
+    const wasRefused = refusedKeys.size > 0
+    for (const [key, text] of Object.entries(JSON.parse(message))) store(key, text)
+    if (refusedKeys.size && !wasRefused) say(REFUSED, {offer: [save]})
   })
-  addEventListener("beforeunload", (event) => (isStored && model.keeps_everything) || event.preventDefault())
+  model.on("unkept", () => {
+    if (model.unkept) say(`Too large for this tab to keep over a reload: ${model.unkept}. `, {offer: [save]})
+  })
+  addEventListener("beforeunload", (event) => (refusedKeys.size || model.unkept) && event.preventDefault())
 
   // One change may bring several parameters; look when all are in.
-  model.on(["query", "look", "heard"], () => queueMicrotask(follow))
+  model.on(["query", "present", "look", "heard"], () => queueMicrotask(follow))
   follow()
   if (matchMedia("(prefers-color-scheme: dark)").matches) model.send_msg({do: "dark"})
   const wide = matchMedia("(min-width: 1600px)") // where theme.css enlarges Present's type

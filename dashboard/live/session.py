@@ -49,6 +49,9 @@ class Session:
         self.channel.on_msg(lambda event: self._hear(event.data))
         self.style = LIGHT
         self.complaints: list[str] = []  # about the user's last action
+        self.choices: dict[
+            str, str
+        ] = {}  # small choices of view, which outlive a page and a reload
         self._draw = draw
         self._queues = WeakSet[JobQueue]()
         self._lock = threading.RLock()

@@ -1,7 +1,6 @@
 """One user's inputs on one page, their history, and the designs that they lead to."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -11,15 +10,13 @@ from dashboard.live import pools
 from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.page import Page, View
 from dashboard.live.session import Session
+from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
 from dashboard.plots.render.templates import render_masters
 from dashboard.widgets.controls import Changes, Controls
 from solvers import Status
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import with_uploads
 from solvers.scenarios.solving import FinalFrame, Frame, LiveSolver, Outcome
-
-MOST_UNDONE = 100
-History = deque[tuple[Scenario, str]]  # inputs, with their presets
 
 
 def _is_finished(outcome: Outcome) -> bool:
@@ -38,24 +35,16 @@ def _last_frame(scenario: Scenario) -> Iterator[Frame | None]:
 
 
 class Workspace:
-    """Every change of an input passes through `change`, which starts the solve.
-
-    A scenario here is never altered; each change makes a new one.
-    """
+    """Every change of the work passes through `resume`, which starts the solves."""
 
     def __init__(self, page: Page, scenario: Scenario, preset: str, session: Session) -> None:
         self.page = page
-        self.scenario = scenario
-        self.preset = preset
+        self.work = Work(Inputs(scenario, preset))
         self.view: View | None = None
         self.pinned: View | None = None  # None too while a link's pin is being solved
-        self.pinned_scenario: Scenario | None = None
-        self.pinned_preset = preset
         self.error = ""  # why the present inputs have no design
         self.settled = False
         self.changed_at = time.monotonic()
-        self.undone: History = deque(maxlen=MOST_UNDONE)
-        self.redoable: History = deque()
         self._session = session
         self._solver = LiveSolver()
         self._queue = session.queue(pools.ANSWERING, on_stop=self._solver.close)
@@ -63,6 +52,26 @@ class Workspace:
         self._gesture: float | None = None
         self._fault = ""  # of the latest frame, if it could not be drawn
         self._solve()
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.work.inputs.scenario
+
+    @property
+    def preset(self) -> str:
+        return self.work.inputs.preset
+
+    @property
+    def pinned_scenario(self) -> Scenario | None:
+        return self.work.pin.scenario if self.work.pin else None
+
+    @property
+    def undone(self) -> Sequence[Step]:
+        return self.work.undone
+
+    @property
+    def redoable(self) -> Sequence[Step]:
+        return self.work.redoable
 
     @property
     def controls(self) -> Controls:
@@ -94,20 +103,26 @@ class Workspace:
         changed = self.scenario.differences(self.scenario.from_preset(self.preset))
         return bool(changed.keys() - {"method", "replay_percent", "pattern_view"})
 
+    def resume(self, work: Work) -> None:
+        before = self.work
+        self.work = work
+        self._gesture = None
+        if not are_same(work.pin, before.pin):
+            self._solve_pin()
+        if work.inputs != before.inputs:
+            self._solve()
+
     def change(
         self, scenario: Scenario, preset: str | None = None, gesture: float | None = None
     ) -> None:
         """One `gesture`, such as a drag, is undone as a whole."""
-        preset = preset or self.preset
-        if preset == self.preset and self.has(scenario):
+        work = self.work.moved_to(Inputs(scenario, preset or self.preset), self.work.pin)
+        if work is self.work:
             return
-        self.redoable.clear()
-        if gesture is None or gesture != self._gesture:
-            self.undone.append((self.scenario, self.preset))
-        self.scenario = scenario
-        self.preset = preset
+        if gesture is not None and gesture == self._gesture:
+            work = replace(work, undone=self.work.undone)
+        self.resume(work)
         self._gesture = gesture
-        self._solve()
 
     def edit(self, change: Callable[[Controls], Changes], gesture: float | None = None) -> None:
         """What every control and gesture calls."""
@@ -125,34 +140,27 @@ class Workspace:
         self.change(self.scenario.from_preset(self.preset))
 
     def undo(self) -> None:
-        self._travel(self.undone, self.redoable)
+        self.resume(self.work.undo())
 
     def redo(self) -> None:
-        self._travel(self.redoable, self.undone)
-
-    def _travel(self, ahead: History, behind: History) -> None:
-        if ahead:
-            behind.append((self.scenario, self.preset))
-            self.scenario, self.preset = ahead.pop()
-            self._gesture = None
-            self._solve()
+        self.resume(self.work.redo())
 
     def toggle_pin(self) -> None:
-        if self.pinned_scenario is not None or self.view is None:
-            self.pin(None)
+        if self.work.pin is not None or self.view is None:
+            self.resume(replace(self.work, pin=None))
         else:
-            self.pinned = self.view
-            self.pinned_scenario = self.view.outcome.scenario
-            self.pinned_preset = self.preset
+            self.resume(replace(self.work, pin=Inputs(self.view.outcome.scenario, self.preset)))
+            self.pinned = self.view  # at once, though it may not be finished
 
-    def pin(self, scenario: Scenario | None, preset: str | None = None) -> None:
-        """Pin a scenario's finished designs, which are solved unless they are at hand."""
-        at_hand = [view for view in (self.pinned, self.finished) if view is not None]
+    def keep_study(self, key: str, run: StudyRun) -> None:
+        self.work = replace(self.work, studies={**self.work.studies, key: run})
+
+    def _solve_pin(self) -> None:
+        """The pinned inputs' finished designs are solved, unless they are at hand."""
+        at_hand = [view for view in (self.pinned, self.view) if view is not None]
         self._pinning.stop()
         self.pinned = None
-        self.pinned_scenario = scenario
-        self.pinned_preset = preset or self.preset
-        if scenario is None:
+        if (scenario := self.pinned_scenario) is None:
             return
         for view in at_hand:
             if _is_finished(view.outcome) and not scenario.differences(view.outcome.scenario):
@@ -169,7 +177,7 @@ class Workspace:
             self.pinned = view
 
     def _fail_pin(self, error: BaseException) -> None:
-        self.pinned_scenario = None
+        self.work = replace(self.work, pin=None)
         self._session.complaints = [f"The pinned inputs have no design. {sentence_for(error)}"]
 
     def close(self) -> None:

@@ -1,5 +1,6 @@
 """The Learn tab: one experiment at a time in the sidebar's place, and the theory on request."""
 
+from dataclasses import replace
 from urllib.parse import urlencode
 
 import panel as pn
@@ -18,8 +19,8 @@ from dashboard.widgets.groups import ControlGroups
 from solvers.core.checks import one_of
 
 _INVITATION = (
-    "Each one asks for your prediction, then makes one change. It sets the page's inputs; "
-    "Undo brings yours back."
+    "Each one asks for your prediction, then makes one change. It sets your inputs, files "
+    "and pin aside until you come back to this list."
 )
 
 
@@ -54,12 +55,18 @@ class Learn(Tab):
     def open(self, key: str | None, *, set_up: bool = True) -> None:
         """An experiment, or with None the list of them. A link may bring its own inputs."""
         self.is_reading = False
+        workspace = self._workspace
         if key is None:
+            if set_up and self.trial is not None and (own := workspace.work.set_aside):
+                work = workspace.work.moved_to(own.inputs, own.pin)
+                workspace.resume(replace(work, set_aside=None))
             self.trial = None
             return
         experiment = self._experiments[one_of("The experiment", key, self._experiments)]
+        if set_up and self.trial is None:
+            workspace.resume(replace(workspace.work, set_aside=workspace.work.present))
         if self.trial is None or self.trial.experiment is not experiment:
-            self.trial = Trial(experiment, self._workspace)
+            self.trial = Trial(experiment, workspace)
         if set_up:
             self.trial.set_up()
 

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from dashboard.live import pools
 from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.session import Frame, Session
+from dashboard.live.work import StudyRun
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, progress_bar, tag
 from dashboard.plots.model import Plot
@@ -66,7 +67,8 @@ class StudyTab(Tab):
         super().__init__(workspace, session)
         self._queue = session.queue(pools.BACKGROUND)
         self._studies = STUDIES[workspace.scenario.page]
-        self._choose(next(iter(self._studies)))
+        self._choice = f"{workspace.scenario.page} study"
+        self._open(next(iter(self._studies)))
         self._drawn: object = None
         self._menu = stock.menu(
             "Study",
@@ -77,7 +79,7 @@ class StudyTab(Tab):
         )
         self._box = stock.text_box("Realisations", "", session.action(self._set_repeats), "short")
         self._run = stock.button("Run", session.action(self._start), "primary")
-        self._stop = stock.button("Stop", session.action(self._queue.stop))
+        self._stop = stock.button("Stop", session.action(self.close))
         self._save = download_button("Download CSV", "study.csv", self._csv, session.start)
         self._about = stock.html("about")
         self._status = stock.html("progress")
@@ -91,17 +93,44 @@ class StudyTab(Tab):
     def _study(self) -> Study:
         return self._studies[self._name]
 
+    @property
+    def _scenario(self) -> Scenario:
+        return self._inputs.scenario
+
     def close(self) -> None:
         self._queue.stop()
+        self._keep()
+
+    def _keep(self) -> None:
+        """A run that has ended, or was stopped, joins the user's work."""
+        done, total, prepared, points, _ = self._progress
+        if points:
+            ran_on = self._inputs._replace(scenario=prepared)
+            run = StudyRun(self._inputs, ran_on, self._run_repeats, done, total, tuple(points))
+            self._workspace.keep_study(self._name, run)
 
     def _choose(self, name: str) -> None:
+        self.close()
+        self._session.choices[self._choice] = name
+        self._open(name)
+
+    def _open(self, name: str) -> None:
+        """With its last run, if it has one."""
         self._name = name
         self._repeats = self._study.repeats
         self._clear()
+        if (run := self._workspace.work.studies.get(name)) is not None:
+            self._inputs = run.inputs
+            self._repeats = self._run_repeats = run.repeats
+            self._has_begun = True
+            prepared = run.prepared.scenario
+            plot = study_plot(self._study, prepared, run.points)
+            self._progress = _Progress(run.done, run.total, prepared, list(run.points), plot)
 
     def _clear(self) -> None:
         self._queue.stop()
-        self._scenario = self._workspace.scenario
+        self._inputs = self._workspace.work.inputs
+        self._run_repeats = self._repeats
         self._error = ""
         self._has_begun = False
         self._progress = _Progress(
@@ -125,8 +154,10 @@ class StudyTab(Tab):
         done, total, prepared = counts[-1] if counts else self._progress[:3]
         return _Progress(done, total, prepared, list(points), study_plot(study, prepared, points))
 
-    def _advance(self, progress: _Progress, _: bool) -> None:
+    def _advance(self, progress: _Progress, is_done: bool) -> None:
         self._progress = progress
+        if is_done:
+            self._keep()
 
     def _fail(self, error: BaseException) -> None:
         self._error = sentence_for(error)
@@ -155,15 +186,26 @@ class StudyTab(Tab):
             save_plot(self._session, stem, self._plot(), order["suffix"])
 
     def _offered(self) -> dict[str, str]:
-        """The studies that can run on the present inputs, and one whose curves are still shown."""
+        """The studies that can run on the present inputs, and those that have curves to show."""
+        kept = self._workspace.work.studies
         scenario = self._workspace.scenario
         return {
             key: study.label
             for key, study in self._studies.items()
-            if not study.obstacle(scenario) or (key == self._name and self._has_begun)
+            if not study.obstacle(scenario)
+            or key in kept
+            or (key == self._name and self._has_begun)
         }
 
+    def _recall(self) -> None:
+        """After a reload, the choice and the runs may come back once this tab is built."""
+        name = self._session.choices.get(self._choice, self._name)
+        is_unseen = not self._has_begun and name in self._workspace.work.studies
+        if name in self._studies and (name != self._name or is_unseen):
+            self._open(name)
+
     def show(self, frame: Frame) -> None:
+        self._recall()
         offered = self._offered()
         if offered and self._name not in offered:
             self._choose(next(iter(offered)))

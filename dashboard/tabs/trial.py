@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dashboard.live.page import Focus
+from dashboard.live.work import Inputs
 from dashboard.live.workspace import Workspace
 from dashboard.tabs.lessons import Experiment
 
@@ -37,12 +38,13 @@ class Trial:
     def set_up(self) -> None:
         self.prediction = None
         self.result = ""
-        self._workspace.pin(None)
-        self._workspace.change(self.before, self.preset)
+        self._move_to(Inputs(self.before, self.preset), None)
 
     def try_it(self) -> None:
-        self._workspace.pin(self.before, self.preset)
-        self._workspace.change(self.after, self.preset)
+        self._move_to(Inputs(self.after, self.preset), Inputs(self.before, self.preset))
+
+    def _move_to(self, inputs: Inputs, pin: Inputs | None) -> None:
+        self._workspace.resume(self._workspace.work.moved_to(inputs, pin))
 
     def read_result(self) -> None:
         """It stays while the student goes on to drag the sliders."""

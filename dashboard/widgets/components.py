@@ -134,17 +134,21 @@ class Address(JSComponent):
     """The browser's address and history, and the Share button that copies it.
 
     `pn.state.location` would add a history entry for each value of a drag. This one reports
-    {do: "open", query, resume}, {do: "restore", text, reloaded}, {do: "resize", is_wide}, and
-    "undo", "redo", "dark" and "save".
+    {do: "open", query, resume}, {do: "restore", texts, query, is_new}, {do: "resize", is_wide},
+    and "undo", "redo", "dark" and "save". It also keeps the user's work in the tab's storage.
     """
 
     query = param.String(doc="The page and its inputs; empty on the home page.")
-    look = param.String(doc="The theme and Present, which a shared link leaves out.")
+    present = param.String(doc="Present and its plots, which make no entry in the history.")
+    look = param.String(doc="The theme and the uploads' names, which a shared link leaves out.")
     title = param.String()
     lacks = param.String(doc="What `query` leaves out, as `Link.lacks` says.")
     heard = param.Integer(0)
-    kept = param.String(doc="The user's uploads, which the tab stores and reports after a reload.")
-    keeps_everything = param.Boolean(True, doc="If not, the browser asks before a reload.")
+    unkept = param.String(doc="What is too large to store; the browser then asks before a reload.")
 
-    _esm = script("clipboard", "address")
+    _esm = script("clipboard", "storage", "address")
     _stylesheets: ClassVar[list[str]] = [stylesheet("button")]
+
+    def store(self, changes: dict[str, str | None]) -> None:
+        """Texts by key; None removes one."""
+        self._send_msg(json.dumps(changes))

@@ -44,13 +44,13 @@ def fits_a_saved_file(table: Array) -> bool:
     return base64_bytes < 0.99 * MOST_BYTES
 
 
-def _packed(table: Array) -> dict[str, Any]:
+def packed(table: Array) -> dict[str, Any]:
     dtype = _packing(table)
     text = base64.b64encode(table.astype(dtype).tobytes()).decode()
     return {"shape": table.shape, "dtype": dtype, "base64": text}
 
 
-def _unpacked(value: Any) -> Any:
+def unpacked(value: Any) -> Any:
     if not isinstance(value, dict) or set(value) != {"shape", "dtype", "base64"}:
         return value
     with damaged_unless_read("packed table"):
@@ -63,7 +63,7 @@ def scenario_text(scenario: Scenario, preset: str | None = None) -> str:
     lines = []
     for name, value in scenario.values().items():
         is_large = isinstance(value, np.ndarray) and value.size > MOST_LISTED
-        saved = _packed(value) if is_large else scenario.inputs()[name].to_json(value)
+        saved = packed(value) if is_large else scenario.inputs()[name].to_json(value)
         lines.append(f'    "{name}": {json.dumps(saved)}')
     head = {"format": FORMAT, "version": VERSION, "page": scenario.page, "preset": preset}
     opening = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
@@ -90,7 +90,7 @@ def scenario_from_text(text: str) -> tuple[Scenario, str]:
     kind = SCENARIOS[one_of("Its page", saved.get("page"), SCENARIOS)]
     if not isinstance(inputs := saved.get("inputs", {}), dict):
         raise InputError("Its 'inputs' must be an object of names and values.")
-    values = {name: _unpacked(value) for name, value in inputs.items()}
+    values = {name: unpacked(value) for name, value in inputs.items()}
     kind.check_names(values)
     if saved.get("preset") is None:
         return kind(**values), next(iter(kind.presets))

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from dashboard.live.work import Inputs, Work
 from dashboard.live.workspace import Workspace
 from dashboard.pages import PAGES
 from dashboard.plots.study import study_plot
@@ -53,6 +54,7 @@ def test_the_histogram_marks_the_mask_and_the_guarantee_and_keeps_the_tables_col
 def test_a_study_that_is_stopped_at_once_says_so():
     async def empty_plots():
         workspace = SimpleNamespace(scenario=RobustScenario())
+        workspace.work = Work(Inputs(workspace.scenario, "teaching"))
         tab = StudyTab(workspace, Browser().session)
         words = []
         for action in (tab.close, tab._start, tab.close):
