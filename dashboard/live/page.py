@@ -6,8 +6,27 @@ from dataclasses import dataclass, replace
 from dashboard.plots.marking import Marker
 from dashboard.plots.model import Plot
 from dashboard.widgets.controls import Controls
+from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import Remedy, Scenario
 from solvers.scenarios.solving import Outcome
+
+LIVE_PLOTS = ("beampattern", "elements", "sinr", "convergence")  # the others are details
+FIGURE_COUNT = 3
+
+
+@dataclass(frozen=True, eq=False)
+class TaskView:
+    """How a page shows one task.
+
+    Its functions take any frame, which may hold any of the designs, but at least one.
+    """
+
+    question: str
+    answer: Callable[[Outcome], str]  # in plain words, and with any miss first
+    sentence: Callable[[Outcome], str]  # the full account, with its proofs
+    figures: Mapping[str, str]  # short titles by key; the first three that an outcome has are shown
+    controls: type[Controls]
+    plots: Callable[[Outcome], Mapping[str, Plot]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +34,11 @@ class View:
     """One frame of a page. It is made on a worker, so that showing it costs little."""
 
     outcome: Outcome
+    answer: str
     sentence: str
+    remarks: Sequence[str]
+    figures: Sequence[Metric]  # the three that stand beside the answer
+    missing: Collection[str]  # the roles of the designs that miss their mask or limits
     plots: Mapping[str, Plot]
     hints: Mapping[str, str]
     warnings: Sequence[str]
@@ -28,7 +51,7 @@ class Focus:
     """The little that a class or a student sees of a view: keys of plots, figures and roles."""
 
     plots: Sequence[str]  # if the view has none of them, its first is shown
-    figures: Sequence[str]
+    figures: Sequence[str] = ()  # with none, the task's own three are shown
     roles: Sequence[str] | None = None  # None shows every design
     marker: Marker | None = None
 
@@ -45,24 +68,41 @@ def _without(plot: Plot, roles: Collection[str]) -> Plot:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """`plots` and `sentence` take any frame: it may hold any of the designs, but at least one."""
-
     kind: type[Scenario]
     title: str
     use: str  # one sentence, for the home page
-    controls: type[Controls]
-    plots: Callable[[Outcome], Mapping[str, Plot]]  # in their order on the screen
-    sentence: Callable[[Outcome], str]
+    tasks: Mapping[str, TaskView]  # by the input `task`; without that input, the first is shown
     class_controls: Sequence[str]  # what Present shows at once, of all the page's tasks
-    class_figures: Sequence[str]
     tabs: Sequence[str] = ("design", "3-D", "compare", "study", "learn")
 
+    def task(self, scenario: Scenario) -> TaskView:
+        return self.tasks[getattr(scenario, "task", next(iter(self.tasks)))]
+
+    def controls(self, scenario: Scenario) -> Controls:
+        return self.task(scenario).controls(scenario)
+
+    def plots(self, outcome: Outcome) -> Mapping[str, Plot]:
+        return self.task(outcome.scenario).plots(outcome)
+
+    def sentence(self, outcome: Outcome) -> str:
+        return self.task(outcome.scenario).sentence(outcome)
+
     def view(self, outcome: Outcome) -> View:
-        controls = self.controls(outcome.scenario)
+        scenario = outcome.scenario
+        task = self.task(scenario)
+        controls = task.controls(scenario)
+        known = {metric.key: metric for metric in outcome.metrics()}
+        figures = [
+            replace(known[key], label=title) for key, title in task.figures.items() if key in known
+        ]
         return View(
             outcome,
-            self.sentence(outcome),
-            self.plots(outcome),
+            task.answer(outcome),
+            task.sentence(outcome),
+            controls.remarks(outcome),
+            figures[:FIGURE_COUNT],
+            [role for role, design in outcome.designs.items() if not scenario.meets_mask(design)],
+            task.plots(outcome),
             {**controls.array_hints(), **controls.hints(outcome)},
             outcome.warnings(),
             outcome.remedies(),

@@ -1,6 +1,6 @@
 """What a page's controls and gestures mean: the inputs that each of them changes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
@@ -23,6 +23,10 @@ AnyArrayScenario = TypeVar("AnyArrayScenario", bound=ArrayScenario)
 ARRAY = ("geometry", "rows", "spacing_wl", "frequency_hz", "wave_speed_m_s")
 ELEMENT = ("element_pattern", "element_exponent", "element_facing", "pattern_front")
 ROUNDING = ("phase_bits", "amplitude_bits")
+# The titles of the sections that are always in view.
+SCENE = "The scene"
+MASK = "The mask"
+METHOD = "The paper's method"
 # A list that has one entry for each of another's grows and shrinks with that one.
 _OWNING_LISTS = {"interferer_elevations_deg": "interferers_deg"}
 
@@ -46,24 +50,56 @@ class DerivedSlider:
 
 
 class Controls(Generic[AnyScenario]):
-    """A scenario as its page offers it. A control is an input, or a derived slider."""
+    """A scenario as its page offers it. A control is an input, or a derived slider.
 
-    main: ClassVar[Sequence[str]]
+    `sections` are always in view, and hold at most eight sliders at a time. `groups` are folded.
+    A control that both name stands in its section, unless it is `folded` at present.
+    """
+
+    sections: ClassVar[Mapping[str, Sequence[str]]]
     groups: ClassVar[Mapping[str, Sequence[str]]]
+    paper_methods: ClassVar[Collection[str]]  # the others on the menu are baselines
     derived: ClassVar[Mapping[str, DerivedSlider]] = {}
 
     def __init__(self, scenario: AnyScenario) -> None:
         self.scenario = scenario
 
     def grouped(self) -> dict[str, list[str]]:
-        """The main controls under "", then each group, and last the uploaded files."""
+        """Every control once, by title: the task under "", the sections, then the groups."""
         inputs = self.scenario.inputs()
+        folded = self.folded()
+        sections = {
+            title: [name for name in names if name not in folded]
+            for title, names in self.sections.items()
+        }
         files = [name for name, entry in inputs.items() if isinstance(entry, Data)]
-        # A choice of task comes before the method, whose options may depend on it.
-        first = [name for name in ("task", "method") if name in inputs]
-        main = list(dict.fromkeys([*first, *self.main]))
-        groups = {title: list(names) for title, names in self.groups.items()}
-        return {"": main, **groups, "Files": files}
+        listed = {"": inputs.keys() & {"task"}, **sections, **self.groups, "Files": files}
+        grouped: dict[str, list[str]] = {}
+        placed: set[str] = set()
+        for title, names in listed.items():
+            grouped[title] = [name for name in names if name not in placed]
+            placed.update(names)
+        return grouped
+
+    def folded(self) -> set[str]:
+        """The sections' controls that matter little for the present inputs."""
+        return set()
+
+    def shown(self, names: Iterable[str]) -> list[str]:
+        """Those of `names` that would change something at present."""
+        ignored = self.scenario.ignored()
+        return [name for name in names if name not in ignored and self.value(name) is not None]
+
+    @property
+    def main(self) -> list[str]:
+        """The controls that the sections show at present."""
+        grouped = self.grouped()
+        return self.shown(name for title in self.sections for name in grouped[title])
+
+    def of_chosen_method(self) -> set[str]:
+        """The controls of the chosen method, which the recommended one does not read."""
+        unread = self.scenario.unread_by(self.scenario.recommended)
+        return {*unread, "method", "replay_percent"}
 
     def control(self, name: str) -> Input:
         if name in self.derived:
@@ -96,6 +132,10 @@ class Controls(Generic[AnyScenario]):
     def hints(self, outcome: Outcome) -> dict[str, str]:
         """Remarks to show under controls."""
         return {}
+
+    def remarks(self, outcome: Outcome) -> list[str]:
+        """Those for an expert, which go with the full table of figures."""
+        return []
 
     def array_hints(self) -> dict[str, str]:
         """Like `hints`, for those that several pages share."""

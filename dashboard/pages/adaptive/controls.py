@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.pages.scenes.controls import SceneControls
 from dashboard.pages.scenes.words import index_list
-from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, Changes, Range
+from dashboard.widgets.controls import ARRAY, ELEMENT, METHOD, ROUNDING, SCENE, Changes, Range
 from solvers.adaptive.scenario.metrics import at_row
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.scenarios.scenario import RECOMMENDED
@@ -14,23 +14,19 @@ from solvers.scenarios.solving import Outcome
 
 
 class AdaptiveControls(SceneControls[AdaptiveScenario]):
-    main = (
-        "stop_ratio",
-        "ch_limit",
-        "sparsity",
-        "snapshot",
-        "faulty",
-        "snr_db",
-        "inr_db",
-        "forgetting",
-        "pointing_error_deg",
-        "phase_error_deg",
-    )
+    sections: ClassVar = {
+        SCENE: ["snr_db", "inr_db", "look_deg", "elevation_deg"],
+        "The faults": ["faulty", "snapshot", "pointing_error_deg"],
+        METHOD: ["method", "stop_ratio", "ch_limit", "sparsity"],
+    }
+    paper_methods = ("carh", "mc_carh")
     groups: ClassVar = {
         "Array": ["elements", *ARRAY, *ELEMENT],
-        "Errors": ["gain_error_db", "detection", "fault_kind", "extra_fault", "fault_events"],
+        "Errors": [
+            *("phase_error_deg", "gain_error_db"),
+            *("detection", "fault_kind", "extra_fault", "fault_events"),
+        ],
         "Scene": [
-            "look_deg",
             "elevation_deg",
             "guard_deg",
             "interferers_deg",
@@ -44,7 +40,7 @@ class AdaptiveControls(SceneControls[AdaptiveScenario]):
             "recording_rate_hz",
         ],
         "View": ["pattern_view", "replay_percent"],
-        "Advanced": ["stride", "candidates", "ch_residue", "every", *ROUNDING],
+        "Advanced": ["forgetting", "stride", "candidates", "ch_residue", "every", *ROUNDING],
     }
 
     def slider_ranges(self) -> dict[str, Range]:
@@ -55,13 +51,13 @@ class AdaptiveControls(SceneControls[AdaptiveScenario]):
             ranges["frequency_hz"] = (100, 0.49 * self.scenario.recording_rate_hz)
         return ranges
 
-    def hints(self, outcome: Outcome) -> dict[str, str]:
+    def remarks(self, outcome: Outcome) -> list[str]:
         design = outcome.designs.get(RECOMMENDED)
         if design is None:
-            return {}
+            return []
         name = outcome.method_names[RECOMMENDED]
         live = np.flatnonzero(at_row(design, "live"))
-        return {"snapshot": f"{name} uses sensors {index_list(live)}."}
+        return [f"{name} uses sensors {index_list(live)}."]
 
     def element_clicked(self, element: int) -> Changes:
         """Fail or repair a sensor from the chosen snapshot on; a second click takes that back."""

@@ -1,22 +1,33 @@
 """The broadband page."""
 
-from dashboard.live.page import Page
-from dashboard.pages.broadband.controls import BroadbandControls
-from dashboard.pages.broadband.plots import broadband_plots
-from dashboard.pages.broadband.sentence import broadband_sentence
+from dashboard.live.page import Page, TaskView
+from dashboard.pages.broadband import controls, plots, sentence
 from solvers.broadband.scenario.scenario import BroadbandScenario
 
+BANDS = TaskView(
+    "How many filter taps can be left out?",
+    sentence.band_answer,
+    sentence.band_sentence,
+    {"zeros": "Zeros", "stopband_db": "Stopband", "ripple": "Ripple", "wng_db": "White-noise gain"},
+    controls.BandControls,
+    plots.band_plots,
+)
+SPEECH = TaskView(
+    "How few filter taps can pick out a talker?",
+    sentence.speech_answer,
+    sentence.speech_sentence,
+    {"multiplications": "Taps", "directivity_db": "Directivity", "wng_db": "White-noise gain"},
+    controls.SpeechControls,
+    plots.speech_plots,
+)
 PAGE = Page(
     BroadbandScenario,
     "Broadband",
     "You want short FIR filters that pick a talker out of a room, with few multiplications.",
-    BroadbandControls,
-    broadband_plots,
-    broadband_sentence,
+    {"bands": BANDS, "speech": SPEECH},
     class_controls=(
         *("task", "method", "mode", "sparsity", "penalty", "kept_microphones", "zeros"),
         *("look_deg", "multiplications", "wng_floor_db", "map_of", "replay_percent"),
     ),
-    class_figures=("zeros", "multiplications", "stopband_db", "directivity_db", "wng_db"),
     tabs=("design", "compare", "study", "listen", "learn"),
 )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from solvers.broadband.fir.warnings import is_unusable
 from solvers.broadband.speech.model import SpeechModel
+from solvers.core.checks import with_minus_signs
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
@@ -28,8 +29,12 @@ def _losses(ours: Mapping[str, float], theirs: Mapping[str, float]) -> list[str]
     return losses
 
 
+def _sized(ours: Mapping[str, float], theirs: Mapping[str, float], rival: str) -> str:
+    return rival if ours["zeros"] == theirs["zeros"] else f"{rival} (with {theirs['zeros']:.0f})"
+
+
 def _trade(ours: Mapping[str, float], theirs: Mapping[str, float], rival: str) -> str:
-    sized = rival if ours["zeros"] == theirs["zeros"] else f"{rival} (with {theirs['zeros']:.0f})"
+    sized = _sized(ours, theirs, rival)
     ahead_db = theirs["stopband_db"] - ours["stopband_db"]
     if abs(ahead_db) < LEAST_GAP_DB:
         lead = f"the same stopband as {sized}"
@@ -44,7 +49,31 @@ def _trade(ours: Mapping[str, float], theirs: Mapping[str, float], rival: str) -
     return lead
 
 
-def _band_sentence(outcome: Outcome) -> str:
+def band_answer(outcome: Outcome) -> str:
+    design = outcome.designs.get(RECOMMENDED)
+    rival = outcome.designs.get(PAPER)
+    if design is None or rival is None:
+        return band_sentence(outcome)
+    if _without_taps(outcome) or is_unusable(rival) or "stopband_db" not in design.metrics:
+        return band_sentence(outcome)
+    ours, theirs = design.metrics, rival.metrics
+    name = outcome.method_names[RECOMMENDED]
+    miss = "" if outcome.scenario.meets_mask(design) else f"{name} misses the limits. "
+    so_far = "" if design.status.is_final else " so far"
+    sized = _sized(ours, theirs, outcome.method_names[PAPER])
+    ahead_db = theirs["stopband_db"] - ours["stopband_db"]
+    leak = f"{abs(ahead_db):.1f} dB {'less' if ahead_db > 0 else 'more'} than"
+    price = ", but is behind on other figures" if ahead_db > 0 and _losses(ours, theirs) else ""
+    return (
+        f"{miss}With {ours['zeros']:.0f} of {design.weights.size} left out, in this model of the "
+        f"array, {name}{so_far} leaks {'as much as' if abs(ahead_db) < LEAST_GAP_DB else leak} "
+        f"{sized} in the stop bands{price}."
+    )
+
+
+def band_sentence(outcome: Outcome) -> str:
+    if empty := _without_taps(outcome):
+        return empty
     names = outcome.method_names
     role = RECOMMENDED if RECOMMENDED in outcome.designs else next(iter(outcome.designs))
     design = outcome.designs[role]
@@ -63,7 +92,23 @@ def _band_sentence(outcome: Outcome) -> str:
     return f"{lead} {_trade(ours, rival.metrics, names[PAPER])}."
 
 
-def _speech_sentence(outcome: Outcome) -> str:
+def speech_answer(outcome: Outcome) -> str:
+    design = outcome.designs.get(RECOMMENDED)
+    if design is None or _without_taps(outcome):
+        return speech_sentence(outcome)
+    name = outcome.method_names[RECOMMENDED]
+    so_far = "" if design.status.is_final else " so far"
+    miss = "" if outcome.problem.is_met(design.weights) else f"{name}{so_far} misses the limits. "
+    return with_minus_signs(
+        f"{miss}With {design.metrics['multiplications']:.0f}, in this model of the array, {name} "
+        f"hears the talker {design.metrics['directivity_db']:.1f} dB better than noise from all "
+        f"round. No filter can pass {outcome.problem.bound_db:.1f} dB at this noise-gain floor."
+    )
+
+
+def speech_sentence(outcome: Outcome) -> str:
+    if empty := _without_taps(outcome):
+        return empty
     model: SpeechModel = outcome.problem
     names = outcome.method_names
     role = RECOMMENDED if RECOMMENDED in outcome.designs else next(iter(outcome.designs))
@@ -87,7 +132,8 @@ def _speech_sentence(outcome: Outcome) -> str:
     return f"{lead}; {bound}. {other}.".replace(" -", " −")
 
 
-def broadband_sentence(outcome: Outcome) -> str:
+def _without_taps(outcome: Outcome) -> str:
+    """What to say of a design that has none; otherwise nothing."""
     for role, design in outcome.designs.items():
         if design.weights.any():
             continue
@@ -98,4 +144,4 @@ def broadband_sentence(outcome: Outcome) -> str:
         return (
             f"{name} leaves no tap. {'Lower λ' if 'sparsity' in uses else 'Ask for fewer zeros'}."
         )
-    return _speech_sentence(outcome) if outcome.scenario.is_speech else _band_sentence(outcome)
+    return ""

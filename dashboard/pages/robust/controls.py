@@ -4,30 +4,35 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from dashboard.pages.robust.sliders import DERIVED, half_width_deg, mask_around, turned
-from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, ArrayControls, Changes, Range
+from dashboard.widgets.controls import (
+    ARRAY,
+    ELEMENT,
+    MASK,
+    METHOD,
+    ROUNDING,
+    SCENE,
+    ArrayControls,
+    Changes,
+    Range,
+)
 from dashboard.widgets.gestures import toggled_notch
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import Outcome
 
 
 class RobustControls(ArrayControls[RobustScenario]):
-    main = (
-        "taper_db",
-        "amplitude_error",
-        "phase_error_deg",
-        "penalty",
-        "look_deg",
-        "off_boresight_deg",
-        "half_width_deg",
-        "main_lobe_u",
-        "main_lobe_deg",
-        "side_level_db",
-        "elements",
-        "snr_db",
-        "inr_db",
-    )
+    sections: ClassVar = {
+        "The errors": ["amplitude_error", "phase_error_deg"],
+        MASK: [
+            *("side_level_db", "half_width_deg", "main_lobe_u", "main_lobe_deg"),
+            *("look_deg", "off_boresight_deg"),
+        ],
+        SCENE: ["snr_db", "inr_db"],
+        METHOD: ["method", "penalty", "taper_db"],
+    }
+    paper_methods = ("admm",)
     groups: ClassVar = {
-        "Array": [*ARRAY, *ELEMENT],
+        "Array": ["elements", *ARRAY, *ELEMENT],
         "Errors": [
             "spread",
             *ROUNDING,
@@ -38,12 +43,15 @@ class RobustControls(ArrayControls[RobustScenario]):
             "own_phase_deg",
             "element_bounds",
         ],
-        "Scene": ["elevation_deg", "interferer_deg", "interferer_elevation_deg"],
+        "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": ["mask", "main_lobes", "sky_rings", "cones"],
         "View": ["pattern_view", "show_baselines", "replay_percent"],
         "Advanced": ["iterations"],
     }
     derived = DERIVED
+
+    def folded(self) -> set[str]:
+        return {"look_deg"} if self.shown(["off_boresight_deg"]) else set()
 
     def slider_ranges(self) -> dict[str, Range]:
         limit = 75 if self.scenario.on_line() else 150  # leaves room for the main lobe

@@ -2,13 +2,55 @@
 
 import math
 
-from dashboard.plots.labels import at_elevation
+from dashboard.plots.labels import at_elevation, margin
 from solvers.core.design import Design
 from solvers.robust.analysis.monte_carlo import DRAWS
 from solvers.robust.scenario.metrics import GUARANTEED_LEVEL, YIELD
 from solvers.robust.scenario.scenario import RobustScenario, advice_of
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
+
+
+def robust_answer(outcome: Outcome) -> str:
+    """The user's own weights matter most, so their miss comes before the other design's success."""
+    if RECOMMENDED not in outcome.designs:
+        return "Designing…"
+    name = outcome.method_names[RECOMMENDED]
+    design = outcome.designs[RECOMMENDED]
+    if not outcome.scenario.meets_mask(design):
+        if not design.status.is_final:
+            return f"So far {_miss(outcome, RECOMMENDED)}."
+        share = YIELD.text(design.metrics["yield"])
+        return (
+            f"Not always: {_miss(outcome, RECOMMENDED)}. "
+            f"Of {DRAWS} simulated arrays, {share} meet the mask."
+        )
+    holds = (
+        f"{name} holds them to {_level(design)} {_place(outcome.scenario)}, "
+        "for any errors within the bounds."
+    )
+    rivals = [
+        role
+        for role in outcome.method_names
+        if role in outcome.designs
+        and outcome.designs[role].status.is_final
+        and not outcome.scenario.meets_mask(outcome.designs[role])
+    ]
+    if not rivals:
+        return f"Yes. {holds}"
+    miss = _miss(outcome, rivals[0])
+    if outcome.method_key(rivals[0]) == "own":
+        return f"Not always: {miss}. {holds}"
+    return f"Yes. {holds} {miss[0].upper()}{miss[1:]}."
+
+
+def _miss(outcome: Outcome, role: str) -> str:
+    names = {"own": "your weights", "nominal": "a design that ignores the errors"}
+    name = names.get(outcome.method_key(role), outcome.method_names[role])
+    excess_db = outcome.designs[role].metrics["excess_db"]
+    if math.isinf(excess_db):
+        return f"errors can cancel the main lobe of {name}"
+    return f"{name} can miss the mask by {margin(excess_db)}"
 
 
 def robust_sentence(outcome: Outcome) -> str:
@@ -44,18 +86,18 @@ def _verdict(outcome: Outcome) -> str:
     if math.isinf(excess_db):
         return f"Errors within these bounds can cancel the main lobe of {name}."
     guarantee = f"guarantees {_level(design)} {_place(outcome.scenario)}"
-    margin = f"{abs(excess_db):.2f} dB" if abs(excess_db) >= 0.005 else "less than 0.01 dB"
+    by = margin(excess_db)
     if excess_db <= 0:
         if outcome.problem.mains is not None:
             guarantee = f"holds the main lobes' levels and {guarantee}"
         return (
-            f"{name} meets the mask by {margin}: under any gain and phase errors within the "
+            f"{name} meets the mask by {by}: under any gain and phase errors within the "
             f"bounds, it {guarantee}."
         )
     if not design.status.is_final:
-        return f"{name} so far misses the mask by {margin}, and {guarantee}."
+        return f"{name} so far misses the mask by {by}, and {guarantee}."
     return (
-        f"{name} misses the mask by {margin} in the worst case, and {guarantee}. Of {DRAWS} arrays "
+        f"{name} misses the mask by {by} in the worst case, and {guarantee}. Of {DRAWS} arrays "
         f"with random errors, {YIELD.text(design.metrics['yield'])} meet the mask."
     )
 

@@ -10,6 +10,9 @@ AnySceneScenario = TypeVar("AnySceneScenario", bound=SceneScenario)
 
 
 class SceneControls(ArrayControls[AnySceneScenario]):
+    def folded(self) -> set[str]:
+        return {"elevation_deg"} if self.scenario.on_line() else set()
+
     def slider_ranges(self) -> dict[str, Range]:
         ranges = super().slider_ranges()
         return {**ranges, "echo_deg": ranges["look_deg"]}

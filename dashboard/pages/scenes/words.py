@@ -1,5 +1,7 @@
 """The phrases of a page with a scene."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers.core.checks import Array
@@ -21,15 +23,31 @@ def gap_db(level_db: float, other_db: float) -> float:
     return round(round(float(level_db), 2) - round(float(other_db), 2), 2)
 
 
-def comparison(outcome: Outcome, key: str, noun: str) -> str:
-    """The recommended design's level beside the other's, as in "0.70 dB less power than RLS"."""
-    ours = outcome.designs[RECOMMENDED].metrics[key]
-    theirs = outcome.designs[PAPER].metrics[key]
-    gap = gap_db(ours, theirs)
-    name = outcome.method_names[PAPER]
-    if gap == 0:
-        return f"the same {noun} as {name}"
-    return f"{abs(gap):.2f} dB {'more' if gap > 0 else 'less'} {noun} than {name}"
+class Lead(NamedTuple):
+    """How far the recommended design's level is above the other's, on the figure that counts."""
+
+    gap_db: float
+    noun: str
+    rival: str
+
+    def __str__(self) -> str:
+        """As in "has 0.70 dB more SINR than RLS"."""
+        verb = "has" if self.noun == "SINR" else "puts out"
+        if self.gap_db == 0:
+            return f"{verb} the same {self.noun} as {self.rival}"
+        side = "more" if self.gap_db > 0 else "less"
+        return f"{verb} {abs(self.gap_db):.2f} dB {side} {self.noun} than {self.rival}"
+
+
+def lead(outcome: Outcome) -> Lead:
+    """Measured data have no true SINR, so the output power stands in for it."""
+    key, noun = ("sinr_db", "SINR") if outcome.scenario.simulated else ("output_power_db", "power")
+    ours, theirs = (outcome.designs[role].metrics[key] for role in (RECOMMENDED, PAPER))
+    return Lead(gap_db(ours, theirs), noun, outcome.method_names[PAPER])
+
+
+def on_what(outcome: Outcome) -> str:
+    return "In this simulation" if outcome.scenario.simulated else "On the measured data"
 
 
 def replay_position(design: Design) -> str:

@@ -4,7 +4,8 @@ from typing import ClassVar
 
 from dashboard.pages.scenes.controls import SceneControls
 from dashboard.pages.scenes.words import index_list, replay_position
-from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, Changes, Range
+from dashboard.plots.labels import rounded
+from dashboard.widgets.controls import ARRAY, ELEMENT, METHOD, ROUNDING, SCENE, Changes, Range
 from dashboard.widgets.gestures import next_forcing
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.design import Design, Status
@@ -17,17 +18,11 @@ from solvers.selection.scenario.scenario import SelectionScenario
 
 
 class SelectionControls(SceneControls[SelectionScenario]):
-    main = (
-        "mode",
-        "sparsity",
-        "count",
-        "penalty",
-        "snr_db",
-        "inr_db",
-        "look_deg",
-        "elements",
-        "snapshots",
-    )
+    sections: ClassVar = {
+        SCENE: ["snr_db", "inr_db", "look_deg", "elevation_deg", "elements", "count"],
+        METHOD: ["method", "mode", "sparsity", "penalty"],
+    }
+    paper_methods = ("admm", "admm_plain")
     groups: ClassVar = {
         "Array": [*ARRAY, *ELEMENT, "forced_in", "forced_out"],
         "Errors": ["pointing_error_deg", "phase_error_deg", "gain_error_db"],
@@ -38,6 +33,7 @@ class SelectionControls(SceneControls[SelectionScenario]):
             "spread_deg",
             "echo",
             "echo_deg",
+            "snapshots",
             "covariance",
             "guard_deg",
             "loading_db",
@@ -66,11 +62,17 @@ class SelectionControls(SceneControls[SelectionScenario]):
     def element_clicked(self, element: int) -> Changes:
         return next_forcing(element, self.scenario.forced_in, self.scenario.forced_out)
 
-    def hints(self, outcome: Outcome) -> dict[str, str]:
-        hints = {"penalty": _penalty_hint(self.scenario.penalty, outcome.problem.candidates)}
+    def remarks(self, outcome: Outcome) -> list[str]:
+        remarks = []
         if ours := outcome.designs.get(RECOMMENDED):
             name = outcome.method_names[RECOMMENDED]
-            hints["method"] = f"{name} keeps sensors {index_list(ours.active)}."
+            remarks.append(f"{name} keeps sensors {index_list(ours.active)}.")
+        if self.shown(["penalty"]):
+            remarks.append(_penalty_remark(self.scenario.penalty, outcome.problem.candidates))
+        return remarks
+
+    def hints(self, outcome: Outcome) -> dict[str, str]:
+        hints: dict[str, str] = {}
         paper = outcome.designs.get(PAPER)
         if paper is None:
             return hints
@@ -83,9 +85,9 @@ class SelectionControls(SceneControls[SelectionScenario]):
         return hints
 
 
-def _penalty_hint(penalty: float, candidates: Candidates) -> str:
+def _penalty_remark(penalty: float, candidates: Candidates) -> str:
     bound = penalty_bound(candidates)
-    need = f"The paper's proof of convergence needs ρ ≥ {bound:.2g}"
+    need = f"The paper's proof of convergence needs ρ ≥ {rounded(bound, 2)}"
     if penalty < bound:
         return f"{need}. It is not enforced: a larger ρ switches sensors off more slowly."
     return f"{need}. That holds, but {ITERATIONS} iterations may still be too few."
@@ -94,7 +96,7 @@ def _penalty_hint(penalty: float, candidates: Candidates) -> str:
 def _bisection_hint(design: Design) -> str:
     sparsity = design.history["found_sparsity"][0]
     if design.history["found_exactly"][0]:
-        return f"Bisection found λ = {sparsity:.3g}."
+        return f"Bisection found λ = {rounded(sparsity)}."
     if design.status is Status.RUNNING:
         return "Bisection is looking for λ…"
-    return f"Bisection missed this count; λ = {sparsity:.3g} came nearest."
+    return f"Bisection missed this count; λ = {rounded(sparsity)} came nearest."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.pages.scenes.words import comparison, gap_db, replay_sentence
+from dashboard.pages.scenes.words import gap_db, lead, on_what, replay_sentence
 from solvers.core.design import Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
@@ -17,34 +17,40 @@ _SINR_DIFFERS = {
 }
 
 
+def selection_answer(outcome: Outcome) -> str:
+    return _without_a_choice(outcome) or f"{on_what(outcome)}, with {_result(outcome)}."
+
+
 def selection_sentence(outcome: Outcome) -> str:
+    return (
+        _without_a_choice(outcome)
+        or f"With {_result(outcome)}. {_proof(outcome)}{_why_behind(outcome)}."
+    )
+
+
+def _without_a_choice(outcome: Outcome) -> str:
+    """What to say where there are no two finished subsets to compare; otherwise nothing."""
     designs = outcome.designs
     if PAPER in designs and designs[PAPER].status is Status.REPLAYED:
         return replay_sentence(outcome)
     if len(designs) < 2 or not all(design.status.is_final for design in designs.values()):
         return "Choosing sensors…"
     usable = len(outcome.problem.candidates)
-    if all(len(design.active) == usable for design in designs.values()):
-        which = "" if usable == len(outcome.problem.look) else " usable"
-        nothing = f"Nothing is left to choose: both designs keep all {usable}{which} sensors."
-        if np.allclose(designs[PAPER].weights, designs[RECOMMENDED].weights):
-            return nothing
-        return f"{nothing} By its covariance alone, {_lead(outcome)}."
-    caveat = _why_behind(outcome)
-    return f"{_result(outcome)}. {_proof(outcome)}{caveat}."
-
-
-def _lead(outcome: Outcome) -> str:
+    if any(len(design.active) != usable for design in designs.values()):
+        return ""
+    which = "" if usable == len(outcome.problem.look) else " usable"
+    nothing = f"Nothing is left to choose: both designs keep all {usable}{which} sensors."
+    if np.allclose(designs[PAPER].weights, designs[RECOMMENDED].weights):
+        return nothing
     name = outcome.method_names[RECOMMENDED]
-    if outcome.scenario.simulated:
-        return f"{name} has {comparison(outcome, 'sinr_db', 'SINR')}"
-    return f"{name} puts out {comparison(outcome, 'output_power_db', 'power')}"
+    return f"{nothing} By its covariance alone, {name} {lead(outcome)}."
 
 
 def _result(outcome: Outcome) -> str:
     count = len(outcome.designs[RECOMMENDED].active)
     other_count = len(outcome.designs[PAPER].active)
-    result = f"With {count} of {len(outcome.problem.look)} sensors, {_lead(outcome)}"
+    name = outcome.method_names[RECOMMENDED]
+    result = f"{count} of {len(outcome.problem.look)} sensors, {name} {lead(outcome)}"
     return result if other_count == count else f"{result}, which uses {other_count}"
 
 

@@ -1,18 +1,45 @@
 """The thinning page."""
 
-from dashboard.live.page import Page
-from dashboard.pages.thinning.controls import ThinningControls
-from dashboard.pages.thinning.plots import thinning_plots
-from dashboard.pages.thinning.sentence import thinning_sentence
+from dashboard.live.page import Page, TaskView
+from dashboard.pages.thinning import controls, sentence
+from dashboard.pages.thinning.equal_plots import equal_plots
+from dashboard.pages.thinning.plots import fewest_plots, free_plots
 from solvers.thinning.scenario.scenario import ThinningScenario
 
+FEWEST = TaskView(
+    "How few elements can make this beam?",
+    sentence.mask_answer,
+    sentence.mask_sentence,
+    {"elements": "Elements", "excess_db": "Mask", "side_lobe_db": "Side lobes"},
+    controls.FewestControls,
+    fewest_plots,
+)
+EQUAL = TaskView(
+    "Which elements should stay on, all equally strong?",
+    sentence.equal_answer,
+    sentence.equal_sentence,
+    {"elements": "Elements", "side_lobe_db": "Side lobes", "beamwidth_deg": "Width"},
+    controls.EqualControls,
+    equal_plots,
+)
+FREE = TaskView(
+    "How few elements, placed freely, can make this beam?",
+    sentence.mask_answer,
+    sentence.mask_sentence,
+    {
+        "elements": "Elements",
+        "excess_db": "Mask",
+        "scan_limit_deg": "Scans to",
+        "side_lobe_db": "Side lobes",
+    },
+    controls.FreeControls,
+    free_plots,
+)
 PAGE = Page(
     ThinningScenario,
     "Thinning",
     "You have a beampattern mask to meet, and want to build as few elements as you can.",
-    ThinningControls,
-    thinning_plots,
-    thinning_sentence,
+    {"fewest": FEWEST, "equal": EQUAL, "free": FREE},
     class_controls=(
         *(
             "task",
@@ -26,5 +53,4 @@ PAGE = Page(
         ),
         *("side_level_db", "steer_deg", "scan_deg", "pattern_view", "replay_percent"),
     ),
-    class_figures=("elements", "excess_db", "side_lobe_db"),
 )

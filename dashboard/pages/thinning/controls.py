@@ -5,55 +5,59 @@ from typing import Any, ClassVar
 
 from dashboard.pages.scenes.words import index_list
 from dashboard.pages.thinning.sliders import DERIVED
-from dashboard.widgets.controls import ARRAY, ELEMENT, ROUNDING, ArrayControls, Changes, Range
+from dashboard.widgets.controls import (
+    ARRAY,
+    ELEMENT,
+    MASK,
+    METHOD,
+    ROUNDING,
+    SCENE,
+    ArrayControls,
+    Changes,
+    Range,
+)
 from dashboard.widgets.gestures import next_forcing, toggled_notch
+from solvers.core.checks import with_minus_signs
 from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.free.problem import PlacedDesign
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 MOST_LISTED = 150
+_MASK_SLIDERS = (
+    *("side_level_db", "width_deg", "width_u", "gap_deg", "gap_u", "edge_deg", "edge_u"),
+    *("off_boresight_deg", "steer_deg"),
+)
 
 
 def _listed(entries: list[str]) -> str:
-    shown = ", ".join(entries[:MOST_LISTED]).replace("-", "−")
+    shown = with_minus_signs(", ".join(entries[:MOST_LISTED]))
     return f"{shown} and more; the export has them all" if len(entries) > MOST_LISTED else shown
 
 
 class ThinningControls(ArrayControls[ThinningScenario]):
-    main = (
-        *("mode", "sparsity", "penalty", "front_ends"),
-        *("fill_percent", "count", "main_lobe_u", "main_lobe_ratio"),
-        *("aperture_shape", "aperture_wl", "aperture_y_wl", "min_spacing_wl"),
-        *("side_level_db", "ripple_db", "gap_deg", "gap_u", "width_deg", "width_u"),
-        *("edge_deg", "edge_u", "off_boresight_deg", "steer_deg", "snr_db", "inr_db"),
-    )
+    """What the tasks share."""
+
     groups: ClassVar = {
-        "Array": ["elements", *ARRAY, *ELEMENT, "cosine_exponent", "baffle"],
+        "Array": [
+            *("aperture_shape", "aperture_y_wl", "elements", *ARRAY, *ELEMENT),
+            *("cosine_exponent", "baffle"),
+        ],
         "Elements": ["max_dynamic_range", "symmetric", "forced_in", "forced_out"],
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": [
-            *("mask_shape", "mask", "tilted", "cosecants", "rings", "sky_rings", "cones"),
-            *("scan_deg", "fixed_notches", "min_wng_db"),
+            *("ripple_db", "mask_shape", "mask", "tilted", "cosecants", "rings", "sky_rings"),
+            *("cones", "scan_deg", "fixed_notches", "min_wng_db"),
         ],
         "View": ["pattern_view", "cut_deg", "replay_percent"],
         "Advanced": ["as_printed", "keep_aperture", "seed", *ROUNDING],
     }
     derived = DERIVED
-
-    def options(self, name: str) -> Mapping[str, str]:
-        scenario = self.scenario
-        options = super().options(name)
-        if name == "mask_shape" and scenario.task == "free" and not scenario.on_line():
-            return {key: label for key, label in options.items() if key != "sectors"}
-        return options
+    paper_methods = ("fista", "gso", "aso")
+    most_columns = 32  # on the slider, of a flat array
 
     def value(self, name: str) -> Any:
-        if name == "mask_shape":
-            return self.scenario.mask_kind
-        if name == "interferer_elevation_deg" and self.scenario.task == "equal":
-            return self.scenario.interferer_elevation_deg or 0.0
-        return super().value(name)
+        return self.scenario.mask_kind if name == "mask_shape" else super().value(name)
 
     def label(self, name: str) -> str:
         if name == "elements" and self.scenario.geometry == "disc":
@@ -67,40 +71,21 @@ class ThinningControls(ArrayControls[ThinningScenario]):
         if scenario.has_interferer_on_cut:
             ranges["interferer_deg"] = (-90, 90)
         if scenario.is_lattice or scenario.geometry == "disc":
-            ranges["elements"] = (4, 100 if scenario.task == "equal" else 32)
-        if scenario.task == "equal":
-            ranges["rows"] = (2, 100)
-            if (extents_wl := scenario.extents_wl()) is not None and extents_wl[0] > 1:
-                ranges["main_lobe_u"] = (
-                    max(0.8 / extents_wl[0], 1e-4),
-                    min(4 / extents_wl[0], 0.9),
-                )
-        if not scenario.on_line():
-            ranges["aperture_wl"] = (2, 8)
+            ranges["elements"] = (4, self.most_columns)
         return ranges
 
     def hints(self, outcome: Outcome) -> dict[str, str]:
         """The recommended design's elements, as a list."""
         if (design := outcome.designs.get(RECOMMENDED)) is None:
             return {}
-        name = outcome.method_names[RECOMMENDED]
-        if not isinstance(design, PlacedDesign):
-            runs = index_list(design.active).split(", ")
-            return {"forced_out": f"{name} keeps {_listed(runs)}."}
-        form = "{:.3f}" if outcome.scenario.on_line() else "({:.3f}, {:.3f})"
-        places = [form.format(*place) for place in design.positions_wl.round(3) + 0.0]
-        return {"max_dynamic_range": f"{name} places them, in wavelengths, at {_listed(places)}."}
-
-    def clicked(self, plot_name: str, x: float, y: float) -> Changes:
-        return {} if self.scenario.task == "free" else super().clicked(plot_name, x, y)
+        runs = index_list(design.active).split(", ")
+        return {"forced_out": f"{outcome.method_names[RECOMMENDED]} keeps {_listed(runs)}."}
 
     def element_clicked(self, element: int) -> Changes:
         return next_forcing(element, self.scenario.forced_in, self.scenario.forced_out)
 
     def double_clicked(self, x: float, y: float) -> Changes:
         scenario = self.scenario
-        if scenario.task == "equal":
-            return {}
         if scenario.mask_kind == "sky":
             return self.sky_double_clicked(x, y)
         if scenario.mask_kind == "rings":
@@ -108,3 +93,67 @@ class ThinningControls(ArrayControls[ThinningScenario]):
         reach = 180 if scenario.on_horizon else 90
         rows = toggled_notch(scenario.mask, x, y, (-reach, reach))
         return {"mask": tuple((*row, None)[:4] for row in rows)}
+
+
+class FewestControls(ThinningControls):
+    sections: ClassVar = {
+        MASK: _MASK_SLIDERS,
+        SCENE: ["snr_db", "inr_db"],
+        METHOD: ["method", "mode", "sparsity", "front_ends", "penalty"],
+    }
+
+
+class EqualControls(ThinningControls):
+    sections: ClassVar = {
+        "The elements": ["fill_percent", "count"],
+        "The beam": ["main_lobe_u", "main_lobe_ratio", "scan_deg"],
+        SCENE: ["snr_db", "inr_db"],
+        METHOD: ["method"],
+    }
+    most_columns = 100
+
+    def value(self, name: str) -> Any:
+        if name == "interferer_elevation_deg":
+            return self.scenario.interferer_elevation_deg or 0.0
+        return super().value(name)
+
+    def slider_ranges(self) -> dict[str, Range]:
+        ranges = super().slider_ranges() | {"rows": (2, self.most_columns)}
+        if (extents_wl := self.scenario.extents_wl()) is not None and extents_wl[0] > 1:
+            ranges["main_lobe_u"] = (max(0.8 / extents_wl[0], 1e-4), min(4 / extents_wl[0], 0.9))
+        return ranges
+
+    def double_clicked(self, x: float, y: float) -> Changes:
+        return {}
+
+
+class FreeControls(ThinningControls):
+    sections: ClassVar = {
+        "The aperture": ["aperture_wl", "min_spacing_wl"],
+        MASK: _MASK_SLIDERS,
+        SCENE: ["snr_db", "inr_db"],
+        METHOD: ["method"],
+    }
+
+    def options(self, name: str) -> Mapping[str, str]:
+        options = super().options(name)
+        if name == "mask_shape" and not self.scenario.on_line():
+            return {key: label for key, label in options.items() if key != "sectors"}
+        return options
+
+    def slider_ranges(self) -> dict[str, Range]:
+        return super().slider_ranges() | (
+            {} if self.scenario.on_line() else {"aperture_wl": (2, 8)}
+        )
+
+    def hints(self, outcome: Outcome) -> dict[str, str]:
+        design = outcome.designs.get(RECOMMENDED)
+        if not isinstance(design, PlacedDesign):
+            return {}
+        name = outcome.method_names[RECOMMENDED]
+        form = "{:.3f}" if outcome.scenario.on_line() else "({:.3f}, {:.3f})"
+        places = [form.format(*place) for place in design.positions_wl.round(3) + 0.0]
+        return {"max_dynamic_range": f"{name} places them, in wavelengths, at {_listed(places)}."}
+
+    def clicked(self, plot_name: str, x: float, y: float) -> Changes:
+        return {}

@@ -1,4 +1,4 @@
-"""The thinning page's plots, for each of its tasks."""
+"""The thinning page's plots under a mask: for the fewest elements, and for free positions."""
 
 from dataclasses import replace
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from dashboard.pages.thinning.common_plots import candidate_map, sinr_plot
 from dashboard.pages.thinning.convergence import counts_plot, rounds_plot
-from dashboard.pages.thinning.equal_plots import equal_plots
 from dashboard.pages.thinning.mask_plots import pattern_plot
 from dashboard.plots.elements import element_map
 from dashboard.plots.model import Plot, trace
@@ -28,15 +27,20 @@ def _placed_map(outcome: Outcome) -> Plot:
     return replace(frame, traces=traces)
 
 
-def thinning_plots(outcome: Outcome) -> dict[str, Plot]:
-    task = outcome.scenario.task
-    if task == "equal":
-        return equal_plots(outcome)
-    plots = {
+def fewest_plots(outcome: Outcome) -> dict[str, Plot]:
+    return {
         "beampattern": pattern_plot(outcome),
-        "elements": _placed_map(outcome) if task == "free" else candidate_map(outcome),
+        "elements": candidate_map(outcome),
         "sinr": sinr_plot(outcome),
+        "convergence": rounds_plot(outcome),
+        "progress": counts_plot(outcome),
     }
-    if task == "free":
-        return plots | {"convergence": counts_plot(outcome)}
-    return plots | {"convergence": rounds_plot(outcome), "progress": counts_plot(outcome)}
+
+
+def free_plots(outcome: Outcome) -> dict[str, Plot]:
+    return {
+        "beampattern": pattern_plot(outcome),
+        "elements": _placed_map(outcome),
+        "sinr": sinr_plot(outcome),
+        "convergence": counts_plot(outcome),
+    }

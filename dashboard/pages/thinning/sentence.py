@@ -1,6 +1,6 @@
 """The thinning page's sentence on what came out, and on what that covers."""
 
-from dashboard.plots.labels import degrees
+from dashboard.plots.labels import degrees, margin
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
@@ -11,28 +11,69 @@ from solvers.thinning.problem.report import covered
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 
-def thinning_sentence(outcome: Outcome) -> str:
-    scenario: ThinningScenario = outcome.scenario
-    if scenario.task == "equal":
-        return _equal_sentence(outcome)
-    problem = scenario.masked(outcome.problem)
+def mask_answer(outcome: Outcome) -> str:
+    design = outcome.designs.get(RECOMMENDED)
+    if design is None:
+        return "Searching…"
+    problem = outcome.scenario.masked(outcome.problem)
+    if not _is_within_limits(problem, design):
+        return mask_sentence(outcome)
+    count = len(design.active)
+    kept = f"{count} of {len(problem.positions_wl)}" if design.placed_wl() is None else str(count)
+    so_far = "" if design.status.is_final else " so far"
+    answer = f"{kept}{so_far} meet the mask, {_scope(outcome)} and without errors."
+    if rival := outcome.designs.get(PAPER):
+        name = outcome.method_names[PAPER]
+        if rival.status is Status.MASK_MET:
+            answer += f" {name} needs {len(rival.active)}."
+        else:
+            result = _result(name, rival, problem, is_first=False)
+            answer += f" {result[0].upper()}{result[1:]}."
+    steered = _steered(outcome.scenario, outcome.method_names[RECOMMENDED], design)
+    return f"{steered} {answer}".strip()
+
+
+def _is_within_limits(problem: Problem, design: Design) -> bool:
+    metrics = design.metrics
+    is_met = len(design.active) > 0 and is_inside(metrics)
+    return is_met and problem.holds_floor(metrics) and problem.holds_cap(metrics)
+
+
+def _scope(outcome: Outcome) -> str:
+    rounding = ", after rounding" if outcome.scenario.is_rounded else ""
+    return covered(outcome.scenario.masked(outcome.problem)) + rounding
+
+
+def mask_sentence(outcome: Outcome) -> str:
+    problem = outcome.scenario.masked(outcome.problem)
     roles = [role for role in (RECOMMENDED, PAPER) if role in outcome.designs]
     if not roles:
         return "Searching…"
     names = outcome.method_names
-    scope = covered(problem) + (", after rounding" if scenario.is_rounded else "")
+    scope = _scope(outcome)
     results = [
         _result(names[role], outcome.designs[role], problem, is_first=role == roles[0])
         for role in roles
     ]
     sentence = f"{scope[0].upper()}{scope[1:]}, {'; '.join(results)}."
-    return sentence + _steered(scenario, names[roles[0]], outcome.designs[roles[0]])
+    designs = [outcome.designs[role] for role in roles]
+    is_lost = all(one.status.is_final and not _is_within_limits(problem, one) for one in designs)
+    failure = "No design was found that meets the request." if is_lost and len(roles) > 1 else ""
+    steered = _steered(outcome.scenario, names[roles[0]], designs[0])
+    return " ".join(filter(None, [failure, sentence, steered]))
 
 
-def _equal_sentence(outcome: Outcome) -> str:
+def equal_answer(outcome: Outcome) -> str:
+    return _equal_levels(outcome, [RECOMMENDED]) if RECOMMENDED in outcome.designs else "Searching…"
+
+
+def equal_sentence(outcome: Outcome) -> str:
+    return _equal_levels(outcome, sorted(outcome.designs, key=lambda role: role != RECOMMENDED))
+
+
+def _equal_levels(outcome: Outcome, roles: list[str]) -> str:
     """The level never stands without its beamwidth."""
     problem = outcome.problem
-    roles = sorted(outcome.designs, key=lambda role: role != RECOMMENDED)
     results: list[str] = []
     for role in roles:
         design = outcome.designs[role]
@@ -51,10 +92,6 @@ def _equal_sentence(outcome: Outcome) -> str:
     return f"With {on}, {equal_claims.covered(problem)}, {'; '.join(results)}."
 
 
-def _decibels(value_db: float) -> str:
-    return f"{value_db:.2f} dB" if value_db >= 0.005 else "under 0.01 dB"
-
-
 def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> str:
     metrics = design.metrics
     mask = "the mask" if is_first else "it"
@@ -69,7 +106,7 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
     elif is_inside(metrics):
         result = f"{name} meets {mask} with {count}"
     else:
-        miss = _decibels(metrics["excess_db"])
+        miss = margin(metrics["excess_db"])
         result = f"{name} misses {mask} by {miss} with {count}"
     if design.status is Status.RUNNING:
         return f"{result} so far"
@@ -92,4 +129,4 @@ def _steered(scenario: ThinningScenario, name: str, design: Design) -> str:
     if excess_db <= ROUNDING_DB or not scenario.is_beyond_scan:
         return ""
     angle = degrees(scenario.steer_deg)
-    return f" Steered to {angle}, {name} has a side lobe {_decibels(excess_db)} over the mask."
+    return f"Steered to {angle}, {name} has a side lobe {margin(excess_db)} over the mask."
