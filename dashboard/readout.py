@@ -1,21 +1,26 @@
-"""What stands above a page's plots: its sentence and figures, notices, and remedies."""
+"""What stands above a page's plots: its question, answer and figures, notices, and remedies."""
 
 import time
 from collections.abc import Sequence
 
-from dashboard.live.page import Focus
+from markupsafe import Markup
+
+from dashboard.live.page import Focus, View
 from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, tag
 from dashboard.widgets import stock
-from dashboard.widgets.results import figure_table
+from dashboard.widgets.components import Headline
+from dashboard.widgets.results import figure_table, key_figures
 from solvers.core.compiling import is_compiling
-from solvers.scenarios.scenario import Remedy
+from solvers.scenarios.scenario import MAIN_ROLES, PAPER, Remedy
+from solvers.scenarios.solving import Outcome
 
 MOST_COMPLAINTS = 8
 USUAL_REMEDIES = 2  # their buttons are built with the page
 WAIT_UNSAID_S = 0.45
 _OUT_OF_DATE = "Out of date: these are the last inputs that had a design. "
+_ALL_FIGURES = "all_figures"  # among the session's choices
 _COMPILING = (
     "Compiling the solvers. The first start takes about half a minute; later ones are quick."
 )
@@ -25,16 +30,19 @@ class Readout:
     def __init__(self, workspace: Workspace, session: Session) -> None:
         self._workspace = workspace
         self._session = session
+        self._choices: dict[str, str] = {}
         self._offered: Sequence[Remedy] = ()
-        self.results = stock.html("results")
+        self.headline = Headline(css_classes=["headline"], margin=0)
+        self.headline.on_msg(lambda _: session.act(self._toggle_figures))
         self.notices = stock.html("notices")
         self.remedies = stock.row("bar remedies")
 
     def show(self, focus: Focus | None) -> None:
-        self._show_results(focus)
+        self._show_headline(focus or Focus(()))
         workspace = self._workspace
         errors = self._session.complaints[:MOST_COMPLAINTS]
-        warnings = workspace.view.warnings if workspace.view else []
+        is_quiet = focus is not None and focus.is_quiz
+        warnings = workspace.view.warnings if workspace.view and not is_quiet else []
         if workspace.error:
             errors = [*errors, workspace.error]
             warnings = []
@@ -53,18 +61,45 @@ class Readout:
             return "Looking for remedies…"
         return _COMPILING if is_compiling() else "Solving…"
 
-    def _show_results(self, focus: Focus | None) -> None:
-        view = self._workspace.view
-        pinned = self._workspace.pinned
-        is_stale = bool(self._workspace.error)
-        sentence = joined(is_stale and tag("b", _OUT_OF_DATE), view.sentence) if view else ""
-        waiting = tag("span", self._waiting_for(), class_="waiting", role="status")
-        lead = tag("div", tag("p", sentence, class_="summary"), waiting, class_="lead")
-        brief = (focus.figures, focus.roles) if focus else ()
-        table = view and figure_table(view.outcome, pinned.outcome if pinned else None, *brief)
-        stock.set_html(
-            self.results,
-            joined(lead, tag("div", table, class_="wide stale" if is_stale else "wide")),
+    def _toggle_figures(self) -> None:
+        self._choices[_ALL_FIGURES] = "" if self.headline.is_open else "open"
+
+    def _show_headline(self, focus: Focus) -> None:
+        workspace = self._workspace
+        question = workspace.page.task(workspace.scenario).question
+        parts = {"question": joined(question), "waiting": joined(self._waiting_for())}
+        if view := workspace.view:
+            stale = workspace.error and tag("b", _OUT_OF_DATE)
+            faded = "wide stale" if stale else "wide"
+            pinned = workspace.pinned.outcome if workspace.pinned else None
+            table = figure_table(view.outcome, pinned, view.missing)
+            parts |= {
+                "answer": joined(stale, not focus.is_quiz and view.answer),
+                "key-figures": tag("div", self._key_figures(view, pinned, focus), class_=faded),
+                "results": joined(
+                    tag("p", stale, view.sentence, class_="summary"),
+                    tag("div", table, class_=faded, tabindex=0),
+                    tag("p", " ".join(view.remarks), class_="aside remarks"),
+                ),
+            }
+        wanted = {
+            "parts": {place: str(markup) for place, markup in parts.items()},
+            "is_open": bool(self._choices.get(_ALL_FIGURES)),
+        }
+        if any(getattr(self.headline, name) != value for name, value in wanted.items()):
+            self.headline.param.update(**wanted)
+
+    def _key_figures(self, view: View, pinned: Outcome | None, focus: Focus) -> Markup:
+        """A lesson shows those that its text quotes."""
+        metrics = [one for one in view.outcome.metrics() if one.key in focus.figures]
+        workspace = self._workspace
+        return key_figures(
+            view.outcome,
+            metrics or view.figures,
+            pinned=pinned,
+            missing=view.missing,
+            roles=focus.roles or MAIN_ROLES,
+            is_of_paper=view.outcome.method_key(PAPER) in workspace.controls.paper_methods,
         )
 
     def _show_remedies(self) -> None:

@@ -1,6 +1,7 @@
 """One page on the screen: its sidebar, readout and tabs, which follow one workspace."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import panel as pn
 
@@ -12,7 +13,7 @@ from dashboard.pages import PAGES
 from dashboard.readout import Readout
 from dashboard.sidebar import Sidebar
 from dashboard.tabs.compare import Compare
-from dashboard.tabs.design import LivePlots
+from dashboard.tabs.design import Details, LivePlots
 from dashboard.tabs.learn import Learn
 from dashboard.tabs.listen import listen_tab
 from dashboard.tabs.sphere import Sphere
@@ -26,6 +27,7 @@ from solvers.scenarios.scenario import Scenario
 
 EXTENSIONS = ("tabulator", "modal", "filedropper")
 _TABS: dict[str, Callable[[Workspace, Session], Tab]] = {
+    "details": Details,
     "3-D": Sphere,
     "compare": Compare,
     "study": StudyTab,
@@ -33,6 +35,21 @@ _TABS: dict[str, Callable[[Workspace, Session], Tab]] = {
     "learn": Learn,
 }
 _TABS_WITH_PLOTS = ("design", "learn")
+
+
+class _HistoryButtons:
+    def __init__(self, workspace: Workspace, session: Session) -> None:
+        self._workspace = workspace
+        self._undo = stock.button("Undo", session.action(workspace.undo), "quiet undo")
+        self._redo = stock.button("Redo", session.action(workspace.redo), "quiet redo")
+        reset = stock.button("Reset", session.action(workspace.reset), "quiet reset")
+        self._pin = stock.button("Pin", session.action(workspace.toggle_pin), "quiet pin")
+        self.view = stock.row("history", self._undo, self._redo, reset, self._pin)
+
+    def show(self) -> None:
+        self._undo.disabled = not self._workspace.undone
+        self._redo.disabled = not self._workspace.redoable
+        self._pin.label = "Pin" if self._workspace.pinned_scenario is None else "Unpin"
 
 
 class Screen:
@@ -61,14 +78,12 @@ class Screen:
         self.tab = "design"
         self.plot_picker = PlotPicker(session.act)
         self._stage = stock.row("stage stage-design", self._plots.view)
-        tab_line = stock.row(
-            "tab-line",
-            self._tab_bar,
-            self.plot_picker.view,
-            self._readout.notices,
-            self._readout.remedies,
+        self._history = _HistoryButtons(self.workspace, session)
+        tab_line = stock.row("tab-line", self._tab_bar, self._history.view, self.plot_picker.view)
+        readout = self._readout
+        self._main = stock.column(
+            "main-area", readout.headline, readout.notices, readout.remedies, tab_line, self._stage
         )
-        self._main = stock.column("main-area", self._readout.results, tab_line, self._stage)
         self._page = stock.row("page", self._sidebar.view, self._main)
         self.view = stock.column("screen", stock.column("measured", self._page), self.export.view)
 
@@ -106,15 +121,16 @@ class Screen:
         }
         focus = self._plots.focus = self._focus()
         self._readout.show(focus)
+        self._history.show()
         self._draw_sides(focus)
         self._draw_tab(frame)
         self.export.show()
 
     def _focus(self) -> Focus | None:
         if self.learn is not None:
-            return self.learn.focus()
+            return replace(self.learn.focus(), is_quiz=True)
         if self._session.style.presenter:
-            return Focus(self.plot_picker.chosen, self.workspace.page.class_figures)
+            return Focus(self.plot_picker.chosen)
         return None
 
     def _draw_sides(self, focus: Focus | None) -> None:
@@ -141,7 +157,11 @@ class Screen:
         stock.set_parts(
             self._stage, [self._plots.view, *(other.view for other in self._tabs.values())]
         )
+        if frame.is_fresh:
+            for plots in (self._plots, self._tabs.get("details")):
+                if isinstance(plots, LivePlots):
+                    plots.forget_what_is_shown()
         if tab is not None:
             tab.show(frame)
-        if self.tab in _TABS_WITH_PLOTS or frame.is_fresh:
+        if self.tab in _TABS_WITH_PLOTS:
             self._plots.show(frame)

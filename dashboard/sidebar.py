@@ -1,33 +1,48 @@
-"""A page's left side: its preset, Undo, Redo, Reset and Pin, and its controls."""
+"""A page's left side: its preset and its controls."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Sequence
 
 import panel as pn
 from markupsafe import Markup
 
 from dashboard.dialogs.load import FILE_KINDS
+from dashboard.live.page import Page
 from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import tag
 from dashboard.widgets import stock
 from dashboard.widgets.components import HelpLine
+from dashboard.widgets.controls import Controls
 from dashboard.widgets.groups import ControlGroups
 
-_HELPS = {
-    "undo": "Takes back the last change, or a whole drag.",
-    "redo": "Makes the change again that Undo took back.",
-    "reset": "Back to the preset's inputs.",
-    "pin": "Keeps the present designs as faint traces, to compare with the next.",
-}
+_CITES_THE_PAPER = re.compile(r"\((Example|Simulation|Table|Fig\.) \d")
 
 
-def _brought_forward(first: Sequence[str], groups: Mapping[str, list[str]]) -> dict[str, list[str]]:
-    """Only `first` stay in view. The other main controls get a folding group of their own."""
-    folded = {
-        title or "More": [name for name in names if name not in first]
-        for title, names in groups.items()
+def preset_groups(page: Page) -> dict[str, dict[str, str]]:
+    """Each preset's label by its key, under its task's name. The paper's own examples come last."""
+    ours: dict[str, dict[str, str]] = {}
+    papers = {}
+    task_input = page.kind.inputs().get("task")
+    for key, preset in page.kind.presets.items():
+        if _CITES_THE_PAPER.search(preset.label):
+            papers[key] = preset.label
+        elif task_input is None:
+            ours.setdefault("Things to try", {})[key] = preset.label
+        else:
+            task = preset.values.get("task", task_input.default)
+            ours.setdefault(task_input.options[task], {})[key] = preset.label
+    return {**ours, "From the paper": papers}
+
+
+def _for_a_class(first: Sequence[str], controls: Controls) -> dict[str, list[str]]:
+    """Only `first` stay in view. The sections' other controls get a folding group of their own."""
+    groups = controls.grouped()
+    folded = {"More": [name for title in controls.sections for name in groups.pop(title)], **groups}
+    others = {
+        title: [name for name in names if name not in first] for title, names in folded.items()
     }
-    return {"": list(first), **folded}
+    return {"": list(first)} | {title: names for title, names in others.items() if title}
 
 
 class Sidebar:
@@ -41,49 +56,46 @@ class Sidebar:
         self._workspace = workspace
         self._session = session
         self._shown: tuple[object, ...] = ()
-        controls = workspace.controls
-        labels = {key: preset.label for key, preset in workspace.scenario.presets.items()}
-        self._preset = stock.menu(
-            "Preset", labels, workspace.preset, session.action(workspace.choose_preset), "preset"
+        choose = session.action(workspace.choose_preset)
+        self._preset = stock.grouped_menu(
+            "Preset", preset_groups(workspace.page), workspace.preset, choose, "preset"
         )
+        self._preset_name = stock.html("face")  # it wraps, where a menu would cut a long name
         self._note = stock.html("note")
-        self._undo = stock.button("Undo", session.action(workspace.undo), "undo")
-        self._redo = stock.button("Redo", session.action(workspace.redo), "redo")
-        reset = stock.button("Reset", session.action(workspace.reset), "reset")
-        self._pin = stock.button("Pin", session.action(workspace.toggle_pin), "pin")
         self._open_load = open_load
         self._groups: dict[bool, ControlGroups] = {}  # for Present, and otherwise
-        names = [name for group in controls.grouped().values() for name in group]
+        controls = workspace.controls
+        names = [*workspace.scenario.inputs(), *controls.derived]
         helps = {f"control-{name}": controls.control(name).doc for name in names}
-        self._help = HelpLine(helps=helps | _HELPS, css_classes=["help"], margin=0)
-        buttons = stock.row("bar even", self._undo, self._redo, reset, self._pin)
-        self._top = [self._preset.widget, self._note, buttons, *offers]
+        self._help = HelpLine(helps=helps, css_classes=["help"], margin=0)
+        preset = stock.column("faced", self._preset_name, self._preset.widget)
+        self._top = [preset, self._note, *offers]
         self._scroll = stock.column("scroll")
         self.view = stock.column("sidebar", self._scroll, self._help)
         self.show()
 
     def show(self) -> None:
         workspace = self._workspace
-        self._undo.disabled = not workspace.undone
-        self._redo.disabled = not workspace.redoable
-        self._pin.label = "Pin" if workspace.pinned_scenario is None else "Unpin"
         self._preset.show(value=workspace.preset)
         if self._shown != (workspace.scenario, workspace.preset):
             self._shown = (workspace.scenario, workspace.preset)
+            label = workspace.scenario.presets[workspace.preset].label
+            stock.set_html(self._preset_name, tag("span", label, aria_hidden="true"))
             stock.set_html(self._note, self._note_html())
-        groups = self._control_groups(self._session.style.presenter)
-        groups.show(workspace.controls, workspace.view.hints if workspace.view else {})
-        stock.set_parts(self._scroll, [*self._top, *groups.boxes.values()])
+        controls = workspace.controls
+        is_for_class = self._session.style.presenter
+        groups = self._control_groups(is_for_class)
+        first = workspace.page.class_controls
+        groups.names = _for_a_class(first, controls) if is_for_class else controls.grouped()
+        groups.show(controls, workspace.view.hints if workspace.view else {})
+        stock.set_parts(self._scroll, [*self._top, *map(groups.boxes.get, groups.names)])
 
     def _control_groups(self, is_for_class: bool) -> ControlGroups:
         if is_for_class not in self._groups:
-            names = self._workspace.controls.grouped()
-            if is_for_class:
-                names = _brought_forward(self._workspace.page.class_controls, names)
             load = stock.button("Load a file…", self._session.action(self._open_load))
             extras = {"Files": [load, stock.html("hint", tag("small", FILE_KINDS))]}
             self._groups[is_for_class] = ControlGroups(
-                names, self._workspace.edit, self._session.redraw, extras
+                {}, self._workspace.edit, self._session.redraw, extras
             )
         return self._groups[is_for_class]
 

@@ -172,9 +172,10 @@ class Window:
         control = self.find(f".control-{name}")
         if not control.count():
             page = self.find(".frame-channel").get_attribute("data-page")
-            groups = PAGES[page].controls(PAGES[page].kind()).grouped()
-            for title in (title for title, names in groups.items() if title and name in names):
-                self.unfold(title)
+            controls = PAGES[page].controls(PAGES[page].kind())
+            for title, names in {**controls.groups, "Files": controls.grouped()["Files"]}.items():
+                if name in names:
+                    self.unfold(title)
         return control.locator(part)
 
     def type(self, name, text, index=0):
@@ -242,6 +243,19 @@ class Window:
             Object.fromEntries([...row.querySelectorAll('[data-figure]')]
                 .map((cell) => [cell.dataset.figure, cell.textContent]))]))"""
         return self.find(rows).evaluate_all(script, key)
+
+    def key_figures(self):
+        """Those beside the answer, without their units."""
+        script = """(rows) => Object.fromEntries(rows.map((row) => [row.dataset.role,
+            Object.fromEntries([...row.querySelectorAll('[data-figure]')]
+                .map((cell) => [cell.dataset.figure, cell.firstChild.textContent]))]))"""
+        return self.find(".key-figures tr[data-role]").evaluate_all(script)
+
+    def plot_menu(self, name):
+        """The opened menu of a plot's card."""
+        card = self.find(f".plot-{name}:visible")
+        card.get_by_label("This plot's menu").click()
+        return card.locator(".choices")
 
     def text(self, part):
         return " ".join(self.find(f".{part}").first.evaluate(_TEXT).split())

@@ -1,4 +1,4 @@
-// A plot's card: its caption, its figure, and buttons to enlarge and save it.
+// A plot's card: its caption, its figure, and a menu to enlarge and save it.
 
 // Panel 1.11 can miss that a card has changed its size while its grid has not.
 function keepLaidOut(canvas, model, view) {
@@ -14,24 +14,37 @@ function keepLaidOut(canvas, model, view) {
 }
 
 export function render({model, el, view}) {
-  el.innerHTML = `<figure><figcaption></figcaption><div class="canvas"></div><div class="buttons">
-    <button data-suffix="svg" aria-label="Save this plot as SVG">SVG</button>
-    <button data-suffix="pdf" aria-label="Save this plot as PDF">PDF</button>
-    <button class="enlarge" aria-label="Enlarge this plot" title="Enlarge" aria-pressed="false">⤢</button></div></figure>`
-  const [caption, canvas] = el.firstChild.children
+  el.innerHTML = `<figure><figcaption></figcaption><div class="canvas"></div>
+    <details><summary role="button" aria-label="This plot's menu"></summary><div class="choices">
+      <button class="enlarge">Enlarge</button>
+      <button class="unzoom">Reset the zoom</button>
+      <button data-suffix="svg">Save as SVG</button>
+      <button data-suffix="pdf">Save as PDF</button>
+    </div></details></figure>`
+  const [caption, canvas, menu] = el.firstChild.children
   const enlarge = el.querySelector(".enlarge")
+  const figureView = () => view.owner.find_one(model.plot)
   caption.append(model.get_child("caption"))
   canvas.append(model.get_child("plot"))
-  followPointer(canvas, () => view.owner.find_one(model.plot), model.send_msg)
+  followPointer(canvas, figureView, model.send_msg)
   keepLaidOut(canvas, model, view)
 
   function setEnlarged(isEnlarged) {
     view.el.toggleAttribute("data-enlarged", isEnlarged)
-    enlarge.setAttribute("aria-pressed", isEnlarged)
+    enlarge.textContent = isEnlarged ? "Shrink" : "Enlarge"
   }
+  function closeMenu() {
+    menu.open = false
+    menu.firstChild.focus()
+  }
+  const closeFromOutside = (event) => event.composedPath().includes(menu) || (menu.open = false)
   enlarge.onclick = () => setEnlarged(!view.el.hasAttribute("data-enlarged"))
-  el.onkeydown = ({key}) => key === "Escape" && setEnlarged(false)
+  el.querySelector(".unzoom").onclick = () => figureView().model.reset.emit()
   for (const button of el.querySelectorAll("[data-suffix]")) {
     button.onclick = () => model.send_msg({do: "save", suffix: button.dataset.suffix})
   }
+  menu.lastChild.onclick = closeMenu
+  el.onkeydown = ({key}) => key === "Escape" && (menu.open ? closeMenu() : setEnlarged(false))
+  addEventListener("pointerdown", closeFromOutside, true)
+  model.on("remove", () => removeEventListener("pointerdown", closeFromOutside, true))
 }

@@ -39,6 +39,7 @@ export function render({model, el}) {
   function showNumber(value) {
     if (!isTyping) box.value = numberText(value, model.unit)
     box.style.minWidth = `calc(${box.value.length}ch + 12px)` // a cut number would be a wrong one
+    range.style.setProperty("--share", (range.value - range.min) / (range.max - range.min) || 0)
     range.setAttribute("aria-valuetext", `${numberText(value, model.unit)} ${model.unit}`.trim())
   }
 

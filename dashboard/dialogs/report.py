@@ -47,7 +47,7 @@ def report_html(view: View, page_title: str) -> str:
     body = joined(
         tag("h1", title),
         tag("p", view.sentence),
-        figure_table(view.outcome),
+        figure_table(view.outcome, missing=view.missing),
         (message("warning", text) for text in view.warnings),
         tag("div", figures, class_="printed"),
         tag("h2", "Inputs"),

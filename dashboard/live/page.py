@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from dashboard.plots.marking import Marker
 from dashboard.plots.model import Plot
 from dashboard.widgets.controls import Controls
+from dashboard.widgets.results import Verdict
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import Remedy, Scenario
 from solvers.scenarios.solving import Outcome
@@ -54,12 +55,18 @@ class Focus:
     figures: Sequence[str] = ()  # with none, the task's own three are shown
     roles: Sequence[str] | None = None  # None shows every design
     marker: Marker | None = None
+    is_quiz: bool = False  # the page's answer and warnings would give the lesson's away
 
     def plots_of(self, view: View) -> dict[str, Plot]:
         names = [name for name in self.plots if name in view.plots] or list(view.plots)[:1]
         designs = view.outcome.designs
         hidden = set() if self.roles is None else designs.keys() - set(self.roles)
         return {name: _without(view.plots[name], hidden) for name in names}
+
+
+def _titled(metric: Metric, title: str) -> Metric:
+    kind = Verdict if metric.key == "excess_db" else Metric
+    return kind(metric.key, title, metric.unit, metric.form, metric.help, metric.better)
 
 
 def _without(plot: Plot, roles: Collection[str]) -> Plot:
@@ -73,7 +80,8 @@ class Page:
     use: str  # one sentence, for the home page
     tasks: Mapping[str, TaskView]  # by the input `task`; without that input, the first is shown
     class_controls: Sequence[str]  # what Present shows at once, of all the page's tasks
-    tabs: Sequence[str] = ("design", "3-D", "compare", "study", "learn")
+    tabs: Sequence[str] = ("design", "details", "3-D", "compare", "study", "learn")
+    class_figures: Sequence[str] = ()
 
     def task(self, scenario: Scenario) -> TaskView:
         return self.tasks[getattr(scenario, "task", next(iter(self.tasks)))]
@@ -93,7 +101,7 @@ class Page:
         controls = task.controls(scenario)
         known = {metric.key: metric for metric in outcome.metrics()}
         figures = [
-            replace(known[key], label=title) for key, title in task.figures.items() if key in known
+            _titled(known[key], title) for key, title in task.figures.items() if key in known
         ]
         return View(
             outcome,

@@ -1,8 +1,10 @@
 """A plot's title, tip, notes and legend. They are HTML, which wraps where a canvas would clip."""
 
+from collections.abc import Collection
+
 from markupsafe import Markup
 
-from dashboard.markup import joined, tag
+from dashboard.markup import tag
 from dashboard.plots.model import Plot, Trace
 from dashboard.plots.style import Style
 
@@ -34,13 +36,16 @@ def _swatch(trace: Trace, style: Style) -> Markup:
     return tag("svg", path, viewBox=box, width=12 if narrow else 24, height=12, aria_hidden="true")
 
 
-def caption(plot: Plot, style: Style) -> Markup:
-    named = {trace.label: trace for trace in plot.traces if trace.label}
+def caption(plot: Plot, style: Style, unnamed: Collection[str] = ()) -> Markup:
+    """The legend leaves out the labels in `unnamed`, whose colours are known from elsewhere."""
+    named = {one.label: one for one in plot.traces if one.label and one.label not in unnamed}
     entries = (tag("span", _swatch(trace, style), label) for label, trace in named.items())
-    return joined(
+    return tag(
+        "div",
         tag("h3", plot.title),
         bool(plot.tip) and tag("div", plot.tip, class_="tip"),
-        *(tag("div", note, class_="note") for note in plot.notes),
+        (tag("div", note, class_="note") for note in plot.notes),
         tag("div", entries, class_="legend"),
         not plot.traces and tag("p", plot.empty, class_="empty"),
+        class_="words",
     )

@@ -1,8 +1,8 @@
-"""The live plots, which the Design and Learn tabs share, and the gestures on them."""
+"""The four live plots, which Design and Learn share, the rest under Details, and their gestures."""
 
 from typing import Any
 
-from dashboard.live.page import Focus, View
+from dashboard.live.page import LIVE_PLOTS, Focus, View
 from dashboard.live.session import Frame, Session
 from dashboard.live.workspace import Workspace
 from dashboard.plots.marking import with_marker
@@ -12,32 +12,42 @@ from dashboard.tabs.saving import save_plot
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock
 from dashboard.widgets.board import PlotBoard
+from solvers.scenarios.scenario import MAIN_ROLES
 
 
 class LivePlots(Tab):
+    layout = "live"
+
     def __init__(self, workspace: Workspace, session: Session) -> None:
         super().__init__(workspace, session)
-        self.board = PlotBoard(self._hear)
+        self.board = PlotBoard(self._hear, self.layout)
         self.view = self.board.view
-        self.focus: Focus | None = None  # None shows every plot
+        self.focus: Focus | None = None  # None shows the four
         self._drawn: tuple[object, ...] = ()
+
+    def forget_what_is_shown(self) -> None:
+        self.board.forget_what_is_shown()
+        self._drawn = ()
 
     def show(self, frame: Frame) -> None:
         view = self._workspace.view
         pinned = self._workspace.pinned
         wanted = (view, pinned, self._session.style, self.board.dragged, self.focus)
-        if frame.is_fresh:
-            self.board.forget_what_is_shown()
-        elif wanted == self._drawn:
+        if wanted == self._drawn:
             return
         self._drawn = wanted
         stock.toggle_class(self.view, "large", self.focus is not None)
         if view is not None:
+            names = view.outcome.method_names
+            self.board.unnamed = [names[role] for role in MAIN_ROLES]  # the figures name them
             self.board.show(self._plots(view, pinned), self._session.style, frame.columns)
             frame.has_plots = True
 
+    def _own_plots(self, view: View) -> dict[str, Plot]:
+        return {name: view.plots[name] for name in LIVE_PLOTS}
+
     def _plots(self, view: View, pinned: View | None) -> dict[str, Plot]:
-        shown = self.focus.plots_of(view) if self.focus else view.plots
+        shown = self.focus.plots_of(view) if self.focus else self._own_plots(view)
         earlier = pinned.plots if pinned else {}
         plots = {name: with_pinned(plot, earlier.get(name)) for name, plot in shown.items()}
         if self.focus is None or self.focus.marker is None:
@@ -66,3 +76,10 @@ class LivePlots(Tab):
             case {"do": "save", "suffix": suffix}:
                 stem = f"{self._workspace.scenario.page}-{plot_name}"
                 save_plot(self._session, stem, self.board.plots[plot_name], suffix)
+
+
+class Details(LivePlots):
+    layout = "details"
+
+    def _own_plots(self, view: View) -> dict[str, Plot]:
+        return {name: plot for name, plot in view.plots.items() if name not in LIVE_PLOTS}

@@ -59,7 +59,7 @@ class Experiment:
     def focus(self, page: Page) -> Focus:
         """Its plot, and the part of the table that holds every figure of its text."""
         cells = list(CELL.finditer(self.outcome))
-        figures = [cell["figure"] for cell in cells] or page.class_figures
+        figures = [cell["figure"] for cell in cells]
         return Focus([self.plot], figures, [*MAIN_ROLES, *(cell["role"] for cell in cells)])
 
     def told(self, before: Outcome, after: Outcome) -> str:

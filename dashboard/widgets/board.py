@@ -1,6 +1,6 @@
 """A grid of plots, each on a card, that follows the frames of a page."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
 from typing import Any
 
@@ -19,16 +19,21 @@ Listener = Callable[[str, dict[str, Any]], None]  # gets a plot's name, and its 
 class _Card:
     def __init__(self, name: str, plot: Plot, style: Style, listener: Listener) -> None:
         self.live = LiveFigure(name, plot, style)
-        self.caption = stock.html("caption", caption(plot, style), "caption")
+        self.live.figure.toolbar_location = None  # the card's menu stands in for it
+        self.caption = stock.html("caption", sheet="caption")
         pane = pn.pane.Bokeh(self.live.figure, sizing_mode="stretch_both", margin=0)
-        classes = ["plot", f"plot-{name}"]
+        shape = self.live.shape
+        form = "square" if shape.square else "bare" if shape.bare else "framed"
+        classes = ["plot", f"plot-{name}", form]
         self.view = PlotCard(caption=self.caption, plot=pane, css_classes=classes, margin=0)
         self.view.on_msg(lambda event: listener(name, dict(event.data)))
 
 
 class PlotBoard:
-    def __init__(self, listener: Listener) -> None:
-        self.view = PlotGrid(css_classes=["plots"], margin=0)
+    def __init__(self, listener: Listener, layout: str = "") -> None:
+        """`layout` is a class of assets/styles/grid.css."""
+        self.view = PlotGrid(css_classes=["plots", *layout.split()], margin=0)
+        self.unnamed: Collection[str] = ()  # labels that the legends leave out
         self.plots: Mapping[str, Plot] = {}
         self.dragged: str | None = None  # the plot whose handle is held; its axes hold still
         self._listener = listener
@@ -54,10 +59,12 @@ class PlotBoard:
         with document.models.freeze() if document else nullcontext():
             for name, card in kept.items():
                 card.live.draw(plots[name], outbox, hold_axes=name == self.dragged)
-                stock.set_html(card.caption, caption(plots[name], style))
-        if list(kept) != list(plots) or len(kept) != len(self._cards):
-            self._cards = {
-                name: kept.get(name) or _Card(name, plot, style, self._listener)
-                for name, plot in plots.items()
-            }
+        is_new = list(kept) != list(plots) or len(kept) != len(self._cards)
+        self._cards = {
+            name: kept.get(name) or _Card(name, plot, style, self._listener)
+            for name, plot in plots.items()
+        }
+        for name, card in self._cards.items():
+            stock.set_html(card.caption, caption(plots[name], style, self.unnamed))
+        if is_new:
             self.view.cards = [card.view for card in self._cards.values()]

@@ -38,8 +38,21 @@ class NumberSlider(JSComponent, WidgetBase):
     _stylesheets: ClassVar[list[str]] = [stylesheet("slider")]
 
 
+class Headline(JSComponent):
+    """A page's question, its answer and three figures, over the full account, which unfolds.
+
+    It reports "toggle". Panel's HTML pane would lay out the whole page again for each frame.
+    """
+
+    parts = param.Dict({}, doc="Escaped HTML, by the CSS class of its place.")
+    is_open = param.Boolean(False)
+
+    _esm = script("headline")
+    _stylesheets: ClassVar[list[str]] = [stylesheet("content"), stylesheet("headline")]
+
+
 class PlotCard(JSComponent):
-    """A figure under its caption, with buttons to enlarge and save it.
+    """A figure under its caption, with a menu to enlarge and save it.
 
     It reports {do: "drag" | "release" | "click" | "double_click" | "save", ...}. Bokeh's own point
     tool reports only on release, and its gestures drop a drag that begins with a pause.

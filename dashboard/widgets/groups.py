@@ -7,13 +7,14 @@ import panel as pn
 from dashboard.assets import stylesheet
 from dashboard.markup import tag
 from dashboard.widgets import stock
-from dashboard.widgets.controls import Controls
+from dashboard.widgets.controls import METHOD, Controls
 from dashboard.widgets.inputs import Edit, InputWidget, input_widget
 
 
 class ControlGroups:
-    """`names` holds the controls by their group's title, and those always in view under "".
+    """`names` holds the controls by their group's title, and may change between calls of `show`.
 
+    Those under "" and in the page's sections are always in view; the other groups fold.
     `extras` end a group, by its title. `on_unfold` must lead to a call of `show`.
     """
 
@@ -24,48 +25,79 @@ class ControlGroups:
         on_unfold: Callable[[], None],
         extras: Mapping[str, Sequence[pn.viewable.Viewable]] | None = None,
     ) -> None:
+        self.names = names
+        self.boxes: dict[str, pn.Column] = {"": stock.column("main")}
         self._edit = edit
+        self._on_unfold = on_unfold
         self._extras = extras or {}
-        self._names = names
-        self._widgets: dict[str, InputWidget] = {}
-        self._hints: dict[str, pn.pane.HTML] = {}
-        self.boxes = {title: _fold(title, on_unfold) for title in self._names if title}
-        self.boxes = {"": stock.column("main"), **self.boxes}
+        # By title and name, since a widget that moved to another layout would lose its model.
+        self._widgets: dict[tuple[str, str], InputWidget] = {}
+        self._hints: dict[tuple[str, str], pn.pane.HTML] = {}
+        self._headings: dict[str, pn.pane.HTML] = {}
 
     def show(self, controls: Controls, hints: Mapping[str, str]) -> None:
         """A control that would change nothing is left out, and so is a group of such."""
-        ignored = controls.scenario.ignored()
-        ranges = controls.slider_ranges()
-        for title, box in self.boxes.items():
-            names = [name for name in self._names[title] if name not in ignored]
-            names = [name for name in names if controls.value(name) is not None]
+        shown = set(controls.shown(name for names in self.names.values() for name in names))
+        for title, listed in self.names.items():
+            box = self._box(title, controls)
+            names = [name for name in listed if name in shown]
             extras = self._extras.get(title, ())
             stock.toggle_class(box, "empty", not (names or extras))  # a Card ignores `visible`
-            if title and box.collapsed:
-                continue
-            parts = []
-            for name in names:
-                if name not in self._widgets:
-                    self._widgets[name] = input_widget(controls, name, self._edit)
-                self._widgets[name].show(controls, ranges.get(name))
-                parts.append(self._widgets[name].view)
-                if name in hints or name in self._hints:  # it stays, so that nothing jumps
-                    parts.append(self._hint(name, hints.get(name, "")))
-            if title and not box.objects:
-                # A Card would render all its parts anew at each change, and hide some.
-                box.append(stock.column("main"))
-            stock.set_parts(box[0] if title else box, [*parts, *extras])
+            if isinstance(box, pn.Card):
+                if box.collapsed:
+                    continue
+                if not box.objects:
+                    # A Card would render all its parts anew at each change, and hide some.
+                    box.append(stock.column("main"))
+                box = box[0]
+            heading = [self._heading(title, controls)] if title in controls.sections else []
+            stock.set_parts(box, [*heading, *self._parts(title, names, controls, hints), *extras])
 
-    def _hint(self, name: str, text: str) -> pn.pane.HTML:
-        if name not in self._hints:
-            self._hints[name] = stock.html(f"hint hint-{name}")
-        stock.set_html(self._hints[name], tag("small", text))
-        return self._hints[name]
+    def _box(self, title: str, controls: Controls) -> pn.Column:
+        if title not in self.boxes:
+            is_open = title in controls.sections
+            colour = " of-method" if title == METHOD else ""
+            self.boxes[title] = (
+                stock.column(f"main section{colour}") if is_open else _fold(title, self._on_unfold)
+            )
+        return self.boxes[title]
+
+    def _heading(self, title: str, controls: Controls) -> pn.pane.HTML:
+        if title not in self._headings:
+            self._headings[title] = stock.html("heading")
+        is_baseline = title == METHOD and controls.scenario.method not in controls.paper_methods
+        words = "The method to compare" if is_baseline else title
+        stock.set_html(self._headings[title], tag("h4", words))
+        return self._headings[title]
+
+    def _parts(
+        self, title: str, names: Sequence[str], controls: Controls, hints: Mapping[str, str]
+    ) -> list[pn.viewable.Viewable]:
+        ranges = controls.slider_ranges()
+        of_method = controls.of_chosen_method()
+        parts = []
+        for name in names:
+            key = title, name
+            if key not in self._widgets:
+                self._widgets[key] = input_widget(controls, name, self._edit)
+            widget = self._widgets[key]
+            widget.show(controls, ranges.get(name))
+            stock.toggle_class(widget.view, "of-method", name in of_method)
+            parts.append(widget.view)
+            if name in hints or key in self._hints:  # it stays, so that nothing jumps
+                parts.append(self._hint(key, hints.get(name, "")))
+        return parts
+
+    def _hint(self, key: tuple[str, str], text: str) -> pn.pane.HTML:
+        if key not in self._hints:
+            self._hints[key] = stock.html(f"hint hint-{key[1]}")
+        stock.set_html(self._hints[key], tag("small", text))
+        return self._hints[key]
 
 
 def _fold(title: str, on_unfold: Callable[[], None]) -> pn.Card:
     card = pn.Card(
-        header=stock.html("title", tag("b", title)),
+        header=stock.html("title", tag("span", title)),
         collapsed=True,
         margin=0,
         css_classes=["group", "-".join(["group", *title.lower().split()])],

@@ -1,5 +1,6 @@
 """Two menus with which a teacher chooses the one or two plots that a class sees."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -30,8 +31,8 @@ class PlotPicker:
         self.view.visible = bool(plots)
         if not plots:
             return
-        # What follows a colon, such as why a method stopped, changes during a drag.
-        titles = {name: plot.title.split(":")[0] for name, plot in plots.items()}
+        # The rest of a title is too long for a menu, and may change during a drag.
+        titles = {name: re.split("[:;,(]", plot.title)[0].strip() for name, plot in plots.items()}
         first, *others = [name for name in self.chosen if name in plots] or [next(iter(plots))]
         self._shown = [first, others[0] if others else ""]
         beside = {name: title for name, title in titles.items() if name != first}

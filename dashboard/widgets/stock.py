@@ -117,6 +117,20 @@ def menu(
     return Field(select, on_change)
 
 
+def grouped_menu(
+    label: str,
+    groups: Mapping[str, Mapping[str, str]],
+    value: str,
+    on_change: Callable[[str], None],
+    name: str = "",
+) -> Field:
+    titled = {title: by_label(options) for title, options in groups.items()}
+    select = pn.widgets.Select(
+        label=label, groups=titled, value=value, width=None, **widget_look(name)
+    )
+    return Field(select, on_change)
+
+
 def text_box(
     label: str, text: str, on_change: Callable[[str], None], name: str = "", **params: Any
 ) -> Field:

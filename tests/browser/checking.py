@@ -11,7 +11,8 @@ def assert_shows(window, scenario):
     outcome, shown = solve(scenario), window.figures()
     for role, design in outcome.designs.items():
         assert shown[role] == {f.key: f.text(design.metrics.get(f.key)) for f in outcome.metrics()}
-    assert window.text("summary") == view_of(outcome).sentence
+    view = view_of(outcome)
+    assert (window.text("answer"), window.text("summary")) == (view.answer, view.sentence)
     return outcome
 
 

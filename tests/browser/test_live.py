@@ -148,20 +148,22 @@ def test_a_second_user_is_answered_during_a_long_study_and_sees_their_own_state(
 def test_a_plot_is_enlarged_and_saved_for_a_paper(window, tmp_path):
     card = window.open("page=robust").find(".plot-beampattern")
     small = card.locator("canvas").first.bounding_box()
-    card.get_by_label("Enlarge this plot").click()
+    window.plot_menu("beampattern").get_by_text("Enlarge").click()
     assert_figures_fill_their_cards(window)
     large = card.locator("canvas").first.bounding_box()
-    assert large["width"] > 1.8 * small["width"] and large["height"] > 1.8 * small["height"]
+    assert large["width"] > 1.4 * small["width"] and large["height"] > 1.3 * small["height"]
+    window.plot_menu("beampattern")
     drawing = window.download(".plot-beampattern [data-suffix=svg]", tmp_path)
     assert drawing.name == "robust-beampattern.svg"
     assert ">Interior point</text>" in drawing.read_text("utf-8")
+    window.plot_menu("beampattern")
     assert (
         window.download(".plot-beampattern [data-suffix=pdf]", tmp_path).read_bytes()[:5]
         == b"%PDF-"
     )
     window.tab.set_viewport_size({"width": 1600, "height": 1000})
     window.tab.keyboard.press("Escape")
-    assert window.find(".plots figure:visible").count() == 6
+    assert window.find(".plots figure:visible").count() == 4
     assert_figures_fill_their_cards(window)
 
 

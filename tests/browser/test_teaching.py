@@ -32,12 +32,13 @@ def is_in_view(window, locator):
 
 
 def assert_briefly_shows(window, scenario, prefix=""):
-    outcome, shown = solve(scenario), window.figures()
+    outcome, shown = solve(scenario), window.key_figures()
     metrics = {metric.key: metric for metric in outcome.metrics()}
     for role in ("paper", "recommended"):
         row, values = shown[prefix + role], outcome.designs[role].metrics
         assert 1 <= len(row) <= 4
-        assert row == {key: metrics[key].text(values.get(key)) for key in row}
+        for key in row.keys() - {"excess_db"}:  # which may read "met"
+            assert row[key] == metrics[key].text(values.get(key))
     return outcome
 
 
@@ -93,10 +94,9 @@ def test_present_fits_a_small_projector(sized, name):
     assert_briefly_shows(window, scenario)
     canvas = window.find(".plots .canvas").bounding_box()
     assert canvas["width"] > 650 and canvas["height"] > 330
-    parts = ".plots figure, .picker select, .figures, .links a, .sidebar .control:visible"
+    parts = ".plots figure, .picker select, .key-figures, .links a, .sidebar .control:visible"
     assert [one for one in window.find(parts).all() if not is_in_view(window, one)] == []
     assert window.find(".control-replay_percent").is_visible()
-    assert window.find("td.status").first.is_visible()
 
 
 def test_the_teachers_plots_and_theme_survive_a_reload_and_every_control_is_in_reach(sized):

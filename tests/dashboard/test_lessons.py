@@ -7,7 +7,7 @@ from dashboard.pages import PAGES
 from dashboard.plots.render.overlay import with_limits
 from dashboard.tabs import lessons
 from dashboard.tabs.lessons import CELL, experiments, theory
-from dashboard.widgets.results import figure_table
+from dashboard.widgets.results import key_figures
 from solvers import InputError, solve
 
 RELEASED_FORM = """[[experiment]]
@@ -52,7 +52,8 @@ def test_an_experiment_is_true_agrees_with_its_table_and_marks_its_plot(page, ex
     assert [claim for claim in experiment.holds if not eval(claim, names)] == []
 
     focus = experiment.focus(page)
-    table = figure_table(after, before, focus.figures, focus.roles)
+    metrics = [metric for metric in after.metrics() if metric.key in focus.figures]
+    table = key_figures(after, metrics, pinned=before, roles=focus.roles)
     pinned = {"before": "pinned ", "after": ""}
     from_table, quoted = CELL.subn(
         lambda cell: cell_of(table, pinned[cell["when"]] + cell["role"], cell["figure"]),

@@ -11,6 +11,7 @@ from dashboard.plots.render.columns import source_columns
 from dashboard.plots.style import LIGHT
 from dashboard.widgets.results import better_role, figure_table
 from solvers import solve
+from solvers.scenarios.inputs import Number
 from solvers.scenarios.metrics import SINR
 from solvers.scenarios.solving import LiveSolver
 
@@ -34,18 +35,42 @@ def opening_outcome(name):
 def assert_draws(page, outcome):
     view = page.view(outcome)
     assert {"beampattern", "elements", "sinr", "convergence"} <= view.plots.keys()
-    assert view.sentence and "nan" not in view.sentence.split()
+    for words in (view.answer, view.sentence):
+        assert words and "nan" not in words.split()
     assert figure_table(outcome).count("<tr") > len(outcome.designs)
     for plot in view.plots.values():
         for trace in plot.traces:
             assert len({len(column) for column in source_columns(trace, LIGHT).values()}) == 1
 
 
+def in_each_task(page):
+    first = page.kind.from_preset()
+    return [first.after("task", task) for task in page.tasks] if len(page.tasks) > 1 else [first]
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_every_input_has_exactly_one_control(name):
+def test_every_input_has_one_control_in_each_task_that_reads_it(name):
     page = PAGES[name]
-    placed = [one for group in page.controls(page.kind()).grouped().values() for one in group]
-    assert sorted(placed) == sorted([*page.kind.inputs(), *page.controls.derived])
+    anywhere = set()
+    for scenario in in_each_task(page):
+        controls = page.controls(scenario)
+        every = [*page.kind.inputs(), *controls.derived]
+        placed = [one for group in controls.grouped().values() for one in group]
+        assert len(placed) == len(set(placed)) and set(controls.shown(every)) <= set(placed)
+        anywhere |= set(placed)
+    assert anywhere == set(every)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_no_preset_or_method_has_over_eight_sliders_in_view(name):
+    page = PAGES[name]
+    for preset in page.kind.presets:
+        start = page.controls(page.kind.from_preset(preset))
+        for method in start.options("method"):
+            controls = page.controls(start.after("method", method))
+            sliders = [one for one in controls.main if isinstance(controls.control(one), Number)]
+            assert len(sliders) <= 8, (preset, method, sliders)
+            assert {"snr_db", "inr_db"} <= set(sliders)
 
 
 @pytest.mark.parametrize("name", PAGES)

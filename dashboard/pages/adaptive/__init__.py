@@ -29,5 +29,5 @@ PAGE = Page(
         *("method", "stop_ratio", "snapshot", "faulty", "snr_db"),
         *("pointing_error_deg", "detection", "pattern_view", "replay_percent"),
     ),
-    tabs=("design", "3-D", "compare", "study", "listen", "learn"),
+    tabs=("design", "details", "3-D", "compare", "study", "listen", "learn"),
 )

@@ -29,5 +29,5 @@ PAGE = Page(
         *("task", "method", "mode", "sparsity", "penalty", "kept_microphones", "zeros"),
         *("look_deg", "multiplications", "wng_floor_db", "map_of", "replay_percent"),
     ),
-    tabs=("design", "compare", "study", "listen", "learn"),
+    tabs=("design", "details", "compare", "study", "listen", "learn"),
 )

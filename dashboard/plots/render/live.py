@@ -47,8 +47,6 @@ class LiveFigure:
         self.shape = shape_of(plot, style)
         self.figure = new_frame(plot, style)
         self.figure.name = name
-        # Inside the frame, the toolbar would cover what is dragged or clicked at its edge.
-        self.figure.toolbar_inner = not (plot.handles or plot.tip)
         self._style = style
         self._axes: dict[str, Axis] = {}
         self._layers: dict[Hashable, _Layer] = {}

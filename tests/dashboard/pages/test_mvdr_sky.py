@@ -82,4 +82,4 @@ def test_an_export_with_no_gain_for_a_faulty_sensor_loads_again(tmp_path):
 def test_the_chosen_sensors_are_listed():
     assert index_list(np.array([0, 1, 2, 3, 7, 8, 11])) == "0–3, 7, 8, 11"
     shown = view_of(solve(SelectionScenario()))
-    assert index_list(shown.outcome.designs["recommended"].active) in shown.hints["method"]
+    assert index_list(shown.outcome.designs["recommended"].active) in shown.remarks[0]

@@ -175,8 +175,8 @@ def test_bisection_claims_to_have_found_only_the_count_that_it_hit():
 
 @pytest.mark.parametrize(("penalty", "words"), [(1e3, "not enforced"), (1e7, "That holds")])
 def test_the_bound_on_the_penalty_is_explained_on_either_side(penalty, words):
-    assert "ρ ≥ 8.3e+06" in view(penalty=penalty).hints["penalty"]
-    assert words in view(penalty=penalty).hints["penalty"]
+    remark = view(penalty=penalty).remarks[-1]
+    assert "ρ ≥ 8,300,000" in remark and words in remark
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.pages import controls_of, view_of
-from dashboard.pages.thinning.sentence import thinning_sentence
+from dashboard.pages.thinning.sentence import mask_sentence
 from solvers import Status, solve
 from solvers.thinning import ThinningScenario
 from tests.brute_force import line_level_db
@@ -27,7 +27,7 @@ def solved(preset=None, **changes):
 def test_rounding_can_break_the_mask_and_the_page_says_so():
     outcome = solved(amplitude_bits=4)
     design = outcome.designs["recommended"]
-    sentence = thinning_sentence(outcome)
+    sentence = mask_sentence(outcome)
     assert design.status is Status.MASK_NOT_MET
     assert (
         f"after rounding, Gauss-Newton search misses the mask by {design.metrics['excess_db']:.2f}"
@@ -54,7 +54,7 @@ def test_a_beam_steered_out_of_its_mask_is_said_to_be_and_one_click_mends_it():
     design = outcome.designs["recommended"]
     u = sines(-90, 40)
     excess_db = line_level_db(design.weights, outcome.scenario.positions(), u, 50).max() + 20
-    sentence = thinning_sentence(outcome)
+    sentence = mask_sentence(outcome)
     assert excess_db > 5
     assert design.metrics["steered_excess_db"] == pytest.approx(excess_db, abs=0.01)
     assert sentence.startswith("With the beam unsteered, Gauss-Newton search meets")
@@ -62,7 +62,7 @@ def test_a_beam_steered_out_of_its_mask_is_said_to_be_and_one_click_mends_it():
     assert any("interferer lies in the main lobe" in text for text in outcome.warnings())
     (remedy,) = outcome.remedies()
     mended = solve(outcome.scenario.copy(**remedy.changes))
-    assert thinning_sentence(mended).startswith("With the beam scanned by up to 50°")
+    assert mask_sentence(mended).startswith("With the beam scanned by up to 50°")
     assert mended.designs["recommended"].metrics["steered_db"] <= -20
     assert not mended.remedies()
 
@@ -101,7 +101,7 @@ def test_each_method_is_named_with_its_own_count():
     outcome = solved(geometry="line", elements=41, method="fft")
     for role, name in (("paper", "Iterative FFT"), ("recommended", "Gauss-Newton search")):
         design = outcome.designs[role]
-        sentence = thinning_sentence(replace(outcome, designs={role: design}))
+        sentence = mask_sentence(replace(outcome, designs={role: design}))
         verb = "meets" if design.status is Status.MASK_MET else "misses"
         assert f"{name} {verb} the mask" in sentence
         assert f"with {len(design.active)} of 41 elements" in sentence

@@ -1,0 +1,19 @@
+export function render({model, el}) {
+  el.innerHTML = `<div class="top">
+      <div class="lead"><div class="ask"><h1 class="question"></h1><span class="waiting" role="status"></span></div><p class="answer"></p></div>
+      <div class="card"><button>All figures</button><div class="key-figures"></div></div>
+    </div><div class="results card"></div>`
+  const button = el.querySelector("button")
+  const shown = {}
+
+  function show() {
+    for (const [place, html] of model.parts instanceof Map ? model.parts : Object.entries(model.parts)) {
+      if (shown[place] !== html) el.querySelector(`.${place}`).innerHTML = shown[place] = html
+    }
+    button.setAttribute("aria-expanded", model.is_open)
+    el.querySelector(".results").hidden = !model.is_open
+  }
+  button.onclick = () => model.send_msg("toggle")
+  model.on(["parts", "is_open"], show)
+  show()
+}
