@@ -18,7 +18,8 @@ from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.geometry import span
 from solvers.masks import LOWEST_DB, Cone, Region, Ring
-from solvers.scenarios.mask_inputs import Table, sky_regions
+from solvers.scenarios.mask_edits import CENTRE, MaskTable
+from solvers.scenarios.mask_inputs import sky_regions
 
 TOP_DB = 10.0
 HANDLE_DB = 6.0
@@ -26,7 +27,6 @@ MAP_U = np.linspace(-1, 1, 161)
 SOURCE_SIZE = 1.0  # a mark must show round the handle that lies on it
 OUTLINE_DENSITY = 30
 MASK_STEP_DEG = 0.1
-CENTRE = 4  # the first of the two columns that hold a ring's centre or a cone's axis
 
 
 class Source(NamedTuple):
@@ -53,11 +53,11 @@ class MaskRow(NamedTuple):
         return f"{'Cone' if self.name == 'cones' else 'Ring'} {self.row + 1}"
 
 
-def mask_rows(view: Viewpoint, sky_rings: Table, cones: Table) -> list[MaskRow]:
+def mask_rows(view: Viewpoint, sky_rings: MaskTable, cones: MaskTable) -> list[MaskRow]:
     """The rows of the inputs `sky_rings` and `cones`."""
     regions = iter(sky_regions(sky_rings, cones, view.look, view.facing))
     return [
-        MaskRow(name, index, next(regions), row[CENTRE:] == (None, None))
+        MaskRow(name, index, next(regions), row.follows_look)
         for name, table in (("sky_rings", sky_rings), ("cones", cones))
         for index, row in enumerate(table)
     ]

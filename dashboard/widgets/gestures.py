@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from solvers.masks import LOWEST_DB
-from solvers.scenarios.mask_inputs import Table, side_rows
+from solvers.scenarios.mask_edits import MaskTable, Row, side_rows, without_row
 
 NEAR_DEG = 2.5  # a double click this close to an interferer removes it
 NEAR_DB = 2.0  # and this close to a region's bar, that region
@@ -35,14 +35,17 @@ def toggled_interferer(interferers_deg: tuple[float, ...], azimuth_deg: float) -
     return {"interferers_deg": kept}
 
 
-def toggled_notch(table: Table, place: float, level_db: float, ends: tuple[float, float]) -> Table:
+def toggled_notch(
+    table: MaskTable, place: float, level_db: float, ends: tuple[float, float]
+) -> MaskTable:
     """Without the side-lobe region whose bar is at that point; if there is none, with a new one."""
     slack = (ends[1] - ends[0]) / 40
     for index in reversed(side_rows(table)):
-        start, stop, upper = table[index][:3]
-        if start - slack / 4 <= place <= stop + slack / 4 and abs(upper - level_db) < NEAR_DB:
-            return table[:index] + table[index + 1 :]
+        row = table[index]
+        is_within = row.start - slack / 4 <= place <= row.stop + slack / 4
+        if is_within and abs(row.upper_db - level_db) < NEAR_DB:
+            return without_row(table, index)
     edges = (round(min(max(place + shift, ends[0]), ends[1]), 2) for shift in (-slack, slack))
     notch = (*edges, round(min(max(level_db, LOWEST_DB), 0)), None)
     columns = len(table[0]) if table else 3  # some tables have no column for a lower bound
-    return (*table, notch[:columns])
+    return (*table, Row(notch[:columns]))

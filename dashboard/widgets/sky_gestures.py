@@ -5,12 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.plots.sky import CENTRE, MaskRow, mask_rows
+from dashboard.plots.sky import MaskRow, mask_rows
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.geometry import angle_between, angles_deg, directions
 from solvers.scenarios.array_scenario import ArrayScenario
-from solvers.scenarios.mask_inputs import Table, side_level_db, with_cell
+from solvers.scenarios.mask_edits import (
+    CENTRE,
+    START,
+    MaskTable,
+    Row,
+    side_level_db,
+    with_row,
+    with_start,
+    with_stop,
+    without_row,
+)
 from solvers.scenarios.scene_scenario import SceneScenario
 
 MASK_TABLES = ("sky_rings", "cones")
@@ -84,17 +94,14 @@ def _centre_cells(scenario: ArrayScenario, name: str, towards: Array) -> tuple[f
     return tuple((_viewpoint(scenario).on_map(towards).round(3) + 0.0).tolist())
 
 
-def _reshaped(scenario: ArrayScenario, name: str, cell: Sequence[int], towards: Array) -> Table:
-    table: Table = getattr(scenario, name)
+def _reshaped(scenario: ArrayScenario, name: str, cell: Sequence[int], towards: Array) -> MaskTable:
+    table: MaskTable = getattr(scenario, name)
     index, column = cell
     if column == CENTRE:
-        for offset, value in enumerate(_centre_cells(scenario, name, towards)):
-            table = with_cell(table, index, CENTRE + offset, value)
-        return table
+        return with_row(table, index, centre=_centre_cells(scenario, name, towards))
     radius = float(_rows(scenario, name)[index].zone.coordinate(towards))
     edge = round(float(np.degrees(radius)), 1) if name == "cones" else round(radius, 3)
-    start, stop = table[index][:2]
-    return with_cell(table, index, column, min(edge, stop) if column == 0 else max(edge, start))
+    return (with_start if column == START else with_stop)(table, index, edge)
 
 
 def double_clicked(scenario: ArrayScenario, x: float, y: float) -> dict[str, Any]:
@@ -119,12 +126,12 @@ def _toggled_interferer(scenario: SceneScenario, towards: Array) -> dict[str, An
     return _interferer_inputs(sources)
 
 
-def _toggled_notch(scenario: ArrayScenario, name: str, towards: Array) -> Table:
-    table: Table = getattr(scenario, name)
+def _toggled_notch(scenario: ArrayScenario, name: str, towards: Array) -> MaskTable:
+    table: MaskTable = getattr(scenario, name)
     for row in _rows(scenario, name):
         is_notch = not row.follows_look and row.zone.start == 0 and row.region.lower_db is None
         if is_notch and row.zone.contains(towards):
-            return (*table[: row.row], *table[row.row + 1 :])
+            return without_row(table, row.row)
     level_db = (side_level_db(table) or -20) - NOTCH_DEPTH_DB
     radius = NOTCH_DEG if name == "cones" else NOTCH_U
-    return (*table, (0, radius, level_db, None, *_centre_cells(scenario, name, towards)))
+    return (*table, Row((0, radius, level_db, None, *_centre_cells(scenario, name, towards))))

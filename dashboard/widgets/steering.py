@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from dashboard.plots.sky import CENTRE
 from dashboard.widgets.controls import DerivedSlider
 from solvers.beams.uv_frame import Viewpoint
 from solvers.geometry import angles_deg
 from solvers.scenarios.inputs import Number
-from solvers.scenarios.mask_inputs import Table, side_rows, with_cell
 
 
 def off_boresight_slider(viewpoint: Callable[[Any], Viewpoint | None]) -> DerivedSlider:
@@ -35,22 +33,3 @@ def off_boresight_slider(viewpoint: Callable[[Any], Viewpoint | None]) -> Derive
         read,
         write,
     )
-
-
-def _nearest_side_row(table: Table) -> int | None:
-    """Of the side-lobe rings or cones about the look direction, the one that begins nearest."""
-    rows = [index for index in side_rows(table) if table[index][CENTRE:] == (None, None)]
-    return min(rows, key=lambda index: table[index][0], default=None)
-
-
-def main_lobe_edge(table: Table) -> float | None:
-    """How far from the look direction the side lobes begin, in u or degrees as the table is."""
-    row = _nearest_side_row(table)
-    return None if row is None else table[row][0]
-
-
-def with_main_lobe_edge(table: Table, edge: float) -> Table:
-    row = _nearest_side_row(table)
-    if row is None:
-        return table
-    return with_cell(table, row, 0, min(round(edge, 6), table[row][1]))

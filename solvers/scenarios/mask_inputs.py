@@ -1,6 +1,6 @@
 """A mask as a scenario's input: a table with one row a region."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,27 +10,34 @@ from solvers.core.checks import Array
 from solvers.geometry import angles_deg, boresight, directions, is_thin, plane_axes
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Cone, Mask, Region, Ring, Sector
 from solvers.scenarios.inputs import Number, Rows, declare
+from solvers.scenarios.mask_edits import CENTRE, MaskTable, Row
 
 MOST_ROWS = 256
-Row = tuple[Any, ...]  # start, stop, upper bound and, where the table has one, lower bound or None
-Table = tuple[Row, ...]
+Table = tuple[tuple[Any, ...], ...]  # cells as they are written, in a preset or a file
 
 _LEVEL = Number(LOWEST_DB, HIGHEST_DB, "dB")
 _LOWER = {"Lower dB": Number(LOWEST_DB, HIGHEST_DB, "dB", optional=True)}
 _HELP = "One row a region. Drag its handles; a double click adds or deletes a region."
 
 
+class MaskRows(Rows):
+    """Its rows have named fields."""
+
+    def clean(self, label: str, value: Any) -> MaskTable:
+        return tuple(map(Row, super().clean(label, value)))
+
+
 def sectors_input(default: Table, *, with_lower: bool) -> Any:
     edge = Number(-180, 180, "°")
     columns = {"From °": edge, "To °": edge, "Upper dB": _LEVEL, **(_LOWER if with_lower else {})}
     return declare(
-        default, Rows(columns, (40, 50, -40, None)[: len(columns)], MOST_ROWS), "Mask", _HELP
+        default, MaskRows(columns, (40, 50, -40, None)[: len(columns)], MOST_ROWS), "Mask", _HELP
     )
 
 
 def rings_input(default: Table) -> Any:
     columns = {"From u": Number(0, 2), "To u": Number(0, 2), "Upper dB": _LEVEL, **_LOWER}
-    return declare(default, Rows(columns, (0.6, 0.7, -35, None), MOST_ROWS), "Ring mask", _HELP)
+    return declare(default, MaskRows(columns, (0.6, 0.7, -35, None), MOST_ROWS), "Ring mask", _HELP)
 
 
 def mask_of(table: Table, *, rings: bool = False) -> Mask:
@@ -43,7 +50,9 @@ def sky_rings_input(default: Table = ()) -> Any:
     columns = {"From u": Number(0, 2), "To u": Number(0, 2), "Upper dB": _LEVEL, **_LOWER}
     columns |= {"Centre u": centre, "Centre v": centre}
     doc = "Distances from a centre on the u-v map. With no centre, a ring follows the look."
-    return declare(default, Rows(columns, (0, 0.1, -40, None, -0.6, 0.4)), "Rings on the sky", doc)
+    return declare(
+        default, MaskRows(columns, (0, 0.1, -40, None, -0.6, 0.4)), "Rings on the sky", doc
+    )
 
 
 def cones_input(default: Table = ()) -> Any:
@@ -53,10 +62,10 @@ def cones_input(default: Table = ()) -> Any:
     columns["Azimuth °"] = Number(-180, 180, "°", optional=True)
     columns["Elevation °"] = Number(-90, 90, "°", optional=True)
     doc = "Angles from an axis, on the whole sphere. With no axis, a cone follows the look."
-    return declare(default, Rows(columns, (0, 6, -40, None, -60, 40)), "Cones", doc)
+    return declare(default, MaskRows(columns, (0, 6, -40, None, -60, 40)), "Cones", doc)
 
 
-def sky_regions(sky_rings: Table, cones: Table, look: Array, facing: Array) -> list[Region]:
+def sky_regions(sky_rings: MaskTable, cones: MaskTable, look: Array, facing: Array) -> list[Region]:
     """One region a row, rings first. `look` and `facing`, the boresight, are unit vectors.
 
     The rings lie on the side of the array that holds the look direction.
@@ -66,26 +75,31 @@ def sky_regions(sky_rings: Table, cones: Table, look: Array, facing: Array) -> l
 
 
 def _ring(row: Row, look: Array, facing: Array) -> Ring:
-    start, stop, upper_db, lower_db = row[:4]
-    along, across = _filled(row[4:], (plane_axes(facing)[:2] @ look).round(12) + 0.0)
+    stop = row.stop
+    along, across = _filled(row.centre, (plane_axes(facing)[:2] @ look).round(12) + 0.0)
     if not (along or across):  # such a `Ring` would count what lies beyond the horizon too
-        stop = min(stop, max(start, 1))
-    return Ring(start, stop, upper_db, lower_db, centre_u=(along, across), facing=tuple(facing))
+        stop = min(stop, max(row.start, 1))
+    return Ring(
+        row.start, stop, row.upper_db, row.lower_db, centre_u=(along, across), facing=tuple(facing)
+    )
 
 
 def _cone(row: Row, look: Array) -> Cone:
-    azimuth_deg, elevation_deg = _filled(row[4:], angles_deg(look))
-    return Cone(*row[:4], azimuth_deg=azimuth_deg, elevation_deg=elevation_deg)
+    azimuth_deg, elevation_deg = _filled(row.centre, angles_deg(look))
+    return Cone(*row[:CENTRE], azimuth_deg=azimuth_deg, elevation_deg=elevation_deg)
 
 
-def _filled(cells: Row, defaults: Iterable[float]) -> list[float]:
+def _filled(cells: Iterable[float | None], defaults: Iterable[float]) -> list[float]:
     pairs = zip(cells, defaults, strict=True)
     return [float(default if cell is None else cell) for cell, default in pairs]
 
 
 def whole_sky(
-    positions_wl: Array, look: Array, level_db: float = -20, main_lobe: Row | None = None
-) -> dict[str, Table]:
+    positions_wl: Array,
+    look: Array,
+    level_db: float = -20,
+    main_lobe: tuple[float, float] | None = None,
+) -> dict[str, MaskTable]:
     """The inputs `sky_rings` and `cones` of a mask over all the sky outside the look's beam.
 
     A flat array gets a ring, since its back is its front's mirror image; a solid one gets a cone.
@@ -97,9 +111,9 @@ def whole_sky(
         edges = (round(min(radius_u, 0.9), 2), 2)
     else:
         edges = (round(float(np.degrees(min(radius_u, np.pi / 2)))), 180)
-    rows: Table = ((*edges, level_db, None, None, None),)
+    rows: MaskTable = (Row((*edges, level_db, None, None, None)),)
     if main_lobe is not None:
-        rows = ((0, 0, *main_lobe, None, None), *rows)
+        rows = (Row((0, 0, *main_lobe, None, None)), *rows)
     return {"sky_rings": rows if is_flat else (), "cones": () if is_flat else rows}
 
 
@@ -122,46 +136,3 @@ def aim_near(facing: Array, off_deg: float = 0.0) -> dict[str, float]:
     look = directions(90, 90 - off_deg) @ plane_axes(facing)
     azimuth_deg, elevation_deg = angles_deg(look)
     return {"look_deg": round(azimuth_deg, 2) + 0.0, "elevation_deg": round(elevation_deg, 2) + 0.0}
-
-
-def lower_of(row: Row) -> float | None:
-    return row[3] if len(row) > 3 else None
-
-
-def with_cell(table: Table, index: int, column: int, value: float | None) -> Table:
-    row = (*table[index][:column], value, *table[index][column + 1 :])
-    return (*table[:index], row, *table[index + 1 :])
-
-
-def side_rows(table: Table) -> list[int]:
-    return [index for index, row in enumerate(table) if lower_of(row) is None]
-
-
-def widest(table: Table, indices: Sequence[int]) -> int | None:
-    return max(indices, key=lambda index: table[index][1] - table[index][0], default=None)
-
-
-def side_level_db(table: Table) -> float | None:
-    """The level of the widest side-lobe region."""
-    index = widest(table, side_rows(table))
-    return None if index is None else table[index][2]
-
-
-def with_side_level(table: Table, level_db: float) -> Table:
-    """Every side-lobe region moved alike, so that notches keep their depth."""
-    shift = level_db - (side_level_db(table) or 0)
-    for index in side_rows(table):
-        table = with_cell(table, index, 2, round(max(table[index][2] + shift, LOWEST_DB), 6))
-    return table
-
-
-def reaching(table: Table, old_limit_deg: float, new_limit_deg: float) -> Table:
-    """The mask for another geometry: a line's ends at ±90° become a plane's at ±180°, and back."""
-
-    def moved(edge: float) -> float:
-        at_end = abs(edge) >= min(old_limit_deg, new_limit_deg)
-        return (new_limit_deg if edge > 0 else -new_limit_deg) if at_end else edge
-
-    if old_limit_deg == new_limit_deg:
-        return table
-    return tuple((moved(start), moved(stop), *bounds) for start, stop, *bounds in table)

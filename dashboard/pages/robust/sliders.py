@@ -4,48 +4,21 @@ from functools import partial
 from typing import Any
 
 from dashboard.widgets.controls import DerivedSlider
-from dashboard.widgets.steering import main_lobe_edge, off_boresight_slider, with_main_lobe_edge
+from dashboard.widgets.steering import off_boresight_slider
 from solvers.beams.uv_frame import Viewpoint
 from solvers.masks import HIGHEST_DB
 from solvers.robust.scenario.advice import SIDE_TABLES
 from solvers.robust.scenario.inputs import AMPLITUDE, PHASE
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.inputs import Number
-from solvers.scenarios.mask_inputs import Table, side_level_db, widest, with_cell, with_side_level
-
-
-def _flanks(table: Table, look_deg: float) -> tuple[int | None, int | None]:
-    """The widest region on each side of the look direction; they bound the main lobe."""
-    left = [index for index, row in enumerate(table) if row[0] + row[1] < 2 * look_deg]
-    return widest(table, left), widest(table, [i for i in range(len(table)) if i not in left])
-
-
-def half_width_deg(scenario: RobustScenario) -> float | None:
-    table = scenario.mask
-    look = scenario.look_deg
-    left, right = _flanks(table, look)
-    gaps = [look - table[left][1]] if left is not None else []
-    gaps += [table[right][0] - look] if right is not None else []
-    return round(max(gaps), 6) if gaps else None
-
-
-def mask_around(scenario: RobustScenario, look_deg: float, half_width: float) -> Table:
-    table = scenario.mask
-    left, right = _flanks(table, scenario.look_deg)
-    if left is not None:
-        edge = min(max(round(look_deg - half_width, 6), table[left][0]), 180)
-        table = with_cell(table, left, 1, edge)
-    if right is not None:
-        edge = max(min(round(look_deg + half_width, 6), table[right][1]), -180)
-        table = with_cell(table, right, 0, edge)
-    return table
-
-
-def turned(table: Table, by_deg: float) -> Table:
-    def moved(edge_deg: float) -> float:
-        return min(max(round(edge_deg + by_deg, 6), -180), 180)
-
-    return tuple((moved(start), moved(stop), *bounds) for start, stop, *bounds in table)
+from solvers.scenarios.mask_edits import (
+    half_width_deg,
+    main_lobe_edge,
+    side_level_db,
+    with_half_width,
+    with_main_lobe_edge,
+    with_side_level,
+)
 
 
 def _main_lobe_radius(name: str, scenario: RobustScenario) -> float | None:
@@ -92,8 +65,8 @@ DERIVED = {
         Number(0.01, 90, "°", step=0.25, soft=(1, 25)),
         "Main-lobe half-width",
         "From the look direction to where the mask begins.",
-        half_width_deg,
-        lambda scenario, width: {"mask": mask_around(scenario, scenario.look_deg, width)},
+        lambda scenario: half_width_deg(scenario.mask, scenario.look_deg),
+        lambda scenario, width: {"mask": with_half_width(scenario.mask, scenario.look_deg, width)},
     ),
     "off_boresight_deg": off_boresight_slider(_viewpoint),
     "main_lobe_u": DerivedSlider(

@@ -7,8 +7,8 @@ import numpy as np
 from dashboard.plots.model import LIMIT, Handle, Trace, trace
 from solvers.core.checks import Array
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Sector
-from solvers.scenarios.mask_inputs import Table
-from solvers.thinning.scenario.tables import END_DB, sloped_sectors
+from solvers.scenarios.mask_edits import END_DB, LOWER_DB, START, STOP, UPPER_DB, MaskTable
+from solvers.thinning.scenario.tables import sloped_sectors
 
 EDGE_STEP_DEG = 0.1
 BESIDE_DB = 5.0  # an edge's handle stands this far from the bound, whose own handle is there
@@ -23,7 +23,7 @@ def _bounds_db(sector: Sector, angles_deg: Array) -> list[Array]:
     return [np.minimum(sector.upper_db + rise_db, 0), sector.lower_db + rise_db]
 
 
-def slope_traces(tilted: Table, cosecants: Table) -> list[Trace]:
+def slope_traces(tilted: MaskTable, cosecants: MaskTable) -> list[Trace]:
     x = []
     y = []
     for sector in sloped_sectors(tilted, cosecants):
@@ -42,10 +42,18 @@ def _handles(name: str, row: int, sector: Sector, reach_deg: float) -> Iterator[
     low = NEAREST_POLE_DEG if sector.cosecant and start > 0 else -reach_deg
     high = -NEAREST_POLE_DEG if sector.cosecant and stop < 0 else reach_deg
     step = EDGE_STEP_DEG
-    yield Handle(start, first_db, "x", name, (row, 0), low, stop - step, step, f"{title}: from")
-    yield Handle(stop, last_db, "x", name, (row, 1), start + step, high, step, f"{title}: to")
+    yield Handle(start, first_db, "x", name, (row, START), low, stop - step, step, f"{title}: from")
+    yield Handle(stop, last_db, "x", name, (row, STOP), start + step, high, step, f"{title}: to")
     upper = Handle(
-        start, sector.upper_db, "y", name, (row, 2), LOWEST_DB, HIGHEST_DB, 0.1, f"{title}: upper"
+        start,
+        sector.upper_db,
+        "y",
+        name,
+        (row, UPPER_DB),
+        LOWEST_DB,
+        HIGHEST_DB,
+        0.1,
+        f"{title}: upper",
     )
     if sector.lower_db is None:
         yield upper
@@ -53,14 +61,14 @@ def _handles(name: str, row: int, sector: Sector, reach_deg: float) -> Iterator[
         yield upper._replace(low=sector.lower_db + 0.1)
         highest_db = min(sector.upper_db - 0.1, 0)
         yield upper._replace(
-            y=sector.lower_db, cell=(row, 3), high=highest_db, note=f"{title}: lower"
+            y=sector.lower_db, cell=(row, LOWER_DB), high=highest_db, note=f"{title}: lower"
         )
     if name == "tilted":
         end_db = sector.upper_db + sector.tilt_db
         yield upper._replace(x=stop, y=end_db, cell=(row, END_DB), note=f"{title}: end")
 
 
-def slope_handles(tilted: Table, cosecants: Table, reach_deg: float) -> list[Handle]:
+def slope_handles(tilted: MaskTable, cosecants: MaskTable, reach_deg: float) -> list[Handle]:
     sectors = {"tilted": sloped_sectors(tilted, ()), "cosecants": sloped_sectors((), cosecants)}
     return [
         handle

@@ -9,10 +9,9 @@ from solvers.beams.rounding import MOST_BITS
 from solvers.core.advice import Advice, Remedy
 from solvers.core.checks import with_minus_signs
 from solvers.core.design import Design
-from solvers.masks import LOWEST_DB
 from solvers.robust.analysis import relaxation
 from solvers.robust.problem.problem import Problem, WorstCase
-from solvers.scenarios.mask_inputs import Row, side_rows, with_cell
+from solvers.scenarios.mask_edits import side_rows, with_floors_lowered, with_row
 
 Inputs = Mapping[str, Any]  # some or all of a RobustScenario's, by name
 Tester = Callable[[Inputs], relaxation.Trial]
@@ -72,19 +71,13 @@ def _with_levels(inputs: Inputs, levels_db: list[float]) -> Inputs:
     rows = [(name, index) for name in SIDE_TABLES for index in side_rows(inputs[name])]
     tables = {name: inputs[name] for name, _ in rows}
     for (name, index), level_db in zip(rows, levels_db, strict=True):
-        tables[name] = with_cell(tables[name], index, 2, level_db)
+        tables[name] = with_row(tables[name], index, upper_db=level_db)
     return tables
 
 
 def _with_floors_lowered(inputs: Inputs, by_db: float) -> Inputs:
-    def lowered(row: Row) -> Row:
-        if row[3] is None:
-            return row
-        return (*row[:3], max(round(row[3] - by_db, 6), LOWEST_DB), *row[4:])
-
-    return {
-        name: tuple(map(lowered, inputs[name])) for name in ("main_lobes", "sky_rings", "cones")
-    }
+    names = ("main_lobes", "sky_rings", "cones")
+    return {name: with_floors_lowered(inputs[name], by_db) for name in names}
 
 
 def _deeper_floors(

@@ -7,13 +7,14 @@ from solvers.core.checks import Array
 from solvers.geometry import ZENITH, directions, is_thin, principal_axes, span
 from solvers.robust.scenario.inputs import RobustInputs
 from solvers.robust.scenario.presets import around
-from solvers.scenarios.mask_inputs import (
-    aim_near,
-    main_lobe_u,
-    reaching,
-    whole_sky,
+from solvers.scenarios.mask_edits import (
+    half_width_deg,
+    turned,
+    with_ends,
+    with_half_width,
     with_side_level,
 )
+from solvers.scenarios.mask_inputs import aim_near, main_lobe_u, whole_sky
 from solvers.scenarios.scenario import Changes, EditRule
 
 PANEL_SIDE = 8
@@ -44,7 +45,7 @@ def _one_cut(new: RobustInputs, limit_deg: float) -> Changes:
     level_db = new.side_level_db()
     half_width_u = main_lobe_u(new.layout_wl(), np.array(ZENITH), level_db)
     half_width_deg = min(round(np.degrees(half_width_u)), 60) or 1
-    mask = reaching(around(half_width_deg, level_db), 90, limit_deg)
+    mask = with_ends(around(half_width_deg, level_db), 90, limit_deg)
     aim = {"look_deg": 0, "elevation_deg": 0, "interferer_elevation_deg": None}
     return {**aim, "mask": mask, "sky_rings": (), "cones": (), "pattern_view": "cut"}
 
@@ -63,13 +64,23 @@ def _array(old: RobustInputs, new: RobustInputs) -> Changes:
     limit_deg = 90 if new.on_line() else 180
     if old.covers_sky:
         return _one_cut(new, limit_deg)
-    return {"mask": reaching(old.mask, 90 if old.on_line() else 180, limit_deg)}
+    return {"mask": with_ends(old.mask, 90 if old.on_line() else 180, limit_deg)}
 
 
 def _array_and_errors(old: RobustInputs, new: RobustInputs) -> Changes:
     """A user's own array gets the errors that they set; random smaller ones would flatter it."""
     is_newly_loaded = new.geometry == "uploaded" and old.geometry != "uploaded"
     return _array(old, new) | ({"spread": "equal"} if is_newly_loaded else {})
+
+
+def _look(old: RobustInputs, new: RobustInputs) -> Changes:
+    """The sectors beside the main lobe move with it, and so do flat tops. Notches stay."""
+    changes: Changes = {}
+    if (half_deg := half_width_deg(old.mask, old.look_deg)) is not None:
+        changes["mask"] = with_half_width(old.mask, old.look_deg, half_deg, new.look_deg)
+    if old.main_lobes:
+        changes["main_lobes"] = turned(old.main_lobes, new.look_deg - old.look_deg)
+    return changes
 
 
 def _own_weights(old: RobustInputs, new: RobustInputs) -> Changes:
@@ -84,5 +95,6 @@ def _own_weights(old: RobustInputs, new: RobustInputs) -> Changes:
 EDIT_RULES: dict[str, EditRule] = {
     "geometry": _array_and_errors,
     "positions_m": _array_and_errors,
+    "look_deg": _look,
     "own_weights": _own_weights,
 }

@@ -25,13 +25,14 @@ from solvers.scenarios.inputs import (
     quantity,
     switch,
 )
+from solvers.scenarios.mask_edits import MaskTable, side_level_db
 from solvers.scenarios.mask_inputs import (
     MOST_ROWS,
+    MaskRows,
     Table,
     cones_input,
     mask_of,
     sectors_input,
-    side_level_db,
     sky_regions,
     sky_rings_input,
 )
@@ -108,10 +109,10 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         soft=(8, 128),
     )
     look_deg: float = shared.look_input(0)
-    mask: Table = sectors_input(around(8, -18), with_lower=False)
-    main_lobes: Table = declare(
+    mask: MaskTable = sectors_input(around(8, -18), with_lower=False)
+    main_lobes: MaskTable = declare(
         (),
-        Rows(
+        MaskRows(
             {
                 "From °": shared.AZIMUTH,
                 "To °": shared.AZIMUTH,
@@ -124,8 +125,8 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         "Flat tops and beams",
         "Sectors that stay between two levels under errors; 0 dB is the highest response in them.",
     )
-    sky_rings: Table = sky_rings_input()
-    cones: Table = cones_input()
+    sky_rings: MaskTable = sky_rings_input()
+    cones: MaskTable = cones_input()
     own_weights: Array | None = declare(
         None,
         Data(real=False, most=MAX_ELEMENTS),
@@ -175,7 +176,7 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         Regions with a centre of their own are notches, and count only if there is nothing else.
         """
         tables = [getattr(self, name) for name in reversed(SIDE_TABLES)]
-        about_look = [tuple(row for row in table if set(row[4:]) <= {None}) for table in tables]
+        about_look = [tuple(row for row in table if row.follows_look) for table in tables]
         levels_db = map(side_level_db, [*about_look, *tables])
         return next((level_db for level_db in levels_db if level_db is not None), -20.0)
 

@@ -1,12 +1,12 @@
 """The robust page's presets."""
 
-from solvers.scenarios.mask_inputs import Table
+from solvers.scenarios.mask_edits import MaskTable, Row
 from solvers.scenarios.scenario import Preset
 
 
-def around(half_width_deg: float, level_db: float) -> Table:
+def around(half_width_deg: float, level_db: float) -> MaskTable:
     """A line's mask that leaves a main lobe free at broadside."""
-    return (-90, -half_width_deg, level_db), (half_width_deg, 90, level_db)
+    return Row((-90, -half_width_deg, level_db)), Row((half_width_deg, 90, level_db))
 
 
 PRESETS = {

@@ -14,9 +14,9 @@ from solvers.core.checks import Array, with_minus_signs
 from solvers.core.design import Design
 from solvers.geometry import FLAT_WL, steering_towards
 from solvers.masks import Cone
+from solvers.scenarios.mask_edits import edge_unit
 from solvers.thinning.problem.candidates import min_spacing_wl
 from solvers.thinning.problem.cuts import beamwidth_metrics
-from solvers.thinning.problem.mask_relaxations import edge_unit
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
 from solvers.thinning.problem.scan import notched_regions
 from solvers.thinning.problem.scan_range import scan_words

@@ -4,7 +4,8 @@ import numpy as np
 
 from solvers.core.checks import InputError
 from solvers.geometry import directions
-from solvers.scenarios.mask_inputs import aim_near, reaching, side_level_db, whole_sky
+from solvers.scenarios.mask_edits import side_level_db, with_ends
+from solvers.scenarios.mask_inputs import aim_near, whole_sky
 from solvers.scenarios.scenario import Changes, EditRule
 from solvers.thinning.scenario.request import ThinningRequest
 from solvers.thinning.scenario.tasks.fewest import first_sparsity
@@ -55,13 +56,13 @@ def _method(old: ThinningRequest, new: ThinningRequest) -> Changes:
 
 def _on_line(request: ThinningRequest) -> Changes:
     changes = _without_sky(request)
-    mask = reaching(changes.get("mask", request.mask), 180, 90)
+    mask = with_ends(changes.get("mask", request.mask), 180, 90)
     return changes | {"mask": mask, "mask_shape": "rings"}
 
 
 def _on_circle(request: ThinningRequest) -> Changes:
     changes = _without_sky(request)
-    mask = reaching(changes.get("mask", request.mask), 90, 180)
+    mask = with_ends(changes.get("mask", request.mask), 90, 180)
     return changes | {"mask": mask, "mask_shape": "sectors"}
 
 

@@ -4,13 +4,8 @@ from typing import Any, ClassVar
 
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import choice, element_list, integer, quantity, switch
-from solvers.scenarios.mask_inputs import (
-    Table,
-    cones_input,
-    rings_input,
-    sectors_input,
-    sky_rings_input,
-)
+from solvers.scenarios.mask_edits import MaskTable
+from solvers.scenarios.mask_inputs import cones_input, rings_input, sectors_input, sky_rings_input
 from solvers.scenarios.tasks import OfTask, TaskScenario
 from solvers.thinning.equal.problem import MOST_CANDIDATES as MOST_EQUAL_CANDIDATES
 from solvers.thinning.free.problem import LEAST_SPACING_WL, LONGEST_LINE_WL, LONGEST_SIDE_WL
@@ -88,12 +83,12 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
         "Mask shape",
         "Where a planar array's mask lies.",
     )
-    mask: Table = sectors_input(beam(20, 25, -30, 0.3845), with_lower=True)
-    rings: Table = rings_input(((0, 0.2, 0, -1.72), (0.4, 1, -26.68, None)))
-    tilted: Table = tilted_input()
-    cosecants: Table = cosecants_input()
-    sky_rings: Table = sky_rings_input()
-    cones: Table = cones_input()
+    mask: MaskTable = sectors_input(beam(20, 25, -30, 0.3845), with_lower=True)
+    rings: MaskTable = rings_input(((0, 0.2, 0, -1.72), (0.4, 1, -26.68, None)))
+    tilted: MaskTable = tilted_input()
+    cosecants: MaskTable = cosecants_input()
+    sky_rings: MaskTable = sky_rings_input()
+    cones: MaskTable = cones_input()
     look_deg: float = shared.look_input(0)
     max_dynamic_range: float = quantity(
         NO_CAP,

@@ -10,7 +10,8 @@ from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Steps
 from solvers.elements import Element
 from solvers.masks import Mask, Region
-from solvers.scenarios.mask_inputs import Table, mask_of, side_level_db, sky_regions
+from solvers.scenarios.mask_edits import MaskTable, Row, side_level_db
+from solvers.scenarios.mask_inputs import mask_of, sky_regions
 from solvers.scenarios.scenario import Changes, Problem
 from solvers.scenarios.tasks import Task
 from solvers.thinning.equal.problem import MOST_CANDIDATES, own_axes
@@ -135,7 +136,7 @@ class ThinningRequest(ThinningInputs):
         return self.mask_shape if self.mask_shape in offered else offered[0]
 
     @property
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, MaskTable]:
         """Those in use, by name. Their rows, in this order, are the mask's first regions."""
         return {name: getattr(self, name) for name in _TABLES[self.mask_kind]}
 
@@ -147,7 +148,7 @@ class ThinningRequest(ThinningInputs):
         return _TABLES[self.mask_kind][0]
 
     @property
-    def table(self) -> Table:
+    def table(self) -> MaskTable:
         return getattr(self, self.table_name)
 
     @property
@@ -163,8 +164,8 @@ class ThinningRequest(ThinningInputs):
         facing = self.boresight()
         regions: list[Region] = sky_regions(self.sky_rings, self.cones, self.look, facing)
         if all(region.lower_db is None for region in regions):
-            pencil: Table = ((0, 0, 0, 0, None, None),)
-            follows = any(row[4:] == (None, None) for row in self.cones) or self.on_line()
+            pencil: MaskTable = (Row((0, 0, 0, 0, None, None)),)
+            follows = any(row.follows_look for row in self.cones) or self.on_line()
             regions += sky_regions(
                 () if follows else pencil, pencil if follows else (), self.look, facing
             )
@@ -186,7 +187,7 @@ class ThinningRequest(ThinningInputs):
             return True
         if self.mask_kind == "sectors":
             return self.on_line() and not self.elevation_deg
-        is_centred = all(not any(row[4:]) for row in self.sky_rings)
+        is_centred = all(not any(row.centre) for row in self.sky_rings)
         is_level = (
             self.geometry != "uploaded"
             or not self.chosen_task.has_candidates

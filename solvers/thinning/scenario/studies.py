@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from solvers.core.design import Status
-from solvers.scenarios.mask_inputs import side_level_db, with_side_level
+from solvers.scenarios.mask_edits import side_level_db, with_side_level
 from solvers.scenarios.solving import compare
 from solvers.scenarios.studies import Point, Study, Variable
 from solvers.thinning.scenario.scenario import ThinningScenario

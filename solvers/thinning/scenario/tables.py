@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Mask, Region, Sector
-from solvers.scenarios.inputs import Number, Rows, declare
-from solvers.scenarios.mask_inputs import Row, Table
+from solvers.scenarios.inputs import Number, declare
+from solvers.scenarios.mask_edits import END_DB, MaskTable
+from solvers.scenarios.mask_inputs import MaskRows
 
-END_DB = 4  # the column of a tilted sector's upper bound at its second edge
 _EDGE = Number(-180, 180, "°")
 _LEVEL = Number(LOWEST_DB, HIGHEST_DB, "dB")
 _COLUMNS = {
@@ -19,39 +19,43 @@ _COLUMNS = {
 
 
 def tilted_input() -> Any:
-    kind = Rows({**_COLUMNS, "End dB": _LEVEL}, (40, 90, -30, None, -40))
+    kind = MaskRows({**_COLUMNS, "End dB": _LEVEL}, (40, 90, -30, None, -40))
     doc = "The bounds hold at the first edge; the upper one reaches End dB at the second."
     return declare((), kind, "Tilted regions", doc)
 
 
 def cosecants_input() -> Any:
     doc = "The bounds hold at the first edge, and then follow the cosecant of the angle."
-    return declare((), Rows(_COLUMNS, (30, 90, -30, None)), "Cosecant regions", doc)
+    return declare((), MaskRows(_COLUMNS, (30, 90, -30, None)), "Cosecant regions", doc)
 
 
-def sloped_sectors(tilted: Table, cosecants: Table) -> list[Sector]:
+def sloped_sectors(tilted: MaskTable, cosecants: MaskTable) -> list[Sector]:
     return [
-        *(Sector(*row[:END_DB], tilt_db=round(row[END_DB] - row[2], 9)) for row in tilted),
+        *(Sector(*row[:END_DB], tilt_db=round(row.end_db - row.upper_db, 9)) for row in tilted),
         *(Sector(*row, cosecant=True) for row in cosecants),
     ]
 
 
-def _cells(region: Region) -> Row:
-    return *region.edges, region.upper_db, region.lower_db
+def _cells(region: Region) -> dict[str, float | None]:
+    start, stop = region.edges
+    return {"start": start, "stop": stop, "upper_db": region.upper_db, "lower_db": region.lower_db}
 
 
-def relaxed_tables(tables: Mapping[str, Table], mask: Mask, relaxed: Mask) -> dict[str, Table]:
+def relaxed_tables(
+    tables: Mapping[str, MaskTable], mask: Mask, relaxed: Mask
+) -> dict[str, MaskTable]:
     """The tables that change. Their rows, in order, are the first regions of both masks."""
     pairs: Iterable[tuple[Region, Region]] = zip(mask.regions, relaxed.regions, strict=True)
     changed = {}
     for name, table in tables.items():
         rows = []
         for row, (before, after) in zip(table, pairs, strict=False):
-            cells = zip(row, _cells(before), _cells(after), strict=False)
-            rest = row[END_DB:]
+            # A row may reach further than its region, so only what was relaxed is written back.
+            old = _cells(before)
+            cells = {key: cell for key, cell in _cells(after).items() if cell != old[key]}
             if name == "tilted" and isinstance(after, Sector):
-                rest = (round(after.upper_db + after.tilt_db, 6),)
-            rows.append((*(own if old == new else new for own, old, new in cells), *rest))
+                cells["end_db"] = round(after.upper_db + after.tilt_db, 6)
+            rows.append(row.replaced(**cells))
         if tuple(rows) != table:
             changed[name] = tuple(rows)
     return changed
