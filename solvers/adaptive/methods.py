@@ -61,9 +61,7 @@ def checked_stream(
     guard_deg: float = GUARD_DEG,
     element: Element | None = None,
 ) -> Stream:
-    positions = as_positions_wl(positions_wl)
-    if len(positions) > MOST_SENSORS:
-        raise InputError(f"The array has {len(positions)} sensors; the limit is {MOST_SENSORS}.")
+    positions = as_positions_wl(positions_wl, MOST_SENSORS)
     data = checked_snapshots(snapshots, len(positions))
     if whole_number("every", every, 1) > len(data):
         raise InputError(

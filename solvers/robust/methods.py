@@ -1,6 +1,8 @@
 """`synthesize` and `check`, and the table of methods behind them."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,59 +13,67 @@ from solvers.core.design import Design, Status, Steps, finish
 from solvers.elements import Element
 from solvers.masks import Mask
 from solvers.robust.analysis.reporting import reported
-from solvers.robust.interior_point.certified import GAP, certified, without_errors
+from solvers.robust.interior_point.certified import certified, without_errors
 from solvers.robust.interior_point.quantised import best_rounding
 from solvers.robust.interior_point.shaped import shaped
 from solvers.robust.paper.admm import admm
 from solvers.robust.paper.convex import convex_baseline
+from solvers.robust.problem.options import GAP, Options
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
-from solvers.robust.tapers import checked_weights
+from solvers.robust.tapers import checked_weights, given_design, own_weights, tapered
 from solvers.scenarios.scenario import Method
 
 _ERRORS = ("amplitude_error", "phase_error_deg", "spread", "seed", "element_bounds", "shifted_disc")
+_BITS = ("phase_bits", "amplitude_bits")
+
+
+def _interior_point(problem: Problem, options: Options) -> Steps:
+    return certified(problem, "discs", options.gap) if problem.mains is None else shaped(problem)
+
+
+def _nominal(problem: Problem, options: Options) -> Steps:
+    if problem.mains is None:
+        return certified(problem, "nominal", options.gap)
+    return shaped(without_errors(problem))
+
+
+def _sphere(problem: Problem, options: Options) -> Steps:
+    return certified(problem, "sphere", options.gap)
+
+
+def _for_pencils(
+    label: str, solver: Callable[[Problem, Options], Steps], *uses: str, slow: bool = False
+) -> Method:
+    """A robust method that knows nothing of lower bounds, and says so where a mask has some."""
+    unheld = (
+        f"{label} holds the look direction alone; the mask's lower bounds are not used, though "
+        "its figures include them."
+    )
+
+    def steps(problem: Problem, options: Options) -> Steps:
+        if problem.mains is None:
+            yield from solver(problem, options)
+            return
+        for design in solver(replace(problem, mains=None), options):
+            yield design and replace(design, warnings=(unheld, *design.warnings))
+
+    return Method(label, (*_ERRORS, *uses), slow, steps=steps)
+
+
 OPTIMISERS = {
-    "admm": Method("Closed-form ADMM", (*_ERRORS, "penalty", "iterations")),
-    "interior": Method("Interior point", (*_ERRORS, "phase_bits", "amplitude_bits")),
-    "nominal": Method("Nominal design"),
-    "sphere": Method("Bounded sphere", _ERRORS),
-    "cvxpy": Method("CVXPY with Clarabel", _ERRORS, slow=True),
+    "admm": _for_pencils("Closed-form ADMM", admm, "penalty", "iterations"),
+    "interior": Method("Interior point", (*_ERRORS, *_BITS), steps=_interior_point),
+    "nominal": Method("Nominal design", steps=_nominal),
+    "sphere": _for_pencils("Bounded sphere", _sphere),
+    "cvxpy": _for_pencils("CVXPY with Clarabel", convex_baseline, slow=True),
 }
 METHODS = {
     **OPTIMISERS,
-    "own": Method("Your weights", ("own_weights",)),
-    "taylor": Method("Taylor taper", ("taper_db",)),
-    "chebyshev": Method("Chebyshev taper", ("taper_db",)),
+    "own": Method("Your weights", ("own_weights",), steps=own_weights),
+    "taylor": Method("Taylor taper", ("taper_db",), steps=partial(tapered, "taylor")),
+    "chebyshev": Method("Chebyshev taper", ("taper_db",), steps=partial(tapered, "chebyshev")),
 }
-
-
-def synthesis_steps(
-    problem: Problem, method: str, penalty: float, iterations: int, gap: float = GAP
-) -> Steps:
-    if problem.mains is None or method not in ("interior", "nominal"):
-        return _pencil_steps(problem, method, penalty, iterations, gap)
-    return shaped(problem if method == "interior" else without_errors(problem))
-
-
-def _pencil_steps(
-    problem: Problem, method: str, penalty: float, iterations: int, gap: float
-) -> Steps:
-    pencil = problem if problem.mains is None else replace(problem, mains=None)
-    if method == "admm":
-        steps = admm(pencil, penalty, iterations)
-    elif method == "cvxpy":
-        steps = convex_baseline(pencil)
-    else:
-        steps = certified(pencil, "discs" if method == "interior" else method, gap)
-    if problem.mains is None:
-        yield from steps
-        return
-    unheld = (
-        f"{METHODS[method].label} holds the look direction alone; the mask's lower bounds are "
-        "not used, though its figures include them."
-    )
-    for design in steps:
-        yield design and replace(design, warnings=(unheld, *design.warnings))
 
 
 def rescaled(problem: Problem, design: Design) -> Design:
@@ -120,9 +130,10 @@ def synthesize(
         seed: Of the random errors behind the yield.
 
     Returns:
-        A design with the `metrics` of `check` and, where there is a certificate, its `gap`. The
-        `weights` (N) make 1 the worst case of the mask's 0 dB. If the mask is missed, the first
-        of `warnings` says so and, for the default method, what level can be met.
+        A design with the `metrics` of `check` and, where there is a certificate, its `gap`; with
+        lower bounds that is NaN. The `weights` (N) make 1 the worst case of the mask's 0 dB. If
+        the mask is missed, the first of `warnings` says so and, for the default method, what level
+        can be met.
 
     On a half-wave line the optimum is Dolph-Chebyshev's, here 0.0136 of the beam. Gains that stray
     by 0.1 make that (0.0136 + 0.1) / (1 − 0.1), or −18 dB:
@@ -139,21 +150,27 @@ def synthesize(
     method = one_of("method", "interior" if method is None else method, OPTIMISERS)
     phase_bits = whole_number("phase_bits", phase_bits, 0, MOST_BITS)
     amplitude_bits = whole_number("amplitude_bits", amplitude_bits, 0, MOST_BITS)
-    steps = synthesis_steps(
-        problem,
-        method,
-        positive("penalty", penalty),
-        whole_number("iterations", iterations, 1, 10**6),
-        number("gap", gap, 1e-6, 0.1),
+    options = Options(
+        penalty=positive("penalty", penalty),
+        iterations=whole_number("iterations", iterations, 1, 10**6),
+        gap=number("gap", gap, 1e-6, 0.1),
     )
-    design = rescaled(problem, finish(steps))
+    design = rescaled(problem, finish(OPTIMISERS[method].steps(problem, options)))
     is_rounded = bool(phase_bits or amplitude_bits)
     if is_rounded and method == "interior":
         design = finish(on_steps(problem, design, phase_bits, amplitude_bits))
     elif is_rounded:
         weights = round_weights(design.weights, phase_bits, amplitude_bits)
         design = replace(design, weights=weights, active=np.flatnonzero(weights))
-    return reported(problem, design, seed, method == "interior", is_rounded)
+    design = reported(problem, design, seed, method == "interior", is_rounded)
+    return design if problem.mains is None else _uncertified(design)
+
+
+def _uncertified(design: Design) -> Design:
+    """Lower bounds leave no certificate, but a program that reads one still finds its keys."""
+    history = {key: np.array([np.nan]) for key in ("duality_gap", "lower_bound")}
+    metrics = {**design.metrics, "gap": np.nan}
+    return replace(design, history={**history, **design.history}, metrics=metrics)
 
 
 def check(
@@ -192,6 +209,5 @@ def check(
     """
     errors = amplitude_error, phase_error_deg
     problem = prepare(positions_wl, mask, look_deg, *errors, elevation_deg, shifted_disc, element)
-    given = checked_weights(weights, len(problem.look))
-    design = Design(given, np.flatnonzero(given), Status.COMPUTED)
+    design = given_design(checked_weights(weights, len(problem.look)))
     return reported(problem, design, seed, is_recommended=False)

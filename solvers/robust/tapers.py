@@ -6,10 +6,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.core.checks import Array, InputError, finite_array
+from solvers.core.design import Design, Status, Steps
+from solvers.robust.problem.options import Options
+from solvers.robust.problem.problem import Problem
 
-TAPERS = ("taylor", "chebyshev")
 ON_LATTICE = 0.02  # of a step: how far an element may be from its lattice point
 MOST_LATTICE_POINTS = 1024  # along one axis
+
+
+def given_design(weights: Array) -> Design:
+    return Design(weights, np.flatnonzero(weights), Status.COMPUTED)
+
+
+def own_weights(problem: Problem, options: Options) -> Steps:
+    if options.own_weights is None:
+        raise InputError("No weights are loaded. Load them, or send them from another page.")
+    yield given_design(checked_weights(options.own_weights, len(problem.look)))
+
+
+def tapered(kind: str, problem: Problem, options: Options) -> Steps:
+    steered = np.exp(1j * np.angle(problem.look))
+    yield given_design(taper(kind, problem.positions_wl, options.taper_db) * steered)
 
 
 def checked_weights(weights: ArrayLike, size: int) -> Array:

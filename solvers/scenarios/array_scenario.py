@@ -1,6 +1,7 @@
 """Inputs that several pages share: the test scene, the array and the rounding of weights."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -46,6 +47,7 @@ FACINGS = {
     "outward": "Outward from the centre",
     **{key: "−" + key[-1] if "minus" in key else "+" + key for key in AXIS_FACINGS},
 }
+SIZE_INPUTS = ("elements", "rows", "spacing_wl", "frequency_hz", "wave_speed_m_s")
 ELEMENT_INPUTS = ("element_pattern", "element_exponent", "element_facing", "pattern_front")
 PATTERN_VIEWS = {
     "cut": "Cut",
@@ -234,6 +236,16 @@ class ArrayScenario(Scenario[Problem]):
                 "Use fewer elements or rows."
             )
         return geometry.as_positions_wl(layout)
+
+    def is_resized_from(self, old: "ArrayScenario") -> bool:
+        """Whether this array is valid, and in wavelengths is not the one of `old`."""
+        try:
+            layout_wl = self.layout_wl()
+        except InputError:
+            return False
+        with suppress(InputError):
+            return not np.array_equal(layout_wl, old.layout_wl())
+        return True
 
     def array_size(self) -> int:
         if self.geometry == "uploaded" and self.positions_m is not None:

@@ -1,6 +1,6 @@
 """A mask as a scenario's input: a table with one row a region."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from solvers.core.checks import Array
 from solvers.geometry import angles_deg, boresight, directions, is_thin, plane_axes
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Cone, Mask, Region, Ring, Sector
 from solvers.scenarios.inputs import Number, Rows, declare
-from solvers.scenarios.mask_edits import CENTRE, MaskTable, Row
+from solvers.scenarios.mask_edits import CENTRE, MaskTable, Row, main_lobe_edge, with_main_lobe_edge
+from solvers.scenarios.scenario import Changes
 
 MOST_ROWS = 256
 Table = tuple[tuple[Any, ...], ...]  # cells as they are written, in a preset or a file
@@ -106,15 +107,42 @@ def whole_sky(
     `main_lobe` is (upper_db, lower_db), for a problem that needs the look direction as a region.
     """
     is_flat = is_thin(positions_wl)
-    radius_u = main_lobe_u(positions_wl, boresight(positions_wl) if is_flat else look, level_db)
-    if is_flat:
-        edges = (round(min(radius_u, 0.9), 2), 2)
-    else:
-        edges = (round(float(np.degrees(min(radius_u, np.pi / 2)))), 180)
-    rows: MaskTable = (Row((*edges, level_db, None, None, None)),)
+    edge = suitable_edge("sky_rings" if is_flat else "cones", positions_wl, look, level_db)
+    rows: MaskTable = (Row((edge, 2 if is_flat else 180, level_db, None, None, None)),)
     if main_lobe is not None:
         rows = (Row((0, 0, *main_lobe, None, None)), *rows)
     return {"sky_rings": rows if is_flat else (), "cones": () if is_flat else rows}
+
+
+def suitable_edge(table_name: str, positions_wl: Array, look: Array, level_db: float) -> float:
+    """Where side lobes at that level may begin: in u for "sky_rings", in degrees for "cones"."""
+    if table_name == "sky_rings":
+        return round(min(main_lobe_u(positions_wl, boresight(positions_wl), level_db), 0.9), 2)
+    return round(float(np.degrees(min(main_lobe_u(positions_wl, look, level_db), np.pi / 2))))
+
+
+def suggested_edge_input() -> Any:
+    """An edge that equals this value was never set by the user, by whatever control or gesture."""
+    doc = "The main lobe's edge as the page chose it. While it is that, it follows the array."
+    return declare(None, Number(0, 180, optional=True), "Suggested edge", doc)
+
+
+def as_suggested(sky: Mapping[str, MaskTable]) -> Changes:
+    """The inputs of `whole_sky`, marked as the page's own choice."""
+    return {**sky, "suggested_edge": main_lobe_edge(sky["sky_rings"] or sky["cones"])}
+
+
+def resized_sky(
+    inputs: Mapping[str, Any], positions_wl: Array, look: Array, level_db: float
+) -> Changes:
+    """The main lobe's edge for an array of another size, unless the user has set it."""
+    for name in ("sky_rings", "cones"):
+        edge = main_lobe_edge(inputs[name])
+        if edge is not None and edge == inputs["suggested_edge"]:
+            suitable = suitable_edge(name, positions_wl, look, level_db)
+            table = with_main_lobe_edge(inputs[name], suitable)
+            return {name: table, "suggested_edge": main_lobe_edge(table)}
+    return {}
 
 
 def main_lobe_u(positions_wl: Array, facing: Array, level_db: float) -> float:

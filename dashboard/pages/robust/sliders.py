@@ -7,8 +7,7 @@ from dashboard.widgets.controls import DerivedSlider
 from dashboard.widgets.steering import off_boresight_slider
 from solvers.beams.uv_frame import Viewpoint
 from solvers.masks import HIGHEST_DB
-from solvers.robust.scenario.advice import SIDE_TABLES
-from solvers.robust.scenario.inputs import AMPLITUDE, PHASE
+from solvers.robust.scenario.inputs import AMPLITUDE, PHASE, SIDE_TABLES
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.mask_edits import (

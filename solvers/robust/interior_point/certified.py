@@ -15,13 +15,13 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
 from solvers.robust.paper.convex import MOST_ENTRIES, solve_through_cvxpy
 from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.options import GAP
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.uncertainty import Uncertainty
 from solvers.robust.socp.embedded import EmbeddedSolver
 from solvers.robust.socp.general import Iterate
 from solvers.robust.socp.pencil import InteriorPoint, is_uniform
 
-GAP = 1e-3  # 0.009 dB
 GRID_GAP = 1e-6
 FIRST_GAP = 2e-2
 ITERATIONS = 50

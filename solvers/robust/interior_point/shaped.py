@@ -12,8 +12,9 @@ import numpy as np
 
 from solvers.beams.metrics import amplitude
 from solvers.core.checks import Array
-from solvers.core.design import Design, Status, Steps
+from solvers.core.design import Design, Status, Steps, last_design
 from solvers.geometry import centred, steering_towards
+from solvers.robust.interior_point.certified import without_errors
 from solvers.robust.problem.main_lobes import Beams
 from solvers.robust.problem.problem import Problem, Sides
 from solvers.robust.socp.general import Limits, Program, ProgramSolver
@@ -141,4 +142,10 @@ def shaped(problem: Problem) -> Steps:
                 best = found
                 best_excitations = excitations
                 yield design(Status.RUNNING)
+    has_errors = problem.uncertainty.amplitude.any() or problem.uncertainty.phase_rad.any()
+    if best.side_excess_db > best.main_miss_db > 0 and has_errors:
+        # The side lobes were given up in vain, often for a single element, whose pattern is flat.
+        nominal = yield from last_design(shaped(without_errors(problem)))
+        if problem.excess_db(nominal.weights) < best.side_excess_db:
+            best_excitations = nominal.weights.conj() * problem.uncertainty.centre
     yield design(Status.BEST_FOUND)

@@ -15,6 +15,7 @@ from solvers.core.compiling import kernel, kernel_part
 from solvers.core.design import Status, Steps, stretches
 from solvers.core.proximal import shrink, squared
 from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.options import Options
 from solvers.robust.problem.problem import Problem
 
 PER_BEAMWIDTH = 12
@@ -147,11 +148,12 @@ def admm_iterates(grid: Grid, penalty: float, iterations: int) -> Iterator[tuple
         yield excitations, traces[:, :stop]
 
 
-def admm(problem: Problem, penalty: float, iterations: int) -> Steps:
+def admm(problem: Problem, options: Options) -> Steps:
+    iterations = options.iterations
     iterates: dict[int, Array] = {}
     grid = problem.grid(AREA_PER_BEAMWIDTH if problem.covers_area else PER_BEAMWIDTH)
     first_drawn = min(iterations, 20 if problem.covers_area else 200)
-    for excitations, traces in admm_iterates(grid, penalty, iterations):
+    for excitations, traces in admm_iterates(grid, options.penalty, iterations):
         done = traces.shape[1]
         converged = traces[:, -1].max() < TOLERANCE
         if not excitations.any():  # the first iterate, from a start at zero

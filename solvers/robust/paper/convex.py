@@ -5,6 +5,7 @@ from typing import Any
 from solvers.core.convex import Ending, Solving, check_convex_size, require_found, solve_convex
 from solvers.core.design import Status, Steps
 from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.options import Options
 from solvers.robust.problem.problem import Problem
 
 MOST_ENTRIES = 200_000
@@ -38,7 +39,7 @@ def solve_through_cvxpy(grid: Grid) -> Solving:
     return solve_convex(cvxpy_model, grid)
 
 
-def convex_baseline(problem: Problem) -> Steps:
+def convex_baseline(problem: Problem, options: Options) -> Steps:
     """Solve the problem that `Grid` states on one grid, as dense as fits, with Clarabel."""
     for density in PER_BEAMWIDTH:
         entries = problem.coverage.sample_count(density) * len(problem.look)

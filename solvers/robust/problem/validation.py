@@ -30,9 +30,7 @@ def prepare(
     shifted_disc: bool = False,
     element: Element | None = None,
 ) -> Problem:
-    positions = as_positions_wl(positions_wl)
-    if len(positions) > MOST_ELEMENTS:
-        raise InputError(f"The array has {len(positions)} elements; the limit is {MOST_ELEMENTS}.")
+    positions = as_positions_wl(positions_wl, MOST_ELEMENTS)
     look_deg = number("look_deg", look_deg, -360, 360)
     elevation_deg = number("elevation_deg", elevation_deg, -90, 90)
     look = directions(look_deg, elevation_deg)

@@ -4,25 +4,31 @@ import math
 from collections.abc import Callable, Generator, Mapping
 from typing import Any
 
+import numpy as np
+
 from solvers.beams.metrics import amplitude
 from solvers.beams.rounding import MOST_BITS
-from solvers.core.advice import Advice, Remedy
-from solvers.core.checks import with_minus_signs
+from solvers.core.advice import Advice, Remedy, least_relaxation
+from solvers.core.checks import InputError, with_minus_signs
 from solvers.core.design import Design
+from solvers.masks import LOWEST_DB
 from solvers.robust.analysis import relaxation
 from solvers.robust.problem.problem import Problem, WorstCase
+from solvers.robust.scenario.inputs import SIDE_TABLES, RobustInputs
 from solvers.scenarios.mask_edits import side_rows, with_floors_lowered, with_row
+from solvers.scenarios.mask_inputs import suitable_edge
 
 Inputs = Mapping[str, Any]  # some or all of a RobustScenario's, by name
 Tester = Callable[[Inputs], relaxation.Trial]
 
 MOST_ERROR_CUT_DB = 50.0  # no hardware is 300 times better than its owner thought
-SIDE_TABLES = ("mask", "sky_rings", "cones")  # the inputs that hold side-lobe regions, in order
-MOST_WIDENING_DB = 20.0
+MOST_FLOOR_DROP_DB = 20.0
+HIGHEST_SIDE_LOBE_DB = -3.0  # relaxing beyond this leaves no beam
+EDGE_GROWTH = 1.05  # from one main-lobe edge that is tried to the next
 
 
 def advise(
-    inputs: Inputs,
+    scenario: RobustInputs,
     problem: Problem,
     design: Design,
     worst: WorstCase,
@@ -30,13 +36,15 @@ def advise(
     trial: Tester,
 ) -> Generator[None, None, tuple[Advice, str]]:
     """Advice and a warning for `design`, the recommended one as deployed."""
+    inputs = scenario.values()
     excess_db = worst.excess_db
     regions = problem.side_regions
     if ambiguity := relaxation.ambiguity_sentence(problem):
         return Advice(relaxation.finding(design, regions, None)), ambiguity
 
     if worst.main_excess_db > 0:
-        remedies = yield from _deeper_floors(inputs, worst.main_excess_db, trial)
+        remedies = yield from _deeper_floors(inputs, problem, worst.main_excess_db, trial)
+        remedies += yield from _smaller_errors(inputs, excess_db, trial, 1)
         return _advice(relaxation.main_miss_sentence(worst.main_excess_db), remedies)
 
     def excess_at(levels_db: list[float]) -> relaxation.Trial:
@@ -54,6 +62,7 @@ def advise(
         finding = relaxation.finding(design, regions, levels_db)
         if is_rounded and levels_db is not None:
             finding = finding.removesuffix(".") + " with this rounding."
+        remedies += yield from _wider_main_lobe(scenario, problem, trial)
         is_costly = problem.covers_area or problem.mains is not None
         steps_per_db = 1 if is_costly else relaxation.STEPS_PER_DB
         remedies += yield from _smaller_errors(inputs, excess_db, trial, steps_per_db)
@@ -81,15 +90,57 @@ def _with_floors_lowered(inputs: Inputs, by_db: float) -> Inputs:
 
 
 def _deeper_floors(
-    inputs: Inputs, main_excess_db: float, trial: Tester
+    inputs: Inputs, problem: Problem, main_excess_db: float, trial: Tester
 ) -> Generator[None, None, list[Remedy]]:
-    """Each trial is a whole local search, so only a few are made, in doubling steps."""
+    """Lower floors alone, or else with higher side lobes.
+
+    Each trial is a whole local search, so only a few are made, in doubling steps.
+    """
+    missed = []
     for times in (1.5, 3, 6):
-        by_db = math.ceil(min(times * main_excess_db, MOST_WIDENING_DB) * 2) / 2
-        changes = _with_floors_lowered(inputs, by_db)
-        if (yield from trial(changes)) <= 0:
-            return [Remedy(f"Lower the main lobes' floors by {by_db:g} dB", changes)]
+        by_db = math.ceil(min(times * main_excess_db, MOST_FLOOR_DROP_DB) * 2) / 2
+        label = f"Lower the main lobes' floors by {by_db:g} dB"
+        remedy = Remedy(label, _with_floors_lowered(inputs, by_db))
+        if (excess_db := (yield from trial(remedy.changes))) <= 0:
+            return [remedy]
+        missed.append((remedy, excess_db))
+    for (label, floors), excess_db in missed:
+        rise_db = math.floor(min(excess_db, -LOWEST_DB) * 2 + 1) / 2
+        levels_db = [round(region.upper_db + rise_db, 6) for region in problem.side_regions]
+        if max(levels_db) <= HIGHEST_SIDE_LOBE_DB:
+            changes = {**floors, **_with_levels({**inputs, **floors}, levels_db)}
+            if (yield from trial(changes)) <= 0:
+                return [Remedy(f"{label} and raise the side lobes by {rise_db:g} dB", changes)]
     return []
+
+
+def _wider_main_lobe(
+    scenario: RobustInputs, problem: Problem, trial: Tester
+) -> Generator[None, None, list[Remedy]]:
+    """The narrowest main lobe with which the mask is met, up to twice what suits the array."""
+    name, edge = scenario.main_lobe_edge()
+    if edge is None or edge <= 0:
+        return []
+    in_u = name == "sky_rings"
+    array = problem.positions_wl, problem.look_direction, scenario.side_level_db()
+    suitable = suitable_edge("sky_rings" if in_u else "cones", *array)
+    widest = min(2 * max(suitable, edge), 0.95 if in_u else 80)
+    rungs = np.arange(1, math.log(widest / edge, EDGE_GROWTH) + 1)
+    rounded = {float(f"{wider:.2g}") for wider in edge * EDGE_GROWTH**rungs}
+    edges = sorted(wider for wider in rounded if edge < wider <= widest)
+
+    def miss(step: int) -> relaxation.Trial:
+        try:
+            excess_db = yield from trial(scenario.with_main_lobe_edge(edges[step - 1]))
+        except InputError:  # no side lobe is left that the elements hear
+            return math.inf
+        return 0 if excess_db <= 0 else math.inf  # a miss in dB says little of the edge
+
+    if (step := (yield from least_relaxation(miss, len(edges)))) is None:
+        return []
+    size = "half-width" if name == "mask" else "radius"
+    label = f"Widen the main lobe's {size} to {edges[step - 1]:g}{' in u' if in_u else '°'}"
+    return [Remedy(label, scenario.with_main_lobe_edge(edges[step - 1]))]
 
 
 def _level_remedy(inputs: Inputs, problem: Problem, levels_db: list[float]) -> Remedy:

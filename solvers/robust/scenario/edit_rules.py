@@ -7,6 +7,7 @@ from solvers.core.checks import Array
 from solvers.geometry import ZENITH, directions, is_thin, principal_axes, span
 from solvers.robust.scenario.inputs import RobustInputs
 from solvers.robust.scenario.presets import around
+from solvers.scenarios.array_scenario import SIZE_INPUTS
 from solvers.scenarios.mask_edits import (
     half_width_deg,
     turned,
@@ -14,7 +15,13 @@ from solvers.scenarios.mask_edits import (
     with_half_width,
     with_side_level,
 )
-from solvers.scenarios.mask_inputs import aim_near, main_lobe_u, whole_sky
+from solvers.scenarios.mask_inputs import (
+    aim_near,
+    as_suggested,
+    main_lobe_u,
+    resized_sky,
+    whole_sky,
+)
 from solvers.scenarios.scenario import Changes, EditRule
 
 PANEL_SIDE = 8
@@ -36,24 +43,55 @@ def _whole_sky(new: RobustInputs) -> Changes:
     look = directions(aim["look_deg"], aim["elevation_deg"])
     level_db = new.side_level_db()
     roomy = whole_sky(positions, look, min(level_db, ROOM_FOR_DB))
-    sky = {name: with_side_level(table, level_db) for name, table in roomy.items()}
+    sky = as_suggested({name: with_side_level(table, level_db) for name, table in roomy.items()})
     view = {"pattern_view": "map_recommended", "show_baselines": False}
     return {**aim, **sky, **view, "mask": (), "main_lobes": (), "interferer_elevation_deg": 30}
 
 
+def _suitable_half_width_deg(new: RobustInputs) -> float:
+    half_width_u = main_lobe_u(new.layout_wl(), np.array(ZENITH), new.side_level_db())
+    return min(round(np.degrees(half_width_u)), 60) or 1
+
+
 def _one_cut(new: RobustInputs, limit_deg: float) -> Changes:
-    level_db = new.side_level_db()
-    half_width_u = main_lobe_u(new.layout_wl(), np.array(ZENITH), level_db)
-    half_width_deg = min(round(np.degrees(half_width_u)), 60) or 1
-    mask = with_ends(around(half_width_deg, level_db), 90, limit_deg)
+    half_deg = _suitable_half_width_deg(new)
+    mask = with_ends(around(half_deg, new.side_level_db()), 90, limit_deg)
     aim = {"look_deg": 0, "elevation_deg": 0, "interferer_elevation_deg": None}
-    return {**aim, "mask": mask, "sky_rings": (), "cones": (), "pattern_view": "cut"}
+    tables = {"mask": mask, "sky_rings": (), "cones": (), "suggested_edge": half_deg}
+    return {**aim, **tables, "pattern_view": "cut"}
+
+
+def _is_suggested(inputs: RobustInputs) -> bool:
+    """Whether the main lobe's edge is still the one that the page chose for the array."""
+    _, edge = inputs.main_lobe_edge()
+    return edge is not None and edge == inputs.suggested_edge
+
+
+def _followed_edge(new: RobustInputs) -> Changes:
+    if new.covers_sky:
+        look = directions(new.look_deg, new.elevation_deg)
+        return resized_sky(
+            new.values(), new.layout_wl(), look, min(new.side_level_db(), ROOM_FOR_DB)
+        )
+    if new.main_lobes:  # the sectors have to clear those, whatever the array
+        return {}
+    changes = new.with_main_lobe_edge(_suitable_half_width_deg(new))
+    return changes | {"suggested_edge": half_width_deg(changes["mask"], new.look_deg)}
+
+
+def _size(old: RobustInputs, new: RobustInputs) -> Changes:
+    if not (_is_suggested(old) and new.is_resized_from(old)):
+        return {}
+    is_plain_cut = len(new.mask) == 2 and not (new.covers_sky or new.main_lobes)
+    if is_plain_cut and new.geometry == "uploaded" and _has_a_sky(new.layout_wl()):
+        return _whole_sky(new)  # at the frequency of its loading, it passed for a line
+    return _followed_edge(new)
 
 
 def _array(old: RobustInputs, new: RobustInputs) -> Changes:
     """The look direction and the mask that suit another array."""
     if new.is_lattice and old.is_lattice:
-        return {}
+        return _size(old, new)
     if new.geometry == "uploaded" and new.positions_m is None:
         return {}
     if new.is_lattice:  # a line's count would make a strip
@@ -64,7 +102,11 @@ def _array(old: RobustInputs, new: RobustInputs) -> Changes:
     limit_deg = 90 if new.on_line() else 180
     if old.covers_sky:
         return _one_cut(new, limit_deg)
-    return {"mask": with_ends(old.mask, 90 if old.on_line() else 180, limit_deg)}
+    changes = {"mask": with_ends(old.mask, 90 if old.on_line() else 180, limit_deg)}
+    is_opening_mask = old.mask == old.inputs()["mask"].default
+    if _is_suggested(old) or (is_opening_mask and new.geometry == "uploaded"):
+        changes |= _followed_edge(new.copy(**changes))
+    return changes
 
 
 def _array_and_errors(old: RobustInputs, new: RobustInputs) -> Changes:
@@ -95,6 +137,7 @@ def _own_weights(old: RobustInputs, new: RobustInputs) -> Changes:
 EDIT_RULES: dict[str, EditRule] = {
     "geometry": _array_and_errors,
     "positions_m": _array_and_errors,
+    **dict.fromkeys(SIZE_INPUTS, _size),
     "look_deg": _look,
     "own_weights": _own_weights,
 }

@@ -10,7 +10,6 @@ from solvers.masks import HIGHEST_DB, LOWEST_DB, Region
 from solvers.robust.methods import METHODS
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.uncertainty import random_bounds
-from solvers.robust.scenario.advice import SIDE_TABLES
 from solvers.robust.scenario.metrics import METRICS
 from solvers.robust.scenario.presets import PRESETS, around
 from solvers.scenarios import array_scenario as shared
@@ -25,7 +24,14 @@ from solvers.scenarios.inputs import (
     quantity,
     switch,
 )
-from solvers.scenarios.mask_edits import MaskTable, side_level_db
+from solvers.scenarios.mask_edits import (
+    MaskTable,
+    half_width_deg,
+    main_lobe_edge,
+    side_level_db,
+    with_half_width,
+    with_main_lobe_edge,
+)
 from solvers.scenarios.mask_inputs import (
     MOST_ROWS,
     MaskRows,
@@ -35,9 +41,12 @@ from solvers.scenarios.mask_inputs import (
     sectors_input,
     sky_regions,
     sky_rings_input,
+    suggested_edge_input,
 )
+from solvers.scenarios.scenario import Changes
 
 MOST_ELEMENTS = 256
+SIDE_TABLES = ("mask", "sky_rings", "cones")  # the inputs that hold side-lobe regions, in order
 _LEVEL = Number(LOWEST_DB, HIGHEST_DB, "dB")
 AMPLITUDE = Number(0, 1, step=0.005, soft=(0, 0.5))
 PHASE = Number(0, 80, "°", step=0.25, soft=(0, 20))
@@ -58,6 +67,7 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         "interferer_elevation_deg",
         "chosen_element",
         "show_baselines",
+        "suggested_edge",
     )
 
     method: str = shared.method_input(METHODS, recommended)
@@ -127,6 +137,7 @@ class RobustInputs(shared.ArrayScenario[Problem]):
     )
     sky_rings: MaskTable = sky_rings_input()
     cones: MaskTable = cones_input()
+    suggested_edge: float | None = suggested_edge_input()
     own_weights: Array | None = declare(
         None,
         Data(real=False, most=MAX_ELEMENTS),
@@ -163,7 +174,7 @@ class RobustInputs(shared.ArrayScenario[Problem]):
 
     def ignored(self) -> set[str]:
         # The weights' input stays, so that there is somewhere to load them.
-        unused = super().ignored() - {"own_weights"}
+        unused = (super().ignored() | {"suggested_edge"}) - {"own_weights"}
         if self.method != "admm":
             unused.add("replay_percent")
         if self.on_line() and not self.covers_sky:
@@ -179,6 +190,19 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         about_look = [tuple(row for row in table if row.follows_look) for table in tables]
         levels_db = map(side_level_db, [*about_look, *tables])
         return next((level_db for level_db in levels_db if level_db is not None), -20.0)
+
+    def main_lobe_edge(self) -> tuple[str, float | None]:
+        """The table whose side lobes begin about the look direction, and how far from it."""
+        for name in ("sky_rings", "cones"):
+            if (edge := main_lobe_edge(getattr(self, name))) is not None:
+                return name, edge
+        return "mask", half_width_deg(self.mask, self.look_deg)
+
+    def with_main_lobe_edge(self, edge: float) -> Changes:
+        name, _ = self.main_lobe_edge()
+        if name == "mask":
+            return {name: with_half_width(self.mask, self.look_deg, edge)}
+        return {name: with_main_lobe_edge(getattr(self, name), edge)}
 
     def bounds(self) -> tuple[Array, Array]:
         """Each element's U, and its Φ in degrees."""

@@ -58,6 +58,7 @@ PRESETS = {
             "elevation_deg": 60,
             "mask": (),
             "sky_rings": ((0.37, 2, -25, None, None, None),),
+            "suggested_edge": 0.37,
             "spread": "equal",
             "amplitude_error": 0,
             "phase_bits": 6,

@@ -4,22 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from solvers.core.advice import Advice
-from solvers.core.checks import Array, InputError, element_flags
+from solvers.core.checks import element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.masks import Mask
 from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
 from solvers.robust.analysis.relaxation import Trial
-from solvers.robust.methods import METHODS, OPTIMISERS, on_steps, rescaled, synthesis_steps
+from solvers.robust.methods import METHODS, on_steps, rescaled
+from solvers.robust.problem.options import Options
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
 from solvers.robust.scenario.advice import advise
 from solvers.robust.scenario.edit_rules import EDIT_RULES
 from solvers.robust.scenario.inputs import RobustInputs
 from solvers.robust.scenario.metrics import sinr_db
-from solvers.robust.tapers import TAPERS, checked_weights, taper
 from solvers.scenarios.scenario import RECOMMENDED, Remedy
 from solvers.scenarios.solving import Run
 
@@ -68,12 +66,14 @@ class RobustScenario(RobustInputs):
         )
 
     def steps(self, problem: Problem, method: str, previous: Design | None = None) -> Steps:
-        if method not in OPTIMISERS:
-            weights = self._given_weights(problem, method)
-            yield RobustDesign(weights, np.flatnonzero(weights), Status.COMPUTED, method=method)
-            return
+        options = Options(
+            penalty=self.penalty,
+            iterations=self.iterations,
+            taper_db=self.taper_db,
+            own_weights=self.own_weights,
+        )
         is_searched = method == self.recommended and (self.phase_bits or self.amplitude_bits)
-        for design in synthesis_steps(problem, method, self.penalty, self.iterations):
+        for design in METHODS[method].steps(problem, options):
             if design is None:
                 yield None
             elif is_searched and design.status.is_final:
@@ -85,14 +85,6 @@ class RobustScenario(RobustInputs):
         yield replace(exact, status=Status.RUNNING)
         marked = replace(exact, unrounded_excess_db=problem.excess_db(exact.weights))
         yield from on_steps(problem, marked, self.phase_bits, self.amplitude_bits)
-
-    def _given_weights(self, problem: Problem, method: str) -> Array:
-        if method in TAPERS:
-            steered = np.exp(1j * np.angle(problem.look))
-            return taper(method, problem.positions_wl, self.taper_db) * steered
-        if self.own_weights is None:
-            raise InputError("No weights are loaded. Load them, or send them from another page.")
-        return checked_weights(self.own_weights, len(problem.look))
 
     def assess(self, problem: Problem, design: Design) -> Design:
         if problem.covers_area and design.status is Status.RUNNING:  # it is about to be replaced
@@ -130,12 +122,7 @@ class RobustScenario(RobustInputs):
         worst = problem.worst_case(recommended.weights)
         if worst.excess_db > 0:
             advice, warning = yield from advise(
-                self.values(),
-                problem,
-                recommended,
-                worst,
-                recommended.unrounded_excess_db,
-                self._trial,
+                self, problem, recommended, worst, recommended.unrounded_excess_db, self._trial
             )
             warnings = (warning, *recommended.warnings)
             yield replace(recommended, advice=advice, warnings=warnings)

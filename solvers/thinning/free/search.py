@@ -51,10 +51,28 @@ def _searching(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
         yield record.offer(placing.from_lattice(placing.grid, on_grid))
     if not on_line:  # a plane's search only ever moves on from its best, so it needs a good start
         yield from even_designs(placing, record)
+    yield from _losing_elements(choices, record, rng, budget_us)
+    # The baseline comes last, so that the first designs are quick. Where it wins, start from it.
+    baseline = Record()
+    for step in even_designs(placing, baseline):
+        yield Progress(step.cost_us)
+    if baseline.fewest < record.fewest:
+        yield record.offer(baseline.best)
+        yield from _losing_elements(choices, record, rng, record.spent_us + budget_us / 2)
+    if record.best is None:
+        yield from _shortfall(placing, options)
+    else:
+        yield Progress(design=record.result())
+
+
+def _losing_elements(
+    choices: list[Samples], record: Record, rng: np.random.Generator, limit_us: float
+) -> Iterator[Progress]:
+    """Fit starts with one element fewer than the record's best, until its work passes the limit."""
     failures = 0
-    while record.spent_us < budget_us and failures < PATIENCE and record.fewest > 2:
+    while record.spent_us < limit_us and failures < PATIENCE and record.fewest > 2:
         samples = choices[rng.integers(len(choices))]
-        if on_line:
+        if samples.placing.dimensions == 1:
             start = _line_start(samples, record.best, rng)
         elif record.best is not None and failures < record.fewest:
             weakest = np.argsort(np.abs(record.best.weights))
@@ -67,10 +85,6 @@ def _searching(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
         design = yield from record.counted(_verified(samples, start))
         failures = failures + 1 if design is None else 0
         yield record.offer(design)
-    if record.best is None:
-        yield from _shortfall(placing, options)
-    else:
-        yield Progress(design=record.result())
 
 
 def _verified(samples: Samples, start: Layout) -> Work[PlacedDesign | None]:

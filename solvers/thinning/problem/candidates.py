@@ -5,14 +5,12 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from solvers.core.checks import Array, InputError, positive
-from solvers.geometry import MAX_ELEMENTS, as_positions_wl
+from solvers.geometry import as_positions_wl
 
 
 def checked_candidates(positions_wl: ArrayLike, most: int) -> Array:
     """N × 3 distinct positions."""
-    positions = as_positions_wl(positions_wl, max(most, MAX_ELEMENTS))
-    if len(positions) > most:
-        raise InputError(f"There are {len(positions)} candidates; the limit is {most}.")
+    positions = as_positions_wl(positions_wl, most)
     distances, neighbours = KDTree(positions).query(positions, 2)
     if distances[:, 1].min() < 1e-6:
         first = int(distances[:, 1].argmin())

@@ -4,14 +4,20 @@ import numpy as np
 
 from solvers.core.checks import InputError
 from solvers.geometry import directions
+from solvers.scenarios.array_scenario import SIZE_INPUTS
 from solvers.scenarios.mask_edits import side_level_db, with_ends
-from solvers.scenarios.mask_inputs import aim_near, whole_sky
+from solvers.scenarios.mask_inputs import aim_near, as_suggested, resized_sky, whole_sky
 from solvers.scenarios.scenario import Changes, EditRule
 from solvers.thinning.scenario.request import ThinningRequest
 from solvers.thinning.scenario.tasks.fewest import first_sparsity
 
 PANEL_SIDE = 8
 DISC_SIDE = 16
+
+
+def _side_level_db(request: ThinningRequest) -> float:
+    levels_db = map(side_level_db, (request.sky_rings, request.cones, request.mask))
+    return next((level for level in levels_db if level is not None), -20.0)
 
 
 def _whole_sky(request: ThinningRequest) -> Changes:
@@ -22,9 +28,8 @@ def _whole_sky(request: ThinningRequest) -> Changes:
         return {}
     aim = aim_near(request.boresight())
     look = directions(aim["look_deg"], aim["elevation_deg"])
-    levels_db = map(side_level_db, (request.sky_rings, request.cones, request.mask))
-    level_db = next((level for level in levels_db if level is not None), -20.0)
-    changes = {**aim, **whole_sky(positions, look, level_db), "interferer_elevation_deg": 30}
+    sky = as_suggested(whole_sky(positions, look, _side_level_db(request)))
+    changes = {**aim, **sky, "interferer_elevation_deg": 30}
     return changes | request.chosen_task.for_whole_sky()
 
 
@@ -50,8 +55,8 @@ def _method(old: ThinningRequest, new: ThinningRequest) -> Changes:
     changes |= new.chosen_task.on_arrival(old)
     new = old.copy(**changes)
     if new.on_line() != old.on_line():
-        changes |= _without_sky(new) if new.on_line() else _whole_sky(new)
-    return changes
+        return changes | (_without_sky(new) if new.on_line() else _whole_sky(new))
+    return changes | _size(old, new)
 
 
 def _on_line(request: ThinningRequest) -> Changes:
@@ -76,7 +81,7 @@ def _candidates(old: ThinningRequest, new: ThinningRequest) -> Changes:
     elif new.geometry == "disc" and old.geometry != "disc":
         changes |= {"elements": DISC_SIDE}
     elif new.is_lattice or (new.geometry == "uploaded" and new.positions_m is None):
-        return changes
+        return changes | _size(old, new.copy(**changes))
     new = new.copy(**changes)
     changes |= new.chosen_task.for_new_array()
     if new.geometry == "circle":
@@ -94,7 +99,15 @@ def _aperture_shape(old: ThinningRequest, new: ThinningRequest) -> Changes:
 
 
 def _size(old: ThinningRequest, new: ThinningRequest) -> Changes:
-    return new.chosen_task.on_resize(old)
+    if not new.is_resized_from(old):
+        return {}
+    sky = resized_sky(new.values(), new.layout_wl(), new.look, _side_level_db(new))
+    return sky | new.chosen_task.for_new_size()
+
+
+def _main_lobe_ratio(old: ThinningRequest, new: ThinningRequest) -> Changes:
+    """The main lobe is the user's own from now on."""
+    return {"suggested_main_lobe_u": None}
 
 
 def _mask_shape(old: ThinningRequest, new: ThinningRequest) -> Changes:
@@ -112,9 +125,8 @@ EDIT_RULES: dict[str, EditRule] = {
     "geometry": _candidates,
     "positions_m": _candidates,
     "aperture_shape": _aperture_shape,
-    "elements": _size,
-    "rows": _size,
-    "spacing_wl": _size,
+    **dict.fromkeys((*SIZE_INPUTS, "aperture_wl", "aperture_y_wl"), _size),
+    "main_lobe_ratio": _main_lobe_ratio,
     "mask_shape": _mask_shape,
     "element_pattern": _element,
 }

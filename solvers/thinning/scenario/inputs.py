@@ -5,7 +5,13 @@ from typing import Any, ClassVar
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import choice, element_list, integer, quantity, switch
 from solvers.scenarios.mask_edits import MaskTable
-from solvers.scenarios.mask_inputs import cones_input, rings_input, sectors_input, sky_rings_input
+from solvers.scenarios.mask_inputs import (
+    cones_input,
+    rings_input,
+    sectors_input,
+    sky_rings_input,
+    suggested_edge_input,
+)
 from solvers.scenarios.tasks import OfTask, TaskScenario
 from solvers.thinning.equal.problem import MOST_CANDIDATES as MOST_EQUAL_CANDIDATES
 from solvers.thinning.free.problem import LEAST_SPACING_WL, LONGEST_LINE_WL, LONGEST_SIDE_WL
@@ -16,6 +22,7 @@ from solvers.thinning.scenario.presets import beam
 from solvers.thinning.scenario.tables import cosecants_input, tilted_input
 
 NO_CAP = 1000
+SUGGESTIONS = ("suggested_edge", "suggested_main_lobe_u")
 _GEOMETRIES = {
     "line41": "Irregular line of 41",
     "table1": "The paper's line of 22",
@@ -33,6 +40,7 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
     view_inputs: ClassVar[tuple[str, ...]] = (
         *shared.ArrayScenario.view_inputs,
         *("snr_db", "inr_db", "interferer_deg", "interferer_elevation_deg", "steer_deg", "cut_deg"),
+        *SUGGESTIONS,
     )
 
     mode: str = choice(
@@ -89,6 +97,7 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
     cosecants: MaskTable = cosecants_input()
     sky_rings: MaskTable = sky_rings_input()
     cones: MaskTable = cones_input()
+    suggested_edge: float | None = suggested_edge_input()
     look_deg: float = shared.look_input(0)
     max_dynamic_range: float = quantity(
         NO_CAP,
@@ -191,6 +200,7 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
         log=True,
         soft=(0.25, 4),
     )
+    suggested_main_lobe_u: float | None = suggested_edge_input()
     symmetric: bool = switch(False, "Symmetric", "Opposite elements are switched together.")
 
     aperture_shape: str = choice(

@@ -101,6 +101,7 @@ PRESETS = {
         "Panel, 30° off boresight",
         {"geometry": "rectangle", "elements": 8, "rows": 8, "element_pattern": "cosine",
          "look_deg": 90, "elevation_deg": 60, "cones": ((27, 180, -20, None, None, None),),
+         "suggested_edge": 27,
          "interferer_deg": -60, "interferer_elevation_deg": 40, "mode": "ladder",
          "sparsity": 30.0, "front_ends": 40, "pattern_view": "map_recommended"},
         "The mask is a cone about the look direction. Drag either on the map.",
@@ -108,13 +109,14 @@ PRESETS = {
     "equal": Preset(
         "Equal amplitudes: line of 200",
         {"task": "equal", "method": "ift", "geometry": "line", "elements": 200,
-         "main_lobe_u": 0.0125},
+         "main_lobe_u": 0.0125, "suggested_main_lobe_u": 0.0125},
         "The main lobe's edge sets the level that can be reached, so read the two together.",
     ),
     "equal_disc": Preset(
         "Equal amplitudes: disc of 1928",
         {"task": "equal", "method": "ift", "geometry": "disc", "elements": 50,
-         "fill_percent": 40.04, "main_lobe_u": 0.065, "interferer_elevation_deg": 30},
+         "fill_percent": 40.04, "main_lobe_u": 0.065, "suggested_main_lobe_u": 0.065,
+         "interferer_elevation_deg": 30},
         "Without a scan range, the search pushes side lobes past the horizon.",
     ),
     "free": Preset(

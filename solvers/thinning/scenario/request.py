@@ -19,7 +19,7 @@ from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.elements import broadside_cosine
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem as MaskProblem
-from solvers.thinning.scenario.inputs import ThinningInputs
+from solvers.thinning.scenario.inputs import SUGGESTIONS, ThinningInputs
 from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL
 from solvers.thinning.scenario.tables import sloped_sectors
 
@@ -227,7 +227,7 @@ class ThinningRequest(ThinningInputs):
         return self.chosen_task.sinr_db(problem, design, angles_deg)
 
     def ignored(self) -> set[str]:
-        unused = super().ignored() | TABLE_NAMES - self.tables.keys()
+        unused = super().ignored() | set(SUGGESTIONS) | (TABLE_NAMES - self.tables.keys())
         if self.geometry in IRREGULAR_LINES_WL:
             unused |= {"elements", "spacing_wl"}
         if self.on_line():
@@ -272,7 +272,7 @@ class ThinningTask(Task[ThinningRequest, Problem]):
         """From another task."""
         return {}
 
-    def on_resize(self, old: ThinningRequest) -> Changes:
+    def for_new_size(self) -> Changes:
         return {}
 
     def for_new_array(self) -> Changes:

@@ -87,3 +87,23 @@ def test_a_ripple_that_errors_alone_exceed_is_reported_and_eased():
 def test_main_lobes_that_leave_out_0_db_are_refused():
     with pytest.raises(InputError, match="leave 0 dB out"):
         synthesize(line(8), Mask([Sector(-5, 5, -3, -6), Sector(30, 90, -20)]))
+
+
+def test_there_is_no_certificate_but_its_keys_are_there():
+    mask = Mask([Sector(-10, 10, 0, -3), Sector(-90, -35, -10), Sector(35, 90, -10)])
+    design = synthesize(line(8), mask)
+    assert np.isnan(design.metrics["gap"])
+    assert np.isnan([design.history["lower_bound"][0], design.history["duality_gap"][-1]]).all()
+
+
+def test_a_ripple_that_errors_rule_out_still_gives_a_beam_and_remedies_that_work():
+    """Gains that stray by 0.234 make any pattern swing by 4.1 dB, and the mask allows 1.5."""
+    scenario = RobustScenario.from_preset(
+        "flat_top", elements=16, amplitude_error=0.234, shifted_disc=True
+    )
+    outcome = solve(scenario)
+    design = outcome.designs["recommended"]
+    assert design.metrics["error_free_db"] < -15
+    assert outcome.remedies()
+    for remedy in outcome.remedies():
+        assert solve(scenario.copy(**remedy.changes)).designs["recommended"].metrics["excess_db"] <= 0

@@ -23,7 +23,7 @@ PLANE_EDGE = 1.5
 def _main_lobe(edge_u: float, ratio: float) -> Changes:
     edge_u = float(np.clip(float(f"{edge_u:.4g}"), 1e-4, 0.9))
     ratio = float(np.clip(float(f"{min(ratio, 0.9 / edge_u):.4g}"), 0.01, 100))
-    return {"main_lobe_u": edge_u, "main_lobe_ratio": ratio}
+    return {"main_lobe_u": edge_u, "main_lobe_ratio": ratio, "suggested_main_lobe_u": edge_u}
 
 
 class EqualAmplitudes(ThinningTask[EqualProblem]):
@@ -51,15 +51,9 @@ class EqualAmplitudes(ThinningTask[EqualProblem]):
             return _main_lobe(LINE_EDGE / along_wl, 1)
         return _main_lobe(PLANE_EDGE / along_wl, along_wl / across_wl)
 
-    def on_resize(self, old: ThinningRequest) -> Changes:
-        """The main lobe keeps as many beamwidths in another aperture."""
-        before_wl = old.extents_wl()
-        after_wl = self.scenario.extents_wl()
-        if before_wl is None or after_wl is None:
-            return {}
-        along, across = np.maximum(before_wl, 1e-3) / np.maximum(after_wl, 1e-3)
-        ratio = 1 if old.on_line() else old.main_lobe_ratio * across / along
-        return _main_lobe(old.main_lobe_u * along, ratio)
+    def for_new_size(self) -> Changes:
+        is_suggested = self.scenario.main_lobe_u == self.scenario.suggested_main_lobe_u
+        return self.for_new_array() if is_suggested else {}
 
     def problem(self) -> EqualProblem:
         scenario = self.scenario

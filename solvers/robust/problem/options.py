@@ -1,0 +1,18 @@
+"""What every method of robust synthesis is given beside its problem."""
+
+from dataclasses import dataclass
+
+from solvers.core.checks import Array
+
+GAP = 1e-3  # 0.009 dB
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Each method reads those that it has a use for."""
+
+    gap: float = GAP  # the largest relative gap to the optimum that an interior point may leave
+    penalty: float = 1.0  # ADMM's ρ
+    iterations: int = 2000  # ADMM's limit
+    taper_db: float = -30.0
+    own_weights: Array | None = None
