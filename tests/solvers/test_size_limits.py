@@ -11,7 +11,7 @@ CALLS = {
     "synthesize": (1500, lambda positions: robust.synthesize(positions, MASK)),
     "thin": (1500, lambda positions: thinning.thin(positions, MASK)),
     "equal": (10_000, lambda positions: thinning.equal_amplitude(positions, 10, 0.1)),
-    "track": (256, lambda positions: adaptive.track(np.ones((4, len(positions))), positions, 0)),
+    "track": (1024, lambda positions: adaptive.track(np.ones((4, len(positions))), positions, 0)),
 }
 
 

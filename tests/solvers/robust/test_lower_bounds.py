@@ -37,7 +37,7 @@ def test_a_flat_top_holds_its_ripple(positions, top_deg, sides_deg, ripple_db, e
         20 * np.log10(side / floors.max()), abs=0.002
     )
     assert design.status is Status.BEST_FOUND
-    assert "gap" not in design.metrics
+    assert np.isnan(design.metrics["gap"])
 
 
 @pytest.mark.parametrize("look_rows", [[], [Sector(0, 0, 0, 0)]])
@@ -80,7 +80,8 @@ def test_a_ripple_that_errors_alone_exceed_is_reported_and_eased():
     )
     outcome = solve(scenario)
     assert outcome.designs["recommended"].metrics["main_excess_db"] > 0
-    (remedy,) = outcome.remedies()
+    remedy = outcome.remedies()[0]
+    assert remedy.changes["main_lobes"][0].lower_db < -0.1
     assert solve(scenario.copy(**remedy.changes)).designs["recommended"].metrics["excess_db"] <= 0
 
 

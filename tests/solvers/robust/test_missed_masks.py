@@ -48,7 +48,7 @@ def dense_excess_db(scenario):
         ({"mask": (*FLANKS, NOTCH)}, ["mask", "amplitude_error"]),
         ({"mask": (*FLANKS, NOTCH, (50, 60, -30))}, ["mask", "amplitude_error"]),
         ({"amplitude_error": 0.5, "element_bounds": [(3, 0.5, 10)]}, ["mask", "amplitude_error"]),
-        ({"elements": 8}, ["mask"]),  # its main lobe is too wide, even without errors
+        ({"elements": 8}, ["mask", "mask"]),  # its main lobe is too wide, even without errors
         ({"amplitude_bits": 2}, ["mask", "amplitude_bits"]),
     ],
 )
@@ -60,7 +60,8 @@ def test_each_remedy_meets_the_mask_with_little_to_spare(changes, changed_inputs
     assert [next(iter(remedy.changes)) for remedy in outcome.remedies()] == changed_inputs
     for remedy in outcome.remedies():
         mended = scenario.copy(**remedy.changes)
-        assert -0.25 < dense_excess_db(mended) <= 0
+        spare_db = 1.5 if remedy.label.startswith("Widen") else 0.25  # an edge grows by 5% a step
+        assert -spare_db < dense_excess_db(mended) <= 0
         assert solve(mended).remedies() == []
 
 

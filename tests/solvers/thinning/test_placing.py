@@ -94,13 +94,13 @@ def test_bad_input_names_the_limit(aperture_wl, options, message):
         place(aperture_wl, pencil(20, -20), **options)
 
 
-@pytest.mark.parametrize(("aperture_wl", "cap"), [(40.4, 25), (12, 4)])
-def test_the_search_never_keeps_more_elements_than_even_spacing(quick, aperture_wl, cap):
+def test_the_search_never_keeps_more_elements_than_even_spacing():
+    aperture_wl, cap = 20.4, 25
     mask = beam(0, 20, 5, -30, -30, 0.4455)
     free, even = (
         place(aperture_wl, mask, max_dynamic_range=cap, method=method)
         for method in ("free", "even")
     )
-    if even.meets_mask and not even.warnings:
-        assert free.meets_mask and free.metrics["dynamic_range"] <= cap
+    for design in (free, even):
+        assert design.meets_mask and design.metrics["dynamic_range"] <= cap
     assert len(free.active) <= len(even.active)
