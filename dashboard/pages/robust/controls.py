@@ -1,9 +1,9 @@
 """The robust page's controls and gestures."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from dashboard.pages.robust.sliders import DERIVED, half_width_deg, mask_around, turned
+from dashboard.pages.robust.sliders import DERIVED
 from dashboard.widgets.controls import (
     ARRAY,
     ELEMENT,
@@ -85,12 +85,3 @@ class RobustControls(ArrayControls[RobustScenario]):
             return {}
         reach = 90 if self.scenario.on_line() else 180
         return {"mask": toggled_notch(self.scenario.mask, x, y, (-reach, reach))}
-
-    def edited(self, name: str, value: Any) -> dict[str, Any]:
-        changes = super().edited(name, value)
-        if name == "look_deg" and (width := half_width_deg(self.scenario)) is not None:
-            changes["mask"] = mask_around(self.scenario, changes[name], width)
-        if name == "look_deg" and self.scenario.main_lobes:
-            turn_deg = changes[name] - self.scenario.look_deg
-            changes["main_lobes"] = turned(self.scenario.main_lobes, turn_deg)
-        return changes

@@ -107,4 +107,6 @@ def test_a_ripple_that_errors_rule_out_still_gives_a_beam_and_remedies_that_work
     assert design.metrics["error_free_db"] < -15
     assert outcome.remedies()
     for remedy in outcome.remedies():
-        assert solve(scenario.copy(**remedy.changes)).designs["recommended"].metrics["excess_db"] <= 0
+        assert (
+            solve(scenario.copy(**remedy.changes)).designs["recommended"].metrics["excess_db"] <= 0
+        )
