@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.peaks.on_sphere import climbed, rough_summits, sky_of
+from solvers.beams.peaks.on_sphere import climbed, grid_peaks, sky_of
 from solvers.beams.peaks.side_lobes import BATCH, Lobe, unsearched_warnings
 from solvers.core.checks import Array, InputError
 from solvers.geometry import as_positions_wl, directions
@@ -35,12 +35,12 @@ def checked_positions(positions_wl: ArrayLike, sensors: int) -> Array:
 def direction_of(look: Array, positions_wl: Array) -> Direction:
     """As weights, the steering vector `look` has its highest gain in its own direction."""
     sky = sky_of(look, positions_wl, directions(0), None)
-    rough = rough_summits(sky)
+    rough = grid_peaks(sky)
     if rough is None:
         return Direction(None, unsearched_warnings(Lobe(np.nan, directions(0))))
     angles, estimates = rough
-    summits = climbed(sky, angles[np.argsort(-estimates)[:BATCH]])
-    gains = sky.gain(summits)
+    peaks = climbed(sky, angles[np.argsort(-estimates)[:BATCH]])
+    gains = sky.gain(peaks)
     if gains.max() < LEAST_FIT * np.linalg.norm(look) * np.sqrt(np.count_nonzero(look)):
         return Direction(None, (NO_DIRECTION_WARNING,))
-    return Direction(summits[gains.argmax()])
+    return Direction(peaks[gains.argmax()])

@@ -1,4 +1,4 @@
-"""Directions that an array cannot tell from the look: its grating lobes and mirror images.
+"""An array's ambiguities: the grating lobes and mirror images that it cannot tell from the look.
 
 Their steering vector is a multiple of the look's, so the pattern there is the same multiple of
 the main beam, whatever the weights.
@@ -32,7 +32,7 @@ _CURES = {
 }
 
 
-class Twin(NamedTuple):
+class Ambiguity(NamedTuple):
     kind: Literal["grating", "mirror", "cone"]
     towards: Array
     level_db: float  # over the main beam; the element's pattern alone sets it
@@ -48,19 +48,19 @@ class Twin(NamedTuple):
         )
 
 
-def forbidden_twin(coverage: Coverage, look: Array) -> Twin | None:
-    """The twin of the unit vector `look` that is furthest over its zone's bound, if any is."""
+def forbidden_ambiguity(coverage: Coverage, look: Array) -> Ambiguity | None:
+    """Of those of the unit vector `look`, the one furthest over its zone's bound, if any is."""
     positions_wl = coverage.positions_wl
     zones = [zone for zone in coverage.zones if not zone.lower]
     if not zones:
         return None
     sides = replace(coverage, zones=zones)
-    # The array factor has its summits exactly on the twins, where an element would shift them.
+    # The array factor peaks exactly on them, where an element would shift it.
     bare = replace(sides, element=None)
     found = turning_points(bare, array_response(positions_wl, look))
-    is_twin = found.gain >= PARALLEL * len(positions_wl)
-    towards = found.towards[is_twin]
-    zone = found.zone[is_twin]
+    is_ambiguous = found.gain >= PARALLEL * len(positions_wl)
+    towards = found.towards[is_ambiguous]
+    zone = found.zone[is_ambiguous]
     if on_line := [k for k, index in enumerate(zone) if isinstance(zones[index], LineInterval)]:
         towards[on_line] = in_front_of_line(towards[on_line, 0], coverage.elevation_deg)
     wanted = array_response(positions_wl, look, coverage.element)
@@ -77,7 +77,7 @@ def forbidden_twin(coverage: Coverage, look: Array) -> Twin | None:
     worst = int(excess.argmax())
     kind = kinds[worst]
     assert kind is not None
-    return Twin(kind, towards[worst], float(amplitude_db(sizes[worst] / wanted_size)))
+    return Ambiguity(kind, towards[worst], float(amplitude_db(sizes[worst] / wanted_size)))
 
 
 def _kind(positions_wl: Array, offset: Array) -> Literal["grating", "mirror", "cone"] | None:

@@ -114,7 +114,7 @@ def _distinct(towards: Array) -> Array:
 
 
 def _grid_turns(grid: _Grid, heights: Array, inside: Array) -> Array:
-    """A ridge's samples rise and fall as they near its crest, which can hide a summit on it."""
+    """A ridge's samples rise and fall as they near its crest, which can hide a peak on it."""
     is_turn = np.zeros(inside.shape, bool)
     for estimates in (heights, heights + _rise_to_crest(heights, inside)):
         estimates = np.where(inside, estimates, -np.inf)

@@ -95,18 +95,18 @@ def _gains_in_use(element: Element, used: Array, towards: Array) -> Array:
     return element_gains(element, towards, len(used))[:, used]
 
 
-def rough_summits(sky: SkyPattern) -> tuple[Array, Array] | None:
-    """The angles of a grid's maxima, and estimates of the gain at the summit near each.
+def grid_peaks(sky: SkyPattern) -> tuple[Array, Array] | None:
+    """The angles of a grid's maxima, and estimates of the gain at the peak near each.
 
     None if the array spans too many wavelengths to be searched.
     """
     if sky.is_plain_line:
-        return _plain_line_summits(sky)
+        return _plain_line_peaks(sky)
     if not sky.has_one_pattern:
-        return _solid_summits(sky)
+        return _solid_peaks(sky)
     if sky.dimensions <= 1:
-        return _line_summits(sky)
-    return _plane_summits(sky) if sky.dimensions == 2 else _solid_summits(sky)
+        return _line_peaks(sky)
+    return _plane_peaks(sky) if sky.dimensions == 2 else _solid_peaks(sky)
 
 
 def _maxima(gains: Array, mode: str | tuple[str, ...]) -> tuple[tuple[Array, ...], Array]:
@@ -118,8 +118,8 @@ def _maxima(gains: Array, mode: str | tuple[str, ...]) -> tuple[tuple[Array, ...
             gains[(*at[:axis], (at[axis] + shift).clip(0, length - 1), *at[axis + 1 :])]
             for shift in (-1, 1)
         )
-        bend = np.maximum(2 * gains[at] - before - after, 1e-300)
-        heights = heights + (after - before) ** 2 / (8 * bend)
+        curvature = np.maximum(2 * gains[at] - before - after, 1e-300)
+        heights = heights + (after - before) ** 2 / (8 * curvature)
     return at, heights
 
 
@@ -127,22 +127,22 @@ def _line_sample_count(sky: SkyPattern) -> int:
     return max(int(2 * LINE_DENSITY * sky.extents_wl[0]), LINE_SAMPLES) + 1
 
 
-def _plain_line_summits(sky: SkyPattern) -> tuple[Array, Array]:
-    """Each summit is the vertex of a parabola; the grid overruns both ends to fit one there."""
+def _plain_line_peaks(sky: SkyPattern) -> tuple[Array, Array]:
+    """Each peak is the vertex of a parabola; the grid overruns both ends to fit one there."""
     count = _line_sample_count(sky)
     step = 2 / (count - 1)
     gains = line_pattern(sky.weights, sky.positions_wl[:, 0], -1 - step, 1 + step, count + 2)
     is_rising = gains[2:-1] > gains[1:-2]
     at = 1 + np.flatnonzero(np.append(True, is_rising) & np.append(~is_rising, True))
     slope = (gains[at + 1] - gains[at - 1]) / 2
-    bend = np.maximum(2 * gains[at] - gains[at - 1] - gains[at + 1], 1e-100)
+    curvature = np.maximum(2 * gains[at] - gains[at - 1] - gains[at + 1], 1e-100)
     sampled_u = (at - 1) * step - 1
-    summit_u = (sampled_u + step * slope / bend).clip(-1, 1)
-    heights = gains[at] + slope * (summit_u - sampled_u) / step / 2
-    return np.column_stack([np.arccos(summit_u), np.zeros(len(at))]), heights
+    peak_u = (sampled_u + step * slope / curvature).clip(-1, 1)
+    heights = gains[at] + slope * (peak_u - sampled_u) / step / 2
+    return np.column_stack([np.arccos(peak_u), np.zeros(len(at))]), heights
 
 
-def _line_summits(sky: SkyPattern) -> tuple[Array, Array]:
+def _line_peaks(sky: SkyPattern) -> tuple[Array, Array]:
     """On each cone, only the roll that the element hears best can be the highest lobe."""
     count = _line_sample_count(sky)
     cones = np.arccos(np.linspace(-1, 1, count))
@@ -153,7 +153,7 @@ def _line_summits(sky: SkyPattern) -> tuple[Array, Array]:
     return np.column_stack([cones[at], rolls[heard[at].argmax(axis=1)]]), heights
 
 
-def _plane_summits(sky: SkyPattern) -> tuple[Array, Array] | None:
+def _plane_peaks(sky: SkyPattern) -> tuple[Array, Array] | None:
     counts = [_sample_count(2 * extent) for extent in sky.extents_wl[:2]]
     if counts[0] * counts[1] > min(MOST_DIRECTIONS, MOST_PLANE_ENTRIES / len(sky.weights)):
         return None
@@ -167,7 +167,7 @@ def _plane_summits(sky: SkyPattern) -> tuple[Array, Array] | None:
         rolls = np.arccos((across[columns] / np.sin(cones)).clip(-1, 1))
         return np.column_stack([cones, side * rolls])
 
-    found = [_rim_summits(sky)]
+    found = [_rim_peaks(sky)]
     for side in (1,) if sky.element is None else (1, -1):
         gains = np.where(visible, factor, 0)
         if sky.element is not None:
@@ -179,7 +179,7 @@ def _plane_summits(sky: SkyPattern) -> tuple[Array, Array] | None:
     return np.concatenate(angles), np.concatenate(estimates)
 
 
-def _rim_summits(sky: SkyPattern) -> tuple[Array, Array]:
+def _rim_peaks(sky: SkyPattern) -> tuple[Array, Array]:
     """In the array's own plane, where the flank of a lobe beyond the horizon can be steep."""
     count = _sample_count(2 * np.pi * sky.extents_wl[0])
     angles = _pairs(np.linspace(0, 2 * np.pi, count, endpoint=False), np.zeros(1))
@@ -187,7 +187,7 @@ def _rim_summits(sky: SkyPattern) -> tuple[Array, Array]:
     return angles[at], heights
 
 
-def _solid_summits(sky: SkyPattern) -> tuple[Array, Array] | None:
+def _solid_peaks(sky: SkyPattern) -> tuple[Array, Array] | None:
     girth_wl = np.linalg.norm(sky.extents_wl[1:])
     cones = _sample_count(np.pi * sky.extents_wl.max())
     rolls = _sample_count(2 * np.pi * min(girth_wl, 1.2 * sky.extents_wl[1:].max()))
@@ -223,7 +223,7 @@ def _grid_steps(sky: SkyPattern, angles: Array) -> Array:
 
 
 def climbed(sky: SkyPattern, angles: Array) -> Array:
-    """Unit vectors to the summit above each start, by a compass search."""
+    """Unit vectors to the peak above each start, by a compass search."""
     if sky.is_plain_line:
         return sky.towards(angles)
     angles = angles.copy()

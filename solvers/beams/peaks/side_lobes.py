@@ -15,7 +15,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.peaks.on_sphere import SkyPattern, climbed, rough_summits, sky_of
+from solvers.beams.peaks.on_sphere import SkyPattern, climbed, grid_peaks, sky_of
 from solvers.beams.regions.arcs import tangents
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.zones import LineInterval
@@ -27,7 +27,7 @@ NEAR_DB = -6.0  # a lobe above this is near the main beam; a uniform ring's firs
 HALF_POWER = np.sqrt(0.5)
 BATCH = 24
 MOST_CLIMBED = 72  # an equiripple pattern has thousands of lobes, and any of the highest will do
-ESTIMATE_ERROR = 0.2  # how far under its summit a grid's estimate may be, as a share
+ESTIMATE_ERROR = 0.2  # how far under its peak a grid's estimate may be, as a share
 # Shares of the way to a lobe. They are uneven, so that they cannot all fall on grating lobes.
 _WAY = np.append(np.arange(1, 20) * (np.sqrt(5) - 1) / 2 % 1, 1)
 SHALLOW_WL = 0.1  # under this depth, only super-directive weights could tell front from back
@@ -74,15 +74,15 @@ def peak_lobe(
     sky = sky_of(weights, positions_wl, beam.mean(axis=0), element)
     if sky.dimensions == 0:
         return highest
-    if (rough := rough_summits(sky)) is None:
+    if (rough := grid_peaks(sky)) is None:
         return Lobe(np.nan, beam[0])
     angles, estimates = rough
     waiting = np.argsort(-estimates)
     highest_gain = 0.0
     lobes_climbed = 0
     while waiting.size and lobes_climbed < MOST_CLIMBED:
-        summits = climbed(sky, angles[waiting[:BATCH]])
-        lobes = summits[~_in_main_beam(sky, beam, summits)]
+        peaks = climbed(sky, angles[waiting[:BATCH]])
+        lobes = peaks[~_in_main_beam(sky, beam, peaks)]
         gains = sky.gain(lobes)
         if gains.max(initial=0) > highest_gain:
             highest_gain = float(gains.max())
@@ -98,36 +98,36 @@ def peak_lobe(
     return highest._replace(level_db=float(amplitude_db(highest_gain) - zero_db))
 
 
-def _in_main_beam(sky: SkyPattern, beam: Array, summits: Array) -> Array:
-    """Whether each summit belongs to the beam of the wanted direction nearest to it."""
+def _in_main_beam(sky: SkyPattern, beam: Array, peaks: Array) -> Array:
+    """Whether each peak belongs to the beam of the wanted direction nearest to it."""
     in_beamwidths = sky.axes.T * sky.extents_wl
-    looks = beam[cdist(summits @ in_beamwidths, beam @ in_beamwidths).argmin(axis=1)]
-    way = looks[:, None] + _WAY[:, None] * (summits - looks)[:, None]
+    looks = beam[cdist(peaks @ in_beamwidths, beam @ in_beamwidths).argmin(axis=1)]
+    way = looks[:, None] + _WAY[:, None] * (peaks - looks)[:, None]
     is_deep = sky.extents_wl[2] >= SHALLOW_WL
     if is_deep or not sky.has_one_pattern:
-        way = _great_circles(sky, looks, summits) if is_deep else _lifted(sky, way, looks)
-        gains = sky.gain(way.reshape(-1, 3)).reshape(len(summits), -1)
+        way = _great_circles(sky, looks, peaks) if is_deep else _lifted(sky, way, looks)
+        gains = sky.gain(way.reshape(-1, 3)).reshape(len(peaks), -1)
     else:
-        gains = _gains_through_sphere(sky, way, looks, summits)
+        gains = _gains_through_sphere(sky, way, looks, peaks)
     look_gains = sky.gain(looks)
     is_joined = gains.min(axis=1) >= HALF_POWER * look_gains
-    return is_joined & (HALF_POWER * np.maximum(gains[:, -1], sky.gain(summits)) <= look_gains)
+    return is_joined & (HALF_POWER * np.maximum(gains[:, -1], sky.gain(peaks)) <= look_gains)
 
 
-def _gains_through_sphere(sky: SkyPattern, way: Array, looks: Array, summits: Array) -> Array:
-    factors = sky.array_factor(way.reshape(-1, 3)).reshape(len(summits), -1)
+def _gains_through_sphere(sky: SkyPattern, way: Array, looks: Array, peaks: Array) -> Array:
+    factors = sky.array_factor(way.reshape(-1, 3)).reshape(len(peaks), -1)
     # The way leaves the sphere, where an element has no gain of its own. A fall in that gain is
     # left out, so that a mirror image stays part of the beam however faintly it is heard.
     at_look = sky.element_gain(looks)
-    rise = np.maximum(sky.element_gain(summits) - at_look, 0)
+    rise = np.maximum(sky.element_gain(peaks) - at_look, 0)
     return factors * (at_look[:, None] + rise[:, None] * _WAY)
 
 
-def _great_circles(sky: SkyPattern, looks: Array, summits: Array) -> Array:
-    aside = summits - (summits * looks).sum(axis=1, keepdims=True) * looks
+def _great_circles(sky: SkyPattern, looks: Array, peaks: Array) -> Array:
+    aside = peaks - (peaks * looks).sum(axis=1, keepdims=True) * looks
     aside += 1e-9 * tangents(looks, sky.axes[0])[0]  # any way leads to the opposite direction
     aside /= np.linalg.norm(aside, axis=1, keepdims=True)
-    angles = np.multiply.outer(angle_between(summits, looks), _WAY)[..., None]
+    angles = np.multiply.outer(angle_between(peaks, looks), _WAY)[..., None]
     return np.cos(angles) * looks[:, None] + np.sin(angles) * aside[:, None]
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from solvers.beams.peaks.grating_lobes import forbidden_twin
+from solvers.beams.peaks.grating_lobes import forbidden_ambiguity
 from solvers.core.advice import least_relaxation
 from solvers.core.checks import Array, with_minus_signs
 from solvers.core.design import Design
@@ -109,8 +109,8 @@ def miss_sentence(excess_db: float) -> str:
 
 def ambiguity_sentence(problem: Problem) -> str:
     """Names a grating or mirror lobe that the mask forbids; empty if there is none."""
-    twin = forbidden_twin(problem.coverage, problem.look_direction)
-    return "" if twin is None else twin.sentence
+    ambiguity = forbidden_ambiguity(problem.coverage, problem.look_direction)
+    return "" if ambiguity is None else ambiguity.sentence
 
 
 def main_miss_sentence(main_excess_db: float) -> str:

@@ -6,7 +6,7 @@ from scipy.ndimage import maximum_filter
 
 from solvers import InputError
 from solvers.beams.metrics import directivity_db
-from solvers.beams.peaks.grating_lobes import forbidden_twin
+from solvers.beams.peaks.grating_lobes import forbidden_ambiguity
 from solvers.beams.peaks.side_lobes import peak_lobe
 from solvers.beams.regions.coverage import Coverage
 from solvers.elements import array_response, cardioid, check_heard, cosine, outward
@@ -106,11 +106,11 @@ LOOK = directions(90, 60)
 def test_a_lobe_that_no_weights_can_remove_is_named(
     positions, region, element, kind, towards, field
 ):
-    twin = forbidden_twin(Coverage.of([region], positions, element=element), LOOK)
-    assert twin.kind == kind
-    assert kind in twin.sentence
-    assert twin.towards == pytest.approx(towards, abs=0.003)
-    assert twin.level_db == pytest.approx(20 * np.log10(field), abs=0.05)
+    ambiguity = forbidden_ambiguity(Coverage.of([region], positions, element=element), LOOK)
+    assert ambiguity.kind == kind
+    assert kind in ambiguity.sentence
+    assert ambiguity.towards == pytest.approx(towards, abs=0.003)
+    assert ambiguity.level_db == pytest.approx(20 * np.log10(field), abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -119,12 +119,12 @@ def test_a_lobe_that_no_weights_can_remove_is_named(
         (PANEL, FRONT, None),
         (PANEL, ALL_ROUND, cosine()),
         (PANEL, ALL_ROUND, cardioid()),  # its mirror image is 23 dB down
-        (PANEL, Ring(0, 2, -20, centre_u=(0.5, 0)), None),  # the look is not its own twin
+        (PANEL, Ring(0, 2, -20, centre_u=(0.5, 0)), None),  # the look is not its own ambiguity
         (SOLID, ALL_ROUND, None),
     ],
 )
-def test_no_twin_is_blamed_where_the_mask_allows_it(positions, region, element):
-    assert forbidden_twin(Coverage.of([region], positions, element=element), LOOK) is None
+def test_no_ambiguity_is_blamed_where_the_mask_allows_it(positions, region, element):
+    assert forbidden_ambiguity(Coverage.of([region], positions, element=element), LOOK) is None
 
 
 @pytest.mark.parametrize(
