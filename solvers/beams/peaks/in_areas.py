@@ -4,9 +4,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from solvers.beams.patterns import plane_pattern
+from solvers.beams.peaks.search import Strides, climb, grid_maxima, parabola_rise
 from solvers.beams.regions.arcs import COMPASS, Arc, moved, tangents
 from solvers.beams.regions.coverage import Coverage, in_zone
 from solvers.beams.regions.zones import Zone
@@ -20,8 +20,9 @@ PRODUCT_DENSITY = 12
 SUMMED_DENSITY = 5
 NEAR_TOP = 0.35  # a grid's turn this far from the zone's extreme, as a share, cannot become it
 MOST_STARTS = 2000
-CLIMBING_STEPS = 40
-SMALLEST_STRIDE = 1 / 40  # of a grid step
+STRIDES = Strides(most_steps=40, after_stay=0.35, after_move=1.1, smallest=1 / 40)
+EDGE_STRIDES = Strides(most_steps=2, first=1.0, after_stay=1 / 6, after_move=1 / 6)
+EDGE_PROBES = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5]) / 6  # in strides
 
 
 class _Grid(NamedTuple):
@@ -118,7 +119,7 @@ def _grid_turns(grid: _Grid, heights: Array, inside: Array) -> Array:
     is_turn = np.zeros(inside.shape, bool)
     for estimates in (heights, heights + _rise_to_crest(heights, inside)):
         estimates = np.where(inside, estimates, -np.inf)
-        is_turn |= inside & (estimates == maximum_filter(estimates, (1, 3, 3)))
+        is_turn |= inside & np.array([grid_maxima(sheet) for sheet in estimates])
     return grid.towards[is_turn]
 
 
@@ -130,9 +131,8 @@ def _rise_to_crest(heights: Array, inside: Array) -> Array:
         over_before = known - np.roll(known, 1, axis)
         over_after = known - np.roll(known, -1, axis)
         is_crest = (over_before > 0) & (over_after >= 0)
-        before = over_before[is_crest]
-        after = over_after[is_crest]
-        rise[is_crest] = np.maximum(rise[is_crest], (before - after) ** 2 / (8 * (before + after)))
+        along_axis = parabola_rise(-over_before[is_crest], 0, -over_after[is_crest])
+        rise[is_crest] = np.maximum(rise[is_crest], along_axis)
     return rise
 
 
@@ -141,16 +141,16 @@ def _edge_turns(coverage: Coverage, weights: Array, arc: Arc, sign: int) -> Arra
     bearings = arc.bearings(EDGE_DENSITY * coverage.aperture_wl)
     if len(bearings) == 1:
         return arc.towards(bearings)
-    heights = sign * coverage.gain(weights, arc.towards(bearings))
-    padded = np.pad(heights, 1, constant_values=-np.inf)
-    turns = bearings[(heights > padded[:-2]) & (heights >= padded[2:])]
     step = bearings[1] - bearings[0]
-    for width in (step, step / 6):
-        probes = np.add.outer(turns, width * np.linspace(-1, 1, 13)[1:-1])
-        probes = probes.clip(arc.first, arc.last)
-        heights = sign * coverage.gain(weights, arc.towards(probes.ravel()))
-        turns = probes[np.arange(len(turns)), heights.reshape(probes.shape).argmax(axis=1)]
-    return arc.towards(turns)
+
+    def height(probes: Array) -> Array:
+        return sign * coverage.gain(weights, arc.towards(probes.ravel())).reshape(probes.shape)
+
+    def neighbours(turns: Array, strides: Array) -> Array:
+        return (turns[:, None] + step * strides * EDGE_PROBES).clip(arc.first, arc.last)
+
+    starts = bearings[grid_maxima(height(bearings))]
+    return arc.towards(climb(height, neighbours, starts, EDGE_STRIDES).points)
 
 
 def _climbed(coverage: Coverage, weights: Array, zone: Zone, starts: Array, sign: int) -> Array:
@@ -160,22 +160,19 @@ def _climbed(coverage: Coverage, weights: Array, zone: Zone, starts: Array, sign
     top = heights.max(initial=-np.inf)
     best_first = np.argsort(-heights)[:MOST_STARTS]
     lowest = top - NEAR_TOP * np.abs(heights).max(initial=0)  # a deep dip must not hide the others
-    towards = starts[best_first[heights[best_first] >= lowest]]
-    strides = np.full(len(towards), 0.5)
     depth = grid.extents_wl[2] / coverage.aperture_wl
-    for _ in range(CLIMBING_STEPS):
-        going = np.flatnonzero(strides >= SMALLEST_STRIDE)
-        if not going.size:
-            break
-        down, around = tangents(towards[going], grid.axes[2])
-        steps = grid.step * strides[going, None]
+
+    def neighbours(towards: Array, strides: Array) -> Array:
+        down, around = tangents(towards, grid.axes[2])
+        steps = grid.step * strides
         # Near its own plane, a flat array's pattern changes slowly with the height.
-        pace = np.abs(towards[going] @ grid.axes[2]) + depth + np.sqrt(grid.step)
-        probes = moved(towards[going], down * steps / pace[:, None], around * steps, COMPASS)
-        heights = sign * coverage.gain(weights, probes.reshape(-1, 3)).reshape(len(going), -1)
-        heights[:, 1:][~zone.contains(probes[:, 1:])] = -np.inf
-        heights[:, 0] += 1e-12 * np.abs(heights[:, 0])  # stay put on a level ridge
-        best = heights.argmax(axis=1)
-        towards[going] = probes[np.arange(len(going)), best]
-        strides[going] = np.minimum(strides[going] * np.where(best == 0, 0.35, 1.1), 1)
-    return towards
+        pace = np.abs(towards @ grid.axes[2]) + depth + np.sqrt(grid.step)
+        return moved(towards, down * steps / pace[:, None], around * steps, COMPASS)
+
+    def height(probes: Array) -> Array:
+        probed = sign * coverage.gain(weights, probes.reshape(-1, 3)).reshape(len(probes), -1)
+        probed[:, 1:][~zone.contains(probes[:, 1:])] = -np.inf
+        return probed
+
+    promising = best_first[heights[best_first] >= lowest]
+    return climb(height, neighbours, starts[promising], STRIDES).points

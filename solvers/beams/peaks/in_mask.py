@@ -4,14 +4,14 @@ A design holds a mask only on its own grid. `turning_points` finds the peaks bet
 so every figure that is reported, and every verdict on a mask, comes from here.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from solvers.beams.patterns import line_pattern, sky_directions, sky_pattern
 from solvers.beams.peaks.in_areas import area_turns
+from solvers.beams.peaks.search import Strides, climb, grid_maxima
 from solvers.beams.regions.arcs import COMPASS
 from solvers.beams.regions.coverage import Coverage, in_zone, joined
 from solvers.beams.regions.zones import Annulus, AzimuthInterval, LineInterval, PathZone
@@ -19,6 +19,7 @@ from solvers.core.checks import Array
 from solvers.elements import is_shared
 
 PER_BEAMWIDTH = 16
+RING_STRIDES = Strides(most_steps=3)
 DEEP_RATIO = 1.1  # between a dip's closest probes
 MOST_SUMMED_DIRECTLY = 100_000  # directions × elements; past it, `line_pattern` repays its set-up
 
@@ -43,6 +44,7 @@ class _Paths(NamedTuple):
     radius: Array
     zone: Array
     is_on_path: Array
+    has_lower: Array  # where dips matter too
 
 
 def _paths_of(coverage: Coverage, shape: type[PathZone]) -> _Paths | None:
@@ -62,7 +64,9 @@ def _paths_of(coverage: Coverage, shape: type[PathZone]) -> _Paths | None:
     is_on_path = np.ones(len(place), bool)
     is_on_path[lengths.cumsum() - 1] = is_on_path[lengths.cumsum() - lengths] = False
     towards = shape.towards(place, coverage.sampling, radius_of)
-    return _Paths(shape, grids, towards, place, steps, radius_of, zone_of.astype(int), is_on_path)
+    zones = zone_of.astype(int)
+    has_lower = coverage.lower[zones] > 0
+    return _Paths(shape, grids, towards, place, steps, radius_of, zones, is_on_path, has_lower)
 
 
 @lru_cache(maxsize=8)  # a solve checks many designs against one mask
@@ -98,13 +102,15 @@ def _gains_along(coverage: Coverage, weights: Array, paths: _Paths) -> Array:
 
 
 def _path_turns(coverage: Coverage, weights: Array, paths: _Paths) -> tuple[Array, Array]:
-    """The directions in which the pattern turns along the paths, and the zone of each."""
+    """The directions in which the pattern turns along the paths, and the zone of each.
+
+    On so fine a grid, two parabolas place a turn more closely than many steps of a climb would.
+    """
     gains = _gains_along(coverage, weights, paths)
-    rise = gains[1:] - gains[:-1]
-    peaks = (rise[:-1] > 0) & (rise[1:] <= 0)
-    dips = (rise[:-1] < 0) & (rise[1:] >= 0)
-    turns = peaks | dips & (coverage.lower[paths.zone[1:-1]] > 0)
-    at = 1 + (turns & paths.is_on_path[1:-1]).nonzero()[0]
+    turns = grid_maxima(gains)
+    if paths.has_lower.any():
+        turns |= grid_maxima(-gains) & paths.has_lower
+    at = (turns & paths.is_on_path).nonzero()[0]
     step = paths.step[at]
     radius = paths.radius[at]
     zone = paths.zone[at]
@@ -145,17 +151,21 @@ def _ring_turns(
     inside = (radii >= zone.start) & (radii <= zone.stop)
     if not inside.any():
         return []
+
+    def neighbours(spots: Array, strides: Array) -> Array:
+        return zone.nearest(spots[:, None] + step * strides[:, None] * COMPASS)
+
+    def height(sign: int, probes: Array) -> Array:
+        towards = sky_directions(*probes.reshape(-1, 2).T)
+        return sign * coverage.gain(weights, towards).reshape(len(probes), -1)
+
     found = []
     for sign in (1, -1) if zone.lower else (1,):
         heights = np.where(inside, sign * gains, -np.inf)
         near_top = heights >= heights.max() - 0.3 * abs(heights.max())
-        rows, columns = np.nonzero(near_top & (heights == maximum_filter(heights, 3)))
+        rows, columns = np.nonzero(near_top & grid_maxima(heights))
         highest = np.argsort(-heights[rows, columns])[:2000]
         spots = np.column_stack([axis[columns], axis[rows]])[highest]
-        for width in step / np.array([2, 4, 8]):
-            probes = (spots[:, None] + width * COMPASS).reshape(-1, 2)
-            probes = zone.nearest(probes)
-            values = sign * coverage.gain(weights, sky_directions(*probes.T)).reshape(-1, 9)
-            spots = probes.reshape(-1, 9, 2)[np.arange(len(spots)), values.argmax(axis=1)]
+        spots = climb(partial(height, sign), neighbours, spots, RING_STRIDES).points
         found.append(sky_directions(*spots.T))
     return found

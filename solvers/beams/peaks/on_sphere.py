@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from solvers.beams.patterns import line_pattern, pattern_towards, plane_pattern, with_element
+from solvers.beams.peaks.search import Strides, climb, grid_maxima, peak_estimates
 from solvers.beams.regions.arcs import COMPASS
 from solvers.core.checks import Array
 from solvers.elements import Element, element_gains, is_shared
@@ -27,8 +27,8 @@ ELEMENT_ROLLS = 24  # round a line's cone, where only the element's gain changes
 MOST_DIRECTIONS = 5_000_000
 MOST_PLANE_ENTRIES = 6_000_000_000  # directions × elements
 MOST_SOLID_ENTRIES = 200_000_000
-CLIMBING_STEPS = 400  # a start at the frame's pole may lie far down a lobe's flank
-SMALLEST_STRIDE = 1 / 64  # of a grid step
+# A start at the frame's pole may lie far down a lobe's flank, and take many steps.
+STRIDES = Strides(most_steps=400, after_stay=0.4, after_move=1.3, smallest=1 / 64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,18 +109,10 @@ def grid_peaks(sky: SkyPattern) -> tuple[Array, Array] | None:
     return _plane_peaks(sky) if sky.dimensions == 2 else _solid_peaks(sky)
 
 
-def _maxima(gains: Array, mode: str | tuple[str, ...]) -> tuple[tuple[Array, ...], Array]:
-    """Indices of a grid's maxima, and their heights by a parabola along each axis."""
-    at = np.nonzero((gains == maximum_filter(gains, 3, mode=mode)) & (gains > 0))
-    heights = gains[at]
-    for axis, length in enumerate(gains.shape):
-        before, after = (
-            gains[(*at[:axis], (at[axis] + shift).clip(0, length - 1), *at[axis + 1 :])]
-            for shift in (-1, 1)
-        )
-        curvature = np.maximum(2 * gains[at] - before - after, 1e-300)
-        heights = heights + (after - before) ** 2 / (8 * curvature)
-    return at, heights
+def _maxima(gains: Array, *, wraps: bool = False) -> tuple[tuple[Array, ...], Array]:
+    """Indices of a grid's maxima, and estimates of their peaks."""
+    at = np.nonzero(grid_maxima(gains, wraps=wraps) & (gains > 0))
+    return at, peak_estimates(gains, at)
 
 
 def _line_sample_count(sky: SkyPattern) -> int:
@@ -132,8 +124,7 @@ def _plain_line_peaks(sky: SkyPattern) -> tuple[Array, Array]:
     count = _line_sample_count(sky)
     step = 2 / (count - 1)
     gains = line_pattern(sky.weights, sky.positions_wl[:, 0], -1 - step, 1 + step, count + 2)
-    is_rising = gains[2:-1] > gains[1:-2]
-    at = 1 + np.flatnonzero(np.append(True, is_rising) & np.append(~is_rising, True))
+    at = 1 + np.flatnonzero(grid_maxima(gains[1:-1]))
     slope = (gains[at + 1] - gains[at - 1]) / 2
     curvature = np.maximum(2 * gains[at] - gains[at - 1] - gains[at + 1], 1e-100)
     sampled_u = (at - 1) * step - 1
@@ -149,7 +140,7 @@ def _line_peaks(sky: SkyPattern) -> tuple[Array, Array]:
     rolls = np.linspace(0, 2 * np.pi, ELEMENT_ROLLS, endpoint=False)
     heard = sky.element_gain(sky.towards(_pairs(cones, rolls))).reshape(count, -1)
     factor = line_pattern(sky.weights, sky.positions_wl[:, 0], -1, 1, count)
-    at, heights = _maxima(factor * heard.max(axis=1), "nearest")
+    at, heights = _maxima(factor * heard.max(axis=1))
     return np.column_stack([cones[at], rolls[heard[at].argmax(axis=1)]]), heights
 
 
@@ -173,7 +164,7 @@ def _plane_peaks(sky: SkyPattern) -> tuple[Array, Array] | None:
         if sky.element is not None:
             rows, columns = visible.nonzero()
             gains[rows, columns] *= sky.element_gain(sky.towards(angles_at(rows, columns, side)))
-        (rows, columns), heights = _maxima(gains, "nearest")
+        (rows, columns), heights = _maxima(gains)
         found.append((angles_at(rows, columns, side), heights))
     angles, estimates = zip(*found, strict=True)
     return np.concatenate(angles), np.concatenate(estimates)
@@ -183,7 +174,7 @@ def _rim_peaks(sky: SkyPattern) -> tuple[Array, Array]:
     """In the array's own plane, where the flank of a lobe beyond the horizon can be steep."""
     count = _sample_count(2 * np.pi * sky.extents_wl[0])
     angles = _pairs(np.linspace(0, 2 * np.pi, count, endpoint=False), np.zeros(1))
-    at, heights = _maxima(sky.gain(sky.towards(angles)), "wrap")
+    at, heights = _maxima(sky.gain(sky.towards(angles)), wraps=True)
     return angles[at], heights
 
 
@@ -195,7 +186,7 @@ def _solid_peaks(sky: SkyPattern) -> tuple[Array, Array] | None:
         return None
     angles = _pairs((np.arange(cones) + 0.5) * np.pi / cones, np.arange(rolls) * 2 * np.pi / rolls)
     gains = sky.gain(sky.towards(angles)).reshape(cones, rolls)
-    at, heights = _maxima(gains, ("nearest", "wrap"))
+    at, heights = _maxima(gains, wraps=True)
     return angles.reshape(cones, rolls, 2)[at], heights
 
 
@@ -226,17 +217,11 @@ def climbed(sky: SkyPattern, angles: Array) -> Array:
     """Unit vectors to the peak above each start, by a compass search."""
     if sky.is_plain_line:
         return sky.towards(angles)
-    angles = angles.copy()
-    strides = np.full(len(angles), 0.5)
-    for _ in range(CLIMBING_STEPS):
-        going = np.flatnonzero(strides >= SMALLEST_STRIDE)
-        if not going.size:
-            break
-        steps = strides[going, None] * _grid_steps(sky, angles[going])
-        probes = angles[going, None] + steps[:, None] * COMPASS
-        gains = sky.gain(sky.towards(probes.reshape(-1, 2))).reshape(len(going), -1)
-        gains[:, 0] *= 1 + 1e-12  # stay put on a level ridge
-        best = gains.argmax(axis=1)
-        angles[going] = probes[np.arange(len(going)), best]
-        strides[going] = np.minimum(strides[going] * np.where(best == 0, 0.4, 1.3), 1)
-    return sky.towards(angles)
+
+    def neighbours(points: Array, strides: Array) -> Array:
+        return points[:, None] + (strides * _grid_steps(sky, points))[:, None] * COMPASS
+
+    def height(probes: Array) -> Array:
+        return sky.gain(sky.towards(probes.reshape(-1, 2))).reshape(len(probes), -1)
+
+    return sky.towards(climb(height, neighbours, angles, STRIDES).points)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.beams.metrics import amplitude_db
+from solvers.beams.peaks.search import Strides, climb
 from solvers.broadband.fir.quadratics import tap_phases
 from solvers.broadband.fir.sound_fields import Field, FreeField
 from solvers.core.checks import Array
@@ -10,7 +11,8 @@ from solvers.core.checks import Array
 MOST_DIRECTIONS = 3000
 FREQUENCIES_AT_ONCE = 48
 NEGLIGIBLE = 1.002  # a frequency that could raise the peak by less is not searched
-CLIMBS = 6
+# No start stops early, so that a climb's rows stay those of the frequencies.
+STRIDES = Strides(most_steps=6, first=0.6, after_stay=0.6, after_move=0.6)
 _MOVES = np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 
 
@@ -45,14 +47,12 @@ def _highest_gains(field: Field, frequencies_hz: Array, responses: Array) -> Arr
 
     step_rad = lobe_rad(field, frequencies_hz.max()) / 3
     grid = spread_directions(field, step_rad)
-    best = grid[gains(grid).argmax(axis=1)]
-    for _ in range(CLIMBS):
-        step_rad *= 0.6
-        tried = best[:, None] + step_rad * _MOVES
-        tried /= np.linalg.norm(tried, axis=2, keepdims=True)
-        found = gains(tried)
-        best = tried[np.arange(len(best)), found.argmax(axis=1)]
-    return found.max(axis=1)
+
+    def neighbours(towards: Array, strides: Array) -> Array:
+        probes = towards[:, None] + step_rad * strides[:, None] * _MOVES
+        return probes / np.linalg.norm(probes, axis=2, keepdims=True)
+
+    return climb(gains, neighbours, grid[gains(grid).argmax(axis=1)], STRIDES).heights
 
 
 def peak_metrics(field: Field, rate_hz: float, taps: Array) -> dict[str, float]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.ndimage import maximum_filter
 
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import line_pattern, pattern_towards
+from solvers.beams.peaks.search import Strides, climb, grid_maxima, peak_estimates
 from solvers.beams.regions.arcs import COMPASS
 from solvers.core.checks import Array
 from solvers.geometry import phasors
@@ -18,8 +18,9 @@ LINE_DENSITY = 24  # samples a beamwidth
 PLANE_DENSITY = 8
 RIM_DENSITY = 12
 FEWEST_SAMPLES = 48  # along an axis; a small array's lobes are narrower than a beamwidth
-MOST_CLIMBED = 24  # of the grid's peaks and of each rim's, ranked by a parabola's estimate
-CLIMBING_STEPS = 7
+MOST_CLIMBED = 24  # of the grid's peaks, ranked by a parabola's estimate
+MOST_CLIMBED_ON_RIM = 8
+STRIDES = Strides(most_steps=7)
 BLOCK_ROWS = 128
 
 
@@ -70,17 +71,10 @@ def _grid(problem: EqualProblem) -> _Grid:
     return _Grid(u, v, weights, is_side, rims)
 
 
-def _highest_peaks(gains: Array, is_side: Array, mode: str) -> tuple[Array, ...]:
-    """The indices of the highest maxima, by a parabola along each axis."""
-    at = np.nonzero((gains == maximum_filter(gains, 3, mode=mode)) & is_side)
-    heights = gains[at].astype(float)
-    for axis, length in enumerate(gains.shape):
-        before, after = (
-            gains[(*at[:axis], (at[axis] + shift).clip(0, length - 1), *at[axis + 1 :])]
-            for shift in (-1, 1)
-        )
-        heights += (after - before) ** 2 / (8 * np.maximum(2 * gains[at] - before - after, 1e-30))
-    highest = np.argsort(-heights)[:MOST_CLIMBED]
+def _highest(gains: Array, is_maximum: Array, count: int) -> tuple[Array, ...]:
+    """The indices of the maxima with the highest peaks."""
+    at = np.nonzero(is_maximum)
+    highest = np.argsort(-peak_estimates(gains, at))[:count]
     return tuple(index[highest] for index in at)
 
 
@@ -103,20 +97,27 @@ def _highest_side_lobe(problem: EqualProblem, flag_bytes: bytes) -> SideLobe:
         factor = line_pattern(ones, plane_wl[:, 0], 0, grid.u[-1], len(grid.u))[:, None]
     else:
         factor = grid_factor(plane_wl, grid.u, grid.v)
-    rows, columns = _highest_peaks(factor * grid.weights, grid.is_side, "nearest")
+    gains = factor * grid.weights
+    rows, columns = _highest(gains, grid_maxima(gains) & grid.is_side, MOST_CLIMBED)
     starts = [np.column_stack([grid.u[rows], grid.v[columns]])]
     for rim, weights in grid.rims:
         gains = pattern_towards(ones, plane_wl, rim) * weights
-        starts.append(rim[_highest_peaks(gains, np.ones(len(rim), bool), "wrap")[0][:8]])
-    spots = np.concatenate(starts)
+        starts.append(rim[_highest(gains, grid_maxima(gains, wraps=True), MOST_CLIMBED_ON_RIM)])
     if problem.on_line:
         stencil = np.array([[0, 0], [-1, 0], [1, 0]]) * grid.u[1]
     else:
         stencil = COMPASS * [grid.u[1] - grid.u[0], grid.v[2]]
-    for halving in range(1, CLIMBING_STEPS + 1):
-        probes = _into_side_lobes(problem, (spots[:, None] + stencil / 2**halving).reshape(-1, 2))
-        gains = pattern_towards(ones, plane_wl, probes) * problem.lobe_weights(probes)
-        best = gains.reshape(len(spots), -1).argmax(axis=1)
-        spots = probes.reshape(len(spots), -1, 2)[np.arange(len(spots)), best]
+
+    def neighbours(spots: Array, strides: Array) -> Array:
+        probes = spots[:, None] + strides[:, None] * stencil
+        return _into_side_lobes(problem, probes.reshape(-1, 2)).reshape(probes.shape)
+
+    def height(probes: Array) -> Array:
+        u = probes.reshape(-1, 2)
+        return (pattern_towards(ones, plane_wl, u) * problem.lobe_weights(u)).reshape(
+            len(probes), -1
+        )
+
+    spots = climb(height, neighbours, np.concatenate(starts), STRIDES).points
     gains = pattern_towards(ones, plane_wl, spots) * problem.lobe_weights(spots, exactly=True)
     return SideLobe(float(amplitude_db(gains.max() / len(ones))), spots[gains.argmax()])
