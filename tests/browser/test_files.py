@@ -28,7 +28,7 @@ def test_a_lofar_station_goes_from_upload_to_weights(window, samples, tmp_path):
     window.open("page=selection&mode=count&count=8").upload(*files)
     assert "48 elements" in answer(window, "Frequency", "68.359375M").text("echo")
     assert "sensor 46" in window.press("Use it").text("echo")
-    window.press("Use it").type("look_deg", 30).type("elevation_deg", 60)
+    window.press("Use it").type("elevation_deg", 60).type("look_deg", 30)
     assert "46" in window.text("notices") and "measured covariance" in window.text("summary")
     assert {"output_power_db", "gain_db"} < window.figures()["recommended"].keys()
     window.link()

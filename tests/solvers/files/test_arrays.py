@@ -147,10 +147,13 @@ def test_a_variable_is_taken_only_if_nothing_else_could_be_meant(tmp_path, varia
     np.testing.assert_allclose(read_positions(tmp_path / "a.npz", **answers), POINTS)
 
 
-def test_three_by_three_is_asked_about_unless_it_is_flat(tmp_path):
+def test_three_by_three_is_pointed_out_unless_its_rows_are_flat(tmp_path):
     np.save(tmp_path / "a.npy", POINTS[:3] * [1, 1, 0])
     np.testing.assert_array_equal(read_positions(tmp_path / "a.npy"), POINTS[:3] * [1, 1, 0])
     np.save(tmp_path / "a.npy", POINTS[:3].T)
-    with pytest.raises(InputError, match="layout="):
+    with pytest.warns(UserWarning, match="layout=.*read with 'rows'"):
         read_positions(tmp_path / "a.npy")
     np.testing.assert_array_equal(read_positions(tmp_path / "a.npy", layout="columns"), POINTS[:3])
+    np.save(tmp_path / "a.npy", (POINTS[:3] * [1, 1, 0]).T)
+    with pytest.raises(InputError, match="layout="):
+        read_positions(tmp_path / "a.npy")
