@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.core.checks import Array, InputError, finite_array, whole_number
+from solvers.core.checks import Array, InputError, finite_array, whole_number, with_minus_signs
 from solvers.core.compiling import kernel, kernel_part
 
 __all__ = ["circle", "line", "rectangle", "steering", "triangular"]
@@ -187,7 +187,7 @@ def angles_deg(towards: Array) -> tuple[float, float]:
 
 def named_direction(azimuth_deg: float, elevation_deg: float) -> str:
     """A direction for a sentence, to a degree."""
-    return f"azimuth {round(azimuth_deg)}° and elevation {round(elevation_deg)}°".replace("-", "−")
+    return with_minus_signs(f"azimuth {round(azimuth_deg)}° and elevation {round(elevation_deg)}°")
 
 
 @kernel_part

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dashboard.plots.model import Axis, Handle, Plot, Trace, segments, trace
-from solvers.core.checks import Array
+from solvers.core.checks import Array, with_minus_signs
 
 RING_STEP_DB = 20.0
 REACH = 1.3  # of the axes; 0 dB is at radius 1
@@ -16,7 +16,7 @@ def _place(angle_deg: ArrayLike, level_db: ArrayLike, floor_db: float) -> tuple[
 
 
 def _signed(values: Array, unit: str) -> list[str]:
-    return [f"{value + 0:g}{unit}".replace("-", "−") for value in values]
+    return [with_minus_signs(f"{value + 0:g}{unit}") for value in values]
 
 
 def _graticule(floor_db: float, limit_deg: float) -> list[Trace]:

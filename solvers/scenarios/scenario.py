@@ -1,7 +1,6 @@
 """The base of the five scenarios: declared inputs, and the steps from them to measured designs."""
 
 import hashlib
-import weakref
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -13,6 +12,7 @@ import param
 from solvers.core.advice import Remedy
 from solvers.core.checks import Array, InputError, one_of, quoted
 from solvers.core.design import Design, Status, Steps
+from solvers.core.memo import once_per_array
 from solvers.scenarios.inputs import Data, Input, integer, quantity
 from solvers.scenarios.metrics import Metric
 
@@ -38,7 +38,7 @@ class Method:
     label: str
     uses: tuple[str, ...] = ()
     slow: bool = False  # compared only on request
-    steps: Callable[..., Steps] = field(kw_only=True, default=lambda *_: iter(()))
+    steps: Callable[..., Steps] = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -268,14 +268,11 @@ def checked_scenario(scenario: object) -> Scenario:
     return scenario
 
 
-_DIGESTS: dict[int, Hashable] = {}
-
-
 def _key(value: Any) -> Hashable:
+    return _digest(value) if isinstance(value, np.ndarray) else value
+
+
+@once_per_array
+def _digest(table: Array) -> Hashable:
     """An uploaded table is read-only and shared by a scenario's copies, so it is hashed once."""
-    if not isinstance(value, np.ndarray):
-        return value
-    if id(value) not in _DIGESTS:
-        _DIGESTS[id(value)] = value.shape, hashlib.sha256(value.data).digest()
-        weakref.finalize(value, _DIGESTS.pop, id(value), None)
-    return _DIGESTS[id(value)]
+    return table.shape, hashlib.sha256(table.data).digest()

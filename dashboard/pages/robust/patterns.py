@@ -143,7 +143,9 @@ def _unit_weights(outcome: Outcome, role: str) -> Array:
 def _worst_cases_db(outcome: Outcome, cut: Cut, roles: Iterable[str]) -> dict[str, Array]:
     """A design whose main lobe can be cancelled has none."""
     return {
-        role: amplitude_db(outcome.problem.limits(_unit_weights(outcome, role), cut.vectors)[1])
+        role: amplitude_db(
+            outcome.problem.gain_bounds(_unit_weights(outcome, role), cut.vectors)[1]
+        )
         for role in roles
         if np.isfinite(outcome.designs[role].metrics["side_lobe_db"])
     }
@@ -151,7 +153,7 @@ def _worst_cases_db(outcome: Outcome, cut: Cut, roles: Iterable[str]) -> dict[st
 
 def _lowest_trace(problem: Problem, weights: Array, cut: Cut) -> Trace:
     assert problem.mains is not None
-    floors = problem.limits(weights, cut.vectors)[0]
+    floors = problem.gain_bounds(weights, cut.vectors)[0]
     floor_db = np.where(floors > problem.mains.lower.min() / 4, amplitude_db(floors), np.nan)
     return trace("dotted", RECOMMENDED, "Lowest under errors", cut.angles_deg, floor_db)
 

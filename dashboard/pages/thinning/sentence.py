@@ -1,6 +1,7 @@
 """The thinning page's sentence on what came out, and on what that covers."""
 
 from dashboard.plots.labels import degrees, margin
+from solvers.core.checks import with_minus_signs
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
@@ -78,7 +79,7 @@ def _equal_levels(outcome: Outcome, roles: list[str]) -> str:
     for role in roles:
         design = outcome.designs[role]
         metrics = design.metrics
-        level = f"{metrics['side_lobe_db']:.1f} dB".replace("-", "−")
+        level = with_minus_signs(f"{metrics['side_lobe_db']:.1f} dB")
         keys = [key for key in ("beamwidth_deg", "beamwidth_across_deg") if key in metrics]
         width = " × ".join(f"{metrics[key]:.3g}°" for key in keys) or "no half-power width"
         so_far = "" if design.status.is_final else " so far"

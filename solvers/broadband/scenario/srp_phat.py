@@ -1,6 +1,5 @@
 """Where the talkers of a recording are: steered response power with the phase transform."""
 
-import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from solvers.broadband.fir.quadratics import squared
 from solvers.broadband.fir.sound_fields import Field
 from solvers.core.checks import Array, InputError
+from solvers.core.memo import once_per_array
 from solvers.geometry import azimuth_limit_deg, directions
 
 BAND_HZ = (300.0, 3500.0)  # where speech is strong
@@ -48,16 +48,8 @@ def coherence(samples: Array, rate_hz: float) -> Coherence:
     return Coherence(frequencies_hz[in_band], phases @ phases.conj().swapaxes(1, 2) / len(spectra))
 
 
-_COHERENCES: dict[int, tuple[float, Coherence]] = {}
-
-
-def coherence_of(recording: Array, rate_hz: float) -> Coherence:
-    """For a read-only recording, which a scenario's copies share; it is analysed once."""
-    known = _COHERENCES.get(id(recording))
-    if known is None or known[0] != rate_hz:
-        known = _COHERENCES[id(recording)] = rate_hz, coherence(recording, rate_hz)
-        weakref.finalize(recording, _COHERENCES.pop, id(recording), None)
-    return known[1]
+# A scenario's copies share their read-only recording, so it is analysed once.
+coherence_of = once_per_array(coherence)
 
 
 def scan(field: Field, heard: Coherence, elevation_deg: float = 0.0) -> Scan:

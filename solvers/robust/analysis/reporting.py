@@ -11,7 +11,7 @@ from solvers.robust.interior_point.certified import certified
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import with_levels
 
-MOST_ELEMENTS_EASED = 256  # the search for a level that can be met costs about ten solves
+MOST_ELEMENTS_RELAXED = 256  # the search for a level that can be met costs about ten solves
 
 
 def _reachable_levels_db(
@@ -19,13 +19,13 @@ def _reachable_levels_db(
 ) -> list[float] | None:
     if levels_db := relaxation.flat_levels_db(problem.side_regions, excess_db):
         return levels_db
-    if len(problem.look) > MOST_ELEMENTS_EASED or is_rounded or problem.mains is not None:
+    if len(problem.look) > MOST_ELEMENTS_RELAXED or is_rounded or problem.mains is not None:
         return None
 
     def excess_at(levels_db: list[float]) -> relaxation.Trial:
-        eased = with_levels(problem, levels_db)
-        design = yield from last_design(certified(eased))
-        return eased.excess_db(design.weights)
+        relaxed = with_levels(problem, levels_db)
+        design = yield from last_design(certified(relaxed))
+        return relaxed.excess_db(design.weights)
 
     return drain(relaxation.reachable_levels_db(problem.side_regions, excess_db, excess_at))
 

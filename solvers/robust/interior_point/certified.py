@@ -76,9 +76,9 @@ def solve_grid(
 
 
 def _peaks(problem: Problem, grid: Grid, excitations: Array) -> tuple[Points, Array]:
-    peaks = turning_points(problem.roof, excitations.conj())
-    if problem.element is None and not grid.sphere:  # the search has the roofs already
-        main = abs(grid.look @ excitations) - grid.reach(excitations, grid.look)
+    peaks = turning_points(problem.upper_envelope, excitations.conj())
+    if problem.element is None and not grid.sphere:  # the search has the upper bounds already
+        main = abs(grid.look @ excitations) - grid.error_radius(excitations, grid.look)
         if main > 0:
             return peaks, peaks.gain / problem.coverage.upper[peaks.zone] / main
     return peaks, problem.grid_at(peaks.towards, peaks.zone, grid.sphere).levels(excitations)

@@ -36,14 +36,16 @@ class _Search:
     phase_bits: int
     amplitude_bits: int
 
-    def excesses(self, fields: Array, reaches: Array) -> Array:
+    def excesses(self, fields: Array, error_radii: Array) -> Array:
         """Each direction's worst case over its bound, for one design a row."""
         mains = len(self.beams.rows)
         gains = np.abs(fields)
-        roofs = gains + reaches
-        floors = gains[:, :mains] - reaches[:, :mains]
-        excesses = roofs / np.maximum(floors.max(axis=1, keepdims=True), 1e-9)
-        excesses[:, :mains] = self.beams.misses(floors, roofs[:, :mains]) if mains > 1 else 0
+        upper_bounds = gains + error_radii
+        lower_bounds = gains[:, :mains] - error_radii[:, :mains]
+        excesses = upper_bounds / np.maximum(lower_bounds.max(axis=1, keepdims=True), 1e-9)
+        excesses[:, :mains] = (
+            self.beams.misses(lower_bounds, upper_bounds[:, :mains]) if mains > 1 else 0
+        )
         return excesses
 
     def level(self, excitations: Array) -> float:
@@ -57,7 +59,7 @@ class _Search:
         phase_step = 2 * np.pi / 2**self.phase_bits if self.phase_bits else free_step
         size_step = 1 / (2**self.amplitude_bits - 1) if self.amplitude_bits else free_step
         field = (sizes * np.exp(1j * phases)).astype(np.complex64) @ self.responses
-        reach = sizes.astype(np.float32) @ self.spreads
+        error_radius = sizes.astype(np.float32) @ self.spreads
         has_moved = False
         for n in range(len(sizes)):
             new_phases = phases[n] + phase_step * MOVES[:, 0]
@@ -66,13 +68,15 @@ class _Search:
                 new_sizes[:] = sizes[n]  # the largest weight sets the steps of all
             values = new_sizes * np.exp(1j * new_phases)
             fields = field + np.outer((values - values[0]).astype(np.complex64), self.responses[n])
-            reaches = reach + np.outer((new_sizes - sizes[n]).astype(np.float32), self.spreads[n])
-            best = _least_norm(self.excesses(fields, reaches), squarings)
+            error_radii = error_radius + np.outer(
+                (new_sizes - sizes[n]).astype(np.float32), self.spreads[n]
+            )
+            best = _least_norm(self.excesses(fields, error_radii), squarings)
             if best:
                 sizes[n] = new_sizes[best]
                 phases[n] = new_phases[best]
                 field = fields[best]
-                reach = reaches[best]
+                error_radius = error_radii[best]
                 has_moved = True
             if n % ELEMENTS_A_TURN == 0:
                 yield None

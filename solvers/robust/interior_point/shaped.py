@@ -17,7 +17,7 @@ from solvers.geometry import centred, steering_towards
 from solvers.robust.interior_point.certified import without_errors
 from solvers.robust.problem.main_lobes import Beams
 from solvers.robust.problem.problem import Problem, Sides
-from solvers.robust.socp.general import Limits, Program, ProgramSolver
+from solvers.robust.socp.general import BoundRows, Program, ProgramSolver
 
 SIDE_DENSITY = 4  # directions to a beamwidth
 MAIN_DENSITY = 6
@@ -26,12 +26,12 @@ PROGRAM_GAP = 1e-4
 MOST_PROGRAMS = 14  # from each start
 LEAST_GAIN_DB = 0.01
 MARGIN = amplitude(0.003)  # inside the main lobes' bounds, for what lies between the directions
-MISS_PRICE = 100.0  # against the side lobes' level
+MISS_WEIGHT = 100.0  # against the side lobes' level
 RAMP_RAD = 4.0
 # The program's reals after the elements' bounds: the side lobes' level, the top of all main
-# lobes, their top without the look direction, and the price of missing their bounds.
-LEVEL, TOP, OTHERS_TOP, PRICE = np.eye(4)
-MISS = PRICE / MISS_PRICE
+# lobes, their top without the look direction, and the penalty for missing their bounds.
+LEVEL, TOP, OTHERS_TOP, PENALTY = np.eye(4)
+MISS = PENALTY / MISS_WEIGHT
 
 
 class Found(NamedTuple):
@@ -44,29 +44,29 @@ class Found(NamedTuple):
 def _program(sides: Sides, beams: Beams, radius: Array, phases: Array, anchor: int) -> Program:
     """The least that direction `anchor` can have is 1, so 0 dB is no lower in any built array."""
 
-    def limits(rows: Array, extras: Array, offset: Array | float = 0.0) -> Limits:
+    def bounds(rows: Array, extras: Array, offset: Array | float = 0.0) -> BoundRows:
         slopes = np.hstack([-radius * np.abs(rows), np.broadcast_to(extras, (len(rows), 4))])
-        return Limits(rows, slopes, np.broadcast_to(offset, len(rows)))
+        return BoundRows(rows, slopes, np.broadcast_to(offset, len(rows)))
 
     is_look = beams.is_look[:, None]
     is_lesser = beams.upper < 1
     turned = beams.rows * np.exp(-1j * phases)[:, None]
-    floor_of = MARGIN * beams.lower[:, None] * np.where(is_look, OTHERS_TOP, TOP)
-    roofs = Limits.joined(
-        limits(sides.rows, np.outer(sides.upper / sides.upper.max(), LEVEL)),
-        limits(beams.rows, np.where(is_look, TOP, OTHERS_TOP)),
-        limits(beams.rows[is_lesser], MISS, beams.upper[is_lesser] / MARGIN),
+    lower_of = MARGIN * beams.lower[:, None] * np.where(is_look, OTHERS_TOP, TOP)
+    upper_bounds = BoundRows.joined(
+        bounds(sides.rows, np.outer(sides.upper / sides.upper.max(), LEVEL)),
+        bounds(beams.rows, np.where(is_look, TOP, OTHERS_TOP)),
+        bounds(beams.rows[is_lesser], MISS, beams.upper[is_lesser] / MARGIN),
     )
-    floors = Limits.joined(
-        limits(turned, MISS - floor_of),
-        limits(turned[[anchor]], np.zeros(4), -1.0),
-        limits(np.zeros((2, len(radius)), complex), np.array([TOP - OTHERS_TOP, PRICE])),
+    lower_bounds = BoundRows.joined(
+        bounds(turned, MISS - lower_of),
+        bounds(turned[[anchor]], np.zeros(4), -1.0),
+        bounds(np.zeros((2, len(radius)), complex), np.array([TOP - OTHERS_TOP, PENALTY])),
     )
-    return Program(roofs, floors, np.r_[np.zeros(len(radius)), LEVEL + PRICE])
+    return Program(upper_bounds, lower_bounds, np.r_[np.zeros(len(radius)), LEVEL + PENALTY])
 
 
 def _solved(program: Program) -> Generator[None, None, Array]:
-    solver = ProgramSolver(program, MISS_PRICE)
+    solver = ProgramSolver(program, MISS_WEIGHT)
     for _ in range(ITERATIONS):
         if not solver.step() or max(solver.complementarity, solver.infeasibility) < PROGRAM_GAP:
             break
@@ -103,7 +103,7 @@ def _descent(
         worst = problem.worst_case(weights)
         found = Found(max(worst.main_excess_db, 0), worst.side_excess_db)
         yield found, excitations
-        on_grid = beams.misses(*problem.limits(weights, beams.rows)).max()
+        on_grid = beams.misses(*problem.gain_bounds(weights, beams.rows)).max()
         is_between = found.main_miss_db > 0 and on_grid <= 1  # missed between the directions only
         if not is_between and np.allclose(found, last, 0, LEAST_GAIN_DB):
             return
@@ -111,8 +111,8 @@ def _descent(
         sides = sides.joined(problem.sides_at(*worst.high_peaks(1)))
         beams = beams.joined(problem.beams_at_turns(weights))
         phases = np.angle(beams.rows @ excitations)
-        floors = problem.limits(weights, beams.rows)[0]
-        anchor = int(np.where(beams.upper >= 1, floors, -np.inf).argmax())
+        lower_bounds = problem.gain_bounds(weights, beams.rows)[0]
+        anchor = int(np.where(beams.upper >= 1, lower_bounds, -np.inf).argmax())
 
 
 def shaped(problem: Problem) -> Steps:

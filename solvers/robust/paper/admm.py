@@ -3,7 +3,8 @@
 
 It solves a `Grid` by splitting off copies of the look response, the side-lobe responses and the
 excitations. With a flat mask both blocks of the second step are the paper's closed forms. An
-uneven mask couples them through the price of the reach r, which a scalar search then finds.
+uneven mask, which is our extension, couples them through the multiplier of the error
+radius r = Σ δ·|x|, and a scalar search then finds that. docs/robust.md lists our departures.
 """
 
 from collections.abc import Iterator
@@ -24,39 +25,43 @@ TOLERANCE = 1e-7
 
 
 @kernel_part(fastmath=True)
-def _main_block(gain: float, sizes: Array, radius: Array, price: float) -> tuple[float, float]:
-    """Steps (29) to (33), without their sort: the main lobe's multiplier, and the reach."""
-    multiplier = 0.0
+def _main_block(
+    gain: float, sizes: Array, radius: Array, radius_dual: float
+) -> tuple[float, float]:
+    """Steps (29) to (33), without their sort: the main lobe's multiplier ξ/2, and r."""
+    main_dual = 0.0  # (29), which Table I omits
     while True:
-        reach = slope = 0.0
+        error_radius = slope = 0.0
         for n in range(len(sizes)):
-            left = sizes[n] - (price + multiplier) * radius[n]
+            left = sizes[n] - (radius_dual + main_dual) * radius[n]
             if left > 0:
-                reach += radius[n] * left
+                error_radius += radius[n] * left
                 slope += radius[n] * radius[n]
-        step = (1 + reach - gain - multiplier) / (1 + slope)
-        if step <= 1e-14 * (1 + multiplier):
-            return multiplier, reach
-        multiplier += step
+        step = (1 + error_radius - gain - main_dual) / (1 + slope)
+        if step <= 1e-14 * (1 + main_dual):
+            return main_dual, error_radius
+        main_dual += step
 
 
 @kernel_part(fastmath=True)
-def _side_block(sizes: Array, mask: Array, reach: float, budget: float) -> tuple[float, float]:
-    """Steps (24) and (25): the level at which clipping costs `budget`, and the reach's price."""
+def _side_block(
+    sizes: Array, mask: Array, error_radius: float, budget: float
+) -> tuple[float, float]:
+    """Steps (24) and (25): the level t at which clipping costs `budget`, and r's multiplier."""
     lowest = 1.0
     for m in range(len(mask)):
         lowest = min(lowest, mask[m])
-    level = reach / lowest
+    level = error_radius / lowest  # the least t, a case that (24) leaves out
     while True:
-        cost = slope = price = 0.0
+        cost = slope = radius_dual = 0.0
         for m in range(len(sizes)):
-            over = sizes[m] + reach - mask[m] * level
+            over = sizes[m] + error_radius - mask[m] * level
             if over > 0:
                 cost += mask[m] * over
                 slope += mask[m] * mask[m]
-                price += over
+                radius_dual += over
         if cost - budget <= 1e-13 * (budget + slope * level):
-            return level, price + max(budget - cost, 0.0) / lowest
+            return level, radius_dual + max(budget - cost, 0.0) / lowest
         level += (cost - budget) / slope
 
 
@@ -68,40 +73,40 @@ def project(copies: Array, mask: Array, radius: Array, penalty: float, sizes: Ar
         sizes[i] = np.sqrt(squared(copies[i]))
     sides = sizes[1 : count + 1]
     own = sizes[count + 1 :]
-    price = low = 1 / penalty
+    radius_dual = low = 1 / penalty
     high = low_miss = high_miss = 0.0
-    for attempt in range(40):  # regula falsi; a flat mask ends at the first price
-        multiplier, reach = _main_block(copies[0].real, own, radius, price)
-        level, asked = _side_block(sides, mask, reach, 1 / penalty)
-        miss = asked - price
-        if abs(miss) <= 1e-10 * price:
+    for attempt in range(40):  # regula falsi; a flat mask, the paper's, ends at once
+        main_dual, error_radius = _main_block(copies[0].real, own, radius, radius_dual)
+        level, asked = _side_block(sides, mask, error_radius, 1 / penalty)
+        miss = asked - radius_dual
+        if abs(miss) <= 1e-10 * radius_dual:
             break
-        if attempt == 0:  # a higher price lowers the one asked, so the answer lies between
+        if attempt == 0:  # a higher multiplier lowers the one asked, so the answer lies between
             low_miss = miss
-            price = asked
+            radius_dual = asked
             continue
         if miss > 0:
-            low = price
+            low = radius_dual
             low_miss = miss
             high_miss /= 2
         else:
-            high = price
+            high = radius_dual
             high_miss = miss
             low_miss /= 2 if attempt > 1 else 1
-        price = low + (high - low) * low_miss / (low_miss - high_miss)
-    copies[0] = copies[0].real + multiplier
+        radius_dual = low + (high - low) * low_miss / (low_miss - high_miss)
+    copies[0] = copies[0].real + main_dual
     for m in range(count):
-        allowed = max(mask[m] * level - reach, 0.0)
+        allowed = max(mask[m] * level - error_radius, 0.0)
         if sides[m] > allowed:
             copies[1 + m] *= allowed / sides[m]
     for n in range(len(radius)):
-        copies[1 + count + n] = shrink(copies[1 + count + n], (price + multiplier) * radius[n])
+        copies[1 + count + n] = shrink(copies[1 + count + n], (radius_dual + main_dual) * radius[n])
 
 
 @kernel(fastmath=True)
 def _iterate(
     stacked: Array,
-    fit: Array,
+    pseudoinverse: Array,
     mask: Array,
     radius: Array,
     penalty: float,
@@ -116,20 +121,20 @@ def _iterate(
     scratch = state[2]
     sizes = np.empty(len(copies))
     responses = np.empty(len(copies), np.complex128)
-    excitations = np.empty(len(fit), np.complex128)
+    excitations = np.empty(len(pseudoinverse), np.complex128)
     for step in range(start, stop):
         for i in range(len(copies)):
             scratch[i] = copies[i] + dual[i]
-        np.dot(fit, scratch, excitations)
+        np.dot(pseudoinverse, scratch, excitations)  # the first step: least squares to the copies
         np.dot(stacked, excitations, responses)
         for i in range(len(copies)):
             scratch[i] = responses[i] - dual[i]
-        project(scratch, mask, radius, penalty, sizes)
+        project(scratch, mask, radius, penalty, sizes)  # the second step
         apart = moved = 0.0
         for i in range(len(copies)):
             apart += squared(scratch[i] - responses[i])
             moved += squared(scratch[i] - copies[i])
-            dual[i] += scratch[i] - responses[i]
+            dual[i] += scratch[i] - responses[i]  # the multipliers' ascent
             copies[i] = scratch[i]
         traces[0, step] = np.sqrt(apart)
         traces[1, step] = penalty * np.sqrt(moved)
@@ -139,12 +144,16 @@ def _iterate(
 def admm_iterates(grid: Grid, penalty: float, iterations: int) -> Iterator[tuple[Array, Array]]:
     """Every few milliseconds: the excitations, and the two residuals at each iteration so far."""
     stacked = np.vstack([grid.look, grid.rows, np.eye(len(grid.look))])
-    fit = np.ascontiguousarray(np.linalg.solve(stacked.conj().T @ stacked, stacked.conj().T))
+    pseudoinverse = np.ascontiguousarray(
+        np.linalg.solve(stacked.conj().T @ stacked, stacked.conj().T)
+    )
     state = np.zeros((3, len(stacked)), complex)
     traces = np.zeros((2, iterations))
     mask = grid.mask / grid.mask.max()
     for start, stop in stretches(iterations, min(2_000_000 // stacked.size, 200)):
-        excitations = _iterate(stacked, fit, mask, grid.radius, penalty, state, traces, start, stop)
+        excitations = _iterate(
+            stacked, pseudoinverse, mask, grid.radius, penalty, state, traces, start, stop
+        )
         yield excitations, traces[:, :stop]
 
 

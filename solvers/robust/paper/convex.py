@@ -18,18 +18,18 @@ def cvxpy_model(grid: Grid) -> tuple[Any, Any]:
 
     excitations = cp.Variable(len(grid.look), complex=True)
     level = cp.Variable()
-    reach = cp.Variable(len(grid.look) if grid.embedded else ())
+    error_radius = cp.Variable(len(grid.look) if grid.embedded else ())
     if grid.embedded:
         moves = cp.multiply(grid.radius, cp.abs(excitations))
-        side_reach = abs(grid.rows) @ reach
-        look_reach = abs(grid.look) @ reach
+        side_radius = abs(grid.rows) @ error_radius
+        look_radius = abs(grid.look) @ error_radius
     else:
         moves = grid.radius @ cp.abs(excitations)
-        side_reach = look_reach = reach
+        side_radius = look_radius = error_radius
     limits = [
-        moves <= reach,
-        cp.abs(grid.rows @ excitations) + side_reach <= grid.mask / grid.mask.max() * level,
-        cp.real(grid.look @ excitations) >= 1 + look_reach,
+        moves <= error_radius,
+        cp.abs(grid.rows @ excitations) + side_radius <= grid.mask / grid.mask.max() * level,
+        cp.real(grid.look @ excitations) >= 1 + look_radius,
     ]
     return cp.Problem(cp.Minimize(level), limits), excitations
 

@@ -15,7 +15,7 @@ class Grid:
 
     With `sphere`, r = ‖radius‖·‖x‖ instead: one ball holds the errors of all elements.
     With `embedded`, each element has a pattern of its own. No entry of a row or of `look` is then
-    over 1 in size, and each has a reach of its own, Σ radius·|row|·|x|, which r overstates.
+    over 1 in size, and each has its own error radius, Σ radius·|row|·|x|, which r overstates.
     """
 
     rows: Array  # M × N steering vectors
@@ -54,7 +54,7 @@ class Grid:
             return None
         return replace(self, rows=rows, mask=mask, look=np.ones_like(self.look), real=True)
 
-    def reach(self, excitations: Array, rows: Array) -> Array | float:
+    def error_radius(self, excitations: Array, rows: Array) -> Array | float:
         if self.sphere:
             return float(np.linalg.norm(self.radius) * np.linalg.norm(excitations))
         if self.embedded:
@@ -63,11 +63,11 @@ class Grid:
 
     def levels(self, excitations: Array) -> Array:
         """In each direction, the worst side lobe over the mask and the worst main lobe."""
-        main = abs(self.look @ excitations) - self.reach(excitations, self.look)
+        main = abs(self.look @ excitations) - self.error_radius(excitations, self.look)
         if not main > 0:
             return np.full(len(self.mask), np.inf)
-        roofs = np.abs(self.rows @ excitations) + self.reach(excitations, self.rows)
-        return roofs / self.mask / main
+        upper_bounds = np.abs(self.rows @ excitations) + self.error_radius(excitations, self.rows)
+        return upper_bounds / self.mask / main
 
     def level(self, excitations: Array) -> float:
         return float(self.levels(excitations).max())

@@ -28,15 +28,15 @@ class Beams(NamedTuple):
     def part(self, chosen: Array) -> "Beams":
         return Beams(*(column[chosen] for column in self))
 
-    def misses(self, floors: Array, roofs: Array) -> Array:
+    def misses(self, lower_bounds: Array, upper_bounds: Array) -> Array:
         """By what factor each direction can miss its bounds; at most 1 where it cannot.
 
-        `floors` and `roofs` are the least and the most that the responses can be, shape (..., K).
+        The bounds are the least and the most that the responses can be, shape (..., K).
         """
-        floors = np.maximum(floors, 1e-30)
-        top = roofs.max(axis=-1, keepdims=True)
+        lower_bounds = np.maximum(lower_bounds, 1e-30)
+        top = upper_bounds.max(axis=-1, keepdims=True)
         # The look direction cannot fall short of itself.
-        others_top = roofs[..., ~self.is_look].max(axis=-1, keepdims=True, initial=0)
-        under = self.lower * np.where(self.is_look, others_top, top) / floors
-        over = roofs / self.upper / floors.max(axis=-1, keepdims=True)
+        others_top = upper_bounds[..., ~self.is_look].max(axis=-1, keepdims=True, initial=0)
+        under = self.lower * np.where(self.is_look, others_top, top) / lower_bounds
+        over = upper_bounds / self.upper / lower_bounds.max(axis=-1, keepdims=True)
         return np.maximum(under, np.where(self.upper < 1, over, 0))

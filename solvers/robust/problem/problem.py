@@ -169,45 +169,45 @@ class Problem:
     # The worst case of given weights.
 
     @cached_property
-    def roof(self) -> Envelope:
+    def upper_envelope(self) -> Envelope:
         return envelope(self.coverage, self.uncertainty.radius)
 
     @cached_property
     def _main_envelopes(self) -> list[Coverage]:
         assert self.mains is not None
-        if self.element is None:  # the reach is the same everywhere, so the turns are too
+        if self.element is None:  # the error radius is the same everywhere, so the turns are too
             return [self.mains]
         return [envelope(self.mains, sign * self.uncertainty.radius) for sign in (1, -1)]
 
-    def limits(self, weights: Array, rows: Array) -> tuple[Array, Array]:
+    def gain_bounds(self, weights: Array, rows: Array) -> tuple[Array, Array]:
         """The least and the most that errors can make of each response; the least may be < 0."""
         centred = weights * self.uncertainty.centre
         gains = np.abs(rows @ centred.conj())
         spreads = self.uncertainty.radius * np.abs(centred)
-        reach = spreads.sum() if self.element is None else np.abs(rows) @ spreads
-        return gains - reach, gains + reach
+        error_radius = spreads.sum() if self.element is None else np.abs(rows) @ spreads
+        return gains - error_radius, gains + error_radius
 
     def worst_look_gain(self, weights: Array) -> float:
         """Zero or less if errors can cancel the response in the look direction."""
-        return float(self.limits(weights, self.look)[0])
+        return float(self.gain_bounds(weights, self.look)[0])
 
     def zero_db_gain(self, weights: Array) -> float:
         """The least that a built array's 0 dB can be; if that is nothing, the error-free gain."""
         rows = self.look if self.mains is None else self.beams_at_turns(weights).rows
-        worst = float(self.limits(weights, rows)[0].max())
+        worst = float(self.gain_bounds(weights, rows)[0].max())
         return worst if worst > 0 else float(np.abs(rows @ weights.conj()).max()) or 1.0
 
     def worst_case(self, weights: Array) -> WorstCase:
-        peaks = turning_points(self.roof, weights * self.uncertainty.centre)
+        peaks = turning_points(self.upper_envelope, weights * self.uncertainty.centre)
         if self.mains is None:
             reference = self.worst_look_gain(weights)
             main_excess_db = -np.inf
         else:
             beams = self.beams_at_turns(weights)
-            floors, roofs = self.limits(weights, beams.rows)
-            reference = floors.max()
-            main_excess_db = float(amplitude_db(beams.misses(floors, roofs).max()))
-            if floors.min() <= 0:
+            lower_bounds, upper_bounds = self.gain_bounds(weights, beams.rows)
+            reference = lower_bounds.max()
+            main_excess_db = float(amplitude_db(beams.misses(lower_bounds, upper_bounds).max()))
+            if lower_bounds.min() <= 0:
                 main_excess_db = np.inf
         levels_db = np.full(len(peaks.gain), np.inf)
         if reference > 0:

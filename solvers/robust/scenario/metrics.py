@@ -77,5 +77,5 @@ def sinr_db(
     worst_look_gain = problem.worst_look_gain(weights)
     if worst_look_gain <= 0:
         return free_db, np.full(len(vectors), -np.inf)
-    _, roofs = problem.limits(weights, vectors)
-    return free_db, one_interferer_sinr_db(worst_look_gain, roofs, weights, snr_db, inr_db)
+    _, upper_bounds = problem.gain_bounds(weights, vectors)
+    return free_db, one_interferer_sinr_db(worst_look_gain, upper_bounds, weights, snr_db, inr_db)

@@ -26,24 +26,24 @@ def forward(operator: Operator, unknowns: Array, bounds: Array) -> Array:
     size = len(unknowns) - 2
     look_at = size + len(bounds)
     width = size // len(bounds)
-    reach = 0.0
+    error_radius = 0.0
     gain = 0.0
     point = np.empty(look_at + 1 + 3 * len(mask))
     excitations = np.empty(len(look), np.complex128)
     for n in range(len(bounds)):
         point[n * (width + 1)] = bounds[n]
-        reach += radius[n] * bounds[n]
+        error_radius += radius[n] * bounds[n]
     for i in range(size):
         point[i + 1 + i // width] = unknowns[i]
     for n in range(len(look)):
         excitations[n] = complex(unknowns[parts * n], unknowns[2 * n + 1] if parts == 2 else 0.0)
         gain += (look[n] * excitations[n]).real
-    point[look_at] = gain - reach
+    point[look_at] = gain - error_radius
     responses = np.empty(len(mask), np.complex128)
     np.dot(rows, excitations, responses)
     for m in range(len(mask)):
         at = look_at + 1 + 3 * m
-        point[at] = mask[m] * unknowns[size] - reach
+        point[at] = mask[m] * unknowns[size] - error_radius
         point[at + 1] = responses[m].real
         point[at + 2] = responses[m].imag
     return point
@@ -57,12 +57,12 @@ def field(operator: Operator, point: Array) -> tuple[Array, float]:
     sides = np.empty(len(mask), np.complex128)
     force = np.empty(parts * len(look) + 2)
     on_level = 0.0
-    on_reach = point[look_at]
+    on_radius = point[look_at]
     for m in range(len(mask)):
         at = look_at + 1 + 3 * m
         sides[m] = complex(point[at + 1], -point[at + 2])
         on_level += mask[m] * point[at]
-        on_reach += point[at]
+        on_radius += point[at]
     pulled = np.dot(sides, rows, np.empty(len(look), np.complex128))
     for n in range(len(look)):
         total = pulled[n] + point[look_at] * look[n]
@@ -70,4 +70,4 @@ def field(operator: Operator, point: Array) -> tuple[Array, float]:
         force[parts * n] = total.real
     force[-2] = on_level
     force[-1] = 0.0
-    return force, on_reach
+    return force, on_radius

@@ -3,26 +3,30 @@
 import numpy as np
 
 from solvers.robust.problem.grid import Grid
-from solvers.robust.socp.general import Limits, Program, ProgramSolver
+from solvers.robust.socp.general import BoundRows, Program, ProgramSolver
 
 
 class EmbeddedSolver(ProgramSolver):
-    """Like `InteriorPoint`, for a grid whose reach depends on the direction."""
+    """Like `InteriorPoint`, for a grid whose error radius depends on the direction."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._spreads = grid.radius * np.abs(grid.rows)
         self._look_spread = grid.radius * np.abs(grid.look)
         levels = grid.mask / grid.mask[0]  # the same scale after more directions are added
-        roofs = Limits(grid.rows, np.column_stack([-self._spreads, levels]), np.zeros(len(levels)))
-        floor = Limits(grid.look[None], np.append(-self._look_spread, 0)[None], -np.ones(1))
-        super().__init__(Program(roofs, floor, np.append(np.zeros(len(grid.look)), 1)))
+        upper_bounds = BoundRows(
+            grid.rows, np.column_stack([-self._spreads, levels]), np.zeros(len(levels))
+        )
+        lower_bound = BoundRows(
+            grid.look[None], np.append(-self._look_spread, 0)[None], -np.ones(1)
+        )
+        super().__init__(Program(upper_bounds, lower_bound, np.append(np.zeros(len(grid.look)), 1)))
 
     def lower_bound(self) -> float:
         """A level that no weights can beat, by weak duality; it needs no converged iterate.
 
-        Whatever the multipliers leave unbalanced is charged against the side lobes' reach, which
-        cannot pass level × mask.
+        Whatever the multipliers leave unbalanced is charged against the side lobes' error
+        radius, which cannot pass level × mask.
         """
         grid = self._grid
         sides, (main,) = self.multipliers()

@@ -1,6 +1,6 @@
-"""An interior-point method for cone programs in which each direction has a reach of its own.
+"""An interior-point method for cone programs in which each direction has its own error radius.
 
-`interior` is several times as fast, but needs one reach for all directions and one look
+`pencil.py` is several times as fast, but needs one radius for all directions and one look
 direction. Embedded element patterns break the first condition, and lower bounds the second.
 """
 
@@ -15,15 +15,15 @@ from solvers.core.compiling import kernel
 from solvers.robust.socp import cones
 
 
-class Limits(NamedTuple):
-    """One limit a row, on its response rows·x and on its room, slopes·v + offsets."""
+class BoundRows(NamedTuple):
+    """One bound a row, on its response rows·x and on its room, slopes·v + offsets."""
 
     rows: Array  # K × N, complex
     slopes: Array  # K × (N + E)
     offsets: Array
 
     @classmethod
-    def joined(cls, *parts: "Limits") -> "Limits":
+    def joined(cls, *parts: "BoundRows") -> "BoundRows":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -31,11 +31,11 @@ class Limits(NamedTuple):
 class Program:
     """Minimise cost·v over N complex excitations x and N + E reals v, where |xₙ| ≤ vₙ.
 
-    `roofs` ask for |response| ≤ room, and `floors` for Re(response) + room ≥ 0.
+    `upper_bounds` ask for |response| ≤ room, and `lower_bounds` for Re(response) + room ≥ 0.
     """
 
-    roofs: Limits
-    floors: Limits
+    upper_bounds: BoundRows
+    lower_bounds: BoundRows
     cost: Array
 
 
@@ -78,40 +78,42 @@ class ProgramSolver:
     """Mehrotra's predictor-corrector steps with Nesterov-Todd scaling.
 
     The unknowns are the real and imaginary parts of x in turn, then v. A point of the cones has
-    three entries for each element, three for each roof, and one for each floor.
+    three entries for each element, three for each upper bound, and one for each lower bound.
     """
 
     def __init__(self, program: Program, dual_size: float = 1.0) -> None:
         """`dual_size` scales the starting multipliers, which must not be far too small."""
         self.program = program
-        roofs, elements = program.roofs.rows.shape
-        floors = len(program.floors.rows)
+        upper_count, elements = program.upper_bounds.rows.shape
+        lower_count = len(program.lower_bounds.rows)
         self._parts = 2 * elements
         self._elements = elements
-        self._floors_at = 3 * (elements + roofs)
-        starts = np.r_[0 : self._floors_at : 3, self._floors_at + np.arange(floors + 1)]
+        self._lower_at = 3 * (elements + upper_count)
+        starts = np.r_[0 : self._lower_at : 3, self._lower_at + np.arange(lower_count + 1)]
         self._starts = starts.astype(cones.INDEX)
-        self._floor_map = np.hstack([program.floors.rows.conj().view(float), program.floors.slopes])
+        self._lower_map = np.hstack(
+            [program.lower_bounds.rows.conj().view(float), program.lower_bounds.slopes]
+        )
         self._cost = np.r_[np.zeros(self._parts), program.cost]
         self._unknowns = np.zeros(len(self._cost))
         self._offsets = np.zeros(self._starts[-1])
-        self._offsets[3 * elements : self._floors_at : 3] = program.roofs.offsets
-        self._offsets[self._floors_at :] = program.floors.offsets
-        # As in `interior`, the few cones that balance many roofs get more of the path's weight.
+        self._offsets[3 * elements : self._lower_at : 3] = program.upper_bounds.offsets
+        self._offsets[self._lower_at :] = program.lower_bounds.offsets
+        # As in `pencil.py`, the few cones that balance many others get more of the path's weight.
         weight = np.r_[
-            np.full(elements, max(1, roofs / 4 / elements)),
-            np.ones(roofs),
-            np.full(floors, max(1, roofs / 4 / floors)),
+            np.full(elements, max(1, upper_count / 4 / elements)),
+            np.ones(upper_count),
+            np.full(lower_count, max(1, upper_count / 4 / lower_count)),
         ]
-        heads = np.r_[np.full(elements, 1 / elements), np.ones(roofs + floors)]
+        heads = np.r_[np.full(elements, 1 / elements), np.ones(upper_count + lower_count)]
         self._weight = weight / weight.sum()
         self._slack = np.zeros(self._starts[-1])
         self._slack[self._starts[:-1]] = heads
         self._dual = np.zeros(self._starts[-1])
-        self._dual[self._starts[:-1]] = dual_size * weight / heads / roofs
+        self._dual[self._starts[:-1]] = dual_size * weight / heads / upper_count
         # Fresh arrays of this size at every step would spend much of it on page faults.
-        self._conjugates = program.roofs.rows.conj()
-        self._factor = np.empty((roofs, len(self._cost)))
+        self._conjugates = program.upper_bounds.rows.conj()
+        self._factor = np.empty((upper_count, len(self._cost)))
         self.infeasibility = 1.0  # the share of the start's that is left
 
     @property
@@ -133,8 +135,8 @@ class ProgramSolver:
         return Iterate(*state, self.complementarity)
 
     def resume(self, earlier: Iterate) -> None:
-        """Start from an iterate of this program without its last roofs; it saves half the steps."""
-        end = self._floors_at
+        """Start from an iterate of this program without its last upper bounds: half the steps."""
+        end = self._lower_at
         first_new = len(earlier.slack) - (len(self._slack) - end)
         self._unknowns = earlier.unknowns.copy()
         point = self._forward(self._unknowns) + self._offsets
@@ -149,37 +151,37 @@ class ProgramSolver:
         self._dual = np.insert(earlier.dual, first_new, dual.ravel())
 
     def multipliers(self) -> tuple[Array, Array]:
-        """The complex ones on the roofs' responses, and the real ones of the floors."""
-        roofs = self._dual[3 * self._elements : self._floors_at].reshape(-1, 3)
-        return roofs[:, 1] - 1j * roofs[:, 2], self._dual[self._floors_at :].copy()
+        """The complex ones of the upper bounds, and the real ones of the lower."""
+        upper_bounds = self._dual[3 * self._elements : self._lower_at].reshape(-1, 3)
+        return upper_bounds[:, 1] - 1j * upper_bounds[:, 2], self._dual[self._lower_at :].copy()
 
     def _forward(self, unknowns: Array) -> Array:
-        roofs = self.program.roofs
+        upper_bounds = self.program.upper_bounds
         excitations = unknowns[: self._parts].view(complex)
         reals = unknowns[self._parts :]
-        tails = np.concatenate([excitations, roofs.rows @ excitations])
-        heads = np.concatenate([reals[: self._elements], roofs.slopes @ reals])
+        tails = np.concatenate([excitations, upper_bounds.rows @ excitations])
+        heads = np.concatenate([reals[: self._elements], upper_bounds.slopes @ reals])
         triples = np.column_stack([heads, tails.real, tails.imag])
-        return np.concatenate([triples.ravel(), self._floor_map @ unknowns])
+        return np.concatenate([triples.ravel(), self._lower_map @ unknowns])
 
     def _transposed(self, point: Array) -> Array:
-        roofs = self.program.roofs
+        upper_bounds = self.program.upper_bounds
         elements = self._elements
-        triples = point[: self._floors_at].reshape(-1, 3)
+        triples = point[: self._lower_at].reshape(-1, 3)
         tails = triples[:, 1] - 1j * triples[:, 2]
-        on_excitations = (tails[:elements] + tails[elements:] @ roofs.rows).conj()
-        on_reals = triples[elements:, 0] @ roofs.slopes
+        on_excitations = (tails[:elements] + tails[elements:] @ upper_bounds.rows).conj()
+        on_reals = triples[elements:, 0] @ upper_bounds.slopes
         on_reals[:elements] += triples[:elements, 0]
-        from_floors = point[self._floors_at :] @ self._floor_map
-        return np.concatenate([on_excitations.view(float), on_reals]) + from_floors
+        from_lower = point[self._lower_at :] @ self._lower_map
+        return np.concatenate([on_excitations.view(float), on_reals]) + from_lower
 
     def _matrix(self, boost: Array, size: Array) -> Array:
         """The upper triangle of GᵀW⁻²G. A cone's W⁻² is (2ωωᵀ − J)/size², with ω = J·boost."""
-        roofs = self.program.roofs
+        upper_bounds = self.program.upper_bounds
         elements = self._elements
         parts = self._parts
-        count = self._floors_at // 3
-        leans = boost[: self._floors_at].reshape(-1, 3) * (1, -1, -1) / size[:count, None]
+        count = self._lower_at // 3
+        leans = boost[: self._lower_at].reshape(-1, 3) * (1, -1, -1) / size[:count, None]
         own = leans[:elements]
         lean = np.sqrt(2) * leans[elements:]
         shrink = 1 / size[elements:count, None]
@@ -187,11 +189,15 @@ class ProgramSolver:
         factor = self._factor
         turned = factor[:, :parts].view(complex)
         np.multiply(self._conjugates, (lean[:, 1] + 1j * lean[:, 2])[:, None], out=turned)
-        np.multiply(roofs.slopes, lean[:, :1], out=factor[:, parts:])
-        matrix = _gram(self._floor_map / size[count:, None], _gram(factor))
-        slopes = np.multiply(roofs.slopes, shrink, out=_leading(factor, roofs.slopes.shape))
+        np.multiply(upper_bounds.slopes, lean[:, :1], out=factor[:, parts:])
+        matrix = _gram(self._lower_map / size[count:, None], _gram(factor))
+        slopes = np.multiply(
+            upper_bounds.slopes, shrink, out=_leading(factor, upper_bounds.slopes.shape)
+        )
         matrix[parts:, parts:] -= _gram(slopes)
-        rows = np.multiply(roofs.rows.view(float), shrink, out=_leading(factor, (len(lean), parts)))
+        rows = np.multiply(
+            upper_bounds.rows.view(float), shrink, out=_leading(factor, (len(lean), parts))
+        )
         hermitian = blas.zherk(1.0, rows.view(complex).T, lower=1).T
         matrix[0:parts:2, 0:parts:2] += hermitian.real
         matrix[1:parts:2, 1:parts:2] += hermitian.real
@@ -227,8 +233,8 @@ class ProgramSolver:
         centre = _unscaled(self._slack, starts, boost, size)
         aim = -centre
         for is_prediction in (True, False):
-            pull = _unscaled(aim - scaled_residual, starts, boost, size)
-            force = self._transposed(pull + self._dual) - self._cost
+            rhs = _unscaled(aim - scaled_residual, starts, boost, size)
+            force = self._transposed(rhs + self._dual) - self._cost
             move = lapack.dpotrs(root, force, lower=1)[0]
             slack_move = self._forward(move) + residual
             scaled_slack = _unscaled(slack_move, starts, boost, size)

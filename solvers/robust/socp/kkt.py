@@ -1,6 +1,6 @@
 """The interior-point method's linear system, reduced to 2N + 2 unknowns, or N + 2 for a real grid.
 
-They are the excitations (real and imaginary parts in turn), the level t and the reach r. The
+They are the excitations (real and imaginary parts in turn), the level t and the error radius r. The
 element bounds u ≥ |x|, with r = δᵀu, are eliminated in closed form.
 """
 
@@ -16,9 +16,9 @@ from solvers.robust.problem.grid import Grid
 
 class Factors(NamedTuple):
     root: Array  # upper triangular; rootᵀ root is the reduced matrix
-    link: Array  # how each unknown moves the reach that the bounds leave
+    coupling: Array  # how each unknown moves the error radius that the bounds leave
     lean: Array  # how each part of an excitation moves its own bound
-    give: Array  # each bound's compliance
+    compliance: Array  # of each bound
 
 
 @kernel(error_model="numpy", fastmath={"reassoc", "contract"})
@@ -29,7 +29,7 @@ def _side_factors(
     factors = np.empty((5, len(mask)), np.complex128)
     levels = 0.0
     mixed = 0.0
-    reaches = 0.0
+    radii = 0.0
     for m in range(len(mask)):
         head = boosts[3 * m]
         tail = complex(boosts[3 * m + 1], -boosts[3 * m + 2])
@@ -41,10 +41,10 @@ def _side_factors(
         factors[4, m] = factors[3, m] * last[m]
         levels += along * mask[m] ** 2
         mixed += along * mask[m]
-        reaches += along
+        radii += along
     matrix[-2, -2] = levels
     matrix[-2, -1] = -mixed
-    matrix[-1, -1] = reaches
+    matrix[-1, -1] = radii
     return factors
 
 
@@ -85,24 +85,24 @@ def _side_terms(grid: Grid, boosts: Array, stiffness: Array, uniform: bool, matr
 def _add_bounds(
     matrix: Array, boost: Array, stiffness: Array, radius: Array, look: Array
 ) -> tuple[Array, Array, Array]:
-    """Add the cones of the elements and of the look direction; return link, lean and give."""
+    """Add the cones of the elements and of the look direction; return the last three `Factors`."""
     size = len(look)
     width = len(look) // len(radius)
-    total_give = 0.0
-    link = np.empty(size + 2)
+    total_compliance = 0.0
+    coupling = np.empty(size + 2)
     lean = np.empty(size)
-    give = np.empty(len(radius))
+    compliance = np.empty(len(radius))
     for n in range(len(radius)):
         at = n * width
         head = n * (width + 1)
         spread = 2 * boost[head] ** 2 - 1
-        give[n] = 1 / (stiffness[n] * spread)
-        total_give += radius[n] ** 2 * give[n]
+        compliance[n] = 1 / (stiffness[n] * spread)
+        total_compliance += radius[n] ** 2 * compliance[n]
         for i in range(width):  # d (I − 2ωωᵀ/k), written without cancelling
             tail = boost[head + 1 + i]
             others = 0.0
             lean[at + i] = -2 * boost[head] * tail / spread
-            link[at + i] = lean[at + i] * radius[n]
+            coupling[at + i] = lean[at + i] * radius[n]
             for k in range(width):
                 others += boost[head + 1 + k] ** 2 if k != i else 0.0
             matrix[at + i, at + i] += stiffness[n] * (1 + 2 * others) / spread
@@ -111,16 +111,16 @@ def _add_bounds(
     row = np.empty(size + 2)
     for i in range(size):
         row[i] = look[i]
-    link[size] = 0.0
-    link[size + 1] = 1.0
+    coupling[size] = 0.0
+    coupling[size + 1] = 1.0
     row[size] = 0.0
     row[size + 1] = -1.0
     for i in range(size + 2):
         by_look = stiffness[len(radius)] * row[i]
-        by_link = link[i] / total_give
+        by_link = coupling[i] / total_compliance
         for k in range(np.uintp(i), np.uintp(size + 2)):  # unsigned, so that it vectorises
-            matrix[i, k] += by_look * row[k] + by_link * link[k]
-    return link, lean, give
+            matrix[i, k] += by_look * row[k] + by_link * coupling[k]
+    return coupling, lean, compliance
 
 
 def factorise(
@@ -147,28 +147,28 @@ def factorise(
 @kernel_part(error_model="numpy", fastmath={"reassoc", "contract"})
 def solve(factors: Factors, radius: Array, move: Array, bound_move: Array) -> None:
     """In place: from the right-hand sides for (x, t, r) and for u, to the moves of both."""
-    root, link, lean, give = factors
+    root, coupling, lean, compliance = factors
     width = len(lean) // len(radius)
-    free_reach = 0.0
-    total_give = 0.0
+    free_radius = 0.0
+    total_compliance = 0.0
     for n in range(len(radius)):
-        free_reach += radius[n] * bound_move[n] * give[n]
-        total_give += radius[n] ** 2 * give[n]
+        free_radius += radius[n] * bound_move[n] * compliance[n]
+        total_compliance += radius[n] ** 2 * compliance[n]
     for i in range(len(move)):
-        move[i] += link[i] * free_reach / total_give
+        move[i] += coupling[i] * free_radius / total_compliance
         move[i] -= lean[i] * bound_move[i // width] if i < len(lean) else 0.0
     for i in range(len(move)):
         move[i] = known = move[i] / root[i, i]
         for k in range(np.uintp(i + 1), np.uintp(len(move))):
             move[k] -= known * root[i, k]
-    pull = -free_reach
+    radius_move = -free_radius
     for i in range(len(move) - 1, -1, -1):
         left = move[i]
         for k in range(np.uintp(i + 1), np.uintp(len(move))):
             left -= root[i, k] * move[k]
         move[i] = left / root[i, i]
-        pull += link[i] * move[i]
+        radius_move += coupling[i] * move[i]
     for n in range(len(radius)):
-        bound_move[n] = (bound_move[n] + radius[n] * pull / total_give) * give[n]
+        bound_move[n] = (bound_move[n] + radius[n] * radius_move / total_compliance) * compliance[n]
     for i in range(len(lean)):
         bound_move[i // width] -= lean[i] * move[i]

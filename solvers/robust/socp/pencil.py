@@ -23,11 +23,11 @@ def is_uniform(positions_wl: Array) -> bool:
 @kernel_part(error_model="numpy")
 def _balancing(operator: Operator, factors: Factors, multipliers: Array) -> tuple[Array, Array]:
     """The moves of (x, t, r) and of u that balance some multipliers."""
-    move, on_reach = field(operator, multipliers)
+    move, on_radius = field(operator, multipliers)
     bound_move = np.empty(len(operator.radius))
     width = (len(move) - 2) // len(bound_move)
     for n in range(len(bound_move)):
-        bound_move[n] = multipliers[n * (width + 1)] - operator.radius[n] * on_reach
+        bound_move[n] = multipliers[n * (width + 1)] - operator.radius[n] * on_radius
     for i in range(len(move) - 2):
         move[i] += multipliers[i + 1 + i // width]
     move[-2] -= 1  # the objective is t
@@ -67,8 +67,8 @@ def _step(
         aim[i] = -centre[i]
         gap += slack[i] * dual[i]
     for is_prediction in (True, False):
-        pull = cones.unscaled(_add(aim, -1.0, scaled_residual), starts, boost, size)
-        move, bound_move = _balancing(operator, factors, _add(pull, 1.0, dual))
+        rhs = cones.unscaled(_add(aim, -1.0, scaled_residual), starts, boost, size)
+        move, bound_move = _balancing(operator, factors, _add(rhs, 1.0, dual))
         slack_move = _add(forward(operator, move, bound_move), 1.0, residual)
         scaled_slack = cones.unscaled(slack_move, starts, boost, size)
         scaled_dual = _add(_add(aim, 1.0, scaled_residual), -1.0, scaled_slack)
@@ -173,7 +173,7 @@ class InteriorPoint:
             shift = np.linalg.lstsq(levers.view(float) if grid.real else levers.conj(), -left)[0]
             sides[:, 1:] += shift.view(float).reshape(-1, 2) * root[:, None]
             sides[:, 0] = np.hypot(sides[:, 1], sides[:, 2])
-        force, on_reach = field(self._operator, dual)
+        force, on_radius = field(self._operator, dual)
         need = np.linalg.norm(force[:-2]) if grid.sphere else np.abs(force[:-2].view(kind))
-        unbalanced = max((need / self._operator.radius).max() - on_reach, 0)
+        unbalanced = max((need / self._operator.radius).max() - on_radius, 0)
         return float(dual[self._look_at] / (force[-2] + unbalanced * grid.mask.min()) / self._scale)

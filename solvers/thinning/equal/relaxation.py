@@ -21,28 +21,30 @@ LAST_PUSH = 0.05  # away from ½
 
 
 @kernel(fastmath=True)
-def _into_excess(parts: Array, gains: Array, level: float, prices: Array) -> tuple[float, float]:
-    """Turn a factor's real and imaginary parts into the loss's slope, and update the prices.
+def _into_excess(
+    parts: Array, gains: Array, level: float, sample_weights: Array
+) -> tuple[float, float]:
+    """Turn a factor's real and imaginary parts into the loss's slope, and update the weights.
 
-    Returns how many directions are over the level, and the sum of their prices.
+    Returns how many directions are over the level, and the sum of their weights.
     """
     zero = np.float32(0)
     one = np.float32(1)
     top = np.float32(level)
     over = zero
-    paid = zero
+    total_weight = zero
     for m in range(len(gains)):
         size = np.sqrt(parts[2 * m] ** 2 + parts[2 * m + 1] ** 2) * gains[m] + np.float32(1e-9)
         excess = max(size - top, zero)
         growth = np.float32(0.995) + np.float32(0.03) * min(excess / top, np.float32(0.3))
-        prices[m] = min(max(prices[m] * growth, one), np.float32(1000))
-        slope = prices[m] * excess / size * gains[m] * gains[m]
+        sample_weights[m] = min(max(sample_weights[m] * growth, one), np.float32(1000))
+        slope = sample_weights[m] * excess / size * gains[m] * gains[m]
         parts[2 * m] *= slope
         parts[2 * m + 1] *= slope
         is_over = one if size > top else zero
         over += is_over
-        paid += is_over * prices[m]
-    return float(over), float(paid)
+        total_weight += is_over * sample_weights[m]
+    return float(over), float(total_weight)
 
 
 @kernel(fastmath=True)
@@ -81,17 +83,19 @@ def relaxed(
     amplitudes = _projected(start, lowest, highest, problem.count)
     stride = STRIDE / _largest_curvature(spectrum, rng)
     gains = spectrum.weights.ravel()
-    prices = np.ones_like(gains)
+    sample_weights = np.ones_like(gains)
     wanted_over = SHARE_OVER * max(int(np.count_nonzero(gains)), 1)
     level = 0.5 * np.sqrt(problem.count)
     velocity = np.zeros(len(amplitudes))
     for step in range(steps):
         factor = np.ascontiguousarray(spectrum.factor(amplitudes))
-        over, paid = _into_excess(factor.view(np.float32).ravel(), gains, level, prices)
+        over, total_weight = _into_excess(
+            factor.view(np.float32).ravel(), gains, level, sample_weights
+        )
         level *= np.exp(0.05 * np.clip(np.log((over + 1e-9) / wanted_over), -1, 1))
         level = max(level, 1e-6)
         velocity *= MOMENTUM
-        velocity -= stride * (over + 1) / (paid + 1) * spectrum.back(factor)
+        velocity -= stride * (over + 1) / (total_weight + 1) * spectrum.back(factor)
         velocity += LAST_PUSH * step / steps * (amplitudes - 0.5)
         moved = amplitudes + velocity
         if problem.opposite is not None:

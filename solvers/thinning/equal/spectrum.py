@@ -11,7 +11,7 @@ from solvers.thinning.equal.problem import EqualProblem
 
 LINE_DENSITY = 16  # bins a beamwidth
 PLANE_DENSITY = 5
-SPLINE_NODES = 3.5  # in each 1/reach wavelengths; the spline's aliases are then under 3%
+SPLINE_NODES = 3.5  # in each 1/visible_u wavelengths; the spline's aliases are then under 3%
 MOST_BINS = 4_000_000
 
 
@@ -61,9 +61,9 @@ def _spread_along(x_wl: Array, spline_pitch_wl: float) -> tuple[Array, Array, fl
 
 @lru_cache(maxsize=2)  # all three methods ask
 def spectrum_of(problem: EqualProblem) -> Spectrum:
-    reach = problem.reach_u
+    visible_u = problem.reach_u
     (columns, column_shares, along_wl), (rows, row_shares, across_wl) = (
-        _spread_along(x_wl, 1 / (SPLINE_NODES * reach)) for x_wl in problem.plane_wl.T
+        _spread_along(x_wl, 1 / (SPLINE_NODES * visible_u)) for x_wl in problem.plane_wl.T
     )
     nodes = int(rows.max()) + 1, int(columns.max()) + 1
     numbers = (rows[:, :, None] * nodes[1] + columns[:, None, :]).reshape(len(rows), -1)
@@ -77,8 +77,8 @@ def spectrum_of(problem: EqualProblem) -> Spectrum:
     height = 1 if problem.on_line else fft.next_fast_len(int(density * nodes[0]), real=True)
     width = fft.next_fast_len(int(density * nodes[1]), real=True)
     # Directions a grating lobe apart share a bin, which takes the largest of their weights.
-    last_column = int(reach * width * along_wl)
-    last_row = 0 if problem.on_line else int(reach * height * across_wl)
+    last_column = int(visible_u * width * along_wl)
+    last_row = 0 if problem.on_line else int(visible_u * height * across_wl)
     bins = np.arange(-last_column, last_column + 1)
     bins = bins[bins % width <= width // 2]
     weights = np.zeros((height, width // 2 + 1), np.float32)

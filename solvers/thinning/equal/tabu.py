@@ -1,6 +1,6 @@
 """Tabu search: switch off the element that is missed least, then switch on the one that helps most.
 
-The cost is Σ w·max(|F|² − t², 0), with t just under the lowest peak so far. The prices w grow in
+The cost is Σ w·max(|F|² − t², 0), with t just under the lowest peak so far. The weights w grow in
 directions that stay above t, and an element that has moved rests for a few swaps.
 """
 
@@ -14,8 +14,8 @@ from solvers.geometry import phasors
 from solvers.thinning.equal.problem import EqualProblem
 
 AIM = 0.97  # of the lowest peak
-PRICE_RISE = 0.3
-PRICE_DECAY = 0.998
+WEIGHT_RISE = 0.3
+WEIGHT_DECAY = 0.998
 LONGEST_REST = 3  # swaps
 MOST_TABLE_ENTRIES = 12_000_000
 SWAPS_A_CALL = 256  # at most
@@ -50,10 +50,10 @@ def _line_samples(problem: EqualProblem) -> Samples:
 def _plane_samples(problem: EqualProblem) -> Samples:
     """A grid over half of the directions, and the region's exact edges."""
     density = 10 if len(problem.plane_wl) <= 1000 else 7
-    reach = problem.reach_u
-    along, across = np.maximum(density * reach * problem.extents_wl, 16).astype(int) + 1
-    first = np.outer(np.linspace(-reach, reach, 2 * along + 1), [1, 0])
-    second = np.outer(np.linspace(0, reach, across + 1), [0, 1])
+    visible_u = problem.reach_u
+    along, across = np.maximum(density * visible_u * problem.extents_wl, 16).astype(int) + 1
+    first = np.outer(np.linspace(-visible_u, visible_u, 2 * along + 1), [1, 0])
+    second = np.outer(np.linspace(0, visible_u, across + 1), [0, 1])
     is_side = problem.holds((first[:, None] + second).reshape(-1, 2))
     row, column = np.divmod(np.flatnonzero(is_side), len(second))
     rims = np.concatenate(problem.rims(density))
@@ -100,7 +100,7 @@ def _swaps(
     best: Array,
     lowest_peak: float,
     factor: Array,
-    prices: Array,
+    sample_weights: Array,
     resting: Array,
     rests: Array,
     tables: Tables,
@@ -136,8 +136,10 @@ def _swaps(
         aim = np.float32(AIM * lowest_peak)
         if is_dropping:
             for m in range(len(gains)):
-                rise = np.float32(PRICE_RISE) if sizes[m] * gains[m] > aim else zero
-                prices[m] = one + (prices[m] - one) * np.float32(PRICE_DECAY) + rise
+                rise = np.float32(WEIGHT_RISE) if sizes[m] * gains[m] > aim else zero
+                sample_weights[m] = (
+                    one + (sample_weights[m] - one) * np.float32(WEIGHT_DECAY) + rise
+                )
         costs[:] = 0
         twice = -two if is_dropping else two
         products += 12.0 * len(gains)
@@ -149,19 +151,19 @@ def _swaps(
             a_imag = first[1, row[m]]
             b_real = second[0, column[m]]
             b_imag = second[1, column[m]]
-            price = prices[m] * gains[m] ** 2
+            weight = sample_weights[m] * gains[m] ** 2
             by_real = twice * factor[0, m]
             by_imag = twice * factor[1, m]
             over = sizes[m] ** 2 - (aim / gains[m]) ** 2
             if is_paired:
                 for n in range(units):
                     pair = two * (a_real[n] * b_real[n] - a_imag[n] * b_imag[n])
-                    costs[n] += price * max(over + pair * (by_real + pair), zero)
+                    costs[n] += weight * max(over + pair * (by_real + pair), zero)
             else:
                 for n in range(units):
                     real = a_real[n] * b_real[n] - a_imag[n] * b_imag[n]
                     imag = a_real[n] * b_imag[n] + a_imag[n] * b_real[n]
-                    costs[n] += price * max(over + one + by_real * real + by_imag * imag, zero)
+                    costs[n] += weight * max(over + one + by_real * real + by_imag * imag, zero)
         chosen = 0
         least = np.float32(1e38)
         for n in range(units):

@@ -16,7 +16,7 @@ from solvers.geometry import phasors
 from solvers.thinning.free.problem import PlacingProblem
 from solvers.thinning.gauss_newton.dynamic_range import window_misses, window_rows
 from solvers.thinning.gauss_newton.progress import Progress, Work
-from solvers.thinning.gauss_newton.step import NORM_PRICE, fill_misses, judge
+from solvers.thinning.gauss_newton.step import NORM_PENALTY, fill_misses, judge
 from solvers.thinning.problem.sampled_mask import NORM_MARGIN, design_directions, scaled_limits
 from solvers.thinning.problem.symmetry import Symmetry
 
@@ -53,7 +53,7 @@ class Samples:
         return (1 + self.is_real) / _density(self.placing) ** self.placing.dimensions
 
     @property
-    def unit_price(self) -> float:
+    def unit_penalty(self) -> float:
         """The loss that a unit of one weight can cause."""
         return float(self.cell * self.gains @ self.gains)
 
@@ -124,8 +124,8 @@ class _Fitter:
         self.first, self.second = np.triu_indices(self.count, 1)
         self.cap = self.placing.grid.max_dynamic_range
         self.largest_norm = self.placing.grid.largest_norm
-        self.unit_price = samples.unit_price
-        self.place_price = 64 * self.unit_price * np.abs(start.excitations).mean() ** 2
+        self.unit_penalty = samples.unit_penalty
+        self.place_penalty = 64 * self.unit_penalty * np.abs(start.excitations).mean() ** 2
         self.pinned = -1
 
     def state(self, layout: Layout) -> _State:
@@ -139,16 +139,16 @@ class _Fitter:
         )
         distances = pdist(positions)
         crowding = np.maximum(self.placing.min_spacing_wl + SPACING_MARGIN_WL - distances, 0)
-        reach = self.placing.aperture_wl / 2 - APERTURE_MARGIN_WL
-        overhang = (positions - np.minimum(np.maximum(positions, -reach), reach)).ravel()
-        loss += self.place_price * (crowding @ crowding + overhang @ overhang)
+        half_sides = self.placing.aperture_wl / 2 - APERTURE_MARGIN_WL
+        overhang = (positions - np.minimum(np.maximum(positions, -half_sides), half_sides)).ravel()
+        loss += self.place_penalty * (crowding @ crowding + overhang @ overhang)
         outside = np.zeros(0)
         if self.cap < np.inf:
             outside = window_misses(np.abs(excitations), self.cap, np.ones(self.count))
-            loss += self.unit_price * outside @ outside
+            loss += self.unit_penalty * outside @ outside
         norm = np.vdot(excitations, excitations).real ** 0.5
         over = max(norm / (NORM_MARGIN * self.largest_norm) - 1, 0)
-        layout = Layout(positions, excitations, False, loss + NORM_PRICE * over**2)
+        layout = Layout(positions, excitations, False, loss + NORM_PENALTY * over**2)
         return _State(
             layout, rows, pattern, gains, misses, distances, crowding, overhang, outside, over
         )
@@ -193,22 +193,24 @@ class _Fitter:
             pushes[np.arange(len(pairs)), first] = -apart
             pushes[np.arange(len(pairs)), second] = apart
             pushes = pushes.reshape(len(pairs), -1)
-            matrix[places, places] += self.place_price * pushes.T @ pushes
-            gradient[places] += self.place_price * state.crowding_wl[pairs] @ pushes
+            matrix[places, places] += self.place_penalty * pushes.T @ pushes
+            gradient[places] += self.place_penalty * state.crowding_wl[pairs] @ pushes
         outside = self.weight_count + state.overhang_wl.nonzero()[0]
-        matrix[outside, outside] += self.place_price
-        gradient[places] += self.place_price * state.overhang_wl
+        matrix[outside, outside] += self.place_penalty
+        gradient[places] += self.place_penalty * state.overhang_wl
         values = np.concatenate([excitations.real, excitations.imag])[weights]
         if state.outside_window.any():
             owner = np.arange(self.weight_count) % self.count
-            prices = np.full(self.count, self.unit_price)
-            window, misses = window_rows(values, owner, state.outside_window, prices, self.cap)
+            penalty_weights = np.full(self.count, self.unit_penalty)
+            window, misses = window_rows(
+                values, owner, state.outside_window, penalty_weights, self.cap
+            )
             matrix[weights, weights] += window.T @ window
             gradient[weights] += misses @ window
         if state.over_norm:
             outward = values / (np.linalg.norm(values) * NORM_MARGIN * self.largest_norm)
-            matrix[weights, weights] += NORM_PRICE * np.outer(outward, outward)
-            gradient[weights] += NORM_PRICE * state.over_norm * outward
+            matrix[weights, weights] += NORM_PENALTY * np.outer(outward, outward)
+            gradient[weights] += NORM_PENALTY * state.over_norm * outward
         return matrix, gradient, len(rows)
 
     def dampers(self, layout: Layout) -> Array:
@@ -216,7 +218,7 @@ class _Fitter:
         sizes = np.abs(layout.excitations)
         dimensions = self.placing.dimensions
         by_place = np.repeat(sizes**2 + 0.05 * sizes.mean() ** 2, dimensions) * 13 / dimensions
-        return self.unit_price * np.concatenate([np.ones(self.weight_count), by_place])
+        return self.unit_penalty * np.concatenate([np.ones(self.weight_count), by_place])
 
     def moved(self, layout: Layout, move: Array) -> Layout:
         change = move[: self.count]

@@ -47,7 +47,7 @@ def place(
 
     Returns:
         A design with `positions_wl` (N × 3) and `weights` (N). `meets_mask` comes from a dense
-        check; when the default method misses a limit, `warnings` says which to ease.
+        check; when the default method misses a limit, `warnings` says which to relax.
         metrics["scan_limit_deg"] is how far the beam can be scanned with the mask still met.
 
     A pair half a wavelength apart has a gain of cos(90° × sin θ), under −10 dB from 53°:

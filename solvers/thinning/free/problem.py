@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.core.checks import Array, InputError, number
 from solvers.core.design import Design, Status
+from solvers.core.memo import RecentResults
 from solvers.elements import Element, field_of
 from solvers.geometry import as_positions, rectangle
 from solvers.masks import Mask
@@ -47,7 +48,7 @@ class PlacingProblem:
     aperture_wl: Array  # one length, or two
     min_spacing_wl: float
     grid: Problem  # the mask, over the fullest even lattice that is worth having
-    _laid: dict[bytes, Problem] = field(default_factory=dict, repr=False)
+    _laid: RecentResults[Problem] = field(default_factory=RecentResults, repr=False)
 
     @property
     def dimensions(self) -> int:
@@ -55,12 +56,7 @@ class PlacingProblem:
 
     def over(self, positions_wl: Array) -> Problem:
         """The mask over these N × 3 elements."""
-        key = positions_wl.tobytes()  # a design is checked as it is made, assessed and drawn
-        if (problem := self._laid.get(key)) is None:
-            if len(self._laid) > 8:
-                self._laid.clear()
-            problem = self._laid[key] = self.grid.with_positions(positions_wl)
-        return problem
+        return self._laid.of(positions_wl, self.grid.with_positions)
 
     def design(
         self,

@@ -17,7 +17,7 @@ from solvers.thinning.free.problem import (
     fullest_lattice,
 )
 from solvers.thinning.free.record import Record
-from solvers.thinning.gauss_newton.feasibility import MOST_MENDS, attempts
+from solvers.thinning.gauss_newton.feasibility import MOST_REFINEMENTS, attempts
 from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.gauss_newton.starts import first_design
@@ -91,7 +91,7 @@ def _verified(samples: Samples, start: Layout) -> Work[PlacedDesign | None]:
     """Fit, and check densely. Where peaks slipped between the samples, add those and fit again."""
     placing = samples.placing
     layout = start
-    for _ in range(MOST_MENDS):
+    for _ in range(MOST_REFINEMENTS):
         layout = yield from fit(samples, layout)
         if not layout.passes:
             break

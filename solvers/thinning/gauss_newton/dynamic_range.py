@@ -25,15 +25,15 @@ def window_misses(sizes: Array, cap: float, counts: Array) -> Array:
 
 
 def window_rows(
-    values: Array, owner: Array, misses: Array, prices: Array, cap: float
+    values: Array, owner: Array, misses: Array, penalty_weights: Array, cap: float
 ) -> tuple[Array, Array]:
-    """The Jacobian and the residuals of Σ price·miss², in the real unknowns `values`.
+    """The Jacobian and the residuals of Σ penalty·miss², in the real unknowns `values`.
 
     `owner` names the weight that each unknown is a part of. The window slides with a step, so its
     direction is projected out.
     """
     outside = np.flatnonzero(misses)
-    roots = np.sqrt(prices[outside])
+    roots = np.sqrt(penalty_weights[outside])
     sizes = np.sqrt(np.bincount(owner, values**2))
     rows = (owner == outside[:, None]) * (values / np.maximum(sizes[owner], 1e-300))
     rows *= roots[:, None]

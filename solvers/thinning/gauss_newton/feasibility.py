@@ -15,19 +15,19 @@ from solvers.thinning.problem.sampled_mask import (
     COMFORTABLE_ENTRIES,
     DENSITIES,
     MAIN_SCALE,
-    Fit,
     Model,
+    OrbitFit,
     build_model,
     entries,
 )
 from solvers.thinning.problem.symmetry import Symmetry, symmetries
 
 SMALL_ENTRIES = 150_000  # a model this small is worth restarts even beside a more symmetric one
-MOST_MENDS = 5
-MOST_TIGHT_MENDS = 12  # with no margin, peaks keep slipping between the samples
+MOST_REFINEMENTS = 5
+MOST_TIGHT_REFINEMENTS = 12  # with no margin, peaks keep slipping between the samples
 
 
-def _levelled(model: Model, fit: Fit) -> Array:
+def _levelled(model: Model, fit: OrbitFit) -> Array:
     """Excitations with several single-direction beams put exactly on their levels."""
     live = fit.kept[model.owner]
     unknowns = fit.unknowns
@@ -43,10 +43,10 @@ def _levelled(model: Model, fit: Fit) -> Array:
     return model.excitations(unknowns * live)
 
 
-def verified(model: Model, fit: Fit) -> Work[tuple[Model, Design | None]]:
-    """Check densely. Where peaks slipped between the samples, add those directions and mend it."""
+def verified(model: Model, fit: OrbitFit) -> Work[tuple[Model, Design | None]]:
+    """Check densely. Where peaks slipped between the samples, add those directions and refit."""
     problem = model.problem
-    for _ in range(MOST_TIGHT_MENDS if model.is_tight else MOST_MENDS):
+    for _ in range(MOST_TIGHT_REFINEMENTS if model.is_tight else MOST_REFINEMENTS):
         if not fit.passes:
             break
         design = problem.design(_levelled(model, fit), Status.RUNNING)
@@ -105,10 +105,10 @@ def tight_attempt(failed: Attempt) -> Work[Attempt]:
     """Carry on without the margins, which can be all that stands in the way."""
     model = build_model(failed.model.problem, failed.model.symmetry, is_tight=True)
     everything = np.ones(len(model.sizes), bool)
-    return _attempt(model, Fit(model.unknowns(failed.excitations), everything))
+    return _attempt(model, OrbitFit(model.unknowns(failed.excitations), everything))
 
 
-def _attempt(model: Model, start: Fit) -> Work[Attempt]:
+def _attempt(model: Model, start: OrbitFit) -> Work[Attempt]:
     fit = yield from descend(model, start, 100)
     model, design = yield from verified(model, fit)
     excitations = _levelled(model, fit) if design is None else design.weights.conj()

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.thinning.gauss_newton.progress import Progress, Work, cost_us
 from solvers.thinning.gauss_newton.step import descend, linearised
-from solvers.thinning.problem.sampled_mask import MAIN_SCALE, Fit, Model, main_lobe_level
+from solvers.thinning.problem.sampled_mask import MAIN_SCALE, Model, OrbitFit, main_lobe_level
 
 DELETIONS_TRIED = 4
 SPARSIFY_ROUNDS = 14
@@ -15,7 +15,7 @@ MOST_REFUSED = 8  # newcomers in a row
 HOPELESS_SHARE = 0.3  # of the smallest weight that a cap allows
 
 
-def fitted(model: Model, kept: Array, rng: np.random.Generator | None = None) -> Fit:
+def fitted(model: Model, kept: Array, rng: np.random.Generator | None = None) -> OrbitFit:
     """Least squares to the middle of the main lobe. `rng` gives that a smooth random phase."""
     main = model.limits[MAIN_SCALE] > 0
     level = main_lobe_level(model.limits)
@@ -24,9 +24,9 @@ def fitted(model: Model, kept: Array, rng: np.random.Generator | None = None) ->
         u = model.towards[:, 0]
         if model.symmetry.kind != "real":
             u = u - u[main].mean()
-        reach = max(np.abs(u[main]).max(), 1e-9)
+        half_width = max(np.abs(u[main]).max(), 1e-9)
         bent = u * np.abs(u) if model.symmetry.kind == "real" else u**2  # real weights: odd phase
-        phase = rng.uniform(-0.3, 0.3) * u + rng.uniform(-0.08, 0.08) * bent / reach
+        phase = rng.uniform(-0.3, 0.3) * u + rng.uniform(-0.08, 0.08) * bent / half_width
         phase *= 2 * np.pi * model.problem.coverage.aperture_wl
     target = (level * [np.cos(phase), np.sin(phase)])[: model.table.shape[1]]
     live = np.flatnonzero(kept[model.owner])
@@ -34,24 +34,26 @@ def fitted(model: Model, kept: Array, rng: np.random.Generator | None = None) ->
     gram = model.gram[np.ix_(live, live)]
     gram.flat[:: len(live) + 1] += 1e-3 * gram.diagonal().mean()
     unknowns[live] = np.linalg.solve(gram, model.cell * np.tensordot(model.table, target, 2)[live])
-    return Fit(unknowns, kept)
+    return OrbitFit(unknowns, kept)
 
 
-def _without_small(model: Model, fit: Fit, share: float) -> Fit:
+def _without_small(model: Model, fit: OrbitFit, share: float) -> OrbitFit:
     power = model.orbit_power(fit.unknowns)
     kept = fit.kept & (power >= share**2 * power.max()) | model.forced
-    return Fit(fit.unknowns * kept[model.owner], kept)
+    return OrbitFit(fit.unknowns * kept[model.owner], kept)
 
 
-def sparsify(model: Model, fit: Fit, strength: float, rng: np.random.Generator | None) -> Work[Fit]:
+def sparsify(
+    model: Model, fit: OrbitFit, strength: float, rng: np.random.Generator | None
+) -> Work[OrbitFit]:
     """Re-weighted ridge rounds, which minimise strength × Σ size × log(|c|² + ε²) as ε falls."""
     luck = 1 if rng is None else np.exp(rng.uniform(0.05, 0.6) * rng.standard_normal(len(fit.kept)))
     for turn, softness in enumerate(np.geomspace(0.2, 0.003, SPARSIFY_ROUNDS)):
         power = model.orbit_power(fit.unknowns)
-        prices = (
+        penalty_weights = (
             strength * model.sizes * ~model.forced / (power + softness**2 * power.max() + 1e-300)
         )
-        fit = yield from descend(model, fit, 5, prices * (luck if turn < 3 else 1))
+        fit = yield from descend(model, fit, 5, penalty_weights * (luck if turn < 3 else 1))
         fit = _without_small(model, fit, 0.001)
     fit = _without_small(model, fit, 0.003)
     if model.problem.max_dynamic_range < np.inf:
@@ -59,7 +61,7 @@ def sparsify(model: Model, fit: Fit, strength: float, rng: np.random.Generator |
     return fit
 
 
-def _without_hopeless(model: Model, fit: Fit) -> Work[Fit]:
+def _without_hopeless(model: Model, fit: OrbitFit) -> Work[OrbitFit]:
     """Drop the orbits that are far too small for the cap on dynamic range."""
     kept = _without_small(model, fit, HOPELESS_SHARE / model.problem.max_dynamic_range).kept
     if not (gone := np.flatnonzero(fit.kept & ~kept)).size:
@@ -68,7 +70,7 @@ def _without_hopeless(model: Model, fit: Fit) -> Work[Fit]:
     return _deleted(model, fit, gone, inverse)
 
 
-def _worth(model: Model, fit: Fit) -> Work[tuple[Array, Array]]:
+def _worth(model: Model, fit: OrbitFit) -> Work[tuple[Array, Array]]:
     """For each element: what deleting a kept orbit costs, or adding a dropped one gains.
 
     Also returns the inverse Gauss-Newton matrix of the kept unknowns.
@@ -89,7 +91,7 @@ def _worth(model: Model, fit: Fit) -> Work[tuple[Array, Array]]:
     return np.bincount(model.owner, worth) / model.sizes, inverse
 
 
-def _deleted(model: Model, fit: Fit, orbits: Array, inverse: Array) -> Fit:
+def _deleted(model: Model, fit: OrbitFit, orbits: Array, inverse: Array) -> OrbitFit:
     """Delete orbits, with the move of the others that makes up for it best."""
     live = np.flatnonzero(fit.kept[model.owner])
     kept = fit.kept.copy()
@@ -99,14 +101,14 @@ def _deleted(model: Model, fit: Fit, orbits: Array, inverse: Array) -> Fit:
     unknowns[live] -= inverse[:, gone] @ np.linalg.solve(
         inverse[gone][:, gone], unknowns[live[gone]]
     )
-    return Fit(unknowns * kept[model.owner], kept)
+    return OrbitFit(unknowns * kept[model.owner], kept)
 
 
 def _ranked(worth: Array, allowed: Array) -> Array:
     return np.flatnonzero(allowed)[np.argsort(worth[allowed], kind="stable")]
 
 
-def growth(model: Model, fit: Fit) -> Iterator[Progress]:
+def growth(model: Model, fit: OrbitFit) -> Iterator[Progress]:
     """Polish; while the mask is missed, add the most useful orbits, more of them each time.
 
     Yields each polished fit.
@@ -123,11 +125,11 @@ def growth(model: Model, fit: Fit) -> Iterator[Progress]:
         worth, _ = yield from _worth(model, fit)
         kept = fit.kept.copy()
         kept[_ranked(-worth, ~kept)[: int(batch)]] = True
-        fit = Fit(fit.unknowns, kept)
+        fit = OrbitFit(fit.unknowns, kept)
         batch *= 1.4
 
 
-def _capped_growth(model: Model, fit: Fit) -> Iterator[Progress]:
+def _capped_growth(model: Model, fit: OrbitFit) -> Iterator[Progress]:
     """Under a cap a newcomer cannot be small, and may do harm; then it is turned away."""
     fit = yield from descend(model, fit)
     yield Progress(fit=fit)
@@ -139,7 +141,7 @@ def _capped_growth(model: Model, fit: Fit) -> Iterator[Progress]:
         newcomers = _ranked(-worth, ~fit.kept & ~refused)[: int(batch)]
         kept = fit.kept.copy()
         kept[newcomers] = True
-        trial = yield from descend(model, Fit(fit.unknowns, kept))
+        trial = yield from descend(model, OrbitFit(fit.unknowns, kept))
         if trial.passes or trial.loss < 1.5 * lowest_loss:
             batch = 1.2 * batch if trial.loss < lowest_loss else 1.0
             fit = trial
@@ -151,7 +153,7 @@ def _capped_growth(model: Model, fit: Fit) -> Iterator[Progress]:
             batch = 1.0
 
 
-def grow(model: Model, fit: Fit) -> Work[Fit]:
+def grow(model: Model, fit: OrbitFit) -> Work[OrbitFit]:
     """The last fit of `growth`."""
     for step in growth(model, fit):
         if step.fit is None:
@@ -161,7 +163,9 @@ def grow(model: Model, fit: Fit) -> Work[Fit]:
     return fit
 
 
-def _swapped(model: Model, fit: Fit, banned: list[int], most: int, swaps: int) -> Work[Fit]:
+def _swapped(
+    model: Model, fit: OrbitFit, banned: list[int], most: int, swaps: int
+) -> Work[OrbitFit]:
     """Add the best outsider and drop the cheapest members, until fewer than `most` pass."""
     for _ in range(swaps):
         worth, inverse = yield from _worth(model, fit)
@@ -172,7 +176,7 @@ def _swapped(model: Model, fit: Fit, banned: list[int], most: int, swaps: int) -
         newcomer = _ranked(-worth, outsiders)[0]
         kept = fit.kept.copy()
         kept[newcomer] = True
-        fit = yield from descend(model, Fit(fit.unknowns, kept), 12)
+        fit = yield from descend(model, OrbitFit(fit.unknowns, kept), 12)
         while model.elements(fit) >= most:
             worth, inverse = yield from _worth(model, fit)
             members = fit.kept & ~model.forced
@@ -186,7 +190,9 @@ def _swapped(model: Model, fit: Fit, banned: list[int], most: int, swaps: int) -
     return fit
 
 
-def prune(model: Model, fit: Fit, swaps: int, tries: int = DELETIONS_TRIED) -> Iterator[Progress]:
+def prune(
+    model: Model, fit: OrbitFit, swaps: int, tries: int = DELETIONS_TRIED
+) -> Iterator[Progress]:
     """Delete orbits while a polish, or some swaps, restore the mask. Yields each smaller fit."""
     batch = 1
     while fit.kept.sum() > 1 and (fit.kept & ~model.forced).any():

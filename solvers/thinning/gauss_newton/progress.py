@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from solvers.core.checks import Array
 from solvers.core.design import Design
-from solvers.thinning.problem.sampled_mask import Fit
+from solvers.thinning.problem.sampled_mask import OrbitFit
 
 
 class Progress(NamedTuple):
@@ -16,7 +16,7 @@ class Progress(NamedTuple):
     """
 
     cost_us: float = 0.0
-    fit: Fit | None = None  # on the model's samples; not yet checked densely
+    fit: OrbitFit | None = None  # on the model's samples; not yet checked densely
     draft: Array | None = None  # a warm start's excitations, which may stand in for a design
     design: Design | None = None  # checked, and worth showing
 

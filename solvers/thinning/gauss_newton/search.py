@@ -59,7 +59,7 @@ def search(problem: Problem, options: Options) -> Steps:
 
 
 @dataclass(kw_only=True)
-class _Ledger(Meter):
+class _SearchState(Meter):
     """The best design so far, and the work that has gone into it."""
 
     kept: BestSoFar[Design]  # its first design may break a cap on dynamic range
@@ -108,17 +108,17 @@ def _searching(problem: Problem, options: Options, previous: Design | None) -> I
     if is_capped:
         budget_us = min(budget_us, budget.newton_capped_us)
     kept = BestSoFar(partial(_rank, problem), design)
-    ledger = _Ledger(kept=kept, warm=warm, budget_us=budget_us)
+    state = _SearchState(kept=kept, warm=warm, budget_us=budget_us)
     if model.is_tight:  # no start from afar comes so close to the bounds
-        yield from _follow(pruning(model, design), model, ledger, budget_us)
+        yield from _follow(pruning(model, design), model, state, budget_us)
     else:
-        yield from _restarts(model, options.seed, ledger)
+        yield from _restarts(model, options.seed, state)
     if problem.on_line:
-        yield from _combs(problem, ledger)
-    if problem.holds_cap(ledger.best.metrics):
-        yield Progress(design=kept.traced(Status.MASK_MET, ledger.steps))
+        yield from _combs(problem, state)
+    if problem.holds_cap(state.best.metrics):
+        yield Progress(design=kept.traced(Status.MASK_MET, state.steps))
     else:
-        yield Progress(design=(yield from cap_shortfall(problem, ledger.best)))
+        yield Progress(design=(yield from cap_shortfall(problem, state.best)))
 
 
 def _whole_array(problem: Problem, nearest: Nearest) -> Work[Attempt]:
@@ -139,22 +139,22 @@ def _whole_array(problem: Problem, nearest: Nearest) -> Work[Attempt]:
     return closest
 
 
-def _combs(problem: Problem, ledger: _Ledger) -> Iterator[Progress]:
+def _combs(problem: Problem, state: _SearchState) -> Iterator[Progress]:
     """Try even pitches on a line, with as little symmetry as the size of the problem allows."""
     symmetry = min(portfolio(problem), key=lambda s: s.sizes.max())
-    starts = combs(problem, symmetry, len(ledger.best.active))
+    starts = combs(problem, symmetry, len(state.best.active))
     if not starts:
         return
     # A comb has so few weights to spare that the margins would rule out the best ones.
     model = build_model(problem, symmetry, is_tight=True)
-    limit_us = ledger.spent_us + COMB_SHARE * ledger.budget_us
+    limit_us = state.spent_us + COMB_SHARE * state.budget_us
     for kept in starts:
-        if ledger.spent_us > limit_us:
+        if state.spent_us > limit_us:
             return
-        yield from _follow(from_comb(model, kept), model, ledger, limit_us)
+        yield from _follow(from_comb(model, kept), model, state, limit_us)
 
 
-def _restarts(first: Model, seed: int, ledger: _Ledger) -> Iterator[Progress]:
+def _restarts(first: Model, seed: int, state: _SearchState) -> Iterator[Progress]:
     """Take the symmetries in turn; after two starts each, only those that are near the best."""
     problem = first.problem
     others = [s for s in portfolio(problem) if not s.is_same(first.symmetry)]
@@ -162,23 +162,23 @@ def _restarts(first: Model, seed: int, ledger: _Ledger) -> Iterator[Progress]:
     models = {first.symmetry: first}
     fewest = dict.fromkeys(options, np.inf)
     tries = dict.fromkeys(options, 0)
-    while ledger.spent_us < ledger.budget_us and sum(tries.values()) < MOST_RESTARTS:
+    while state.spent_us < state.budget_us and sum(tries.values()) < MOST_RESTARTS:
         near = 1.05 * min(fewest.values()) + 1
         promising = [s for s in options if tries[s] < 2 or fewest[s] <= near]
         symmetry = min(promising, key=tries.__getitem__)
         model = models.get(symmetry) or build_model(problem, symmetry)
         # Until a first design is found, a start may run far over the budget.
-        limit_us = ledger.budget_us * (1.1 if ledger.kept.trace else 10)
+        limit_us = state.budget_us * (1.1 if state.kept.trace else 10)
         start = restart(model, tries[symmetry], seed)
-        models[symmetry], elements = yield from _follow(start, model, ledger, limit_us)
+        models[symmetry], elements = yield from _follow(start, model, state, limit_us)
         fewest[symmetry] = min(fewest[symmetry], elements)
         tries[symmetry] += 1
 
 
 def _follow(
-    start: Iterator[Progress], model: Model, ledger: _Ledger, limit_us: float
+    start: Iterator[Progress], model: Model, state: _SearchState, limit_us: float
 ) -> Work[tuple[Model, float]]:
-    """Run one start, and offer its fits to the ledger.
+    """Run one start, and offer its fits to `state`.
 
     Returns the model, with the directions that the last check added, and the fewest elements seen.
     """
@@ -187,20 +187,20 @@ def _follow(
     last_checked_us = -np.inf
     for step in start:
         if step.fit is None:
-            yield ledger.count(step)
+            yield state.count(step)
         else:
             unchecked_fit = step.fit
             fewest = min(fewest, model.elements(step.fit))
         # A long run shows its designs as they come, but not so often that checks slow it.
-        is_due = ledger.spent_us - last_checked_us > 0.1 * ledger.budget_us
-        if unchecked_fit and is_due and model.elements(unchecked_fit) < len(ledger.best.active):
-            _, design = yield from ledger.counted(verified(model, unchecked_fit))
-            yield ledger.offer(design)
+        is_due = state.spent_us - last_checked_us > 0.1 * state.budget_us
+        if unchecked_fit and is_due and model.elements(unchecked_fit) < len(state.best.active):
+            _, design = yield from state.counted(verified(model, unchecked_fit))
+            yield state.offer(design)
             unchecked_fit = None
-            last_checked_us = ledger.spent_us
-        if ledger.spent_us > limit_us:
+            last_checked_us = state.spent_us
+        if state.spent_us > limit_us:
             break
-    if unchecked_fit and model.elements(unchecked_fit) <= len(ledger.best.active):
-        model, design = yield from ledger.counted(verified(model, unchecked_fit))
-        yield ledger.offer(design)
+    if unchecked_fit and model.elements(unchecked_fit) <= len(state.best.active):
+        model, design = yield from state.counted(verified(model, unchecked_fit))
+        yield state.offer(design)
     return model, fewest

@@ -11,7 +11,7 @@ from solvers.thinning.gauss_newton.moves import fitted, grow, prune, sparsify
 from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.sampled_mask import Fit, Model, build_model
+from solvers.thinning.problem.sampled_mask import Model, OrbitFit, build_model
 from solvers.thinning.problem.symmetry import Symmetry
 
 STRENGTHS = (0.003, 0.0003, 0.001)
@@ -59,7 +59,7 @@ def first_design(problem: Problem, budget_us: float, *, pruned: bool = True) -> 
 def pruning(model: Model, design: Design) -> Iterator[Progress]:
     """Prune a design that has every candidate."""
     everything = np.ones(len(model.sizes), bool)
-    return prune(model, Fit(model.unknowns(design.weights.conj()), everything), SWAPS)
+    return prune(model, OrbitFit(model.unknowns(design.weights.conj()), everything), SWAPS)
 
 
 def combs(problem: Problem, symmetry: Symmetry, most: int) -> list[Array]:

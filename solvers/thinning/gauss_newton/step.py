@@ -14,13 +14,13 @@ from solvers.thinning.problem.sampled_mask import (
     AIM_LOW,
     MAIN_SCALE,
     NORM_MARGIN,
-    Fit,
     Model,
+    OrbitFit,
 )
 
 RIDGE = 1e-6
 CAP_US = 90.0  # what a cap on dynamic range adds to a step
-NORM_PRICE = 100.0  # of ‖x‖ above what the floor on white-noise gain allows
+NORM_PENALTY = 100.0  # of ‖x‖ above what the floor on white-noise gain allows
 
 
 @kernel(fastmath=True)
@@ -101,13 +101,15 @@ def linearised(model: Model, unknowns: Array) -> tuple[Array, Array]:
     return model.cell * (slopes @ misses[rows]), model.cell * (slopes @ slopes.T)
 
 
-def descend(model: Model, start: Fit, steps: int = 40, prices: Array | None = None) -> Work[Fit]:
-    """Minimise Σ miss² + Σ price·c² over the kept orbits.
+def descend(
+    model: Model, start: OrbitFit, steps: int = 40, penalty_weights: Array | None = None
+) -> Work[OrbitFit]:
+    """Minimise Σ miss² + Σ penalty·c² over the kept orbits.
 
-    Without prices this is a polish: it holds the main lobe's top at 0 dB, and stops as soon as the
-    mask is accepted. Only a polish holds a cap on dynamic range.
+    Without a penalty this is a polish: it holds the main lobe's top at 0 dB, and stops as soon as
+    the mask is accepted. Only a polish holds a cap on dynamic range.
     """
-    cap = model.problem.max_dynamic_range if prices is None else np.inf
+    cap = model.problem.max_dynamic_range if penalty_weights is None else np.inf
     if cap < np.inf and not model.orbit_power(start.unknowns)[start.kept].all():
         # A newcomer has no sign or phase yet; one free step gives it one.
         start = yield from descend(model, start, 1, np.zeros(len(model.sizes)))
@@ -119,12 +121,12 @@ def descend(model: Model, start: Fit, steps: int = 40, prices: Array | None = No
     counts = model.sizes[model.owner[live]].astype(float)
     limits = model.limits
     cell = model.cell
-    ridge = RIDGE * counts + (0 if prices is None else prices[model.owner[live]])
+    ridge = RIDGE * counts + (0 if penalty_weights is None else penalty_weights[model.owner[live]])
     floor = 1e-3 * gram.trace() / counts.sum() * counts  # damps what the mask cannot see
     largest = model.problem.largest_norm
     orbit = np.cumsum(start.kept)[model.owner[live]] - 1  # among those kept
     orbit_counts = model.sizes[start.kept].astype(float)
-    window_prices = gram.trace() / counts.sum() * orbit_counts
+    window_weights = gram.trace() / counts.sum() * orbit_counts
     pinned = -1
     damping = 1e-2
     stalls = 0
@@ -136,9 +138,9 @@ def descend(model: Model, start: Fit, steps: int = 40, prices: Array | None = No
         norm = float(counts @ squares) ** 0.5
         over = max(norm / (NORM_MARGIN * largest) - 1, 0)
         missed = fill_misses(pattern, limits, pinned, gains, misses)
-        loss = cell * missed + ridge @ squares + NORM_PRICE * over**2
+        loss = cell * missed + ridge @ squares + NORM_PENALTY * over**2
         if cap < np.inf:
-            loss += window_prices @ window_misses(sizes_of(values), cap, orbit_counts) ** 2
+            loss += window_weights @ window_misses(sizes_of(values), cap, orbit_counts) ** 2
         return loss, norm
 
     def sizes_of(values: Array) -> Array:
@@ -152,9 +154,9 @@ def descend(model: Model, start: Fit, steps: int = 40, prices: Array | None = No
         passes = accepted and norm <= largest * peak
         if passes and cap < np.inf:
             passes = sizes_of(values).max() <= cap * sizes_of(values).min()
-        if step == steps or stalls == 3 or (passes and prices is None):
+        if step == steps or stalls == 3 or (passes and penalty_weights is None):
             break
-        if prices is None and top != pinned:
+        if penalty_weights is None and top != pinned:
             pinned = top
             loss, norm = loss_of(pattern, values)
         rows = misses.nonzero()[0]
@@ -164,12 +166,12 @@ def descend(model: Model, start: Fit, steps: int = 40, prices: Array | None = No
         diagonal = ridge + damping * floor
         if (over := norm / (NORM_MARGIN * largest) - 1) > 0:
             per_square = counts / (norm * NORM_MARGIN * largest)
-            gradient += NORM_PRICE * over * per_square * values
-            matrix += NORM_PRICE * np.outer(per_square * values, per_square * values)
-            diagonal = diagonal + NORM_PRICE * over * per_square
+            gradient += NORM_PENALTY * over * per_square * values
+            matrix += NORM_PENALTY * np.outer(per_square * values, per_square * values)
+            diagonal = diagonal + NORM_PENALTY * over * per_square
         if cap < np.inf:
             outside = window_misses(sizes_of(values), cap, orbit_counts)
-            window, residuals = window_rows(values, orbit, outside, window_prices, cap)
+            window, residuals = window_rows(values, orbit, outside, window_weights, cap)
             gradient += residuals @ window
             matrix += window.T @ window
             yield Progress(CAP_US)
@@ -188,9 +190,9 @@ def descend(model: Model, start: Fit, steps: int = 40, prices: Array | None = No
         values = values + length * move
         pattern = pattern + length * change
         damping = max(damping / 4, 1e-7) if length == 1 else 3 * damping
-        stalls = stalls + 1 if loss > before * (0.98 if prices is None else 0.999) else 0
+        stalls = stalls + 1 if loss > before * (0.98 if penalty_weights is None else 0.999) else 0
         solving = size * (slopes.size / 2 + size**2 / 3)
         yield Progress(cost_us(solving + 6 * table.size + 20 * slopes.size + 60 * pattern.size))
     unknowns = np.zeros(len(start.unknowns))
     unknowns[live] = values
-    return Fit(unknowns, start.kept, loss, passes)
+    return OrbitFit(unknowns, start.kept, loss, passes)

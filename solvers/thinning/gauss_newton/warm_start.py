@@ -9,7 +9,7 @@ from solvers.thinning.gauss_newton.moves import growth, prune
 from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.sampled_mask import Fit, build_model
+from solvers.thinning.problem.sampled_mask import OrbitFit, build_model
 from solvers.thinning.problem.symmetry import Symmetry
 
 
@@ -30,10 +30,10 @@ def warm_start(problem: Problem, previous: Design) -> Work[Design | None]:
     if not unknowns.any():
         return None
     kept = (model.orbit_power(unknowns) > 0) | model.forced
-    fit = yield from descend(model, Fit(unknowns, kept))
+    fit = yield from descend(model, OrbitFit(unknowns, kept))
     yield Progress(draft=model.excitations(fit.unknowns))
     if not fit.passes:
-        with_all = yield from descend(model, Fit(fit.unknowns, np.ones_like(kept)))
+        with_all = yield from descend(model, OrbitFit(fit.unknowns, np.ones_like(kept)))
         if not with_all.passes:
             return None  # growing would only find that out more slowly
     for step in prune(model, fit, swaps=0, tries=2) if fit.passes else growth(model, fit):

@@ -22,6 +22,7 @@ from solvers.beams.regions.zones import (
 )
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status
+from solvers.core.memo import RecentResults
 from solvers.elements import Cosine, Element, element_gains, is_shared
 from solvers.masks import Mask, Sector
 from solvers.thinning.problem.constraints import Constraints
@@ -197,8 +198,9 @@ class Problem(Constraints):
         return replace(self, positions_wl=positions_wl, forced_in=unforced, forced_out=unforced)
 
     @cached_property
-    def _checked(self) -> dict[bytes, Points]:
-        return {}
+    def _checked(self) -> RecentResults[Points]:
+        """A design is checked as it is made, assessed and drawn."""
+        return RecentResults()
 
     @cached_property
     def _over_slopes(self) -> dict[int, Coverage]:
@@ -230,11 +232,7 @@ class Problem(Constraints):
         return lower, upper
 
     def check(self, weights: Array) -> Check:
-        key = weights.tobytes()  # a design is checked as it is made, assessed and drawn
-        if (points := self._checked.get(key)) is None:
-            if len(self._checked) > 8:
-                self._checked.clear()
-            points = self._checked[key] = self._turning_points(weights)
+        points = self._checked.of(weights, self._turning_points)
         lower, upper = self._point_bounds(points)
         peak = float(points.gain[lower > 0].max()) or 1.0
         level_db = amplitude_db(points.gain / peak)

@@ -65,7 +65,7 @@ def steering_rows(problem: Problem, positions_wl: Array, towards: Array) -> Arra
     return rows
 
 
-class Fit(NamedTuple):
+class OrbitFit(NamedTuple):
     unknowns: Array
     kept: Array  # one flag an orbit
     loss: float = np.inf
@@ -92,7 +92,7 @@ class Model:
     def is_complex(self) -> bool:
         return self.table.shape[1] == 2
 
-    def elements(self, fit: Fit) -> int:
+    def elements(self, fit: OrbitFit) -> int:
         return int(self.sizes @ fit.kept)
 
     def excitations(self, unknowns: Array) -> Array:

@@ -75,11 +75,11 @@ def sky_cap(zones: list[Zone], positions_wl: Array, has_one_pattern: bool) -> Zo
     return SphericalPatch(0, 1, amplitude(UNCOVERED_DB), 0, tuple(front.tolist()))
 
 
-def gaps(zones: list[Zone], reach_u: float) -> list[Zone]:
+def gaps(zones: list[Zone], visible_u: float) -> list[Zone]:
     """Zones that cap every direction which `zones` leave out."""
     shape = type(zones[0])
     assert issubclass(shape, PathZone)
-    start, stop = shape.whole_range(reach_u)
+    start, stop = shape.whole_range(visible_u)
     turns = {-shape.period, 0, shape.period}
     covered = sorted((zone.start + turn, zone.stop + turn) for zone in zones for turn in turns)
     found: list[Zone] = []
