@@ -48,7 +48,12 @@ class Shell(pn.viewable.Viewer):
         self._linked: tuple[object, ...] = ()
         self._heard = 0
         self._is_wide = False
-        self._load = LoadDialog(session, self._scenario, self._show)
+        self._load = LoadDialog(
+            session,
+            lambda: self._scenario() if self._screen else None,
+            self._show,
+            lambda page: self._work(page).inputs.scenario,
+        )
         self._send = SendDialog(session, PAGES, self._workspace, self._deliver)
         self._address = Address(css_classes=["share"], margin=0)
         self._address.on_msg(lambda event: self._hear(event.data))
@@ -172,9 +177,7 @@ class Shell(pn.viewable.Viewer):
         self._screen = None
 
     def _scenario(self) -> Scenario:
-        if self._screen is None:
-            return PAGES["selection"].kind.from_preset()
-        return self._screen.workspace.scenario
+        return self._workspace().scenario
 
     def _show(self, scenario: Scenario, preset: str | None) -> None:
         """On its own page, as one more step of the work there."""

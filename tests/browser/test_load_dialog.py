@@ -94,6 +94,15 @@ def test_a_recordings_channels_and_stretch_are_chosen(window):
     )
 
 
+def test_the_home_page_offers_the_pages_that_can_use_every_file(window):
+    files = (CASES / "positions/ring_100mm.csv", CASES / "recordings/four_channels.flac")
+    pages = window.open().upload(*files).find(".ask-page option")
+    assert pages.all_text_contents() == ["Broadband", "Adaptive"]
+    assert "Faulty sensors: 48 → 0" in choose(window, "Open on", "Adaptive").text("echo")
+    assert "4 channels × 400 samples" in window.press("Use it").text("echo")
+    assert window.press("Use it").find(window.STATE).get_attribute("data-page") == "adaptive"
+
+
 def test_one_click_takes_the_frequency_that_was_just_typed(window):
     window.open("page=selection").upload(CASES / "positions/ring_100mm.csv")
     assert "Give the frequency" in window.text("echo")

@@ -139,7 +139,8 @@ def mask_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: Ans
         else:
             changes = _sector_inputs(scenario, sectors)
         cleared = {name: () for name in _TABLES if name in scenario.inputs()}
-        after = scenario.copy(**cleared | changes)
+        # The edges are now the user's own, so they no longer follow the array's size.
+        after = scenario.copy(**cleared | changes, suggested_edge=None)
     follows_look = changes.keys() & {"sky_rings", "cones"}
     if is_thinning and not follows_look and all(row[3] is None for row in table):
         echo.append("It has no main lobe, so one direction in its gap is held at 0 dB.")
