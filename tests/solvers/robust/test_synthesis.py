@@ -245,3 +245,11 @@ def test_the_nominal_design_ignores_the_errors_and_is_scaled_by_them(shifted):
     np.testing.assert_allclose(second / second.max(), taper, atol=2e-3)
     assert first.sum() == pytest.approx(1)
     assert loose.problem().worst_look_gain(second) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("error", "levels_db"), [(0.12, [-1.24, -1.26]), (0.41, [-0.12, -0.35])])
+def test_admm_gives_the_manuals_levels_for_figure_2(error, levels_db):
+    for iterations, level_db in zip((1000, 2000), levels_db, strict=True):
+        changes = {"amplitude_error": error, "iterations": iterations, "show_baselines": False}
+        design = solve(RobustScenario.from_preset("figure2", **changes)).designs["paper"]
+        assert design.metrics["side_lobe_db"] == pytest.approx(level_db, abs=0.01)
