@@ -21,6 +21,7 @@ from solvers.core.checks import with_minus_signs
 from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.free.problem import PlacedDesign
+from solvers.thinning.methods import ALGORITHMS
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 MOST_LISTED = 150
@@ -53,7 +54,7 @@ class ThinningControls(ArrayControls[ThinningScenario]):
         "Advanced": ["as_printed", "keep_aperture", "seed", *ROUNDING],
     }
     derived = DERIVED
-    paper_methods = ("fista", "gso", "aso")
+    paper_methods = tuple(ALGORITHMS)
     most_columns = 32  # on the slider, of a flat array
 
     def value(self, name: str) -> Any:
@@ -138,7 +139,8 @@ class FreeControls(ThinningControls):
     def options(self, name: str) -> Mapping[str, str]:
         options = super().options(name)
         if name == "mask_shape" and not self.scenario.on_line():
-            return {key: label for key, label in options.items() if key != "sectors"}
+            offered = self.scenario.chosen_task.plane_masks
+            return {key: label for key, label in options.items() if key in offered}
         return options
 
     def slider_ranges(self) -> dict[str, Range]:

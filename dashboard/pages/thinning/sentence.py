@@ -6,7 +6,6 @@ from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.equal import claims as equal_claims
-from solvers.thinning.free.problem import PlacedDesign
 from solvers.thinning.problem.problem import ROUNDING_DB, Problem, is_inside
 from solvers.thinning.problem.report import covered
 from solvers.thinning.scenario.scenario import ThinningScenario
@@ -98,7 +97,7 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
     mask = "the mask" if is_first else "it"
     count = str(len(design.active))
     if is_first:
-        is_placed = isinstance(design, PlacedDesign)
+        is_placed = design.placed_wl() is not None
         count += " elements" if is_placed else f" of {len(problem.positions_wl)} elements"
     if design.status is Status.REPLAYED:
         name = f"an early iterate of {name}"
