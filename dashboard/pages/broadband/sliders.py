@@ -18,7 +18,7 @@ WIDEST_DEG = 350.0
 
 
 def _bands(scenario: BroadbandScenario, name: str) -> list[Band]:
-    bands = [Band(*row) for row in getattr(scenario, name)]
+    bands = list(getattr(scenario, name))
     return [band.unwrapped() for band in bands] if scenario.far_field else bands
 
 
@@ -35,7 +35,7 @@ def _is_all_round(scenario: BroadbandScenario) -> bool:
 def aim_range_deg(scenario: BroadbandScenario) -> tuple[float, float]:
     if _is_all_round(scenario) or not scenario.pass_bands:
         return -180, 180
-    start, stop = scenario.pass_bands[0][:2]
+    start, stop = scenario.pass_bands[0].places
     reach = max(np.floor(88 - abs(stop - start) / 2), 1)
     return -reach, reach
 
@@ -59,14 +59,14 @@ def _turned(scenario: BroadbandScenario, centre_deg: float, width_deg: float) ->
         start, stop = (edges + wrapped_deg(edges.mean()) - edges.mean()).round(6).tolist()
         if stop - start < 360:  # as the axis shows them, so that a handle's value fits its partner
             start, stop = (round(_on_axis(edge), 6) for edge in (start, stop))
-        return band._replace(from_place=start, to_place=stop)
+        return band.with_places(start, stop)
 
     return {name: [turned(band) for band in _bands(scenario, name)] for name in TABLES}
 
 
 def _slid(scenario: BroadbandScenario, centre: float, width: float) -> dict[str, Any]:
     """The outermost edges stay. Between them and the pass band, edges keep their proportions."""
-    start, stop = scenario.pass_bands[0][:2]
+    start, stop = scenario.pass_bands[0].places
     low, high = scenario.place_ends()
     beyond = 90 if scenario.far_field else 1000  # for a side that has no other band
     room = LEAST_ROOM * (high - low)
@@ -77,7 +77,7 @@ def _slid(scenario: BroadbandScenario, centre: float, width: float) -> dict[str,
     before = [min(low, start - 1e-9), start, stop, max(high, stop + 1e-9)]
     after = [low, centre - half, centre + half, high]
     moved = scenario.with_places(lambda edge: float(np.interp(edge, before, after)))
-    first = round(centre - half, 6), round(centre + half, 6), *scenario.pass_bands[0][2:]
+    first = scenario.pass_bands[0].with_places(round(centre - half, 6), round(centre + half, 6))
     return {**moved, "pass_bands": [first, *moved["pass_bands"][1:]]}
 
 

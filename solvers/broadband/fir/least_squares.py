@@ -57,7 +57,8 @@ def _least_squares(triangle: Array, cutoff: float) -> Array:
 
 
 def band_patch(setup: Setup, band: Band, places: int, frequencies: int) -> Patch:
-    return Patch(setup, np.linspace(*band[:2], places), np.linspace(*band[2:], frequencies))
+    frequencies_hz = np.linspace(band.from_hz, band.to_hz, frequencies)
+    return Patch(setup, np.linspace(*band.places, places), frequencies_hz)
 
 
 class LeastSquares:

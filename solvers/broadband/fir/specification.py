@@ -39,6 +39,13 @@ class Band(NamedTuple):
     def middle_place(self) -> float:
         return (self.from_place + self.to_place) / 2
 
+    @property
+    def places(self) -> tuple[float, float]:
+        return self.from_place, self.to_place
+
+    def with_places(self, from_place: float, to_place: float) -> "Band":
+        return self._replace(from_place=from_place, to_place=to_place)
+
     def unwrapped(self) -> "Band":
         """A band of azimuths, with its second edge not under its first."""
         if self.from_place <= self.to_place:

@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.broadband.bands.methods import BAND_METHODS
 from solvers.broadband.bands.options import USUAL_RIDGE, usual_zeros
-from solvers.broadband.fir.specification import MOST_COEFFICIENTS, MOST_TAPS, Band, wrapped_deg
+from solvers.broadband.fir.specification import MOST_COEFFICIENTS, MOST_TAPS, wrapped_deg
 from solvers.broadband.scenario.inputs.combined import BroadbandInputs
 from solvers.broadband.speech.methods import SPEECH_METHODS
 from solvers.broadband.speech.specification import MOST_RATE_HZ
@@ -52,14 +52,14 @@ def _task(old: BroadbandInputs, new: BroadbandInputs) -> Changes:
         changes["method"] = "admm"
     if new.is_speech:
         return changes | _speech_filters(new) | {"interferer_place": aside_deg(new)}
-    top_hz = max((band[3] for band in (*new.pass_bands, *new.stop_bands)), default=0)
+    top_hz = max((band.to_hz for band in (*new.pass_bands, *new.stop_bands)), default=0)
     rate_hz = max(BAND_RATE_HZ, 2 * top_hz)
     changes |= {"rate_hz": rate_hz, "taps": _fitting_taps(new, BAND_FILTER_S * rate_hz)}
     if new.geometry == "uploaded":  # on a real array, the paper's model keeps nearly every tap
         changes |= {"mode": "count", "zeros": usual_zeros(new.array_size() * changes["taps"])}
     aside = 2.0
     if new.stop_bands:
-        band = Band(*new.stop_bands[-1])
+        band = new.stop_bands[-1]
         aside = wrapped_deg(band.unwrapped().middle_place) if new.far_field else band.middle_place
     changes["interferer_place"] = float(np.clip(aside, -180, 180))
     return changes | _counts(old, new.copy(**changes))
@@ -104,7 +104,7 @@ def _rate(old: BroadbandInputs, new: BroadbandInputs) -> Changes:
             changes["to_hz"] = USABLE_SHARE * new.rate_hz
         return changes
     changes["stop_bands"] = [  # a band that ended at Nyquist still does
-        (*band[:3], new.rate_hz / 2) if band[3] == old.rate_hz / 2 else band
+        band._replace(to_hz=new.rate_hz / 2) if band.to_hz == old.rate_hz / 2 else band
         for band in old.stop_bands
     ]
     return changes | _counts(old, new.copy(**changes))

@@ -13,14 +13,20 @@ from solvers.broadband.bands.options import (
 from solvers.broadband.fir import specification as spec
 from solvers.broadband.scenario.inputs.filters import FilterInputs
 from solvers.scenarios.inputs import Number, Rows, choice, declare, integer, quantity, switch
-from solvers.scenarios.mask_inputs import Table
+
+Bands = tuple[spec.Band, ...]
 
 BAND_TABLES = ("pass_bands", "stop_bands")
 ROOM_INPUTS = {"room_width_m", "room_depth_m", "room_height_m", "reflection", "echo_order"}
 _PASSES, _STOPS = spec.usual_bands(False, 8000)
 
 
-def _bands_input(default: Table, label: str, blank: tuple[float, ...]) -> Any:
+class BandRows(Rows):
+    def clean(self, label: str, value: Any) -> Bands:
+        return tuple(spec.Band(*row) for row in super().clean(label, value))
+
+
+def _bands_input(default: Bands, label: str, blank: tuple[float, ...]) -> Any:
     place = Number(-1000, 1000)
     frequency = Number(0, 5e5, "Hz")
     columns = {"From": place, "To": place, "From Hz": frequency, "To Hz": frequency}
@@ -29,7 +35,7 @@ def _bands_input(default: Table, label: str, blank: tuple[float, ...]) -> Any:
         "lies behind the array. Drag the handles on the response; a double click adds or deletes "
         "a stop band."
     )
-    return declare(default, Rows(columns, blank, spec.MOST_BANDS), label, doc)
+    return declare(default, BandRows(columns, blank, spec.MOST_BANDS), label, doc)
 
 
 def _room_size(default_m: float, side: str, doc: str) -> Any:
@@ -102,8 +108,8 @@ class BandInputs(FilterInputs):
         soft=(0, 0.6),
     )
     echo_order: int = integer(1, 1, 2, "Echo order", "The most walls that an echo meets.")
-    pass_bands: Table = _bands_input(_PASSES, "Pass bands", (-0.4, 0.4, 300, 450))
-    stop_bands: Table = _bands_input(_STOPS, "Stop bands", (-3, 3, 0, 100))
+    pass_bands: Bands = _bands_input(_PASSES, "Pass bands", (-0.4, 0.4, 300, 450))
+    stop_bands: Bands = _bands_input(_STOPS, "Stop bands", (-3, 3, 0, 100))
     cut_hz: float = quantity(
         1200,
         0,
@@ -130,13 +136,13 @@ class BandInputs(FilterInputs):
         return self.field == "far"
 
     def place_ends(self) -> tuple[float, float]:
-        edges = [edge for name in BAND_TABLES for band in getattr(self, name) for edge in band[:2]]
+        edges = [edge for band in (*self.pass_bands, *self.stop_bands) for edge in band.places]
         return min(edges, default=-1.0), max(edges, default=1.0)
 
     def with_places(self, move: Callable[[float], float]) -> dict[str, Any]:
         return {
             name: [
-                (*(round(move(edge), 6) for edge in band[:2]), *band[2:])
+                band.with_places(*(round(move(edge), 6) for edge in band.places))
                 for band in getattr(self, name)
             ]
             for name in BAND_TABLES
