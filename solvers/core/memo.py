@@ -1,8 +1,8 @@
-"""Results that are remembered for an array, which `functools.cache` cannot take as a key."""
+"""Results that `functools.cache` cannot keep: those for an array, and those of a generator."""
 
 import weakref
-from collections.abc import Callable, Hashable
-from functools import wraps
+from collections.abc import Callable, Generator, Hashable
+from functools import lru_cache, wraps
 from typing import Any, Generic, TypeVar
 
 from solvers.core.checks import Array
@@ -24,6 +24,22 @@ class RecentResults(Generic[_Result]):
                 self._results.clear()
             result = self._results[key] = compute(array)
         return result
+
+
+class StepCache(Generic[_Result]):
+    """What generators have returned. One that is dropped half way leaves nothing behind."""
+
+    def __init__(self, most: int) -> None:
+        self._slot: Callable[[Hashable], list[_Result]] = lru_cache(most)(lambda key: [])
+
+    def result(
+        self, key: Hashable, steps: Generator[None, None, _Result]
+    ) -> Generator[None, None, _Result]:
+        """`steps` is run only if `key` has no result yet."""
+        slot = self._slot(key)
+        if not slot:
+            slot.append((yield from steps))
+        return slot[0]
 
 
 def once_per_array(compute: Callable[..., _Result]) -> Callable[..., _Result]:

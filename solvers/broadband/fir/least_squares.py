@@ -14,6 +14,7 @@ from solvers.broadband.fir.propagation import Patch, paths, range_m, sources_m
 from solvers.broadband.fir.quadratics import Quadratic, Support, tap_phases
 from solvers.broadband.fir.specification import Band, Setup
 from solvers.core.checks import Array, InputError
+from solvers.core.memo import StepCache
 from solvers.geometry import span
 
 PLACES = 10  # with FREQUENCIES, the least that a band gets; each band weighs as this many points
@@ -78,7 +79,7 @@ class LeastSquares:
         self.energy = float(PLACES * FREQUENCIES * len(setup.passes))  # bᵀb
         # Taps grow with the talker's range, so whatever limits them is scaled by it.
         self.talker_range_m = float(range_m(setup, np.array([setup.talker_place]))[0])
-        self._centres: dict[tuple[str, int], Array] = {}
+        self._centres = StepCache[Array](most=8)
 
     def _patches(self, fineness: int) -> list[Patch]:
         counts = fineness * self.counts
@@ -143,18 +144,19 @@ class LeastSquares:
         return ways.get(split, every)
 
     def centre(self, split: str, seed: int) -> Generator[None, None, Array]:
-        """The paper's (3.1): least squares on some rows. By QR, since AᵀA can be singular."""
+        """The paper's (3.1): least squares on some rows."""
         key = split, seed if split.startswith("random") else 0
-        if (found := self._centres.get(key)) is None:
-            chosen = self.split(split, seed)
-            columns = self.setup.size + 1
-            triangle = np.zeros((columns, columns), order="F")
-            for block in np.array_split(chosen, 1 + len(chosen) // 512):
-                triangle = lapack.dtpqrt(
-                    0, min(16, columns), triangle, self.rows(block), overwrite_a=1, overwrite_b=1
-                )[0]
-                yield None
-            cutoff = np.finfo(float).eps * max(len(chosen), self.setup.size)
-            found = _least_squares(triangle, cutoff)
-            self._centres = {**dict(list(self._centres.items())[-7:]), key: found}
-        return found
+        return self._centres.result(key, self._fitted(split, seed))
+
+    def _fitted(self, split: str, seed: int) -> Generator[None, None, Array]:
+        """By QR. The paper inverts AᵀA, which can be singular."""
+        chosen = self.split(split, seed)
+        columns = self.setup.size + 1
+        triangle = np.zeros((columns, columns), order="F")
+        for block in np.array_split(chosen, 1 + len(chosen) // 512):
+            triangle = lapack.dtpqrt(
+                0, min(16, columns), triangle, self.rows(block), overwrite_a=1, overwrite_b=1
+            )[0]
+            yield None
+        cutoff = np.finfo(float).eps * max(len(chosen), self.setup.size)
+        return _least_squares(triangle, cutoff)

@@ -24,6 +24,7 @@ from solvers.broadband.speech.baselines import delay_and_sum_taps
 from solvers.broadband.speech.model import SpeechModel, loaded_mvdr
 from solvers.core.checks import Array
 from solvers.core.design import Status
+from solvers.core.memo import StepCache
 from solvers.geometry import directions
 
 LADDER = (1024, 512, 384, 256, 192, 128, 96, 64, 48, 32, 24, 16, 12, 8, 6, 4, 3, 2, 1)
@@ -110,8 +111,9 @@ class Designer:
             out_of_band=1e-2 * ~self._inside,
             wanted=self._phases[:, goal.delay],
         )
-        self._rungs = {goal.size: Rung(np.arange(goal.size), first)}
-        self._beams: dict[int, Beam] = {}
+        self._top = Rung(np.arange(goal.size), first)
+        self._rungs = StepCache[Rung](most=len(LADDER))
+        self._beams = StepCache[Beam](most=len(LADDER))
 
     def _noise_covariance(self, frequencies_hz: Array) -> Array:
         """Diffuse noise; inside the band, with the rejected directions and the mismatch too."""
@@ -168,15 +170,19 @@ class Designer:
 
     def first_equations(self) -> tuple[Array, Array]:
         """G and r over all taps, with the weights that suit endless filters."""
-        kept, weights = self._rungs[self._goal.size]
+        kept, weights = self._top
         support = self._support(kept)
         quadratic = self._quadratic(weights)
         return support.gram(quadratic), support.rhs(quadratic)
 
     def _rung(self, count: int) -> Generator[None, None, Rung]:
         """It depends on the rungs of the ladder above it alone, whatever was asked before."""
-        if count in self._rungs:
-            return self._rungs[count]
+        if count == self._goal.size:
+            return self._top
+        steps = self._new_rung(count)
+        return (yield from self._rungs.result(count, steps) if count in LADDER else steps)
+
+    def _new_rung(self, count: int) -> Generator[None, None, Rung]:
         above = min(rung for rung in (*LADDER, self._goal.size) if rung > count)
         kept, weights = yield from self._rung(min(above, self._goal.size))
         quadratic = self._quadratic(weights)
@@ -189,8 +195,6 @@ class Designer:
             taps = support.minimiser(self._quadratic(weights))
             weights = self._reweighted(weights, *self._measure(taps))
             yield None
-        if count in LADDER:
-            self._rungs[count] = Rung(kept, weights)
         return Rung(kept, weights)
 
     def _settled(self, rung: Rung, rounds_of_pure_delay: int) -> Generator[None, None, Beam]:
@@ -230,8 +234,10 @@ class Designer:
 
     def beam(self, count: int) -> Generator[None, None, Beam]:
         """At most `count` taps that meet the limits, or else the nearest miss."""
-        if count in self._beams:
-            return self._beams[count]
+        steps = self._new_beam(count)
+        return self._beams.result(count, steps) if count in LADDER else steps
+
+    def _new_beam(self, count: int) -> Generator[None, None, Beam]:
         beam = yield from self._settled((yield from self._rung(count)), ROUNDS_OF_PURE_DELAY)
         if 1 < count <= MOST_STEPPED_DOWN:
             fewer = yield from self._rung(_rung_below(count))
@@ -244,8 +250,6 @@ class Designer:
             plain = self._plain(count)  # it may do as well, with far fewer taps
             if self._merit(plain) >= (True, self.model.directivity_db(beam.taps) - LEAST_GAIN_DB):
                 beam = beam._replace(taps=plain.taps, is_met=True)
-        if count in LADDER:
-            self._beams[count] = beam
         return beam
 
     def _is_poor(self, beam: Beam) -> bool:
@@ -258,7 +262,7 @@ class Designer:
     def _fallbacks(self, count: int) -> Generator[None, None, list[Beam]]:
         """Elimination can keep the wrong taps for tight limits; a plain sum's taps suit those."""
         plain = self._plain(count)
-        weights = self._rungs[self._goal.size].weights
+        weights = self._top.weights
         refitted = yield from self._settled(Rung(np.flatnonzero(plain.taps), weights), 1)
         beams = [refitted, plain]
         if 1 < count <= MOST_STEPPED_DOWN:
