@@ -31,10 +31,10 @@ def progress_plot(outcome: Outcome) -> Plot:
         return _residual_plot(outcome)
     if "step" in design.history:
         return _step_plot(design, name)
-    if "ridge_cost" in design.history:
-        return _elimination_plot(design, role, name)
     if "peak" in design.history:
         return _minimax_plot(design, role, name)
+    if "ridge_cost" in design.history:
+        return _elimination_plot(design, role, name)
     if len(design.history.get("excess", ())):
         return _limits_plot(design, role, name)
     return without_iterations(name, design)

@@ -6,7 +6,7 @@ from solvers.broadband.bands.elimination import eliminate, keep_microphones
 from solvers.broadband.bands.minimax import minimax
 from solvers.broadband.bands.model import Model, model_of
 from solvers.broadband.bands.options import USUAL_RIDGE, AskedLimits, BandOptions, usual_zeros
-from solvers.broadband.fir.solution import fir_method
+from solvers.broadband.fir.solution import Solutions, fir_method
 from solvers.broadband.fir.specification import Setup
 from solvers.broadband.fir.warnings import design_warnings
 from solvers.broadband.paper.methods import against_noise, paper_methods
@@ -14,13 +14,25 @@ from solvers.broadband.paper.options import PaperOptions
 from solvers.core.checks import InputError, number, one_of, whole_number
 from solvers.core.design import Design, Status, finish
 
+
+def _minimax(model: Model, options: BandOptions) -> Solutions:
+    """Programs read elimination's history from the recommended design, so it carries that too."""
+    for found in minimax(model, options):
+        if found is not None and found.status.is_final:
+            for eliminated in eliminate(model, options._replace(ridge=USUAL_RIDGE)):
+                if eliminated is not None:
+                    found = found._replace(history={**found.history, **eliminated.history})
+                yield None
+        yield found
+
+
 BAND_METHODS = {
     **paper_methods(lambda model: model),
     "microphones": fir_method(
         "Drop whole microphones", keep_microphones, "kept_microphones", "ridge"
     ),
     "elimination": fir_method("Backward elimination", eliminate, "mode", "zeros", "ridge"),
-    "minimax": fir_method("Minimax", minimax, "mode", "zeros", "max_ripple", "min_wng_db"),
+    "minimax": fir_method("Minimax", _minimax, "mode", "zeros", "max_ripple", "min_wng_db"),
 }
 NOTABLE_PHASE_DEG = 20.0
 
@@ -105,7 +117,7 @@ def design(
 
     Returns:
         A design whose `weights` are real taps, microphone × tap, for `apply`. docs/broadband.md
-        explains its `metrics`.
+        explains its `metrics` and `history`.
 
     With nothing to stop, two taps are enough to pass what is straight ahead of a pair: their mean.
 

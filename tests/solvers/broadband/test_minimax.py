@@ -119,3 +119,13 @@ def test_rounding_that_breaks_the_limits_changes_the_status():
     coarse = solve(scenario.copy(tap_bits=2))
     assert coarse.designs["recommended"].status is Status.LIMITS_MISSED
     assert any("rounded to 2 bits" in text for text in coarse.warnings())
+
+
+def test_the_recommended_design_carries_the_history_of_elimination():
+    """The values are those that the first release gave for `design(zeros=6)`."""
+    costs = [0.73970379, 0.73970388, 0.73970593, 0.73970806, 0.73971285, 0.73971613, 0.73972215]
+    on_page = solve(BroadbandScenario(mode="count", zeros=6)).designs["recommended"]
+    for history in (design(zeros=6).history, on_page.history):
+        assert history["order"].tolist() == [79, 21, 101, 55, 36, 95]
+        assert history["ridge_cost"] == pytest.approx(costs, abs=1e-8)
+    assert len(design(Setup(2, 3), zeros=6).history["order"]) == 6
