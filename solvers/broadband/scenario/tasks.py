@@ -203,7 +203,7 @@ class SpeechTask(FilterTask[SpeechModel]):
         return abs(apart_deg) <= NEAR_TALKER_DEG
 
     def warnings(self, problem: SpeechModel, designs: Mapping[str, Design]) -> list[str]:
-        found = super().warnings(problem, designs) + speech.plain_sum_warnings(problem)
+        found = super().warnings(problem, designs) + speech.array_warnings(problem)
         if self._is_interferer_at_talker():
             found.append(
                 f"The simulated interferer is within {NEAR_TALKER_DEG}° of the talker's azimuth. "

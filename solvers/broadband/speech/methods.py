@@ -124,14 +124,21 @@ def budget_sentence(design: Design, count: int, enough: int | None) -> str:
     )
 
 
-def plain_sum_warnings(model: SpeechModel) -> list[str]:
-    if model.goal.reject or not model.is_plain_sum_best:
-        return []
-    return [
-        f"In this direction and at this floor, the array cannot beat a plain sum of its aligned "
-        f"microphones: that gives {model.plain_sum_db:.2f} dB of directivity, and no filter can "
-        f"give over {model.bound_db:.2f} dB."
-    ]
+def array_warnings(model: SpeechModel) -> list[str]:
+    """What no filters can do for this goal."""
+    warnings = []
+    if model.is_plain_sum_best and not model.goal.reject:
+        warnings.append(
+            f"In this direction and at this floor, the array cannot beat a plain sum of its "
+            f"aligned microphones: that gives {model.plain_sum_db:.2f} dB of directivity, and no "
+            f"filter can give over {model.bound_db:.2f} dB."
+        )
+    if model.aliasing_hz <= model.band_hz[1]:
+        warnings.append(
+            f"Spatial aliasing begins at {model.aliasing_hz:.0f} Hz: a grating lobe then passes "
+            "sound from another direction like the talker's. Closer microphones would raise that."
+        )
+    return warnings
 
 
 def aim(
@@ -229,4 +236,4 @@ def aim(
         points = drain(traced_curve(model, method, options))._asdict()
         copies = {name: values.copy() for name, values in points.items()}  # the model keeps its own
         found = replace(found, history={**found.history, **copies})
-    return replace(found, warnings=(*warnings, *plain_sum_warnings(model)))
+    return replace(found, warnings=(*warnings, *array_warnings(model)))

@@ -9,6 +9,7 @@ from solvers.beams.metrics import power, power_db
 from solvers.broadband.fir.metrics import Look, band_mean, directivity_metrics
 from solvers.broadband.fir.peak_gain import peak_metrics
 from solvers.broadband.fir.quadratics import output_power, squared
+from solvers.broadband.speech.aliasing import aliasing_hz
 from solvers.broadband.speech.specification import Goal
 from solvers.core.checks import Array
 from solvers.geometry import directions
@@ -89,6 +90,10 @@ class SpeechModel:
         """The directivity of the microphones' sum, after exact delays."""
         aligned = np.exp(-1j * np.angle(self.octaves.transfer))
         return band_mean(self.octaves.directivity_db(aligned, self.diffuse))
+
+    @cached_property
+    def aliasing_hz(self) -> float:
+        return aliasing_hz(self.goal)
 
     @property
     def is_plain_sum_best(self) -> bool:

@@ -40,7 +40,7 @@ def test_an_interferer_at_the_talker_is_pointed_out_and_moved(view):
     assert np.array_equal(design.weights, view.outcome.designs["recommended"].weights)
     assert "interferer is within 10° of the talker" in outcome.warnings()[-1]
     assert outcome.remedies() == [("Move the interferer to 150°", {"interferer_place": 150})]
-    assert not view.warnings and not view.remedies
+    assert not any("interferer" in warning for warning in view.warnings) and not view.remedies
 
 
 def test_the_polar_pattern_points_at_the_talker(view):

@@ -181,7 +181,7 @@ def test_a_broadside_pair_gets_the_plain_sum_and_is_told():
     beam = aim(PAIR, 0, multiplications=32)
     np.testing.assert_allclose(beam.weights[beam.weights != 0], [0.5, 0.5])
     assert "cannot beat a plain sum" in beam.warnings[0]
-    assert not aim(PAIR, 60, multiplications=32).warnings
+    assert not aim(PAIR, 60, band_hz=(200, 2500), multiplications=32).warnings
 
 
 def test_a_rigid_sphere_has_the_known_limits_and_its_own_diffuse_field():
