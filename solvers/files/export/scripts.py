@@ -20,11 +20,18 @@ def _from_saved_file(scenario: Scenario) -> list[str]:
     ]
 
 
+def _plain(value: object) -> object:
+    """As literals, which need no import."""
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return tuple(map(_plain, value)) if isinstance(value, tuple) else value
+
+
 def _from_inputs(scenario: Scenario) -> list[str]:
     kind = type(scenario)
     arguments = []
     for name, value in scenario.differences(kind()).items():
-        plain = value.tolist() if isinstance(value, np.ndarray) else value
+        plain = _plain(value)
         arguments.append(textwrap.indent(f"{name}={pprint.pformat(plain, compact=True)},", "    "))
     opening = f"scenario = {kind.__name__}("
     call = [opening, *arguments, ")"] if arguments else [f"{opening})"]
