@@ -148,8 +148,8 @@ def _records(text: str) -> list[tuple[int, str]]:
         more = 0
         line = lines[at]
         if line.count('"') % 2 and re.search(r'(?:^|[,;\t|])"[^"]*$', line.replace('""', "")):
-            following = enumerate(lines[at + 1 : at + 6], 1)
-            more = next((k for k, later in following if later.count('"') % 2), 0)
+            next_lines = enumerate(lines[at + 1 : at + 6], 1)
+            more = next((k for k, later in next_lines if later.count('"') % 2), 0)
         records.append((at + 1, " ".join(lines[at : at + more + 1])))
         at += more + 1
     return records

@@ -219,8 +219,10 @@ def _from_angles(
         return coordinate_systems.around_z(radii_m, angles["azimuth"], height_m, zero)
     elevation_deg = angles["elevation"] if "elevation" in angles else 90 - angles["polar"]
     if np.abs(elevation_deg).max() > 90.01:
-        reach = "an elevation runs from −90° to 90°, and a polar angle from 0° to 180°"
-        raise columns_question(f"Column {table.label(columns[1])} is out of range: {reach}.", ROLES)
+        ranges = "an elevation runs from −90° to 90°, and a polar angle from 0° to 180°"
+        raise columns_question(
+            f"Column {table.label(columns[1])} is out of range: {ranges}.", ROLES
+        )
     elevation = np.radians(elevation_deg)
     return coordinate_systems.around_z(
         radii_m * np.cos(elevation), angles["azimuth"], radii_m * np.sin(elevation), zero

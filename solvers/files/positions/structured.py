@@ -325,8 +325,8 @@ def _likeliest(parts: list[Part]) -> list[Part]:
         return parts if is_lone else []
     if named and all(part.is_line for part in named):
         return [part for part in possible if part.likeness == Likeness.NAMED or not part.is_line]
-    twins = {(part.place.path[:-1], tuple(part.place.words)) for part in named}
-    if len(twins) == 1 and sorted(part.place.unit for part in named) == ["m", "wl"]:
+    stems = {(part.place.path[:-1], tuple(part.place.words)) for part in named}
+    if len(stems) == 1 and sorted(part.place.unit for part in named) == ["m", "wl"]:
         return [part for part in named if part.place.unit == "m"]  # as in our own exports
     return named or possible
 

@@ -79,8 +79,8 @@ def _with_true_length(data: bytes) -> tuple[bytes, str]:
     else:
         return data, ""
     present = len(data) - at - 8
-    following = data[at + 8 + stated + stated % 2 :][:8]
-    has_next_chunk = re.match(rb"[A-Za-z_][\w ]{3}...[\0-\5]|TAG|ID3", following, re.S)
+    next_header = data[at + 8 + stated + stated % 2 :][:8]
+    has_next_chunk = re.match(rb"[A-Za-z_][\w ]{3}...[\0-\5]|TAG|ID3", next_header, re.S)
     if stated in _UNKNOWN_SIZES or (stated == 0 and present and not has_next_chunk):
         whole = struct.pack(size_format, len(data) - 8)
         mended = data[:4] + whole + data[8 : at + 4] + struct.pack(size_format, present)

@@ -56,8 +56,8 @@ def _beam_deg(sectors: MaskTable, wanted_deg: float) -> float:
     if not any(start <= wanted_deg <= stop for start, stop in sides):
         return wanted_deg
     middles = [(row[0] + row[1]) / 2 for row in sectors if row[3] is not None]
-    reach = np.maximum.accumulate([stop for _, stop in sides])
-    gaps = [(end + row[0]) / 2 for end, row in zip(reach, sides[1:], strict=False) if row[0] > end]
+    ends = np.maximum.accumulate([stop for _, stop in sides])
+    gaps = [(end + row[0]) / 2 for end, row in zip(ends, sides[1:], strict=False) if row[0] > end]
     return float(min(middles or gaps or [0], key=lambda angle: abs(angle - wanted_deg)))
 
 
