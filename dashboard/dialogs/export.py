@@ -16,7 +16,6 @@ from dashboard.plots.spreadsheet import plots_csv
 from dashboard.widgets import stock
 from dashboard.widgets.components import CopyButton
 from dashboard.widgets.files import download_button
-from solvers import InputError
 from solvers.files.export import exports
 from solvers.files.export.scripts import python_script
 from solvers.files.scenarios import scenario_bytes
@@ -45,17 +44,12 @@ class ExportDialog(Dialog):
         self._workspace = workspace
         self._shown: View | None = None
 
-    def _finished(self, make: Callable[[View], bytes]) -> bytes:
-        if (view := self._workspace.deployable) is None:
-            raise InputError("There is no finished design for these inputs to export.")
-        return make(view)
-
     def _offer(
-        self, label: str, file: str, make: Callable[[View], bytes]
+        self, label: str, file: str, make: Callable[[View], bytes], role: str = RECOMMENDED
     ) -> pn.widgets.FileDownload:
-        """A button that waits for a finished design."""
-        offer = self._button(label, file, partial(self._finished, make))
-        self._offers.append(offer)
+        """A button that waits for that role's finished design."""
+        offer = self._button(label, file, lambda: make(self._workspace.deployed(role)))
+        self._offers.append((offer, role))
         return offer
 
     def _button(self, label: str, file: str, make: Callable[[], bytes]) -> pn.widgets.FileDownload:
@@ -65,7 +59,7 @@ class ExportDialog(Dialog):
 
     def _build(self) -> list[pn.viewable.Viewable]:
         workspace = self._workspace
-        self._offers: list[pn.widgets.FileDownload] = []
+        self._offers: list[tuple[pn.widgets.FileDownload, str]] = []  # with their roles
         self._shown = None
         self._copy = CopyButton(title="Copy as Python", done="Script copied.", margin=0)
         self._script = stock.html("script")
@@ -85,7 +79,7 @@ class ExportDialog(Dialog):
 
     def _design_offers(self, role: str) -> list[pn.widgets.FileDownload]:
         return [
-            self._offer(_FORMATS[suffix], f"{role}.{suffix}", partial(_design, role, suffix))
+            self._offer(_FORMATS[suffix], f"{role}.{suffix}", partial(_design, role, suffix), role)
             for suffix in exports.design_formats(self._workspace.scenario.page)
         ]
 
@@ -103,16 +97,13 @@ class ExportDialog(Dialog):
     def _follow(self) -> None:
         workspace = self._workspace
         view = workspace.deployable
-        for offer in self._offers:
-            offer.disabled = view is None
+        for offer, role in self._offers:
+            offer.disabled = bool(workspace.withheld(role))
         self._copy.visible = view is not None
         if view is not None and view is not self._shown:
             self._copy.text = python_script(view.outcome)
         self._shown = view
-        if view is not None:
-            note = tag("pre", self._copy.text, tabindex=0)
-        elif workspace.error:
-            note = message("error", workspace.error)
-        else:
-            note = message("warning", "The design is still being worked on; its files follow.")
-        stock.set_html(self._script, joined(note, self._complaints()))
+        reason = workspace.withheld(PAPER)
+        note = bool(reason) and message("error" if workspace.error else "warning", reason)
+        script = view is not None and tag("pre", self._copy.text, tabindex=0)
+        stock.set_html(self._script, joined(note, script, self._complaints()))

@@ -13,7 +13,7 @@ from dashboard.live.session import Session
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
 from dashboard.plots.render.templates import render_masters
 from dashboard.widgets.controls import Changes, Controls
-from solvers import Status
+from solvers import InputError, Status
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import with_uploads
 from solvers.scenarios.solving import FinalFrame, Frame, LiveSolver, Outcome
@@ -93,6 +93,24 @@ class Workspace:
         if view is None or view.outcome.scenario is not self.scenario or self.error:
             return None
         return view if view.is_final else None
+
+    def withheld(self, role: str) -> str:
+        """Why a design may not be exported, played or sent at present; empty if it may."""
+        if self.error:
+            return self.error
+        if (view := self.deployable) is None:
+            return "The design is still being worked on."
+        if view.outcome.designs[role].status is Status.REPLAYED:
+            name = view.outcome.method_names[role]
+            return f"{name} is at an early iteration; set Replay to 100% for its design."
+        return ""
+
+    def deployed(self, role: str) -> View:
+        """The view in which that design is the finished one for the inputs on the screen."""
+        view = self.deployable  # first, since a worker may ask while the inputs change
+        if (reason := self.withheld(role)) or view is None:
+            raise InputError(reason or "The inputs have just changed; try again.")
+        return view
 
     def has(self, scenario: Scenario) -> bool:
         """Whether the present inputs are those of `scenario`."""

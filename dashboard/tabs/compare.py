@@ -79,10 +79,15 @@ class Compare(Tab):
     def show(self, frame: Frame) -> None:
         scenario = self._workspace.scenario
         methods = self._workspace.controls.options("method").keys() | {scenario.recommended}
-        if self._workspace.settled and self._scenario is not scenario:
+        if self._scenario is not None and self._scenario is not scenario:
+            self._queue.stop()
+            self._scenario = None
+            self._rows = {}
+            self._wanted = []
+            self._error = ""
+        if self._scenario is None and self._workspace.finished is not None:
             self._scenario = scenario
             self._rows = _finished_rows(self._workspace.finished)
-            self._error = ""
             quick = {key for key, method in scenario.methods.items() if not method.slow}
             wanted = (methods & {*quick, scenario.method}) - self._rows.keys()
             self._run([key for key in scenario.methods if key in wanted])
@@ -94,12 +99,21 @@ class Compare(Tab):
         stock.set_html(self._notes, joined(error, is_left and message("warning", _PRESET_LEFT)))
         left = [key for key in self._wanted if key not in self._rows and self._queue.busy]
         self._stop.visible = bool(left)
-        self._slow.visible = not left and bool(methods - self._rows.keys())
+        self._slow.visible = (
+            self._scenario is not None and not left and bool(methods - self._rows.keys())
+        )
         running = ""
         if left:
             bar = progress_bar(len(self._wanted) - len(left), len(self._wanted), "Methods done")
             running = joined(bar, tag("span", f" Running {scenario.methods[left[0]].label}…"))
         stock.set_html(self._progress, running)
+
+    def _why_missing(self, method: str) -> str:
+        if self._workspace.error:
+            return "These inputs have no design."
+        if method not in self._wanted or self._queue.busy:
+            return "Not run yet."
+        return "It ended with the error below." if self._error else "Stopped before it ended."
 
     def _show_table(self, outcome: Outcome, methods: list[str]) -> None:
         scenario = self._workspace.scenario
@@ -111,9 +125,7 @@ class Compare(Tab):
         titles["status"] = "Solve time, status"
         table = []
         for key in methods:
-            is_stopped = key in self._wanted and not self._queue.busy
-            reason = "Stopped before it ended." if is_stopped else "Not run yet."
-            row = self._rows.get(key) or Comparison(key, reason=reason)
+            row = self._rows.get(key) or Comparison(key, reason=self._why_missing(key))
             values = row.design.metrics if row.design else {}
             name = scenario.methods[key].label
             cells = {"method": f"{name} (recommended)" if key == scenario.recommended else name}

@@ -16,11 +16,13 @@ from solvers.files.export.c_header import c_header
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.formats.source import PathLike, write_atomically
 from solvers.files.readers.recordings import wav_bytes
-from solvers.geometry import CONVENTION
+from solvers.geometry import CONVENTION, angles_deg
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Scenario
 from solvers.scenarios.solving import Outcome, checked_outcome
+from solvers.thinning.equal.problem import EqualProblem
+from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 WEIGHT_FORMS = (
@@ -29,6 +31,10 @@ WEIGHT_FORMS = (
 TAP_CONVENTION = (
     "y[n] = sum over m and k of taps[m][k] * x_m[n - k]; one row a microphone; "
     "azimuth from +y towards +x"
+)
+STEERING = (
+    "weights are unsteered_weights times exact steering phases; the rounding, mask_regions and all "
+    "figures but steered_db, steered_excess_db and sinr_db are those of the unsteered beam"
 )
 _LOOK_INPUTS = ("look_deg", "elevation_deg", "scan_deg")
 _BEAM_INPUTS = ("pass_bands", "mask", "rings", "tilted", "cosecants", "main_lobe_u")
@@ -44,6 +50,37 @@ def _look(scenario: Scenario) -> Facts:
             if name in used:
                 facts[name] = scenario.inputs()[name].text(getattr(scenario, name))
     return facts
+
+
+def _direction(towards: Array) -> Facts:
+    azimuth_deg, elevation_deg = np.round(angles_deg(towards), 10) + 0.0
+    return {"look_deg": float(azimuth_deg), "elevation_deg": float(elevation_deg)}
+
+
+def _steered_cut(outcome: Outcome, role: str) -> SteeredCut | None:
+    """The cut along which the page steers a thinned design, if it does."""
+    scenario = outcome.scenario
+    if not (isinstance(scenario, ThinningScenario) and scenario.can_steer and scenario.steer_deg):
+        return None
+    return scenario.cut(scenario.masked(outcome.problem, outcome.designs[role]))
+
+
+def _beam(outcome: Outcome, role: str) -> Facts:
+    """Where a thinned beam points, which no input says; and what its level is measured from."""
+    if isinstance(problem := outcome.problem, EqualProblem):
+        along, across, boresight = problem.axes
+        facts = _direction(boresight) | {"u_axis": _vector(along)}
+        if not problem.on_line:
+            facts |= {"v_axis": _vector(across), "main_lobe_v": float(problem.main_lobe_u[1])}
+        return facts
+    if (cut := _steered_cut(outcome, role)) is None:
+        return {}
+    facts = _direction(cut.source[0]) | {"steer_deg": cut.steer_deg, "steering": STEERING}
+    return facts | ({"cut_deg": cut.cut_deg} if cut.problem.is_area else {})
+
+
+def _vector(direction: Array) -> str:
+    return " ".join(f"{part:z.12f}" for part in direction)
 
 
 def _figures(outcome: Outcome, role: str) -> Facts:
@@ -87,7 +124,7 @@ def _facts(outcome: Outcome, role: str) -> dict[str, Any]:
     }
     if design.objective:
         facts["objective"] = design.objective
-    facts |= _look(scenario)
+    facts |= _look(scenario) | _beam(outcome, role)
     if isinstance(scenario, BroadbandScenario):
         facts |= {"convention": TAP_CONVENTION, "rate_hz": scenario.rate_hz}
         facts |= scenario.speech_facts()
@@ -125,7 +162,9 @@ def _arrays(outcome: Outcome, role: str) -> dict[str, Array]:
     if "sensor_gains" in design.history:
         arrays["sensor_gains"] = design.history["sensor_gains"]
     positions_wl = scenario.positions_of(design)
-    arrays |= {"excitations": design.weights.conj(), "positions_wl": _tidied(positions_wl)}
+    if (cut := _steered_cut(outcome, role)) is not None:
+        arrays |= {"weights": cut.steered(design.weights), "unsteered_weights": design.weights}
+    arrays |= {"excitations": arrays["weights"].conj(), "positions_wl": _tidied(positions_wl)}
     if scenario.has_frequency:
         arrays["positions_m"] = _tidied(positions_wl * scenario.wavelength_m)
     return arrays
@@ -161,9 +200,10 @@ def _npz(outcome: Outcome, role: str) -> bytes:
 
 
 def _mat(outcome: Outcome, role: str) -> bytes:
-    # MATLAB rounds any arithmetic with an integer, so its counts are doubles.
-    figures = {name: float(value) for name, value in _figures(outcome, role).items()}
-    contents = _facts(outcome, role) | figures | _arrays(outcome, role) | {"active_counts_from": 0}
+    contents = _facts(outcome, role) | _arrays(outcome, role) | {"active_counts_from": 0}
+    for name, value in contents.items():
+        if np.asarray(value).dtype.kind in "iu":  # MATLAB rounds any arithmetic with an integer
+            contents[name] = np.asarray(value, float)
     file = io.BytesIO()
     savemat(file, contents, oned_as="column")
     return file.getvalue()
