@@ -9,7 +9,7 @@ import panel as pn
 
 from dashboard import home
 from dashboard.dialogs.load import LoadDialog
-from dashboard.dialogs.send import Change, SendDialog
+from dashboard.dialogs.send import SendDialog
 from dashboard.links import followed, link_to, loaded_names, read_link, revisited
 from dashboard.live import warmup
 from dashboard.live.session import Frame, Session
@@ -54,7 +54,9 @@ class Shell(pn.viewable.Viewer):
             self._show,
             lambda page: self._work(page).inputs.scenario,
         )
-        self._send = SendDialog(session, PAGES, self._workspace, self._deliver)
+        self._send = SendDialog(
+            session, PAGES, self._workspace, lambda page: self._work(page).inputs, self._show
+        )
         self._address = Address(css_classes=["share"], margin=0)
         self._address.on_msg(lambda event: self._hear(event.data))
         self._nav = stock.html("nav", sheet="nav")
@@ -117,9 +119,8 @@ class Shell(pn.viewable.Viewer):
         """The browser has handed back what it kept, and the page's address is read in its light."""
         lost = self._memory.restore(texts)
         self._session.choices = self._memory.record.choices
-        if not texts:
-            return
         if (screen := self._screen) is not None:
+            self._memory.record.pages.setdefault(self._scenario().page, screen.workspace.work)
             _recall_plots(screen, self._session.choices)
         self._open(query, is_new)
         if lost:
@@ -163,9 +164,6 @@ class Shell(pn.viewable.Viewer):
         opening = Inputs(kind.from_preset(), next(iter(kind.presets)))
         return self._memory.record.pages.get(page) or Work(opening)
 
-    def _deliver(self, page: str, change: Change) -> None:
-        self._show(change(self._work(page).inputs.scenario), None)
-
     def _use_array(self) -> None:
         if (array := self._memory.record.array) is not None:
             self._workspace().change(with_array(self._scenario(), array))
@@ -179,7 +177,7 @@ class Shell(pn.viewable.Viewer):
     def _scenario(self) -> Scenario:
         return self._workspace().scenario
 
-    def _show(self, scenario: Scenario, preset: str | None) -> None:
+    def _show(self, scenario: Scenario, preset: str | None = None) -> None:
         """On its own page, as one more step of the work there."""
         work = self._work(scenario.page)
         self._show_work(work.moved_to(Inputs(scenario, preset or work.inputs.preset), work.pin))

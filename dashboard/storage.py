@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
+from weakref import WeakKeyDictionary
 
 from dashboard.live.work import MOST_UNDONE, Inputs, Step, StudyRun, Work
 from dashboard.pages import PAGES
@@ -54,6 +55,7 @@ class Writer:
     def __init__(self) -> None:
         self._parts: dict[str, _Part] = {}
         self._tables: dict[int, tuple[Array, str, str]] = {}  # by id: the table, its key and text
+        self._queries = WeakKeyDictionary[Scenario, dict[str, str]]()  # then by preset
 
     def write(self, record: Record) -> tuple[dict[str, str], list[str]]:
         """The texts by key, and the names of what does not fit."""
@@ -95,9 +97,16 @@ class Writer:
             loaded = {name: getattr(scenario, name) for name in scenario.uploaded_inputs()}
             tables.extend((scenario.inputs()[name].label, one) for name, one in loaded.items())
             keys = {name: self._table(table)[0] for name, table in loaded.items()}
-            return [link_query(*inputs), keys]
+            return [self._query(inputs), keys]
 
         return _Part(source, json.dumps(as_json(source, inputs_json)), tables)
+
+    def _query(self, inputs: Inputs) -> str:
+        """Each change adds one step to Undo, and must not pay for the hundred before it."""
+        by_preset = self._queries.setdefault(inputs.scenario, {})
+        if inputs.preset not in by_preset:
+            by_preset[inputs.preset] = link_query(*inputs)
+        return by_preset[inputs.preset]
 
     def _table(self, table: Array) -> tuple[str, str]:
         """Its key and its text, which is empty if it could never fit."""
@@ -149,7 +158,7 @@ def _plain(points: Sequence[Point]) -> list[tuple[str, float, float]]:
 
 
 def _array_json(array: Scenario, write: _InputsJson) -> Any:
-    unneeded = set(array.uploaded_inputs()) - {"positions_m", "pattern_table"}
+    unneeded = set(array.uploaded_inputs()) - {"positions_m", "pattern_table", "channels"}
     return write(Inputs(array.copy(**dict.fromkeys(unneeded)), next(iter(array.presets))))
 
 

@@ -14,14 +14,11 @@ from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
 from dashboard.plots.render.templates import render_masters
 from dashboard.widgets.controls import Changes, Controls
 from solvers import InputError, Status
+from solvers.core.advice import Remedy
+from solvers.scenarios.misfits import misfit_remedies
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import with_uploads
 from solvers.scenarios.solving import FinalFrame, Frame, LiveSolver, Outcome
-
-
-def _is_finished(outcome: Outcome) -> bool:
-    ended = [role for role, one in outcome.designs.items() if one.status is not Status.RUNNING]
-    return len(ended) == len(outcome.method_names)
 
 
 def _last_frame(scenario: Scenario) -> Iterator[Frame | None]:
@@ -93,6 +90,17 @@ class Workspace:
         if view is None or view.outcome.scenario is not self.scenario or self.error:
             return None
         return view if view.is_final else None
+
+    def remedies(self) -> Sequence[Remedy]:
+        """The finished designs' own; or, for inputs that have no design, the ways out."""
+        if self.finished is not None:
+            return self.finished.remedies
+        if not self.settled:
+            return ()
+        remedies = misfit_remedies(self.scenario)
+        if self.view and (changes := self.view.outcome.scenario.differences(self.scenario)):
+            remedies.append(Remedy("Back to the last design", changes))
+        return remedies
 
     def withheld(self, role: str) -> str:
         """Why a design may not be exported, played or sent at present; empty if it may."""
@@ -181,7 +189,7 @@ class Workspace:
         if (scenario := self.pinned_scenario) is None:
             return
         for view in at_hand:
-            if _is_finished(view.outcome) and not scenario.differences(view.outcome.scenario):
+            if view.is_final and not scenario.differences(view.outcome.scenario):
                 self.pinned = view
                 return
         self._pinning.submit(

@@ -96,7 +96,10 @@ class Compare(Tab):
         published = scenario.presets[self._workspace.preset].published
         is_left = bool(published) and self._workspace.is_edited()
         error = bool(self._error) and message("error", self._error)
-        stock.set_html(self._notes, joined(error, is_left and message("warning", _PRESET_LEFT)))
+        notes = dict.fromkeys(scenario.methods[key].note for key in self._rows)
+        asides = (tag("p", note, class_="aside") for note in notes if note)
+        left_preset = is_left and message("warning", _PRESET_LEFT)
+        stock.set_html(self._notes, joined(error, left_preset, asides))
         left = [key for key in self._wanted if key not in self._rows and self._queue.busy]
         self._stop.visible = bool(left)
         self._slow.visible = (

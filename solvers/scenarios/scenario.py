@@ -13,7 +13,8 @@ from solvers.core.advice import Remedy
 from solvers.core.checks import Array, InputError, one_of, quoted
 from solvers.core.design import Design, Status, Steps
 from solvers.core.memo import once_per_array
-from solvers.scenarios.inputs import Data, Input, integer, quantity
+from solvers.geometry import MAX_ELEMENTS
+from solvers.scenarios.inputs import Data, Input, declare, integer, quantity
 from solvers.scenarios.metrics import Metric
 
 # A design's role. Baselines beside these two are "other0", "other1" and so on.
@@ -38,6 +39,7 @@ class Method:
     label: str
     uses: tuple[str, ...] = ()
     slow: bool = False  # compared only on request
+    note: str = ""  # what to know when it is compared with others
     steps: Callable[..., Steps] = field(kw_only=True)
 
 
@@ -68,7 +70,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
     metrics: ClassVar[tuple[Metric, ...]]
     view_inputs: ClassVar[tuple[str, ...]]  # they change what is shown, but need no new solve
     # By the edited input's name. A class adds to those of its bases, which are applied first.
-    edit_rules: ClassVar[Mapping[str, EditRule]] = {}
+    edit_rules: ClassVar[Mapping[str, EditRule]] = {"positions_m": lambda *_: {"channels": None}}
 
     method: str
     seed: int = integer(
@@ -79,6 +81,10 @@ class Scenario(param.Parameterized, Generic[Problem]):
         100, 0, 100, "Replay iterations",
         "Steps back through the chosen method's iterations; 100% is its result.",
         unit="%", step=4,
+    )  # fmt: skip
+    channels: Array | None = declare(
+        None, Data(real=True, most=MAX_ELEMENTS), "Channel numbers",
+        "The elements' numbers in the array that they were kept from. Exports state them.",
     )  # fmt: skip
 
     def __init__(self, **values: Any) -> None:
@@ -185,6 +191,16 @@ class Scenario(param.Parameterized, Generic[Problem]):
     def array_size(self) -> int:
         """Like `len(positions())`, but it also answers while the inputs are invalid."""
         raise NotImplementedError
+
+    def has_channels(self) -> bool:
+        """Whether the elements were kept from a larger array, whose numbers they still have."""
+        is_loaded = self.values()["geometry"] == "uploaded"
+        return is_loaded and self.channels is not None and len(self.channels) == self.array_size()
+
+    def channel_numbers(self) -> Array:
+        if self.channels is None or not self.has_channels():
+            return np.arange(self.array_size())
+        return self.channels[:, 0].astype(int)
 
     def positions(self) -> Array:
         """The elements, N × 3, in the unit of the element map."""

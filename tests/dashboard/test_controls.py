@@ -1,4 +1,4 @@
-"""No dead control: each changes something, and one that belongs to some methods with each."""
+"""No dead control: each changes something, and the export then gives the figures shown."""
 
 from urllib.parse import parse_qsl
 
@@ -8,9 +8,11 @@ import pytest
 from dashboard.pages import PAGES, controls_of, view_of
 from solvers import InputError, solve
 from solvers.files.scenarios import scenario_from_link
-from solvers.scenarios.inputs import Choice, Integer, Number, Numbers, Switch
+from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Switch
+from solvers.scenarios.sending import with_positions
 from tests.controls import SLIDER_SHARES, STARTS
 from tests.solvers.thinning.dense import shorten_searches
+from tests.summing import mismatches
 
 
 def drawn(scenario):
@@ -37,6 +39,8 @@ def moves(controls, name):
             yield from (controls.edited(name, key) for key in controls.options(name))
         case Switch():
             yield controls.edited(name, not controls.value(name))
+        case Data():
+            yield controls.edited(name, None)
         case Numbers() if not kind.row_label:
             yield controls.edited(name, controls.typed(name, (), "1, 5"))
         case _:
@@ -76,3 +80,91 @@ def test_every_visible_control_changes_a_plot_or_a_figure(page, monkeypatch):
                 dead.append((method, name))
             tried.add(name)
     assert complaints == dead == [] and len(tried) > 20
+
+
+def flat(start):
+    if start.page == "broadband":
+        speech = start.after("task", "speech").after("geometry", "rectangle")
+        return speech.after("microphones", 3).after("rows", 2).copy(taps=12, multiplications=30)
+    panel = start.after("geometry", "rectangle").after("elements", 4).after("rows", 4)
+    if "guard_deg" in panel.inputs():  # so wide a beam needs a larger error to give it work
+        return panel.copy(pointing_error_deg=10, snr_db=15)
+    return panel.copy(front_ends=10) if start.page == "thinning" else panel
+
+
+def with_uploads(start):
+    """A rough ring, with all the data that its page can take."""
+    rng = np.random.default_rng(0)
+    turns = 2 * np.pi * (np.arange(9) + rng.uniform(-0.2, 0.2, 9)) / 9
+    ring = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
+    if start.page == "broadband":
+        loaded = with_positions(start.after("task", "speech"), 0.04 * ring[::2])
+        loaded = loaded.copy(taps=12, multiplications=30)
+        return loaded.after("recording", rng.normal(size=(8000, 5)))
+    loaded = with_positions(start, 0.6 * start.wavelength_m * ring)
+    snapshots = rng.normal(size=(64, 9, 2)) @ [1, 1j]
+    snapshots += 10 * np.outer(rng.normal(size=64), np.exp(2j * np.pi * 0.5 * ring[:, 0]))
+    data = {
+        "measured_covariance": snapshots.T @ snapshots.conj() / 64,
+        "measured_snapshots": snapshots,
+        "own_weights": np.ones((9, 1)),
+        "element_bounds": [(element, 0.05, 2) for element in range(9)],
+    }
+    for name in data.keys() & loaded.inputs().keys():
+        loaded = loaded.after(name, data[name])
+    return loaded
+
+
+ARRAYS = {"line": lambda start: start, "flat": flat, "uploads": with_uploads}
+
+
+def start_on(page, array):
+    return ARRAYS[array](scenario_from_link(page, dict(parse_qsl(STARTS[page])))[0])
+
+
+def moved(controls, name):
+    """The scenarios that a control leads to, if they are valid."""
+    for changes in moves(controls, name):
+        try:
+            yield solve(controls.scenario.copy(**changes)).scenario
+        except InputError:
+            continue
+
+
+def wrong_figures(scenario):
+    outcome = solve(scenario)
+    found = {role: mismatches(outcome, role) for role in ("paper", "recommended")}
+    return {role: figures for role, figures in found.items() if figures}
+
+
+def faults_of_controls(start, count=None):
+    """By control: "dead", or the figures that the export does not give once it is moved."""
+    controls = controls_of(start)
+    before = drawn(start)
+    faults = {"": wrong_figures(start)}
+    for name in np.random.default_rng(0).permutation(visible_controls(controls))[:count].tolist():
+        live = next((one for one in moved(controls, name) if drawn(one) != before), None)
+        faults[name] = "dead" if live is None else wrong_figures(live)
+    return {name: fault for name, fault in faults.items() if fault}
+
+
+@pytest.mark.parametrize("count", [1, pytest.param(None, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("array", ARRAYS)
+@pytest.mark.parametrize("page", PAGES)
+def test_a_control_changes_the_page_and_its_export_alike(page, array, count, monkeypatch):
+    shorten_searches(monkeypatch)
+    assert faults_of_controls(start_on(page, array), count) == {}
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("page", "preset"), [(page, key) for page in PAGES for key in PAGES[page].kind.presets]
+)
+def test_a_presets_export_gives_its_figures_after_a_move_of_any_control(page, preset, monkeypatch):
+    shorten_searches(monkeypatch)
+    controls = controls_of(PAGES[page].kind.from_preset(preset))
+    faults = {"": wrong_figures(controls.scenario)}
+    for name in visible_controls(controls):
+        if (scenario := next(moved(controls, name), None)) is not None:
+            faults[name] = wrong_figures(scenario)
+    assert {name: fault for name, fault in faults.items() if fault} == {}

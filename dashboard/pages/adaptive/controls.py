@@ -1,6 +1,6 @@
 """The adaptive page's controls and gestures."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -42,6 +42,12 @@ class AdaptiveControls(SceneControls[AdaptiveScenario]):
         "View": ["pattern_view", "replay_percent"],
         "Advanced": ["forgetting", "stride", "candidates", "ch_residue", "every", *ROUNDING],
     }
+
+    def value(self, name: str) -> Any:
+        """A moment past the end of a shorter run shows as its last snapshot."""
+        if name == "snapshot":
+            return min(self.scenario.snapshot, self.scenario.run_length())
+        return super().value(name)
 
     def slider_ranges(self) -> dict[str, Range]:
         ranges = super().slider_ranges()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.io import savemat
 
+from solvers.adaptive.scenario.metrics import at_row
 from solvers.beams.rounding import fixed_point_step
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array, one_of
@@ -37,7 +38,8 @@ STEERING = (
     "figures but steered_db, steered_excess_db and sinr_db are those of the unsteered beam"
 )
 _LOOK_INPUTS = ("look_deg", "elevation_deg", "scan_deg")
-_BEAM_INPUTS = ("pass_bands", "mask", "rings", "tilted", "cosecants", "main_lobe_u")
+_BEAM_INPUTS = ("pass_bands", "mask", "rings", "tilted", "cosecants")
+_ACOUSTICS = ("sound_speed_m_s", "body")
 Facts = dict[str, str | int | float]
 
 
@@ -70,6 +72,7 @@ def _beam(outcome: Outcome, role: str) -> Facts:
     if isinstance(problem := outcome.problem, EqualProblem):
         along, across, boresight = problem.axes
         facts = _direction(boresight) | {"u_axis": _vector(along)}
+        facts["main_lobe_u"] = float(problem.main_lobe_u[0])
         if not problem.on_line:
             facts |= {"v_axis": _vector(across), "main_lobe_v": float(problem.main_lobe_u[1])}
         return facts
@@ -104,6 +107,7 @@ def _coverage(scenario: Scenario) -> Facts:
         "mask_regions": "; ".join(map(repr, scenario.regions())),
         "amplitude_errors": _listed(amplitude_errors),
         "phase_errors_deg": _listed(phase_errors_deg),
+        "error_disc": "shifted" if scenario.shifted_disc else "centred",
     }
 
 
@@ -125,9 +129,11 @@ def _facts(outcome: Outcome, role: str) -> dict[str, Any]:
     if design.objective:
         facts["objective"] = design.objective
     facts |= _look(scenario) | _beam(outcome, role)
+    unused = scenario.ignored()
     if isinstance(scenario, BroadbandScenario):
         facts |= {"convention": TAP_CONVENTION, "rate_hz": scenario.rate_hz}
         facts |= scenario.speech_facts()
+        facts |= {name: getattr(scenario, name) for name in _ACOUSTICS if name not in unused}
         if scenario.word_bits:
             step = fixed_point_step(design.weights, scenario.word_bits)
             facts |= {"tap_bits": scenario.word_bits, "tap_step": step}
@@ -137,7 +143,6 @@ def _facts(outcome: Outcome, role: str) -> dict[str, Any]:
         if scenario.has_frequency:
             facts |= {"frequency_hz": scenario.frequency_hz, "wavelength_m": scenario.wavelength_m}
             facts["wave_speed_m_s"] = scenario.wave_speed_m_s
-        unused = scenario.ignored()
         facts |= {name: getattr(scenario, name) for name in ELEMENT_INPUTS if name not in unused}
         if "element_facing" in facts:  # an export states positions, and not that they form a ring
             facts["element_facing"] = scenario.facing_once_loaded()
@@ -157,8 +162,12 @@ def _arrays(outcome: Outcome, role: str) -> dict[str, Array]:
     scenario = outcome.scenario
     design = outcome.designs[role]
     arrays = {"active": design.active, "weights": design.weights}
+    if design.placed_wl() is None and scenario.has_channels():
+        arrays["channels"] = scenario.channel_numbers()
     if not isinstance(scenario, ArrayScenario):
         return {"positions_m": _tidied(scenario.positions()), **arrays}
+    if "live" in design.history:
+        arrays["live"] = at_row(design, "live")
     if "sensor_gains" in design.history:
         arrays["sensor_gains"] = design.history["sensor_gains"]
     positions_wl = scenario.positions_of(design)
@@ -176,7 +185,7 @@ def _csv(outcome: Outcome, role: str) -> bytes:
     unit = "m" if "positions_m" in arrays else "wl"
     positions = arrays[f"positions_{unit}"]
     numbers = np.arange(len(weights))
-    columns: dict[str, Array] = {"element": numbers}
+    columns: dict[str, Array] = {"element": arrays.get("channels", numbers)}
     columns |= {f"{axis}_{unit}": positions[:, k] for k, axis in enumerate("xyz")}
     columns["active"] = np.isin(numbers, arrays["active"]).astype(int)
     if "excitations" in arrays:
@@ -188,6 +197,8 @@ def _csv(outcome: Outcome, role: str) -> bytes:
     if "sensor_gains" in arrays:
         columns["sensor_gain_db"] = 20 * np.log10(np.abs(arrays["sensor_gains"]))
         columns["sensor_phase_deg"] = np.angle(arrays["sensor_gains"], deg=True)
+    if "live" in arrays:
+        columns["live"] = arrays["live"].astype(int)
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return csv_bytes([list(columns), *rows], _facts(outcome, role))
 
@@ -202,7 +213,7 @@ def _npz(outcome: Outcome, role: str) -> bytes:
 def _mat(outcome: Outcome, role: str) -> bytes:
     contents = _facts(outcome, role) | _arrays(outcome, role) | {"active_counts_from": 0}
     for name, value in contents.items():
-        if np.asarray(value).dtype.kind in "iu":  # MATLAB rounds any arithmetic with an integer
+        if np.asarray(value).dtype.kind in "biu":  # MATLAB rounds any arithmetic with an integer
             contents[name] = np.asarray(value, float)
     file = io.BytesIO()
     savemat(file, contents, oned_as="column")
@@ -215,7 +226,10 @@ def _wav(outcome: Outcome, role: str) -> bytes:
 
 def _c_header(outcome: Outcome, role: str) -> bytes:
     arrays = _arrays(outcome, role)
-    return c_header(arrays["weights"], arrays["positions_m"], _facts(outcome, role))
+    facts = _facts(outcome, role)
+    if "channels" in arrays:
+        facts["channels"] = " ".join(map(str, arrays["channels"]))
+    return c_header(arrays["weights"], arrays["positions_m"], facts)
 
 
 _WRITERS: dict[str, Callable[[Outcome, str], bytes]] = {

@@ -175,6 +175,8 @@ class RobustInputs(shared.ArrayScenario[Problem]):
     def ignored(self) -> set[str]:
         # The weights' input stays, so that there is somewhere to load them.
         unused = (super().ignored() | {"suggested_edge"}) - {"own_weights"}
+        if {row[0] for row in self.element_bounds} >= set(range(self.array_size())):
+            unused |= {"amplitude_error", "phase_error_deg", "spread"}
         if self.method != "admm":
             unused.add("replay_percent")
         if self.on_line() and not self.covers_sky:

@@ -19,9 +19,13 @@ from solvers.selection.scenario.presets import PRESETS
 from solvers.selection.scenario.setting import COVARIANCES, Setting
 
 MOST_SENSORS = 512
+_ORACLE_NOTE = (
+    "The oracles know the true scene only to choose a subset; its weights are still plain MVDR "
+    "on the chosen covariance. A method that rebuilds that covariance can beat the best subset."
+)
 ORACLES = {
-    "best": Method("Best subset (oracle)", steps=partial(oracle, worst=False)),
-    "worst": Method("Worst subset (oracle)", steps=partial(oracle, worst=True)),
+    "best": Method("Best subset (oracle)", note=_ORACLE_NOTE, steps=partial(oracle, worst=False)),
+    "worst": Method("Worst subset (oracle)", note=_ORACLE_NOTE, steps=partial(oracle, worst=True)),
 }
 
 

@@ -151,7 +151,7 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
         -MOST_SCAN_DEG,
         MOST_SCAN_DEG,
         "Steer the beam",
-        "Shows the finished designs steered. Exports are not steered.",
+        "Steers the finished designs, in plots and exports.",
         unit="°",
         step=1,
         soft=(-60, 60),

@@ -3,16 +3,21 @@
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from solvers import solve
 from solvers.catalog import SCENARIOS
 from solvers.elements import array_response
+from solvers.files import read_positions, write_design
 from solvers.geometry import directions
 from solvers.robust import RobustScenario
 from solvers.scenarios import sending
+from solvers.scenarios.sending_aim import look_of, mask_of, with_aim
 from solvers.selection import SelectionScenario
+from tests.brute_force import gain, on_horizon
 
+THINNING = SCENARIOS["thinning"]
 POSITIONS_M = np.random.default_rng(3).uniform(-0.2, 0.2, (9, 3)) * [1, 1, 0]
 SOUND = {"frequency_hz": 2000, "wave_speed_m_s": 340}
 
@@ -77,9 +82,7 @@ def test_a_loaded_array_and_its_data_outlive_a_change_of_preset():
 def test_freely_placed_elements_are_sent_where_the_design_put_them(page):
     source = SCENARIOS["thinning"].from_preset(task="free", frequency_hz=1e9)
     design = next(filter(None, source.steps(source.problem(), source.recommended)))
-    target = sending.with_aim(
-        sending.with_array(SCENARIOS[page].from_preset(), source, design), source
-    )
+    target = with_aim(sending.with_array(SCENARIOS[page].from_preset(), source, design), source)
     np.testing.assert_allclose(target.positions(), design.positions_wl[design.active], atol=1e-9)
     assert target.problem() is not None
 
@@ -92,3 +95,92 @@ def test_what_a_design_keeps_of_a_ring_gives_the_same_pattern_once_it_is_sent():
     before = array_response(source.positions(), towards, source.element_model())
     after = array_response(target.positions(), towards, target.element_model())
     np.testing.assert_allclose(after, before[:, design.active], atol=1e-9)
+
+
+def sent(source, target, **how):
+    return with_aim(sending.with_array(target, source), source, **how)
+
+
+def test_a_notched_mask_is_thinned_for_and_comes_back_as_it_went():
+    source = RobustScenario.from_preset("notch")
+    target = sent(source, THINNING.from_preset())
+    weights = solve(target).designs["recommended"].weights
+    peak = gain(weights, source.positions(), on_horizon((20, 20), count=1))[0]
+    for start, stop, level_db in source.mask:
+        highest = gain(weights, source.positions(), on_horizon((start, stop))).max()
+        assert 20 * np.log10(highest / peak) <= level_db + 0.05
+    assert {"Amplitude error Uₙ", "Phase error Φₙ"} <= set(sending.left_behind(source, target))
+    back = sent(target, RobustScenario.from_preset())
+    assert (back.look_deg, back.mask, back.main_lobes) == (20, source.mask, ())
+
+
+def bounds_of(regions):
+    """A pencil beam is a region on one page, and the look direction on the other."""
+    return {(one.edges[0], one.upper_db, one.lower_db) for one in regions if np.ptp(one.edges)}
+
+
+@pytest.mark.parametrize("preset", RobustScenario.presets)
+def test_a_robust_mask_arrives_whole(preset):
+    source = RobustScenario.from_preset(preset)
+    target = sent(source, THINNING.from_preset())
+    assert bounds_of(target.drawn_mask().regions) == bounds_of(source.regions())
+    assert not {"Mask", "Look direction"} & set(sending.left_behind(source, target))
+    assert target.problem() is not None
+
+
+def fits_robust(scenario):
+    return scenario.has_mask and scenario.array_size() <= RobustScenario.most_elements
+
+
+@pytest.mark.parametrize(
+    "preset", [key for key in THINNING.presets if fits_robust(THINNING.from_preset(key))]
+)
+def test_a_thinning_mask_arrives_whole_or_its_slopes_are_named(preset):
+    source = THINNING.from_preset(preset)
+    target = sent(source, RobustScenario.from_preset())
+    if source.tilted or source.cosecants:
+        assert any(label.endswith("regions") for label in sending.left_behind(source, target))
+    else:
+        assert bounds_of(target.regions()) == bounds_of(source.drawn_mask().regions)
+        assert target.problem() is not None
+
+
+def test_a_look_without_a_mask_steers_the_other_pages_own_and_the_scene_goes_along():
+    source = SelectionScenario(elements=30, look_deg=25, interferers_deg=(-40,), snr_db=3)
+    thinned = sent(source, THINNING.from_preset())
+    lower_edge, upper_edge = np.sin(np.radians(next(r for r in thinned.mask if r[3])[:2]))
+    assert (lower_edge + upper_edge) / 2 == pytest.approx(np.sin(np.radians(25)), abs=1e-3)
+    assert "Look direction" not in sending.left_behind(source, thinned)
+    tracked = sent(source, SCENARIOS["adaptive"].from_preset())
+    assert (tracked.look_deg, tracked.interferers_deg, tracked.snr_db) == (25, (-40,), 3)
+    assert "Interferers" in sending.left_behind(source, thinned)
+    assert "Interferers" not in sending.left_behind(source, tracked)
+
+
+def test_a_level_that_the_user_set_is_named_before_it_is_replaced_and_can_stay():
+    source = RobustScenario.from_preset("notch")
+    opening = THINNING.from_preset("scanning")
+    own = opening.copy(mask=[(0, 0, 0, 0), (-90, -9, -17, None), (9, 90, -17, None)])
+    assert sending.replaced(opening, "scanning", sent(source, opening)) == []
+    assert sending.replaced(own, "scanning", sent(source, own)) == ["Mask (−17 dB → −22 dB)"]
+    kept = sent(source, own, with_mask=False)
+    assert mask_of(kept).level_db() == -17 and look_of(kept)["look_deg"] == 20
+    assert "Mask" in sending.left_behind(source, kept)
+
+
+def test_kept_elements_export_under_their_first_numbers_until_other_positions_come(tmp_path):
+    first = SelectionScenario(elements=16, mode="count", count=8)
+    design = solve(first).designs["recommended"]
+    second = sending.with_array(SelectionScenario(mode="count", count=4), first, design)
+    third = sending.with_weights(RobustScenario(), second, solve(second).designs["recommended"])
+    write_design(solve(third), tmp_path / "w.csv", "paper")
+    table = pd.read_csv(tmp_path / "w.csv", comment="#")
+    np.testing.assert_allclose(table.x_m, first.positions()[table.element, 0] * first.wavelength_m)
+    assert len(table) == len(read_positions(tmp_path / "w.csv")) == 4
+    assert sending.with_positions(third, POSITIONS_M[:4]).channel_numbers().tolist() == [0, 1, 2, 3]
+
+
+def test_an_array_in_wavelengths_becomes_microphones_at_one_kilohertz():
+    target = sent(SelectionScenario(elements=6), SCENARIOS["broadband"].from_preset())
+    assert np.diff(target.positions()[:, 0]) == pytest.approx([0.343 / 2] * 5)
+    assert target.problem() is not None
