@@ -30,7 +30,6 @@ class Readout:
     def __init__(self, workspace: Workspace, session: Session) -> None:
         self._workspace = workspace
         self._session = session
-        self._choices: dict[str, str] = {}
         self._offered: Sequence[Remedy] = ()
         self.headline = Headline(css_classes=["headline"], margin=0)
         self.headline.on_msg(lambda _: session.act(self._toggle_figures))
@@ -62,7 +61,7 @@ class Readout:
         return _COMPILING if is_compiling() else "Solving…"
 
     def _toggle_figures(self) -> None:
-        self._choices[_ALL_FIGURES] = "" if self.headline.is_open else "open"
+        self._session.choices[_ALL_FIGURES] = "" if self.headline.is_open else "open"
 
     def _show_headline(self, focus: Focus) -> None:
         workspace = self._workspace
@@ -84,7 +83,7 @@ class Readout:
             }
         wanted = {
             "parts": {place: str(markup) for place, markup in parts.items()},
-            "is_open": bool(self._choices.get(_ALL_FIGURES)),
+            "is_open": bool(self._session.choices.get(_ALL_FIGURES)),
         }
         if any(getattr(self.headline, name) != value for name, value in wanted.items()):
             self.headline.param.update(**wanted)

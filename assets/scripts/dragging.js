@@ -42,12 +42,11 @@ function followPointer(node, viewOf, send) {
     return gaps[k] < REACH_PX ? Object.fromEntries(Object.entries(handles).map(([key, column]) => [key, column[k]])) : null
   }
 
-  // The point of a click on the plot itself: not on its toolbar or a handle, and not the end of a zoom.
+  // The point of a click on the plot itself, and not at the end of a zoom.
   function clicked(event) {
     const point = locate(event)
     const isStill = Math.hypot(event.clientX - pressedAt?.clientX, event.clientY - pressedAt?.clientY) < CLICK_PX
-    const isOnToolbar = event.composedPath().some((part) => part.classList?.contains("bk-Toolbar"))
-    return point.isInside && isStill && !isOnToolbar ? point : {}
+    return point.isInside && isStill ? point : {}
   }
 
   node.addEventListener("pointerdown", (event) => {
@@ -84,7 +83,6 @@ function followPointer(node, viewOf, send) {
   node.ondblclick = (event) => {
     const {view, x, y} = clicked(event)
     const kinds = Array.from(handlesOf(view)?.along ?? [])
-    if (kinds.includes("point")) send({do: "sky_double_click", x, y})
-    else if (handlesOf(view) && !kinds.includes("angle")) send({do: "double_click", x, y})
+    if (kinds.length) send({do: kinds.includes("point") ? "sky_double_click" : "double_click", x, y})
   }
 }

@@ -9,6 +9,7 @@ from dashboard.widgets.controls import Controls
 from dashboard.widgets.results import Verdict
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import Remedy, Scenario
+from solvers.scenarios.scene_scenario import SceneScenario
 from solvers.scenarios.solving import Outcome
 
 LIVE_PLOTS = ("beampattern", "elements", "sinr", "convergence")  # the others are details
@@ -73,15 +74,24 @@ def _without(plot: Plot, roles: Collection[str]) -> Plot:
     return replace(plot, traces=[layer for layer in plot.traces if layer.role not in roles])
 
 
+def as_scene(scenario: Scenario) -> Scenario:
+    """A page pictures a scene of sources round its array, unless asked for the straight cut."""
+    is_straight = isinstance(scenario, SceneScenario) and scenario.pattern_view == "cut"
+    return scenario.copy(pattern_view="polar") if is_straight else scenario
+
+
 @dataclass(frozen=True, eq=False)
 class Page:
     kind: type[Scenario]
     title: str
     use: str  # one sentence, for the home page
+    opening: str  # the preset of an address without inputs
     tasks: Mapping[str, TaskView]  # by the input `task`; without that input, the first is shown
     class_controls: Sequence[str]  # what Present shows at once, of all the page's tasks
     tabs: Sequence[str] = ("design", "details", "3-D", "compare", "study", "learn")
-    class_figures: Sequence[str] = ()
+
+    def from_preset(self, preset: str | None = None) -> Scenario:
+        return as_scene(self.kind.from_preset(preset or self.opening))
 
     def task(self, scenario: Scenario) -> TaskView:
         return self.tasks[getattr(scenario, "task", next(iter(self.tasks)))]

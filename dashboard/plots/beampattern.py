@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from dashboard.plots.labels import at_elevation
 from dashboard.plots.model import Axis, Handle, Plot, Trace
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.sky import TOP_DB, gain_axis, lobe_angles_deg, map_axes, map_picture
 from solvers.core.checks import Array
-from solvers.geometry import ZENITH, azimuth_limit_deg
+from solvers.geometry import ZENITH, azimuth_limit_deg, is_line
 
 
 def plot_azimuths_deg(positions_wl: Array, exact_deg: Sequence[float] = ()) -> Array:
@@ -21,6 +22,12 @@ def plot_azimuths_deg(positions_wl: Array, exact_deg: Sequence[float] = ()) -> A
 def azimuth_axis(positions_wl: Array, label: str = "Azimuth (°)") -> Axis:
     limit = 1.03 * azimuth_limit_deg(positions_wl)  # room for a handle at the very end
     return Axis(label, (-limit, limit))
+
+
+def cut_title(subject: str, positions_wl: Array, elevation_deg: float) -> str:
+    """A line's level cut needs no word, since it holds every angle to the line."""
+    is_plain = is_line(positions_wl) and not elevation_deg
+    return subject if is_plain else f"{subject} {at_elevation(elevation_deg)}"
 
 
 def cut_plot(

@@ -1,21 +1,24 @@
-"""The element map: which elements each design uses, and how strongly."""
+"""The element map, of who is chosen and how strongly, and the plot of the weights to scale."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from dashboard.plots.labels import rounded
 from dashboard.plots.model import Axis, Mark, Plot, Trace, segments, trace
 from solvers.beams.metrics import TINY
 from solvers.core.checks import Array
-from solvers.geometry import boresight, directions, is_line, plane_axes, span
-from solvers.scenarios.scenario import PAPER
+from solvers.geometry import boresight, is_line, plane_axes, span
+from solvers.scenarios.scenario import MAIN_ROLES, PAPER, RECOMMENDED
 
-MOST_NUMBERED = 48
-MOST_NUMBERED_ON_LINE = 16
-NUMBERS_ON_LONG_LINE = 12
+MOST_NUMBERED = 48  # on a plane
+MOST_HOLLOW = 150  # more unused elements are drawn as dots
 NUMBER_ROOM = 0.06  # of the array's span, between two numbers that do not overlap
-FORCING_TIP = "Click one to force it in, then out, then free."
+ROW_HEIGHTS = {PAPER: 1.0, RECOMMENDED: 0.0}
+APART = 1.25  # of a plane's span, from one design's copy of it to the other's
+FORCING_TIP = "The size is the weight. Click one to force it in, then out, then free."
 Flag = tuple[Mark, str, str, Sequence[int] | Array]  # mark, role, label, elements
 
 
@@ -44,63 +47,164 @@ def _places(positions: Array) -> Array:
     return positions @ drawing_axes(positions).T
 
 
-def element_map(
+class _Layout(NamedTuple):
+    """A design's elements: their places in the drawing, N × 2, and their weights."""
+
+    places: Array
+    weights: Array
+    used: Array
+    shares: Array  # of the largest weight, for those used
+    notes: list[str]
+
+
+def _layout(places: Array, weights: Array) -> _Layout:
+    used = np.flatnonzero(weights)
+    sizes = np.abs(weights[used])
+    polar = zip(used.tolist(), sizes.tolist(), np.angle(weights[used], True).tolist(), strict=True)
+    notes = [f"element {n}: {size:.3g} ∠ {deg:.1f}°" for n, size, deg in polar]
+    return _Layout(places, weights, used, sizes / sizes.max(initial=TINY), notes)
+
+
+def element_plots(
     positions: Array,
     weights: Mapping[str, Array],
     names: Mapping[str, str],
     title: str,
     flags: Sequence[Flag] = (),
-    look_deg: float | None = None,
-    unit: str = "wavelengths",
     tip: str = "",
-    elevation_deg: float = 0.0,
+    placed: Mapping[str, Array] | None = None,
+) -> dict[str, Plot]:
+    """The plots "elements" and "weights".
+
+    Designs that have `placed` their own elements, within the extent of `positions`, have no
+    candidates.
+    """
+    own = placed or dict.fromkeys(weights, positions)
+    axes = drawing_axes(positions)
+    layouts = {role: _layout(own[role] @ axes.T, vector) for role, vector in weights.items()}
+    traces = list(_map_traces(positions, layouts, names, has_candidates=not placed))
+    traces += [_flagged(positions, *flag) for flag in flags if len(flag[-1])]
+    x_limits, y_limits = _map_limits(positions)
+    x_axis, y_axis = Axis("", x_limits, ticks={}), Axis("", y_limits, ticks={})
+    return {
+        "elements": Plot(title, x_axis, y_axis, traces, square=not is_line(positions), tip=tip),
+        "weights": _weight_plot(positions, layouts, names, is_numbered=not placed),
+    }
+
+
+def _moved(positions: Array, places: Array, role: str) -> Array:
+    """To a design's own part of the map: its row for a line, and its side for a plane."""
+    if is_line(positions):
+        return np.column_stack([places[:, 0], np.full(len(places), ROW_HEIGHTS[role])])
+    return places + np.array([APART * _extent(positions) * (role == RECOMMENDED), 0])
+
+
+def _extent(positions: Array) -> float:
+    return float(np.ptp(_places(positions), axis=0).max()) or 1.0
+
+
+def _map_limits(positions: Array) -> tuple[tuple[float, float], tuple[float, float]]:
+    places = _places(positions)
+    extent = _extent(positions)
+    (left, bottom), (right, top) = places.min(axis=0), places.max(axis=0)
+    if is_line(positions):
+        return (left - 0.04 * extent, right + 0.04 * extent), (-0.55, 1.6)
+    x_limits = left - 0.08 * extent, left + (APART + 1.08) * extent
+    return x_limits, (bottom - 0.17 * extent, top + 0.3 * extent)
+
+
+def _dot_size(positions: Array, count: int) -> float:
+    """Of the largest weight, so that neighbours seldom touch."""
+    if is_line(positions):
+        return min(1.4, 50 / count)
+    return min(1.15, 11 / np.sqrt(count) - 0.17) if count < 4000 else 0.0
+
+
+def _map_traces(
+    positions: Array, layouts: Mapping[str, _Layout], names: Mapping[str, str], has_candidates: bool
+) -> Iterator[Trace]:
+    places = _places(positions)
+    on_line = is_line(positions)
+    copies = [_moved(positions, places, role) for role in MAIN_ROLES]
+    if on_line or not has_candidates:
+        yield trace(
+            "thin", "grid" if on_line else "candidate", "", *np.hstack([*map(_box, copies)])
+        )
+    if has_candidates:
+        mark: Mark = "rings" if len(places) <= MOST_HOLLOW else "dots"
+        notes = [f"element {number}" for number in range(len(places))] * len(copies)
+        yield trace(mark, "candidate", "", *np.vstack(copies).T, size=0.0, note=notes)
+    for role, one in layouts.items():
+        sizes = _dot_size(positions, len(one.weights)) * (0.15 + 0.85 * np.sqrt(one.shares))
+        dots = _moved(positions, one.places[one.used], role)
+        yield trace("dots", role, names[role], *dots.T, size=sizes, note=one.notes)
+        corner = _moved(positions, places, role)
+        x = corner[:, 0].min() - 0.035 * _extent(positions)
+        y = corner[:, 1].max() + (0.44 if on_line else 0.18 * _extent(positions))
+        count = f"{len(one.used)} of {len(places)}" if has_candidates else str(len(one.used))
+        heading = f"{names[role]}: {count}" if on_line else f"{names[role]}\n{count}"
+        yield trace("heading", role, "", x, y, note=heading)
+    if on_line and not has_candidates:
+        ends = copies[1][[places[:, 0].argmin(), places[:, 0].argmax()]]
+        width = f"{rounded(_extent(positions))} wavelengths from end to end"
+        yield trace("text", "muted", "", *ends.mean(axis=0), note=width)
+    elif has_candidates and (on_line or len(places) <= MOST_NUMBERED):
+        yield _numbers(copies[1], _numbered(positions))
+
+
+def _box(places: Array) -> Array:
+    """The x and y of an outline round the places, which for a row is a line."""
+    (left, bottom), (right, top) = places.min(axis=0), places.max(axis=0)
+    x = [left, right, right, left, left, np.nan]
+    return np.array([x, [bottom, bottom, top, top, bottom, np.nan]])
+
+
+def _flagged(
+    positions: Array, mark: Mark, role: str, label: str, elements: Sequence[int] | Array
+) -> Trace:
+    chosen = np.asarray(elements, int)
+    places = np.vstack([_moved(positions, _places(positions)[chosen], one) for one in MAIN_ROLES])
+    size = _dot_size(positions, len(positions))
+    notes = [f"element {number}" for number in chosen] * len(MAIN_ROLES)
+    size = 0.5 * size if mark == "crosses" else size + 0.15  # a frame goes round the largest dot
+    return trace(mark, role, label, *places.T, size=size, note=notes)
+
+
+def _weight_plot(
+    positions: Array, layouts: Mapping[str, _Layout], names: Mapping[str, str], is_numbered: bool
 ) -> Plot:
-    """A line array's weights stand on stems; any other array's set the size of its dots."""
+    """Both designs on the same axes: a line's weights stand on stems, and a plane's are sizes."""
     on_line = is_line(positions)
     places = _places(positions) * (1, not on_line)
-    x, y = places.T
-    labels = np.array([f"element {number}" for number in range(len(x))])
-    scale = min(1.0, (30 / len(x)) ** (0.5 if on_line else 0.3))
-    traces = [trace("dots", "candidate", "", x, y, size=0.0, note=labels)]
-    for role, vector in weights.items():
-        traces += _weight_traces(places, vector, role, names[role], scale, on_line)
-    for mark, role, label, elements in flags:
-        if len(chosen := np.asarray(elements, int)):
-            size = 0.4 * scale**2
-            traces.append(
-                trace(mark, role, label, *places[chosen].T, size=size, note=labels[chosen])
-            )
-    if on_line:
-        is_short = len(x) <= MOST_NUMBERED_ON_LINE
-        stride = 1 if is_short else int(np.ceil(len(x) / NUMBERS_ON_LONG_LINE))
-        traces.append(_numbers(places, np.arange(0, len(x), stride)))
-    elif len(x) <= MOST_NUMBERED:
-        traces.append(_numbers(places, _uncrowded(places, NUMBER_ROOM * span(positions))))
+    scale = min(1.0, (30 / len(places)) ** (0.5 if on_line else 0.3))
+    traces = [trace("dots", "candidate", "", *places.T, size=0.0)] if is_numbered else []
+    for role, one in layouts.items():
+        mark: Mark = "rings" if role == PAPER else "dots"
+        x, y = one.places[one.used].T
+        sizes = scale * np.sqrt(one.shares)
+        if on_line:
+            y, sizes = one.shares, np.full(len(x), 0.4 * scale)
+            traces.append(trace("thin", role, "", *segments(x, 0, x, y)))
+        traces.append(trace(mark, role, names[role], x, y, size=sizes, note=one.notes))
+    if is_numbered and (on_line or len(places) <= MOST_NUMBERED):
+        traces.append(_numbers(places, _numbered(positions)))
     margin = 0.07 * span(positions) or 1.0
-    x_name, y_name = axis_names(positions)
-    x_axis = Axis(f"{x_name} ({unit})", (x.min() - margin, x.max() + margin))
+    x_axis, y_axis = (
+        Axis(f"{name} (wavelengths)", (along.min() - margin, along.max() + margin))
+        for name, along in zip(axis_names(positions), places.T, strict=True)
+    )
     if on_line:
-        return Plot(title, x_axis, Axis("Weight / largest", (-0.18, 1.1)), traces, tip=tip)
-    if look_deg is not None:
-        traces.append(_look_line(positions, directions(look_deg, elevation_deg)))
-    y_axis = Axis(f"{y_name} ({unit})", (y.min() - margin, y.max() + margin))
-    return Plot(title, x_axis, y_axis, traces, square=True, tip=tip)
+        y_axis = Axis("Weight / largest", (-0.18, 1.1))
+    return Plot("Weights and positions", x_axis, y_axis, traces, square=not on_line)
 
 
-def _weight_traces(
-    places: Array, weights: Array, role: str, name: str, scale: float, on_line: bool
-) -> list[Trace]:
-    used = np.flatnonzero(weights)
-    x, y = places[used].T
-    sizes = np.abs(weights[used])
-    share = sizes / max(np.abs(weights).max(), TINY)
-    polar = zip(used.tolist(), sizes.tolist(), np.angle(weights[used], True).tolist(), strict=True)
-    notes = [f"element {n}: {size:.3g} ∠ {deg:.1f}°" for n, size, deg in polar]
-    mark: Mark = "rings" if role == PAPER else "dots"
-    if not on_line:
-        return [trace(mark, role, name, x, y, size=scale * np.sqrt(share), note=notes)]
-    stems = trace("thin", role, "", *segments(x, 0, x, share))
-    return [stems, trace(mark, role, name, x, share, size=0.4 * scale, note=notes)]
+def _numbered(positions: Array) -> Array:
+    """The elements whose numbers are shown: round ones first, then those that keep clear."""
+    places = _places(positions)
+    if not is_line(positions):
+        return _uncrowded(places, 2 * NUMBER_ROOM * span(positions))
+    stride = next((step for step in (1, 2, 5, 10, 20, 50, 100) if len(places) <= 17 * step), 500)
+    return stride * _uncrowded(places[::stride], NUMBER_ROOM * span(positions))
 
 
 def _numbers(places: Array, shown: Array) -> Trace:
@@ -137,16 +241,7 @@ def map_caption(positions: Array) -> str:
     return "Seen in its own plane, which is tilted against the axes."
 
 
-def _look_line(positions: Array, look: Array) -> Trace:
-    """Its shadow on the array's plane, which shrinks as the look nears the boresight."""
-    places = _places(positions)
-    middle = (places.min(axis=0) + places.max(axis=0)) / 2
-    tip = middle + 0.6 * span(positions) * drawing_axes(positions) @ look
-    return trace("dashed", "good", "Look", *np.column_stack([middle, tip]))
-
-
 def nearest_element(positions: Array, x: float, y: float) -> int:
-    """The element that a click on the map means."""
-    places = _places(positions)
-    across = 0.0 if is_line(positions) else places[:, 1] - y
-    return int(np.argmin(np.hypot(places[:, 0] - x, across)))
+    """The element that a click on the map means, in either design's part of it."""
+    copies = np.vstack([_moved(positions, _places(positions), role) for role in MAIN_ROLES])
+    return int(np.argmin(np.hypot(*(copies - (x, y)).T))) % len(positions)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.plots.model import Axis, Plot, trace
+from dashboard.plots.polar import bent
 from dashboard.plots.render.overlay import with_limits
 from dashboard.plots.style import NOTICE, Style
 from solvers.core.checks import Array
@@ -56,8 +57,11 @@ class Marker:
 
 def with_marker(plot: Plot, marker: Marker, style: Style) -> Plot:
     """A point beyond the axes, such as the foot of a deep null, is marked at their edge."""
-    if (point := marker.point(plot)) is None:
+    if (point := marker.point(plot.unbent or plot)) is None:
         return plot
+    if plot.unbent:
+        place = bent(trace("dots", NOTICE, "", *point), plot.unbent).columns
+        point = place["x"][0], place["y"][0]
     plot = with_limits(plot)
     across = _share(plot.x, point[0])
     up = _share(plot.y, point[1])

@@ -1,31 +1,73 @@
 """A mask, drawn on a beampattern."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dashboard.plots.model import LIMIT, Handle, Trace, trace
+from solvers.core.checks import Array
 from solvers.masks import LOWEST_DB
 from solvers.scenarios.mask_edits import LOWER_DB, START, STOP, UPPER_DB, MaskTable, Row
 
 MOST_WITH_HANDLES = 24
+BEYOND_DB = 400.0  # past either end of any axis
 
 
-def mask_traces(table: MaskTable, *, mirrored: bool = False) -> list[Trace]:
-    """One bar for each bound. A cut through rings shows them `mirrored` about zero."""
-    bars = [
-        (row.start, row.stop, level)
-        for row in table
-        for level in (row.upper_db, row.lower_db)
-        if level is not None
+class Bound(NamedTuple):
+    """A region's limits at rising places along a cut: one level, or one for each place."""
+
+    x: Array
+    upper_db: ArrayLike
+    lower_db: ArrayLike | None = None
+
+
+def level_bound(start: float, stop: float, upper_db: float, lower_db: float | None) -> Bound:
+    """Points along the bar let the polar view bend it."""
+    return Bound(np.linspace(start, stop, 24), upper_db, lower_db)
+
+
+def table_bounds(table: MaskTable, *, mirrored: bool = False) -> list[Bound]:
+    """A cut through rings shows them `mirrored` about zero."""
+    bounds = [level_bound(row.start, row.stop, row.upper_db, row.lower_db) for row in table]
+    return bounds + [one._replace(x=-one.x[::-1]) for one in bounds if mirrored]
+
+
+def mask_traces(bounds: Sequence[Bound]) -> list[Trace]:
+    """A line for each limit, and the forbidden area beyond it, shaded."""
+    if not bounds:
+        return []
+    uppers = [(one.x, np.broadcast_to(one.upper_db, one.x.shape)) for one in bounds]
+    lowers = [
+        (one.x, np.broadcast_to(one.lower_db, one.x.shape))
+        for one in bounds
+        if one.lower_db is not None
     ]
-    if mirrored:
-        bars += [(-stop, -start, level) for start, stop, level in bars]
-    # Points along each bar let the polar view bend it.
-    x = [np.append(np.linspace(start, stop, 24), np.nan) for start, stop, _ in bars]
-    return [
-        trace("line", LIMIT, "Mask", np.concatenate(x), np.repeat([bar[2] for bar in bars], 25))
+    lines = np.hstack([np.c_[np.array(limit), [np.nan, np.nan]] for limit in (*uppers, *lowers)])
+    x, upper_db = _tightest(uppers, BEYOND_DB, np.min)
+    traces = [
+        trace("line", LIMIT, "Mask", *lines),
+        trace("band", "muted", "", x, BEYOND_DB, low=upper_db),
     ]
+    if lowers:
+        x, lower_db = _tightest(lowers, -BEYOND_DB, np.max)
+        traces.append(trace("band", "muted", "", x, lower_db, low=-BEYOND_DB))
+    if sides := [one for one in bounds if one.lower_db is None]:
+        widest = max(reversed(sides), key=lambda one: np.ptp(one.x))
+        level_db = 0.4 * np.max(widest.upper_db)
+        traces.append(trace("label", "muted", "", widest.x.mean(), level_db, note="Stay out"))
+    return traces
+
+
+def _tightest(
+    limits: Sequence[tuple[Array, Array]], free_db: float, pick: Callable[..., Array]
+) -> tuple[Array, Array]:
+    """One outline for regions that may overlap, at `free_db` where there is none."""
+    just_outside = [(x[0] - 1e-6, x[-1] + 1e-6) for x, _ in limits]
+    places = np.unique(np.concatenate([*(x for x, _ in limits), *just_outside]))
+    levels_db = [np.interp(places, x, level_db, free_db, free_db) for x, level_db in limits]
+    return places, pick(levels_db, axis=0)
 
 
 def mask_handles(name: str, table: MaskTable, reach: float) -> list[Handle]:

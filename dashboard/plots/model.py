@@ -11,13 +11,15 @@ from solvers.core.checks import Array
 LIMIT = "limit"  # the role of a mask, a ceiling or an oracle
 PICTURE_FORMATS = ("svg", "pdf", "png")
 
-# Columns beside x and y: `band` has `low`; the `POINT_MARKS` may have `size` (0 to 1)
-# and `note`; `text` has `note`; `rules` has x alone; `image` has `values`, over the ends x and y.
+# Columns beside x and y: `band` has `low`; the `POINT_MARKS` may have `size` (0 to about 1) and
+# `note`; the `TEXT_MARKS` have `note`; `rules` has x alone; `image` has `values`, over the ends x
+# and y. A `text` hangs under its point, a `label` is centred on it, and a `heading` begins at it.
 Mark = Literal[
     "line", "thin", "dashed", "dotted", "band", "dots", "rings", "crosses", "squares",
-    "triangles", "text", "rules", "image",
+    "triangles", "text", "label", "heading", "rules", "image",
 ]  # fmt: skip
 POINT_MARKS = ("dots", "rings", "crosses", "squares", "triangles")
+TEXT_MARKS = ("text", "label", "heading")
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,11 @@ class Handle(NamedTuple):
     note: str
 
     @property
-    def is_diamond(self) -> bool:
-        """Diamonds move sideways; circles move otherwise."""
-        return self.along == "x"
+    def role(self) -> str:
+        """A source's handle has the source's colour."""
+        if self.name == "look_deg":
+            return "good"
+        return "bad" if self.name.startswith("interferer") else LIMIT
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def with_pinned(plot: Plot, pinned: Plot | None) -> Plot:
         return plot
     straight = plot.unbent or plot
     earlier = pinned.unbent or pinned
-    if (earlier.x.label, earlier.y.label) != (straight.x.label, straight.y.label):
+    if _meaning(earlier) != _meaning(straight):
         return plot
     pins = [_pin(layer) for layer in earlier.traces if _is_a_design(layer)]
     if not pins:
@@ -27,6 +27,10 @@ def with_pinned(plot: Plot, pinned: Plot | None) -> Plot:
     x_axis = _widened(plot.x, earlier.x)
     y_axis = _widened(plot.y, earlier.y)
     return replace(plot, x=x_axis, y=y_axis, traces=[*plot.traces, *pins])
+
+
+def _meaning(plot: Plot) -> tuple[str, str, bool]:
+    return plot.x.label, plot.y.label, plot.square
 
 
 def _is_a_design(layer: Trace) -> bool:

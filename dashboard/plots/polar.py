@@ -1,80 +1,195 @@
-"""A cut of a beampattern, bent round the origin."""
+"""A cut of a beampattern, bent round the origin: the array there, and the sources on the rim."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.plots.model import Axis, Handle, Plot, Trace, segments, trace
-from solvers.core.checks import Array, with_minus_signs
+from dashboard.plots.labels import degrees, rounded
+from dashboard.plots.model import LIMIT, Axis, Handle, Mark, Plot, Trace, segments, trace
+from solvers.core.checks import Array
+from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED
 
-RING_STEP_DB = 20.0
-REACH = 1.3  # of the axes; 0 dB is at radius 1
+# Lengths are in radii of the rim.
+SOURCE_RADIUS = 1.07
+REACH = 1.18  # of the axes
+NAME_HEIGHT = 0.09  # over its source
+WORD_ROOM = (0.3, 0.11)  # between the middles of two words, across and up, on a phone
+OVERSHOOT_DB = 2.5  # a pattern may pass the rim by this, before the rim's level is raised
+_NAMED_ROLES = ("good", "bad")
 
 
-def _place(angle_deg: ArrayLike, level_db: ArrayLike, floor_db: float) -> tuple[Array, Array]:
-    radius = np.clip(1 - np.asarray(level_db) / floor_db, 0, 1.1)
+class _Scale(NamedTuple):
+    """The levels at the origin and on the rim."""
+
+    floor_db: float
+    rim_db: float
+
+    def place(
+        self, angle_deg: ArrayLike, level_db: ArrayLike, most: float = SOURCE_RADIUS
+    ) -> tuple[Array, Array]:
+        share = (np.asarray(level_db) - self.floor_db) / (self.rim_db - self.floor_db)
+        return _at(angle_deg, np.clip(share, 0, most))
+
+
+def _at(angle_deg: ArrayLike, radius: ArrayLike) -> tuple[Array, Array]:
     return radius * np.sin(np.radians(angle_deg)), radius * np.cos(np.radians(angle_deg))
 
 
-def _signed(values: Array, unit: str) -> list[str]:
-    return [with_minus_signs(f"{value + 0:g}{unit}") for value in values]
-
-
-def _graticule(floor_db: float, limit_deg: float) -> list[Trace]:
-    arc_deg = np.append(np.linspace(-limit_deg, limit_deg, 91), np.nan)
-    levels_db = np.arange(0, floor_db, -RING_STEP_DB * np.ceil(-floor_db / 100))
-    rings = _place(np.tile(arc_deg, len(levels_db)), np.repeat(levels_db, len(arc_deg)), floor_db)
-    first_deg = -150 if limit_deg > 90 else -limit_deg
-    spokes_deg = np.arange(first_deg, limit_deg + 1, 30)
-    tips_x, tips_y = _place(spokes_deg, 0, floor_db)
-    # A text hangs under its point. A half circle has room for its levels under its base.
-    level_x, level_y = _place(165 if limit_deg > 90 else -90, levels_db, floor_db)
-    if limit_deg > 90:
-        level_y += 0.1
-    return [
-        trace("thin", "candidate", "", *rings),
-        trace("thin", "candidate", "", *segments(0, 0, tips_x, tips_y)),
-        trace(
-            "text", "muted", "", 1.2 * tips_x, 1.17 * tips_y + 0.1, note=_signed(spokes_deg, "°")
-        ),
-        trace("text", "muted", "", level_x, level_y, note=_signed(levels_db, " dB")),
-    ]
-
-
-def _floor_db(cut: Plot) -> float:
+def _scale(cut: Plot) -> _Scale:
     assert cut.y.limits is not None
-    return cut.y.limits[0]
+    floor_db, top_db = cut.y.limits
+    curves = [one for one in cut.traces if one.role in MAIN_ROLES and one.mark == "line"]
+    peak_db = max((np.nanmax(one.columns["y"], initial=0) for one in curves), default=0)
+    return _Scale(floor_db, min(10 * np.ceil(peak_db / 10), top_db) * (peak_db > OVERSHOOT_DB))
+
+
+def _is_whole(cut: Plot) -> bool:
+    """Whether it goes all round, and not over a half circle."""
+    assert cut.x.limits is not None
+    return cut.x.limits[1] >= 180
+
+
+def on_cut(plot: Plot, x: float, y: float) -> tuple[float, float]:
+    """A point of a polar plot as an angle and a level. That of any other plot stays as it is."""
+    if plot.unbent is None:
+        return x, y
+    floor_db, rim_db = _scale(plot.unbent)
+    limit_deg = 180 if _is_whole(plot.unbent) else 90
+    angle_deg = np.clip(np.degrees(np.arctan2(x, y)), -limit_deg, limit_deg)
+    return float(angle_deg), float(floor_db + np.hypot(x, y) * (rim_db - floor_db))
 
 
 def bent(layer: Trace, cut: Plot) -> Trace:
     """A layer of the straight `cut`, as its polar form shows it."""
-    floor_db = _floor_db(cut)
-    angle_deg = layer.columns["x"]
+    scale = _scale(cut)
+    columns = layer.columns
+    angle_deg = columns["x"]
     if layer.mark == "rules":
-        spokes = segments(0, 0, *_place(angle_deg, 0, floor_db))
-        return trace("dashed", layer.role, layer.label, *spokes)
-    mark = "thin" if layer.mark == "band" else layer.mark  # a band keeps its upper edge
-    level_db = layer.columns["y"]
-    places = _place(angle_deg, level_db, floor_db)
-    return trace(mark, layer.role, layer.label, *places, azimuth_deg=angle_deg, gain_db=level_db)
+        spokes = segments(0, 0, *_at(angle_deg, SOURCE_RADIUS))
+        mark: Mark = "dashed" if layer.role in _NAMED_ROLES else "dotted"
+        return trace(mark, layer.role, layer.label, *spokes)
+    if layer.mark == "band":
+        angles_deg = np.r_[angle_deg, angle_deg[::-1], angle_deg[:1]]
+        levels_db = np.r_[columns["y"], columns["low"][::-1], columns["y"][:1]]
+        return _filled(layer.role, layer.label, *scale.place(angles_deg, levels_db, most=1))
+    places = scale.place(angle_deg, columns["y"])
+    others = {name: column for name, column in columns.items() if name not in ("x", "y")}
+    levels = {"azimuth_deg": angle_deg, "gain_db": columns["y"]}
+    return trace(layer.mark, layer.role, layer.label, *places, **others, **levels)
 
 
-def _bent_handle(handle: Handle, floor_db: float) -> Handle:
-    x, y = _place(handle.x, min(handle.y, 0), floor_db)
+def _filled(role: str, label: str, x: Array, y: Array) -> Trace:
+    """The inside of an outline. A band comes back along `low`, which here adds no area."""
+    return trace("band", role, label, x, y, low=0.0)
+
+
+def _bent_handle(handle: Handle, scale: _Scale) -> Handle:
+    if handle.role == LIMIT:
+        x, y = scale.place(handle.x, min(handle.y, 0))
+    else:
+        x, y = _at(handle.x, SOURCE_RADIUS)
     along = "angle" if handle.along == "x" else handle.along
     return handle._replace(x=float(x), y=float(y), along=along)
 
 
+def _is_clear(place: ArrayLike, taken: Sequence[ArrayLike], share: float = 1.0) -> bool:
+    gaps = np.abs(np.reshape(taken, (-1, 2)) - place)
+    return not (gaps < share * np.array(WORD_ROOM)).all(axis=1).any()
+
+
+def _with_names(cut: Plot) -> tuple[list[Trace], list[Array]]:
+    """The bent layers, and the places on the rim that their sources and names take.
+
+    One source of each kind is named where there is room. Otherwise the legend names it.
+    """
+    rules = [one for one in cut.traces if one.mark == "rules"]
+    taken = [np.array(_at(angle, SOURCE_RADIUS)) for one in rules for angle in one.columns["x"]]
+    names: list[Array] = []
+    layers = []
+    for layer in cut.traces:
+        layers.append(bent(layer, cut))
+        if layer.mark != "rules" or layer.role not in _NAMED_ROLES:
+            continue
+        places = [_name_place(angle_deg) for angle_deg in layer.columns["x"]]
+        free = [place for place in places if _is_clear(place, names, 1.2)][-1:]
+        if free:
+            layers[-1] = replace(layers[-1], label="")
+        names += free
+        layers.append(
+            trace("label", layer.role, "", *np.reshape(free, (-1, 2)).T, note=layer.label)
+        )
+    return layers, taken + names
+
+
+def _name_place(angle_deg: float) -> Array:
+    x, y = _at(angle_deg, SOURCE_RADIUS)
+    widest = REACH - 0.19
+    return np.array([np.clip(1.1 * x, -widest, widest), y + np.copysign(NAME_HEIGHT, y + 0.01)])
+
+
+def _graticule(scale: _Scale, is_whole: bool, taken: Sequence[Array]) -> list[Trace]:
+    limit_deg = 180 if is_whole else 90
+    depth_db = scale.rim_db - scale.floor_db
+    step_db = 10 * np.ceil(depth_db / 45)
+    levels_db = np.arange(scale.rim_db, scale.floor_db, -step_db)
+    arc_deg = np.append(np.linspace(-limit_deg, limit_deg, 91), np.nan)
+    rings = scale.place(np.tile(arc_deg, len(levels_db)), np.repeat(levels_db, len(arc_deg)))
+    spokes_deg = np.arange(-150 if is_whole else -90, limit_deg + 1, 30)
+    spokes = segments(0, 0, *_at(spokes_deg, 1))
+    words = [
+        (*place, degrees(angle_deg))
+        for angle_deg in spokes_deg
+        if _is_clear(place := _at(angle_deg, 1.055 + 0.03 * abs(_at(angle_deg, 1)[0])), taken, 0.7)
+    ]
+    for level_db in levels_db[::2]:
+        x, y = scale.place(165 if is_whole else 90, level_db, most=0.93)
+        words.append((x, y - 0.055 * (not is_whole), f"{rounded(level_db)} dB"))
+    x, y, notes = zip(*words, strict=True)
+    return [
+        trace("thin", "grid", "", *np.hstack([rings, spokes])),
+        trace("label", "muted", "", x, y, note=notes),
+    ]
+
+
 def polar_plot(cut: Plot) -> Plot:
     """From gain in dB against an angle of ±90° or ±180°. Handles of levels are left out."""
-    assert cut.x.limits is not None
-    limit_deg = 180 if cut.x.limits[1] >= 180 else 90
-    floor_db = _floor_db(cut)
+    scale = _scale(cut)
+    layers, taken = _with_names(cut)
+    has_band = any(layer.mark == "band" for layer in layers)
+    beams = [one for one in layers if (one.role, one.mark) == (RECOMMENDED, "line")]
+    fills = [_filled(RECOMMENDED, "", one.columns["x"], one.columns["y"]) for one in beams]
+    top = REACH + 0.04
     return Plot(
         cut.title,
         Axis("", (-REACH, REACH), ticks={}),
-        Axis("", (-REACH if limit_deg > 90 else -0.2, REACH), ticks={}),
-        [*_graticule(floor_db, limit_deg), *(bent(layer, cut) for layer in cut.traces)],
+        Axis("", (-top if _is_whole(cut) else -0.19, top), ticks={}),
+        [*_graticule(scale, _is_whole(cut), taken), *layers, *([] if has_band else fills)],
         square=True,
-        handles=[_bent_handle(handle, floor_db) for handle in cut.handles if handle.along != "y"],
+        handles=[_bent_handle(handle, scale) for handle in cut.handles if handle.along != "y"],
         unbent=cut,
     )
+
+
+def with_array(plot: Plot, places: Array, used: ArrayLike, words: str = "") -> Plot:
+    """With the elements drawn small at the origin, and `words` under a half circle.
+
+    `places` is N × 2, along the plot's directions of 90° and 0°.
+    """
+    assert plot.unbent is not None
+    is_whole = _is_whole(plot.unbent)
+    centred = places - (places.max(axis=0) + places.min(axis=0)) / 2
+    x, y = centred.T * (0.12 if is_whole else 0.22) / (np.abs(centred).max() or 1)
+    if not is_whole:
+        y = np.full(len(x), -0.05)
+    size = min(0.4, 6 / len(x))
+    used = np.asarray(used, int)
+    layers = [
+        trace("dots", "candidate", "", x, y, size=0.7 * size),
+        trace("dots", RECOMMENDED, "", x[used], y[used], size=size),
+    ]
+    if words and not is_whole:
+        layers.append(trace("label", "muted", "", 0, -0.135, note=words))
+    return replace(plot, traces=[*plot.traces, *layers])

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.plots.model import LIMIT, Axis, Handle, Plot, Trace, image, trace
+from dashboard.plots.mask import Bound, level_bound, mask_traces
+from dashboard.plots.model import Axis, Handle, Plot, Trace, image, trace
 from dashboard.plots.polar import polar_plot
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.regions.from_regions import sky_zone
@@ -193,8 +194,7 @@ def sky_cut(
         for source, angle_deg in zip(seen, angles_deg, strict=True):
             note = "Interferer"
             handles.append(_point_handle(angle_deg, HANDLE_DB, source.name, source.cell, note))
-    if mask:
-        traces.append(_bars(view, mask))
+    traces += mask_traces(_bounds(view, mask))
     for row in mask:
         handles += _cut_handles(view, row)
     title = f"{title}; {_look_note(view)}"
@@ -214,16 +214,12 @@ def _stretches_deg(view: Viewpoint, zone: SphericalZone) -> Array:
     return angles_deg[changes - (0, 1)]
 
 
-def _bars(view: Viewpoint, mask: Sequence[MaskRow]) -> Trace:
-    # Points along each bar let the polar view bend it.
-    angles_deg = [np.zeros(0)]
-    levels_db = []
-    for row in mask:
-        for first, last in _stretches_deg(view, row.zone):
-            for level_db in {row.region.upper_db, row.region.lower_db} - {None}:
-                angles_deg.append(np.append(np.linspace(first, last, 24), np.nan))
-                levels_db += [level_db] * 25
-    return trace("line", LIMIT, "Mask", np.concatenate(angles_deg), levels_db)
+def _bounds(view: Viewpoint, mask: Sequence[MaskRow]) -> list[Bound]:
+    return [
+        level_bound(first, last, row.region.upper_db, row.region.lower_db)
+        for row in mask
+        for first, last in _stretches_deg(view, row.zone)
+    ]
 
 
 def _cut_handles(view: Viewpoint, row: MaskRow) -> Iterator[Handle]:

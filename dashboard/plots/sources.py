@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dashboard.plots import sky
-from dashboard.plots.beampattern import cut_plot, mapped_role, plot_azimuths_deg
-from dashboard.plots.labels import at_elevation
+from dashboard.plots.beampattern import cut_plot, cut_title, mapped_role, plot_azimuths_deg
 from dashboard.plots.model import Handle, Plot, Trace, trace
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern, pattern_towards, sky_pattern
@@ -17,6 +16,7 @@ from solvers.geometry import azimuth_limit_deg, directions, is_line
 
 STEEP_DEG = 75.0  # above this elevation, a cut in azimuth hardly leaves the main beam
 CUT_FLOOR_DB = -60.0
+SCENE_FLOOR_DB = -40.0  # deeper, and the lobes would fill the half circle
 MAP_FLOOR_DB = -40.0
 
 
@@ -44,6 +44,7 @@ def source_pattern_plot(
         gain = sky_pattern(weights[role], positions_wl, sky.MAP_U, element, viewpoint.facing)
         return sky.sky_map(names[role], viewpoint, gain, MAP_FLOOR_DB, interferers)
     is_polar = view == "polar"
+    floor_db = SCENE_FLOOR_DB if is_polar else CUT_FLOOR_DB
     is_level = all(own_deg == elevation_deg for _, own_deg in places_deg)
     if not is_line(positions_wl) and (abs(elevation_deg) > STEEP_DEG or not is_level):
         angles_deg = sky.cut_angles_deg(viewpoint)
@@ -51,7 +52,7 @@ def source_pattern_plot(
         for role, vector in weights.items():
             gain = pattern_towards(vector, positions_wl, viewpoint.from_cut(angles_deg), element)
             curves.append(trace("line", role, names[role], angles_deg, amplitude_db(gain)))
-        return sky.sky_cut("Beampattern", viewpoint, curves, CUT_FLOOR_DB, is_polar, interferers)
+        return sky.sky_cut("Beampattern", viewpoint, curves, floor_db, is_polar, interferers)
     drawn_deg = [_on_cut_deg(*place_deg, elevation_deg) for place_deg in places_deg]
     azimuths_deg = plot_azimuths_deg(positions_wl, [look_deg, *drawn_deg])
     traces = _source_rules(look_deg, drawn_deg)
@@ -65,12 +66,12 @@ def source_pattern_plot(
         for index, (azimuth_deg, own_deg) in enumerate(places_deg)
         if own_deg == elevation_deg
     ]
-    title = f"Beampattern {at_elevation(elevation_deg)}"
-    return cut_plot(title, positions_wl, traces, CUT_FLOOR_DB, is_polar, handles=handles)
+    title = cut_title("Beampattern", positions_wl, elevation_deg)
+    return cut_plot(title, positions_wl, traces, floor_db, is_polar, handles=handles)
 
 
 def _source_rules(look_deg: float, interferers_deg: Sequence[float]) -> list[Trace]:
-    rules = [trace("rules", "good", "Look", look_deg)]
+    rules = [trace("rules", "good", "Wanted", look_deg)]
     if len(interferers_deg):
         rules.append(trace("rules", "bad", "Interferer", interferers_deg))
     return rules

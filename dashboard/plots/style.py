@@ -14,7 +14,7 @@ _COLOURS = {
     "notice": ("#c81e1e", "#ffd54a"),
     "muted": ("#66707c", "#9aa5b1"),
     "candidate": ("#b4bcc6", "#566170"),
-    "grid": ("#e8ebef", "#2a313b"),
+    "grid": ("#e3e7ec", "#303844"),
     "surface": ("#ffffff", "#181d24"),
 }
 _OTHERS = (
@@ -56,7 +56,7 @@ class Style(NamedTuple):
     def stroke(self, trace: Trace) -> Stroke:
         """The paper's line is the broader, so it still shows where the two designs coincide."""
         mark, role = trace.mark, trace.role
-        width = {"line": 2.9 if role.endswith("paper") else 1.7, "thin": 0.9}.get(mark, 1.5)
+        width = {"line": 2.4 if role.endswith("paper") else 1.7, "thin": 0.9}.get(mark, 1.5)
         if role == NOTICE:
             width = 2.5
         dash: tuple[int, ...] = {"dashed": (6, 4), "dotted": (2, 3)}.get(mark, ())
@@ -66,11 +66,11 @@ class Style(NamedTuple):
             dash = _OTHER_DASHES[int(role[5:]) % len(_OTHER_DASHES)]
         if role.startswith(PINNED) and mark == "line":
             dash = _PINNED_DASH
-        alpha = (
-            0.6
-            if role.startswith(PINNED)
-            else {"band": 0.2, "thin": 0.75, "rules": 0.8}.get(mark, 1)
-        )
+        if mark == "dashed" and role in ("good", "bad"):
+            width = 1.2
+        alpha = {"band": 0.13, "thin": 0.75, "rules": 0.8}.get(mark, 1)
+        if role.startswith(PINNED):
+            alpha = 0.6
         return Stroke(self.colour(role), width * self.scale, dash, alpha)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from markupsafe import Markup
 
 from dashboard.markup import joined, tag
-from dashboard.plots.model import POINT_MARKS, Plot, Trace
+from dashboard.plots.model import POINT_MARKS, TEXT_MARKS, Plot, Trace
 from dashboard.plots.style import Style
 from solvers.core.checks import Array
 
@@ -23,7 +23,7 @@ def thumbnail(plot: Plot, style: Style, width: int, height: int) -> Markup:
             continue
         points = np.column_stack([trace.columns["x"], np.clip(trace.columns["y"], *limits[1])])
         points = np.round((points - limits.mean(axis=1)) * scale + size / 2 + [0, 6], 1)
-        draw = _texts if trace.mark == "text" else _path
+        draw = _texts if trace.mark in TEXT_MARKS else _path
         shapes.append(draw(trace, points, style))
     box = f"0 0 {width} {height}"
     return tag(

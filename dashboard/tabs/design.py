@@ -8,6 +8,7 @@ from dashboard.live.workspace import Workspace
 from dashboard.plots.marking import with_marker
 from dashboard.plots.model import Plot
 from dashboard.plots.pinning import with_pinned
+from dashboard.plots.polar import on_cut
 from dashboard.tabs.saving import save_plot
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock
@@ -70,7 +71,8 @@ class LivePlots(Tab):
             case {"do": "click", "x": x, "y": y}:
                 edit(lambda controls: controls.clicked(plot_name, x, y))
             case {"do": "double_click", "x": x, "y": y}:
-                edit(lambda controls: controls.double_clicked(x, y))
+                point = on_cut(self.board.plots[plot_name], x, y)
+                edit(lambda controls: controls.double_clicked(*point))
             case {"do": "sky_double_click", "x": x, "y": y}:
                 edit(lambda controls: controls.sky_double_clicked(x, y))
             case {"do": "save", "suffix": suffix}:

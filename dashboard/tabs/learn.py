@@ -83,7 +83,7 @@ class Learn(Tab):
 
     def focus(self) -> Focus:
         if self.trial is None:
-            return Focus((), self._workspace.page.class_figures)
+            return Focus(())
         return self.trial.focus()
 
     def show(self, frame: Frame) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dashboard.pages.scenes.plots import pattern_plot
-from dashboard.plots.elements import Flag, element_map
+from dashboard.plots.elements import Flag, element_plots
 from dashboard.plots.gains import gains_plot
 from dashboard.plots.model import LIMIT, Axis, Plot, Trace, round_limits, trace
 from solvers.adaptive.paper.homotopy import HOMOTOPIES
@@ -14,6 +14,8 @@ from solvers.beams.metrics import TINY
 from solvers.core.checks import Array
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
+
+_FAILING_TIP = "The size is the weight. Click one to fail or repair it from this snapshot."
 
 
 def _time_axis(setting: Setting) -> Axis:
@@ -38,7 +40,7 @@ def _merit_plot(outcome: Outcome, now: int) -> Plot:
         label = "Output power (dB)"
     else:
         title = "SINR over time"
-        label = "Output SINR (dB)"
+        label = "SINR (dB)"
         curves.append(trace("dotted", LIMIT, "Oracle", *setting.oracle_sinr_db))
     for role, design in outcome.designs.items():
         whole = design.history["snapshot"], design.history["merit_db"]
@@ -62,7 +64,7 @@ def _work_plot(outcome: Outcome, now: int) -> Plot:
             work = paper.history["snapshot"], paper.history["iterations"]
             curves.append(trace("line", PAPER, names[PAPER], *work))
     else:
-        title = "Sensors in use"
+        title = "Sensors over time"
         label = "Sensors"
         note = f"{names[PAPER]} has no iterations to show."
         for role, design in outcome.designs.items():
@@ -146,14 +148,13 @@ def adaptive_plots(outcome: Outcome) -> dict[str, Plot]:
     moved_deg = truth.interferers_deg(np.array([now]))[0] if truth and truth.closing_deg else ()
     plots = {
         "beampattern": pattern_plot(outcome, positions, heard, moved_deg),
-        "elements": element_map(
+        **element_plots(
             positions,
             weights,
             outcome.method_names,
-            "Sensors",
+            "Sensors in use",
             _fault_flags(outcome, working),
-            scenario.look_deg,
-            tip="Click one to fail or repair it from this snapshot." if scenario.simulated else "",
+            _FAILING_TIP if scenario.simulated else "",
         ),
         "sinr": _merit_plot(outcome, now),
         "convergence": _work_plot(outcome, now),

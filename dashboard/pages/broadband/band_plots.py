@@ -83,7 +83,7 @@ def response_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
         colour=Axis("dB", (-40, 10)),
         handles=band_handles(scenario, reach),
     )
-    return with_tip(plot, "a stop band")
+    return with_tip(plot, "a stop band", "a band's edge")
 
 
 def _worst_stopped_db(model: Model, taps: Array, reach: float) -> tuple[Array, Array]:

@@ -4,41 +4,54 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dashboard.plots.model import LIMIT, Axis, Mark, Plot, Trace, round_limits, trace
+from dashboard.plots.model import LIMIT, Axis, Plot, Trace, round_limits, trace
 from solvers.beams.metrics import TINY, power, power_db
 from solvers.broadband.scenario.scene import SINR_POINTS, Surroundings
 from solvers.core.checks import Array
-from solvers.scenarios.scenario import PAPER, RECOMMENDED
+from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
-MOST_CROSSES = 400  # more would hide the taps
+MOST_ZEROS = 2500  # more would hide the taps
+APART = 1.12  # of a filter's length, from one design's taps to the other's
 
 
 def tap_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
-    """Two rows of marks for each microphone: the chosen method's above the recommended one."""
+    """The designs side by side, with a row of taps for each microphone."""
     microphones, length = next(iter(taps.values())).shape
-    scale = max(min(20 / length, 7 / microphones, 1), 0.3)
+    largest = min(26 / length, 7 / microphones, 1)
+    starts = {role: np.ceil(APART * length + 1) * (role == RECOMMENDED) for role in MAIN_ROLES}
+    top = microphones - 0.5 + 0.2 * max(microphones, 3)
     traces = []
     zeros = []
     for role, filters in taps.items():
-        lift = 0.2 if role == PAPER else -0.2
-        mark: Mark = "rings" if role == PAPER else "dots"
+        start = starts.get(role, 0)
         rows, columns = np.nonzero(filters)
         values = filters[rows, columns]
-        sizes = scale * (0.1 + 0.4 * np.sqrt(np.abs(values) / np.abs(values).max(initial=TINY)))
+        sizes = largest * (0.15 + 0.85 * np.sqrt(np.abs(values) / np.abs(values).max(initial=TINY)))
         notes = [
             f"microphone {row}, tap {column}: {value:.4g}"
             for row, column, value in zip(rows, columns, values, strict=True)
         ]
         name = outcome.method_names[role]
-        traces.append(trace(mark, role, name, columns, rows + lift, size=sizes, note=notes))
-        zeros.append(np.argwhere(filters == 0) + np.array([lift, 0]))
-    if 2 * microphones * length <= MOST_CROSSES:
+        heading = f"{name}: {len(values)} of {filters.size}"
+        traces.append(trace("dots", role, name, start + columns, rows, size=sizes, note=notes))
+        traces.append(
+            trace("heading", role, "", start - 0.4, (top + microphones - 0.5) / 2, note=heading)
+        )
+        zeros.append(np.argwhere(filters == 0) + np.array([0, start]))
+    if microphones * length <= MOST_ZEROS:
         y, x = np.concatenate(zeros).T
-        traces.append(trace("crosses", "muted", "Zero", x, y, size=0.08 * scale))
-    ticks = {float(m): str(m) for m in range(0, microphones, 1 + microphones // 12)}
-    y_axis = Axis("Microphone", (-0.6, microphones - 0.4), ticks=ticks)
-    return Plot("Taps", Axis("Tap", (-0.7, length - 0.3)), y_axis, traces)
+        traces.append(trace("rings" if largest > 0.7 else "dots", "candidate", "", x, y, size=0.0))
+    numbered = range(0, length, int(5 * np.ceil(length / 20)))
+    x_ticks = {float(start + tap): str(tap) for start in starts.values() for tap in numbered}
+    y_ticks = {float(m): str(m) for m in range(0, microphones, 1 + microphones // 8)}
+    return Plot(
+        "Taps in use",
+        Axis("Tap", (-0.8, starts[RECOMMENDED] + length), ticks=x_ticks),
+        Axis("Microphone", (-0.6, top), ticks=y_ticks),
+        traces,
+        tip="The size is the weight.",
+    )
 
 
 def _frequencies_hz(model: Surroundings) -> Array:
@@ -68,7 +81,7 @@ def sinr_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
         if filters.any():
             sinr_db = power_db(np.divide(*scene.output_powers(filters, hz)))
             traces.append(trace("line", role, outcome.method_names[role], hz, sinr_db))
-    return _band_plot("SINR by frequency", "Output SINR (dB)", outcome.problem, traces)
+    return _band_plot("SINR by frequency", "SINR (dB)", outcome.problem, traces)
 
 
 def gains_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.plots.labels import at_elevation, degrees
 from dashboard.plots.model import LIMIT, Axis, Handle, Mark, Plot, trace
-from dashboard.plots.polar import polar_plot
+from dashboard.plots.polar import polar_plot, with_array
 from dashboard.plots.sky import gain_axis
 from solvers.broadband.fir.specification import wrapped_deg
 from solvers.broadband.scenario.scenario import BroadbandScenario
@@ -14,7 +14,7 @@ from solvers.broadband.speech.methods import LONGEST_CURVE
 from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import InputError
 from solvers.geometry import directions
-from solvers.scenarios.scenario import MAIN_ROLES
+from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
 FLOOR_DB = -25.0  # at the polar plot's centre
@@ -54,7 +54,9 @@ def pattern_plot(outcome: Outcome) -> Plot:
     cut = Plot(
         title, Axis("Azimuth (°)", (-180, 180)), gain_axis(FLOOR_DB), traces, handles=handles
     )
-    return replace(polar_plot(cut), tip="Click to aim, or drag ○ to move a direction.")
+    used = outcome.designs[RECOMMENDED].active if RECOMMENDED in outcome.designs else []
+    scene = with_array(polar_plot(cut), scenario.positions()[:, :2], used)
+    return replace(scene, tip="Click to aim, or drag a source.")
 
 
 def budget_plot(outcome: Outcome) -> Plot:
@@ -109,7 +111,7 @@ def scan_plot(outcome: Outcome) -> Plot:
         trace("rules", "good", "Aim", look_deg),
         trace("line", LIMIT, "", azimuths_deg, power),
         trace("dots", LIMIT, "", azimuths_deg[talkers], power[talkers], size=0.25, note=notes),
-        trace("text", LIMIT, "", azimuths_deg[talkers], power[talkers] + 0.18, note=notes),
+        trace("label", LIMIT, "", azimuths_deg[talkers], power[talkers] + 0.1, note=notes),
     ]
     return replace(
         plot,

@@ -81,7 +81,7 @@ class RobustControls(ArrayControls[RobustScenario]):
     def double_clicked(self, x: float, y: float) -> Changes:
         if self.scenario.covers_sky and not self.scenario.on_line():
             return self.sky_double_clicked(x, y)
-        if self.scenario.pattern_view != "cut":  # only there is a point an azimuth and a level
+        if self.scenario.pattern_view.startswith("map_"):  # a point there has no level
             return {}
         reach = 90 if self.scenario.on_line() else 180
         return {"mask": toggled_notch(self.scenario.mask, x, y, (-reach, reach))}

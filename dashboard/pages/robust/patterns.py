@@ -7,8 +7,7 @@ import numpy as np
 
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
-from dashboard.plots.labels import at_elevation
-from dashboard.plots.mask import mask_floor_db, mask_handles, mask_traces
+from dashboard.plots.mask import mask_floor_db, mask_handles, mask_traces, table_bounds
 from dashboard.plots.model import LIMIT, Axis, Mark, Plot, Trace, round_limits, trace
 from dashboard.plots.tips import NOTCH, with_tip
 from solvers.beams.metrics import amplitude_db
@@ -21,6 +20,7 @@ from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.scenario import MAIN_ROLES, PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
+WORST = "Beampattern at its worst"
 SAMPLED_PATTERNS = 100
 MAP_FLOOR_DB = -50.0
 RAISED_TOP_DB = 30.0  # for a main design whose worst case lies wholly above the usual axis
@@ -78,13 +78,8 @@ def pattern_plot(outcome: Outcome, cut: Cut) -> Plot:
     curves, top_db = _curves(outcome, cut)
     floor_db = mask_floor_db((*scenario.mask, *scenario.sky_rings, *scenario.cones))
     is_polar = scenario.pattern_view == "polar"
-    if not is_polar:
-        edge_db = np.minimum(cut.mask_db, top_db)
-        curves.insert(0, trace("band", "candidate", "", cut.angles_deg, top_db, low=edge_db))
     if cut.is_through_boresight:
-        plot = sky.sky_cut(
-            "Worst cases", view, curves, floor_db, is_polar, interferers, sky_rows, top_db
-        )
+        plot = sky.sky_cut(WORST, view, curves, floor_db, is_polar, interferers, sky_rows, top_db)
     else:
         plot = _azimuth_plot(outcome, curves, floor_db, top_db)
     return with_tip(plot, NOTCH)
@@ -100,9 +95,9 @@ def _azimuth_plot(
     handles = mask_handles("mask", scenario.mask, limit_deg)
     handles += mask_handles("main_lobes", scenario.main_lobes, limit_deg)
     return beam.cut_plot(
-        f"Worst cases {at_elevation(scenario.elevation_deg)}",
+        beam.cut_title(WORST, positions_wl, scenario.elevation_deg),
         positions_wl,
-        [*(mask_traces(sectors) if sectors else ()), *curves],
+        [*mask_traces(table_bounds(sectors)), *curves],
         floor_db,
         scenario.pattern_view == "polar",
         top_db,
@@ -176,8 +171,20 @@ def _curves(outcome: Outcome, cut: Cut) -> tuple[list[Trace], float]:
         curves.append(_error_free_trace(role, cut, amplitude_db(cut.vectors @ weights.conj())))
         if role == RECOMMENDED and role in worst_db and problem.mains is not None:
             curves.append(_lowest_trace(problem, weights, cut))
+    curves += _nominal_curves(outcome, cut)
     is_above = any(levels_db.min() > sky.TOP_DB for levels_db in worst_db.values())
     return curves, RAISED_TOP_DB if is_above else sky.TOP_DB
+
+
+def _nominal_curves(outcome: Outcome, cut: Cut) -> list[Trace]:
+    """The baseline that ignores the errors shows what both designs are for."""
+    roles = [role for role in outcome.designs if role not in MAIN_ROLES]
+    nominal = [role for role in roles if outcome.method_key(role) == "nominal"]
+    return [
+        trace("line", role, "Designed as if there were no errors", cut.angles_deg, levels_db)
+        for role, levels_db in _worst_cases_db(outcome, cut, nominal).items()
+        if levels_db.min() < sky.TOP_DB
+    ]
 
 
 def _cut_axis(cut: Cut, subject: str = "") -> Axis:
@@ -233,7 +240,7 @@ def sinr_plot(outcome: Outcome, cut: Cut) -> Plot:
     return Plot(
         "Guaranteed SINR",
         _cut_axis(cut, "Interferer"),
-        Axis("Output SINR (dB)", round_limits(levels_db, 10, 100)),
+        Axis("SINR (dB)", round_limits(levels_db, 10, 100)),
         [*_interferer_rules(outcome, cut), *curves],
     )
 

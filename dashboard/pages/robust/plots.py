@@ -10,7 +10,7 @@ from dashboard.pages.robust.patterns import (
     pattern_plot,
     sinr_plot,
 )
-from dashboard.plots.elements import Flag, element_map
+from dashboard.plots.elements import Flag, element_plots
 from dashboard.plots.model import LIMIT, Axis, Plot, trace
 from solvers.robust.problem.uncertainty import Uncertainty
 from solvers.robust.scenario.scenario import RobustScenario
@@ -23,27 +23,26 @@ def robust_plots(outcome: Outcome) -> dict[str, Plot]:
     return {
         "beampattern": pattern_plot(outcome, cut),
         "margin": margin_plot(outcome, cut),
-        "elements": _element_plot(outcome, chosen),
+        **_element_plots(outcome, chosen),
         "sector": _sector_plot(outcome.problem.uncertainty, chosen),
         "sinr": sinr_plot(outcome, cut),
         "convergence": progress_plot(outcome),
     }
 
 
-def _element_plot(outcome: Outcome, chosen: int) -> Plot:
+def _element_plots(outcome: Outcome, chosen: int) -> dict[str, Plot]:
     scenario: RobustScenario = outcome.scenario
     flags: list[Flag] = [
         ("squares", "bad", "Chosen", [chosen]),
         ("crosses", "muted", "Own bounds", [row[0] for row in scenario.element_bounds]),
     ]
-    return element_map(
+    return element_plots(
         outcome.problem.positions_wl,
         main_weights(outcome),
         outcome.method_names,
-        "Weights",
+        "Elements",
         flags,
-        None if scenario.covers_sky else scenario.look_deg,
-        tip="Click an element to see and set its errors.",
+        "The size is the weight. Click one to set its errors, which Details draws.",
     )
 
 

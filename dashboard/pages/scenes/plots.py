@@ -7,13 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dashboard.plots.beampattern import azimuth_axis
+from dashboard.plots.labels import rounded
 from dashboard.plots.model import LIMIT, Plot, Trace, trace
-from dashboard.plots.polar import polar_plot
+from dashboard.plots.polar import polar_plot, with_array
 from dashboard.plots.sky import TOP_DB, gain_axis
-from dashboard.plots.sources import CUT_FLOOR_DB, source_pattern_plot
+from dashboard.plots.sources import source_pattern_plot
 from dashboard.plots.tips import INTERFERER, with_tip
+from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.elements import array_response
+from solvers.geometry import is_line
+from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.scene_scenario import SceneScenario
 from solvers.scenarios.solving import Outcome
 
@@ -43,10 +47,29 @@ def pattern_plot(
         element=element,
     )
     if plot.unbent:
-        plot = polar_plot(_completed(plot.unbent, outcome, positions_wl, moved_deg))
+        cut = _completed(plot.unbent, outcome, positions_wl, moved_deg)
+        used = np.flatnonzero(weights.get(RECOMMENDED, ()))
+        places = _in_plane_of(cut, scenario, positions_wl)
+        plot = with_array(polar_plot(cut), places, used, _array_words(positions_wl))
     elif plot.colour is None:
         plot = _completed(plot, outcome, positions_wl, moved_deg)
     return with_tip(plot, INTERFERER if scenario.simulated else "")
+
+
+def _in_plane_of(cut: Plot, scenario: SceneScenario, positions_wl: Array) -> Array:
+    if cut.x == azimuth_axis(positions_wl):
+        return positions_wl[:, :2]
+    view = Viewpoint(positions_wl, scenario.look_deg, scenario.elevation_deg)
+    return positions_wl @ view.from_cut(np.array([90.0, 0.0])).T
+
+
+def _array_words(positions_wl: Array) -> str:
+    count = f"{len(positions_wl)} sensors"
+    gaps_wl = np.diff(np.sort(positions_wl[:, 0]))
+    if not (is_line(positions_wl) and gaps_wl.size and np.allclose(gaps_wl, gaps_wl[0])):
+        return count
+    gap = rounded(gaps_wl[0])
+    return f"{count}, {'half a wavelength' if gap == '0.5' else f'{gap} wavelengths'} apart"
 
 
 def _completed(cut: Plot, outcome: Outcome, positions_wl: Array, moved_deg: ArrayLike) -> Plot:
@@ -56,7 +79,8 @@ def _completed(cut: Plot, outcome: Outcome, positions_wl: Array, moved_deg: Arra
     traces = list(cut.traces)
     if outcome.scenario.simulated and cut.x == azimuth_axis(positions_wl):
         traces = _hidden_sources(outcome.scenario, moved_deg) + traces
-    return replace(cut, y=gain_axis(CUT_FLOOR_DB, float(top_db)), traces=traces)
+    assert cut.y.limits is not None
+    return replace(cut, y=gain_axis(cut.y.limits[0], float(top_db)), traces=traces)
 
 
 def _hidden_sources(scenario: SceneScenario, moved_deg: ArrayLike) -> list[Trace]:

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.pages.scenes.plots import pattern_plot
 from dashboard.pages.selection.convergence import method_plot, proof_plot
 from dashboard.plots.beampattern import azimuth_axis, plot_azimuths_deg
-from dashboard.plots.elements import FORCING_TIP, element_map, forced_marks
+from dashboard.plots.elements import FORCING_TIP, element_plots, forced_marks
 from dashboard.plots.gains import gains_plot
 from dashboard.plots.labels import at_elevation
 from dashboard.plots.model import LIMIT, Axis, Plot, image, round_limits, trace
@@ -51,9 +51,9 @@ def _sinr_plot(outcome: Outcome, scene: Scene) -> Plot:
         traces.append(trace("line", role, outcome.method_names[role], snrs_db, curve_db))
         traces.append(trace("dots", role, "", scene.snr_db, design.metrics["sinr_db"], size=0.4))
     return Plot(
-        "SINR on the same sensors",
+        "SINR",
         Axis("Input SNR (dB)", (snrs_db[0], snrs_db[-1])),
-        Axis("Output SINR (dB)", round_limits([line.columns["y"] for line in traces], 10)),
+        Axis("SINR (dB)", round_limits([line.columns["y"] for line in traces], 10)),
         traces,
     )
 
@@ -70,7 +70,7 @@ def _power_plot(outcome: Outcome) -> Plot:
         levels_db = power_db(setting.steered_powers(design.history["subset"], looks))
         curves.append(trace("line", role, outcome.method_names[role], azimuths, levels_db))
     return Plot(
-        "Output power: same sensors, new MVDR weights (true SINR unknown)",
+        "Output power: same sensors, new weights",
         azimuth_axis(
             setting.positions_wl, f"Steered azimuth (°) {at_elevation(scenario.elevation_deg)}"
         ),
@@ -92,7 +92,7 @@ def _sky_plot(scenario: SelectionScenario, setting: Setting) -> Plot:
             image((-edge, edge), (-edge, edge), levels_db),
             trace("squares", "good", "Look", *view.on_map(view.look)),
         ],
-        colour=Axis("dB", (floor_db, 0)),
+        colour=Axis("Power (dB)", (floor_db, 0)),
         square=True,
         tip=AIMING_TIP,
     )
@@ -118,14 +118,13 @@ def selection_plots(outcome: Outcome) -> dict[str, Plot]:
     flags.append(("crosses", "muted", "Dead", setting.candidates.dead))
     plots = {
         "beampattern": pattern_plot(outcome, setting.positions_wl, weights),
-        "elements": element_map(
+        **element_plots(
             setting.positions_wl,
             weights,
             outcome.method_names,
-            "Sensors",
+            "Sensors in use",
             flags,
-            scenario.look_deg,
-            tip=FORCING_TIP,
+            FORCING_TIP,
         ),
         "sinr": _merit_plot(outcome),
         "convergence": method_plot(outcome),

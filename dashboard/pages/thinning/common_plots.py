@@ -3,21 +3,21 @@
 import numpy as np
 
 from dashboard.plots import beampattern as beam
-from dashboard.plots.elements import FORCING_TIP, element_map, forced_marks
+from dashboard.plots.elements import FORCING_TIP, element_plots, forced_marks
 from dashboard.plots.model import Axis, Plot, round_limits, trace
 from solvers.scenarios.scenario import MAIN_ROLES
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 
-def candidate_map(outcome: Outcome) -> Plot:
+def candidate_plots(outcome: Outcome) -> dict[str, Plot]:
     scenario: ThinningScenario = outcome.scenario
     roles = [role for role in MAIN_ROLES if role in outcome.designs]
-    return element_map(
+    return element_plots(
         scenario.positions(),
         {role: outcome.designs[role].weights for role in roles},
         outcome.method_names,
-        "Elements",
+        "Elements in use",
         forced_marks(scenario.forced_in, scenario.forced_out),
         tip=FORCING_TIP,
     )
@@ -37,4 +37,4 @@ def sinr_plot(outcome: Outcome) -> Plot:
     limits = round_limits([[scenario.snr_db], *(line.columns["y"] for line in lines)], 10, 100)
     x_axis = Axis(f"Interferer {where} (°)", (1.03 * angles_deg[0], 1.03 * angles_deg[-1]))
     traces = [trace("rules", "bad", "Interferer", scenario.interferer_deg), *lines]
-    return Plot("SINR as the interferer moves", x_axis, Axis("Output SINR (dB)", limits), traces)
+    return Plot("SINR", x_axis, Axis("SINR (dB)", limits), traces)

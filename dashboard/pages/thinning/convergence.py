@@ -75,7 +75,7 @@ def rounds_plot(outcome: Outcome) -> Plot:
     # The first two rounds lie far above the rest, and set the scale only while there is no other.
     top = round_limits([[1], np.abs(excess_db[2:] if len(rounds) > 2 else excess_db)], 5)[1]
     y_axis = Axis("Over mask (dB)", (-0.1 * top, top))
-    return Plot("Convergence to the mask", Axis("Round", x_limits), y_axis, traces, notes=[note])
+    return Plot("Convergence", Axis("Round", x_limits), y_axis, traces, notes=[note])
 
 
 def counts_plot(outcome: Outcome) -> Plot:
@@ -97,7 +97,9 @@ def counts_plot(outcome: Outcome) -> Plot:
             notes.append(f"{name} has {'no' if design.status.is_final else 'as yet no'} trace.")
     y_axis = Axis("Elements", (0, 1.05 * outcome.scenario.array_size()))
     empty = "No design meets the mask."
-    return Plot("Elements in use", SHARE_OF_RUN, y_axis, lines, empty=empty, notes=notes)
+    return Plot(
+        "Elements as the methods run", SHARE_OF_RUN, y_axis, lines, empty=empty, notes=notes
+    )
 
 
 def levels_plot(outcome: Outcome) -> Plot:

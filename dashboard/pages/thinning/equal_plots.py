@@ -1,10 +1,8 @@
 """The plots of equal amplitudes."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from dashboard.pages.thinning.common_plots import candidate_map, sinr_plot
+from dashboard.pages.thinning.common_plots import candidate_plots, sinr_plot
 from dashboard.pages.thinning.convergence import levels_plot
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
@@ -13,7 +11,6 @@ from dashboard.plots.polar import polar_plot
 from dashboard.plots.tips import with_tip
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import line_pattern, sky_directions
-from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.equal import claims
 from solvers.thinning.equal.check import grid_factor
@@ -83,7 +80,8 @@ def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
     if problem.scan_deg:
         title += ", at its worst over the scan"
     x_axis = Axis("u from the beam (direction cosine)", (-1.03 * reach, 1.03 * reach))
-    return with_tip(Plot(title, x_axis, sky.gain_axis(FLOOR_DB), traces, handles=handles))
+    plot = Plot(title, x_axis, sky.gain_axis(FLOOR_DB), traces, handles=handles)
+    return with_tip(plot, limits="the main lobe's edge")
 
 
 def _pattern_plot(outcome: Outcome) -> Plot:
@@ -94,27 +92,10 @@ def _pattern_plot(outcome: Outcome) -> Plot:
     return _polar_plot(outcome, cut_deg) if view == "polar" else _cut_plot(outcome, cut_deg)
 
 
-def _element_plot(outcome: Outcome) -> Plot:
-    """On a line, each design has a row of its own: all of its weights are the same."""
-    plot = candidate_map(outcome)
-    if plot.square:
-        return plot
-    rows = {role: (row + 1) / 2 for row, role in enumerate((PAPER, RECOMMENDED))}
-    traces = []
-    for layer in plot.traces:
-        if layer.role not in rows:
-            traces.append(layer)
-        elif layer.mark != "thin":
-            height = np.full(len(layer.columns["x"]), rows[layer.role])
-            traces.append(replace(layer, mark="dots", columns={**layer.columns, "y": height}))
-    ticks = {0.0: "All", **{row: outcome.method_names[role] for role, row in rows.items()}}
-    return replace(plot, y=Axis("", (-0.2, 1.25), ticks=ticks), traces=traces)
-
-
 def equal_plots(outcome: Outcome) -> dict[str, Plot]:
     return {
         "beampattern": _pattern_plot(outcome),
-        "elements": _element_plot(outcome),
+        **candidate_plots(outcome),
         "sinr": sinr_plot(outcome),
         "convergence": levels_plot(outcome),
     }

@@ -4,12 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.pages.thinning.slopes import slope_handles, slope_traces
+from dashboard.pages.thinning.slopes import slope_bounds, slope_handles
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
 from dashboard.plots.labels import at_elevation
-from dashboard.plots.mask import mask_floor_db, mask_handles, mask_traces, ring_outlines
-from dashboard.plots.model import LIMIT, Axis, Handle, Plot, Trace, trace
+from dashboard.plots.mask import (
+    Bound,
+    mask_floor_db,
+    mask_handles,
+    mask_traces,
+    ring_outlines,
+    table_bounds,
+)
+from dashboard.plots.model import Axis, Handle, Plot, Trace, trace
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.tips import NOTCH, with_tip
 from solvers.beams.metrics import amplitude_db
@@ -63,26 +70,26 @@ def _misses_on_cut(cut: SteeredCut, role: str, design: Design) -> Trace:
 
 def _steered_mask(cut: SteeredCut) -> list[Trace]:
     """The mask as the steered beam carries it, in the unit of the plot's axis."""
-    x = []
-    y = []
+    bounds = []
     for index, zone in cut.zones:
         u = np.linspace(zone.start, zone.stop, 24)
         angles_deg = np.degrees(np.arcsin(u))
         lower, upper = cut.bounds(index, angles_deg)
-        for bound in (upper, lower) if zone.lower else (upper,):
-            x.append(np.append(angles_deg if cut.problem.on_line else u, np.nan))
-            y.append(np.append(amplitude_db(bound), np.nan))
-    return [trace("line", LIMIT, "Mask", np.concatenate(x), np.concatenate(y))] if x else []
+        lower_db = amplitude_db(lower) if zone.lower else None
+        bounds.append(
+            Bound(angles_deg if cut.problem.on_line else u, amplitude_db(upper), lower_db)
+        )
+    return mask_traces(bounds)
 
 
 def _drawn_mask(scenario: ThinningScenario, reach: float) -> tuple[list[Trace], list[Handle]]:
     has_rings = scenario.mask_kind == "rings"
-    traces = mask_traces(scenario.table, mirrored=has_rings) if scenario.table else []
+    bounds = table_bounds(scenario.table, mirrored=has_rings)
     handles = mask_handles(scenario.table_name, scenario.table, reach)
     if not has_rings:
-        traces += slope_traces(scenario.tilted, scenario.cosecants)
+        bounds += slope_bounds(scenario.tilted, scenario.cosecants)
         handles += slope_handles(scenario.tilted, scenario.cosecants, reach)
-    return traces, handles
+    return mask_traces(bounds), handles
 
 
 def _map_gain(cut: SteeredCut, design: Design, facing: Array) -> Array:

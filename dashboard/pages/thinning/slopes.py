@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.plots.model import LIMIT, Handle, Trace, trace
+from dashboard.plots.mask import Bound
+from dashboard.plots.model import Handle
 from solvers.core.checks import Array
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Sector
 from solvers.scenarios.mask_edits import END_DB, LOWER_DB, START, STOP, UPPER_DB, MaskTable
@@ -23,15 +24,12 @@ def _bounds_db(sector: Sector, angles_deg: Array) -> list[Array]:
     return [np.minimum(sector.upper_db + rise_db, 0), sector.lower_db + rise_db]
 
 
-def slope_traces(tilted: MaskTable, cosecants: MaskTable) -> list[Trace]:
-    x = []
-    y = []
+def slope_bounds(tilted: MaskTable, cosecants: MaskTable) -> list[Bound]:
+    bounds = []
     for sector in sloped_sectors(tilted, cosecants):
         angles_deg = np.linspace(*sector.edges, 60)
-        for bound_db in _bounds_db(sector, angles_deg):
-            x.append(np.append(angles_deg, np.nan))
-            y.append(np.append(bound_db, np.nan))
-    return [trace("line", LIMIT, "Mask", np.concatenate(x), np.concatenate(y))] if x else []
+        bounds.append(Bound(angles_deg, *_bounds_db(sector, angles_deg)))
+    return bounds
 
 
 def _handles(name: str, row: int, sector: Sector, reach_deg: float) -> Iterator[Handle]:

@@ -9,7 +9,7 @@ from dashboard.plots.style import Style
 from solvers.core.checks import Array
 
 USUAL_SIZE = 0.35  # of a point that states none
-_SMALLEST_PX = {"rings": 7.0, "triangles": 7.0}  # they go round a dot
+_SMALLEST_PX = {"rings": 6.0, "triangles": 7.0}  # they go round a dot
 Columns = dict[str, Any]  # an array of numbers, or a list of texts, for each name
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from bokeh import models
 
-from dashboard.plots.model import Axis, Plot, Trace
+from dashboard.plots.model import TEXT_MARKS, Axis, Plot, Trace
 from dashboard.plots.render.columns import Columns, changed_columns, source_columns
 from dashboard.plots.render.handles import handle_columns, handle_renderer
 from dashboard.plots.render.overlay import depth, with_limits
@@ -14,7 +14,7 @@ from dashboard.plots.render.templates import new_frame, new_glyph, render_master
 from dashboard.plots.style import Style
 
 Outbox = dict[str, Columns]  # changed columns, by their source's id
-_WITHOUT_HOVER = ("text", "band", "thin", "rules")
+_WITHOUT_HOVER = (*TEXT_MARKS, "band", "thin", "rules")
 
 
 @dataclass
@@ -75,7 +75,7 @@ class LiveFigure:
             self._add_layers(plot)
         wanted = {key: source_columns(trace, self._style) for key, trace in _keyed(plot).items()}
         if plot.handles:
-            wanted["handles"] = handle_columns(plot.handles)
+            wanted["handles"] = handle_columns(plot.handles, self._style)
         if plot.square:
             wanted["corners"] = self._corner_columns(plot, hold_axes)
         for key, layer in self._layers.items():
@@ -132,10 +132,8 @@ class LiveFigure:
             if key not in self._layers:
                 self._layers[key] = self._new_layer(trace)
         if plot.handles and "handles" not in self._layers:
-            columns = handle_columns(plot.handles)
-            self._layers["handles"] = _Layer(
-                handle_renderer(columns, self._style), 9, "note", columns
-            )
+            columns = handle_columns(plot.handles, self._style)
+            self._layers["handles"] = _Layer(handle_renderer(columns), 9, "note", columns)
         layers = sorted(self._layers.values(), key=lambda layer: layer.depth)
         self.figure.renderers = [layer.renderer for layer in layers]
         for tool in self.figure.toolbar.tools:
@@ -175,10 +173,10 @@ def _ticker(axis: Axis) -> models.Ticker:
     if axis.ticks:
         return models.FixedTicker(ticks=sorted(axis.ticks))
     if axis.log:
-        return models.LogTicker(desired_num_ticks=5, num_minor_ticks=0)
+        return models.LogTicker(desired_num_ticks=4, num_minor_ticks=0)
     if axis.label.endswith("(°)"):
         return models.BasicTicker(mantissas=[1, 3, 6], desired_num_ticks=7, num_minor_ticks=0)
-    return models.BasicTicker(desired_num_ticks=5, num_minor_ticks=0)
+    return models.BasicTicker(desired_num_ticks=4, num_minor_ticks=0)
 
 
 def _update(layer: _Layer, columns: Columns, outbox: Outbox) -> None:

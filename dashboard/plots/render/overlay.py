@@ -8,7 +8,7 @@ from typing import Any, Literal
 import holoviews as hv
 import numpy as np
 
-from dashboard.plots.model import POINT_MARKS, Axis, Plot, Trace
+from dashboard.plots.model import POINT_MARKS, TEXT_MARKS, Axis, Plot, Trace
 from dashboard.plots.render.columns import element_columns
 from dashboard.plots.style import LIGHT, Style
 
@@ -70,7 +70,7 @@ def element(trace: Trace, style: Style) -> hv.Element:
         return hv.Area(columns, "x", ["low", "y"], label=trace.label)
     if trace.mark == "rules":
         return hv.VLines({"x": columns["x"]}, label=trace.label)
-    if trace.mark == "text":
+    if trace.mark in TEXT_MARKS:
         return hv.Labels(columns, ["x", "y"], "note")
     values = ["y", *(name for name in columns if name not in ("x", "y"))]
     kind = hv.Scatter if trace.mark in POINT_MARKS else hv.Curve
@@ -83,14 +83,21 @@ def _bokeh_look(trace: Trace, plot: Plot, style: Style) -> Options:
     colour, width, dash, alpha = style.stroke(trace)
     if trace.mark == "band":
         return {"fill_color": colour, "fill_alpha": alpha, "line_color": None}
-    if trace.mark == "text":
-        size = f"{10 * style.scale}px"
-        return {"text_color": colour, "text_font_size": size, "text_baseline": "top"}
+    if trace.mark in TEXT_MARKS:
+        is_name = trace.mark != "text" and trace.role != "muted"
+        return {
+            "text_color": colour,
+            "text_font_size": f"{11.5 * style.scale}px",
+            "text_font_style": "bold" if is_name else "normal",
+            "text_baseline": "top" if trace.mark == "text" else "middle",
+            "text_align": "left" if trace.mark == "heading" else "center",
+        }
     line = {"line_color": colour, "line_width": width, "line_alpha": alpha}
     if trace.mark in POINT_MARKS:
         points = {"marker": _BOKEH_MARKERS[trace.mark], "size": "size"}
         if trace.mark == "dots":
-            return {**points, "fill_color": colour, "fill_alpha": alpha, "line_color": None}
+            rim = None if trace.role == "candidate" else style.colour("surface")  # parts neighbours
+            return {**points, "fill_color": colour, "fill_alpha": alpha, "line_color": rim}
         return {**points, **line, "fill_color": None}
     return {**line, "line_dash": " ".join(map(str, dash)) or "solid", "line_join": "bevel"}
 
@@ -101,8 +108,13 @@ def _matplotlib_look(trace: Trace, plot: Plot, style: Style) -> Options:
     colour, width, dash, alpha = style.stroke(trace)
     if trace.mark == "band":
         return {"facecolor": colour, "alpha": alpha, "linewidth": 0}
-    if trace.mark == "text":
-        return {"color": colour, "size": 7, "verticalalignment": "top"}
+    if trace.mark in TEXT_MARKS:
+        return {
+            "color": colour,
+            "size": 7,
+            "verticalalignment": "top" if trace.mark == "text" else "center",
+            "horizontalalignment": "left" if trace.mark == "heading" else "center",
+        }
     line = {"linewidth": POINTS_PER_PX * width, "alpha": alpha}
     if trace.mark in POINT_MARKS:
         area = (POINTS_PER_PX * hv.dim("size")) ** 2
@@ -164,8 +176,12 @@ def depth(trace: Trace) -> int:
         return 0
     if trace.mark == "band":
         return 1
-    if trace.role.startswith(("pinned", "candidate", "other")):
+    if trace.mark in TEXT_MARKS:
+        return 6
+    if trace.role.startswith(("pinned", "candidate", "other", "grid")):
         return 2
+    if trace.mark in POINT_MARKS and trace.role not in ("paper", "recommended"):
+        return 5
     return 3 if trace.role == "paper" else 4
 
 
@@ -182,7 +198,9 @@ def overlay(
             look = _bokeh_look if backend == "bokeh" else _matplotlib_look
             for trace, one in zip(traces, elements, strict=True):
                 legend = (
-                    {} if trace.mark in ("image", "text") else {"show_legend": bool(trace.label)}
+                    {}
+                    if trace.mark in ("image", *TEXT_MARKS)
+                    else {"show_legend": bool(trace.label)}
                 )
                 one.opts(backend=backend, **look(trace, plot, style), **legend)
         whole = hv.Overlay(elements or [hv.Curve([])])

@@ -101,7 +101,8 @@ def _keep_glyph(trace: Trace, style: Style, rendering: Any, _: hv.Element) -> No
     if isinstance(glyph, models.Scatter):
         glyph.size = "size"  # HoloViews makes a constant of equal sizes, which later frames change
     if isinstance(glyph, models.Text):
-        glyph.update(text_font=properties.value(_FONT), y_offset=7 * style.scale)
+        glyph.text_font = properties.value(_FONT)
+        glyph.y_offset = 11 * style.scale if trace.mark == "text" else 0
     if isinstance(glyph, models.Text) and trace.role == NOTICE:
         glyph.update(
             y_offset="down_px",
@@ -138,28 +139,29 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
         background_fill_color=None,
         border_fill_color=style.colour("surface"),
         outline_line_color=None,
-        min_border_top=6,
-        min_border_right=4,
+        min_border_top=8,
+        min_border_right=0 if shape.bare else 14,
         min_border_bottom=0,
         min_border_left=0,
         toolbar=_toolbar(shape),
         toolbar_location="right",
     )
     has_grid = not shape.bare and shape.colour_label is None
-    figure.center = [part for part in figure.center if has_grid and isinstance(part, models.Grid)]
+    grids = [part for part in figure.center if isinstance(part, models.Grid)]
+    figure.center = [grid for grid in grids if has_grid and grid.dimension == 1]  # levels only
     for grid in figure.center:
         grid.update(grid_line_color=style.colour("grid"), ticker=None)
     for axis in (*figure.below, *figure.left):
         axis.update(
-            axis_line_color=style.colour("candidate"),
-            major_tick_line_color=style.colour("candidate"),
+            axis_line_color=None,
+            major_tick_line_color=None if has_grid else style.colour("candidate"),
             minor_tick_line_color=None,
             major_tick_in=0,
-            major_tick_out=4,
+            major_tick_out=3,
             axis_label_standoff=3,
             major_label_overrides={},
             **_text(style, "axis_label", 11.5),
-            **_text(style, "major_label", 10.5),
+            **_text(style, "major_label", 11.5),
         )
     figure.right = [part for part in figure.right if isinstance(part, models.ColorBar)]
     for bar in figure.right:
