@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
-from dashboard.live.page import Page
+from dashboard.live.page import Page, as_scene
 from dashboard.live.work import Inputs, Step, Work
 from dashboard.tabs.lessons import experiments
 from dashboard.tabs.trial import Trial
@@ -12,6 +12,7 @@ from solvers.files.scenarios import MOST_LINK, link_query, scenario_from_link
 from solvers.scenarios.scenario import Scenario
 
 PIN = "pin."  # before the preset and the inputs of the pinned designs
+_VIEW = "pattern_view"
 _NOT_INPUTS = (
     "page", "tab", "experiment", "plots", "theme", "presenter", "loaded", "bokeh-session-id",
 )  # fmt: skip
@@ -34,7 +35,10 @@ def loaded_names(scenario: Scenario) -> str:
 
 
 def read_link(page: Page, query: Mapping[str, str]) -> Linked:
-    """An experiment's own link has no inputs, and means its set-up."""
+    """An experiment's own link has no inputs, and means its set-up.
+
+    Any other link without inputs means the page's opening preset.
+    """
     name = page.kind.page
     pins = {key.removeprefix(PIN): text for key, text in query.items() if key.startswith(PIN)}
     others = {*_NOT_INPUTS, *(PIN + key for key in pins)}
@@ -44,13 +48,27 @@ def read_link(page: Page, query: Mapping[str, str]) -> Linked:
         if experiment is not None:
             set_up = Inputs(experiment.scenario(page, tried=False), experiment.preset_key(page))
             return Linked(Step(set_up), "", [])
-    scenario, preset, complaints = scenario_from_link(name, values)
+    scenario, preset, complaints = _read(name, values or {"preset": page.opening})
     pin = None
     if pins:
-        pinned, pinned_preset, about_pin = scenario_from_link(name, pins)
+        pinned, pinned_preset, about_pin = _read(name, pins)
         pin = Inputs(pinned, pinned_preset)
         complaints += [f"In the pin: {text}" for text in about_pin]
     return Linked(Step(Inputs(scenario, preset), pin), query.get("loaded", ""), complaints)
+
+
+def _read(page: str, values: Mapping[str, str]) -> tuple[Scenario, str, list[str]]:
+    scenario, preset, complaints = scenario_from_link(page, values)
+    return scenario if _VIEW in values else as_scene(scenario), preset, complaints
+
+
+def _query(scenario: Scenario, preset: str) -> str:
+    """It names the view if that is not the one that the page gives the preset."""
+    values = dict(parse_qsl(link_query(scenario, preset), keep_blank_values=True))
+    values.pop(_VIEW, None)
+    if view := scenario.differences(as_scene(scenario.from_preset(preset))).get(_VIEW):
+        values[_VIEW] = view
+    return urlencode(values, safe=",")
 
 
 def link_to(step: Step, tab: str = "design", trial: Trial | None = None) -> Link:
@@ -61,13 +79,13 @@ def link_to(step: Step, tab: str = "design", trial: Trial | None = None) -> Link
         place += f"&{urlencode({'experiment': trial.experiment.key})}"
         if trial.is_set_up:
             return Link(f"page={scenario.page}{place}")
-    query = link_query(scenario, preset) + place
+    query = _query(scenario, preset) + place
     if len(query) > MOST_LINK:
         return Link(link_query(scenario.from_preset(preset), preset) + place, "inputs")
     lacks = "uploads" if scenario.uploaded_inputs() else ""
     if step.pin is None:
         return Link(query, lacks)
-    _, *values = parse_qsl(link_query(*step.pin), keep_blank_values=True)
+    _, *values = parse_qsl(_query(*step.pin), keep_blank_values=True)
     pin = urlencode({PIN + name: text for name, text in values}, safe=",")
     # Without its own uploads the pin would be another design.
     uploads = {*scenario.uploaded_inputs(), *step.pin.scenario.uploaded_inputs()}

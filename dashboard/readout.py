@@ -92,12 +92,16 @@ class Readout:
         """A lesson shows those that its text quotes."""
         metrics = [one for one in view.outcome.metrics() if one.key in focus.figures]
         workspace = self._workspace
+        foil = workspace.page.task(view.outcome.scenario).foil
+        foils = [
+            role for role in view.outcome.method_names if view.outcome.method_key(role) == foil
+        ]
         return key_figures(
             view.outcome,
             metrics or view.figures,
             pinned=pinned,
             missing=view.missing,
-            roles=focus.roles or MAIN_ROLES,
+            roles=focus.roles or [*MAIN_ROLES, *foils],
             is_of_paper=view.outcome.method_key(PAPER) in workspace.controls.paper_methods,
         )
 

@@ -29,6 +29,7 @@ class TaskView:
     figures: Mapping[str, str]  # short titles by key; the first three that an outcome has are shown
     controls: type[Controls]
     plots: Callable[[Outcome], Mapping[str, Plot]]
+    foil: str = ""  # a baseline that makes the task's point, and so stands with the two designs
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,7 @@ def _open_every_page(pages: Sequence[Page]) -> None:
 
     for page in pages:
         last = None
-        for frame in LiveSolver().frames(page.kind.from_preset()):
+        for frame in LiveSolver().frames(page.from_preset()):
             last = frame or last
             give_way()
         for plot in page.plots(last()).values() if last else ():

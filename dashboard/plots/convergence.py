@@ -10,6 +10,7 @@ from solvers.core.design import Design, Status
 
 MOST_POINTS = 400
 FLOOR = 1e-14
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 STILL_WORKING = Status.RUNNING.sentence
 
 
@@ -41,11 +42,22 @@ def convergence_plot(
     high = 2 * np.floor(np.log10(np.nanmax(values)) / 2 + 1)
     return Plot(
         title,
-        Axis(x_label, x_limits, log=True),
-        Axis(y_label, (10**low, 10**high), log=True),
+        _decade_axis(x_label, 0, round(np.log10(x_limits[1]))),
+        _decade_axis(y_label, int(low), int(high)),
         traces,
         notes=notes,
     )
+
+
+def _decade_axis(label: str, low: int, high: int) -> Axis:
+    """From 10^low to 10^high, with few enough ticks for a small plot."""
+    stride = 1 + (high - low) // 5
+    powers = [power for power in range(low, high + 1) if power % stride == 0]
+    ticks = {
+        10.0**power: f"{10**power}" if 0 <= power <= 3 else f"10{str(power).translate(_RAISED)}"
+        for power in powers
+    }
+    return Axis(label, (10.0**low, 10.0**high), log=True, ticks=ticks)
 
 
 def without_iterations(name: str, design: Design | None) -> Plot:

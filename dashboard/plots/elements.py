@@ -17,6 +17,7 @@ MOST_NUMBERED = 48  # on a plane
 MOST_HOLLOW = 150  # more unused elements are drawn as dots
 NUMBER_ROOM = 0.06  # of the array's span, between two numbers that do not overlap
 ROW_HEIGHTS = {PAPER: 1.0, RECOMMENDED: 0.0}
+UNDER_ROW = 0.14  # which keeps the numbers clear of the largest mark
 APART = 1.25  # of a plane's span, from one design's copy of it to the other's
 FORCING_TIP = "The size is the weight. Click one to force it in, then out, then free."
 Flag = tuple[Mark, str, str, Sequence[int] | Array]  # mark, role, label, elements
@@ -108,7 +109,7 @@ def _map_limits(positions: Array) -> tuple[tuple[float, float], tuple[float, flo
     extent = _extent(positions)
     (left, bottom), (right, top) = places.min(axis=0), places.max(axis=0)
     if is_line(positions):
-        return (left - 0.04 * extent, right + 0.04 * extent), (-0.55, 1.6)
+        return (left - 0.04 * extent, right + 0.04 * extent), (-0.66, 1.62)
     x_limits = left - 0.08 * extent, left + (APART + 1.08) * extent
     return x_limits, (bottom - 0.17 * extent, top + 0.3 * extent)
 
@@ -116,7 +117,7 @@ def _map_limits(positions: Array) -> tuple[tuple[float, float], tuple[float, flo
 def _dot_size(positions: Array, count: int) -> float:
     """Of the largest weight, so that neighbours seldom touch."""
     if is_line(positions):
-        return min(1.4, 50 / count)
+        return min(1.3, 50 / count)
     return min(1.15, 11 / np.sqrt(count) - 0.17) if count < 4000 else 0.0
 
 
@@ -149,7 +150,7 @@ def _map_traces(
         width = f"{rounded(_extent(positions))} wavelengths from end to end"
         yield trace("text", "muted", "", *ends.mean(axis=0), note=width)
     elif has_candidates and (on_line or len(places) <= MOST_NUMBERED):
-        yield _numbers(copies[1], _numbered(positions))
+        yield _numbers(copies[1] - (0, UNDER_ROW * on_line), _numbered(positions))
 
 
 def _box(places: Array) -> Array:
@@ -162,10 +163,12 @@ def _box(places: Array) -> Array:
 def _flagged(
     positions: Array, mark: Mark, role: str, label: str, elements: Sequence[int] | Array
 ) -> Trace:
+    """A flag in a design's own colour marks that design's part alone."""
     chosen = np.asarray(elements, int)
-    places = np.vstack([_moved(positions, _places(positions)[chosen], one) for one in MAIN_ROLES])
+    parts = [role] if role in MAIN_ROLES else MAIN_ROLES
+    places = np.vstack([_moved(positions, _places(positions)[chosen], part) for part in parts])
     size = _dot_size(positions, len(positions))
-    notes = [f"element {number}" for number in chosen] * len(MAIN_ROLES)
+    notes = [f"element {number}" for number in chosen] * len(parts)
     size = 0.5 * size if mark == "crosses" else size + 0.15  # a frame goes round the largest dot
     return trace(mark, role, label, *places.T, size=size, note=notes)
 

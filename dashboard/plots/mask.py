@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dashboard.plots.model import LIMIT, Handle, Trace, trace
 from solvers.core.checks import Array
@@ -19,8 +18,8 @@ class Bound(NamedTuple):
     """A region's limits at rising places along a cut: one level, or one for each place."""
 
     x: Array
-    upper_db: ArrayLike
-    lower_db: ArrayLike | None = None
+    upper_db: float | Array
+    lower_db: float | Array | None = None
 
 
 def level_bound(start: float, stop: float, upper_db: float, lower_db: float | None) -> Bound:

@@ -34,7 +34,7 @@ class _Scale(NamedTuple):
         return _at(angle_deg, np.clip(share, 0, most))
 
 
-def _at(angle_deg: ArrayLike, radius: ArrayLike) -> tuple[Array, Array]:
+def _at(angle_deg: ArrayLike, radius: float | Array) -> tuple[Array, Array]:
     return radius * np.sin(np.radians(angle_deg)), radius * np.cos(np.radians(angle_deg))
 
 
@@ -75,10 +75,10 @@ def bent(layer: Trace, cut: Plot) -> Trace:
         angles_deg = np.r_[angle_deg, angle_deg[::-1], angle_deg[:1]]
         levels_db = np.r_[columns["y"], columns["low"][::-1], columns["y"][:1]]
         return _filled(layer.role, layer.label, *scale.place(angles_deg, levels_db, most=1))
-    places = scale.place(angle_deg, columns["y"])
+    x, y = scale.place(angle_deg, columns["y"])
     others = {name: column for name, column in columns.items() if name not in ("x", "y")}
     levels = {"azimuth_deg": angle_deg, "gain_db": columns["y"]}
-    return trace(layer.mark, layer.role, layer.label, *places, **others, **levels)
+    return trace(layer.mark, layer.role, layer.label, x, y, **others, **levels)
 
 
 def _filled(role: str, label: str, x: Array, y: Array) -> Trace:
@@ -95,7 +95,7 @@ def _bent_handle(handle: Handle, scale: _Scale) -> Handle:
     return handle._replace(x=float(x), y=float(y), along=along)
 
 
-def _is_clear(place: ArrayLike, taken: Sequence[ArrayLike], share: float = 1.0) -> bool:
+def _is_clear(place: ArrayLike, taken: Sequence[Array], share: float = 1.0) -> bool:
     gaps = np.abs(np.reshape(taken, (-1, 2)) - place)
     return not (gaps < share * np.array(WORD_ROOM)).all(axis=1).any()
 
@@ -139,14 +139,15 @@ def _graticule(scale: _Scale, is_whole: bool, taken: Sequence[Array]) -> list[Tr
     rings = scale.place(np.tile(arc_deg, len(levels_db)), np.repeat(levels_db, len(arc_deg)))
     spokes_deg = np.arange(-150 if is_whole else -90, limit_deg + 1, 30)
     spokes = segments(0, 0, *_at(spokes_deg, 1))
-    words = [
-        (*place, degrees(angle_deg))
-        for angle_deg in spokes_deg
-        if _is_clear(place := _at(angle_deg, 1.055 + 0.03 * abs(_at(angle_deg, 1)[0])), taken, 0.7)
-    ]
+    words = []
+    for angle_deg in spokes_deg.tolist():
+        sideways = abs(np.sin(np.radians(angle_deg)))  # a word is wider than it is high
+        place = _at(angle_deg, 1.055 + 0.03 * sideways)
+        if _is_clear(place, taken, 0.7):
+            words.append((*place, degrees(angle_deg)))
     for level_db in levels_db[::2]:
-        x, y = scale.place(165 if is_whole else 90, level_db, most=0.93)
-        words.append((x, y - 0.055 * (not is_whole), f"{rounded(level_db)} dB"))
+        across, up = scale.place(165 if is_whole else 90, level_db, most=0.93)
+        words.append((across, up if is_whole else up - 0.055, f"{rounded(level_db)} dB"))
     x, y, notes = zip(*words, strict=True)
     return [
         trace("thin", "grid", "", *np.hstack([rings, spokes])),

@@ -66,8 +66,6 @@ class Style(NamedTuple):
             dash = _OTHER_DASHES[int(role[5:]) % len(_OTHER_DASHES)]
         if role.startswith(PINNED) and mark == "line":
             dash = _PINNED_DASH
-        if mark == "dashed" and role in ("good", "bad"):
-            width = 1.2
         alpha = {"band": 0.13, "thin": 0.75, "rules": 0.8}.get(mark, 1)
         if role.startswith(PINNED):
             alpha = 0.6

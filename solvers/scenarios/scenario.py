@@ -66,7 +66,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
     page: ClassVar[str]
     methods: ClassVar[Mapping[str, Method]]
     recommended: ClassVar[str]
-    presets: ClassVar[Mapping[str, Preset]]  # the first opens the page
+    presets: ClassVar[Mapping[str, Preset]]  # the first is the base of a link that names none
     metrics: ClassVar[tuple[Metric, ...]]
     view_inputs: ClassVar[tuple[str, ...]]  # they change what is shown, but need no new solve
     # By the edited input's name. A class adds to those of its bases, which are applied first.

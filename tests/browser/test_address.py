@@ -19,7 +19,7 @@ def test_the_home_page_has_a_card_for_each_problem(window):
 
 
 def test_back_and_forward_walk_through_inputs_and_pages(window):
-    window.open("page=selection").type("snr_db", 7)
+    window.open("page=selection&preset=teaching").type("snr_db", 7)
     window.tab.wait_for_url("**snr_db=7*")
     window.press("Robust", "link")
     for step, scenario in (
@@ -40,7 +40,7 @@ def test_a_bad_value_is_reported_as_text_and_the_good_ones_are_kept(window):
 
 
 def test_a_page_comes_back_as_it_was_left_and_keys_undo_and_redo(window):
-    window.open("page=selection").type("snr_db", 7).press("Robust", "link")
+    window.open("page=selection&preset=teaching").type("snr_db", 7).press("Robust", "link")
     assert window.tab.title() == "Robust · Sparsebeam"
     assert_shows(window.press("Selection", "link"), SELECTION.from_preset(snr_db=7))
     window.type("inr_db", 12).control("inr_db", "input[type=range]").press("Control+z")
@@ -81,7 +81,7 @@ def test_inputs_too_long_for_a_link_are_offered_as_a_file(window, tmp_path):
     )
     assert len(link_query(scenario, "teaching")) > MOST_LINK
     save_scenario(scenario, tmp_path / "long.json")
-    window.open("page=robust").upload(tmp_path / "long.json")
+    window.open("page=robust&preset=teaching").upload(tmp_path / "long.json")
     window.tab.get_by_role("button", name="Use it").click()
     window.find(".control-elements input[aria-valuetext='220']").wait_for()
     window.tab.get_by_role("button", name="Share").click()

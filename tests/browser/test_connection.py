@@ -27,7 +27,9 @@ _LOAD_SLOWLY = """const watch = setInterval(() => {
 
 def test_actions_are_heard_in_the_order_in_which_they_were_made(window):
     """Panel puts messages off while a change of its own, such as a zoom's, is pending."""
-    window.open("page=robust").control("snr_db", "input[type=range]").evaluate(_MOVE_DURING_A_ZOOM)
+    window.open("page=robust&preset=teaching").control("snr_db", "input[type=range]").evaluate(
+        _MOVE_DURING_A_ZOOM
+    )
     assert_shows(window.settle(), ROBUST.from_preset(snr_db=19))
     for earlier in (18, 17, 16):
         assert window.press("Undo").scenario().snr_db == earlier
@@ -35,12 +37,16 @@ def test_actions_are_heard_in_the_order_in_which_they_were_made(window):
 
 def test_a_page_that_loads_slowly_gets_its_plots(window):
     window.tab.add_init_script(_LOAD_SLOWLY)
-    assert_shows(window.open("page=robust"), ROBUST.from_preset())
+    assert_shows(window.open("page=robust&preset=teaching"), ROBUST.from_preset())
 
 
 def test_a_reload_after_a_restart_brings_the_inputs_back(browser):
     with served() as first:
-        window = Window(browser, first.url).open("page=robust").type("phase_error_deg", 3)
+        window = (
+            Window(browser, first.url)
+            .open("page=robust&preset=teaching")
+            .type("phase_error_deg", 3)
+        )
         window.tab.wait_for_url("**phase_error_deg=3*")
     window.find(".share .toast", has_text="connection to the server is lost").wait_for()
     with served(port=first.port):

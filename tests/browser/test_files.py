@@ -44,7 +44,7 @@ def test_a_lofar_station_goes_from_upload_to_weights(window, samples, tmp_path):
     assert weights[46] == 0
 
     saved = window.download(".export-scenario-json button", tmp_path)
-    window.open("page=robust").upload(saved).press("Use it")
+    window.open("page=robust&preset=teaching").upload(saved).press("Use it")
     assert_shows(window, load_scenario(saved))
 
 
@@ -67,7 +67,7 @@ def test_a_kinect_recording_is_heard_through_the_design(window, samples, tmp_pat
 
 def test_a_failed_upload_keeps_the_design_and_its_name_stays_text(window, tmp_path):
     (path := tmp_path / "<img src=x onerror=alert(1)>.csv").write_text("x,y\n0,0\n<b>1</b>,nan\n")
-    window.open("page=selection").upload(path)
+    window.open("page=selection&preset=teaching").upload(path)
     assert window.find(".dialog h2").inner_text() == path.name
     assert "Error" in window.text("echo") and window.find(".dialog img").count() == 0
     assert window.tab.get_by_role("button", name="Use it").is_disabled()
@@ -76,7 +76,7 @@ def test_a_failed_upload_keeps_the_design_and_its_name_stays_text(window, tmp_pa
 
 def test_an_ambiguous_file_is_asked_about(window, tmp_path):
     np.savez(path := tmp_path / "two.npz", near=np.arange(6.0) * 0.1, far=np.arange(9.0) * 0.1)
-    assert "several ways" in window.open("page=robust").upload(path).text("echo")
+    assert "several ways" in window.open("page=robust&preset=teaching").upload(path).text("echo")
     window.find(".ask-part select").select_option("far")
     assert "9 elements, spanning 0.8 m" in window.settle().text("echo")
 
@@ -105,7 +105,7 @@ def test_a_file_larger_than_a_websocket_message_arrives_whole(window, tmp_path):
 
 
 def test_escape_closes_a_dialog_and_it_opens_again(window):
-    window.open("page=robust")
+    window.open("page=robust&preset=teaching")
     for _ in range(2):
         assert window.press("Export").tab.get_by_role("dialog").count() == 1
         assert window.find(".header").evaluate("(node) => node.inert")

@@ -20,7 +20,7 @@ def load(window, scenario, folder):
 def test_inputs_pin_undo_plots_and_a_study_outlive_a_restart_on_another_page(browser, tmp_path):
     own = with_positions(ROBUST.from_preset(), POSITIONS_M)
     with served() as first:
-        window = load(Window(browser, first.url).open("page=robust"), own, tmp_path)
+        window = load(Window(browser, first.url).open("page=robust&preset=teaching"), own, tmp_path)
         window.press("Pin").type("phase_error_deg", 3).press("Present")
         window.tab.get_by_label("Second plot").select_option(label="Weights")
         assert "presenter=on&plots=beampattern,elements" in window.settle().link()
@@ -51,7 +51,9 @@ def test_inputs_pin_undo_plots_and_a_study_outlive_a_restart_on_another_page(bro
 
 def test_both_kinds_of_back_from_an_experiment_bring_the_array_and_the_pin(window, tmp_path):
     own = with_positions(SELECTION.from_preset(), POSITIONS_M)
-    load(window.open("page=selection").press("Pin"), own, tmp_path).press("Learn", "tab")
+    load(window.open("page=selection&preset=teaching").press("Pin"), own, tmp_path).press(
+        "Learn", "tab"
+    )
     figures = window.figures()
     window.tab.wait_for_url("**tab=learn*")
     for go_back in (window.tab.go_back, lambda: window.press("Back")):
@@ -63,7 +65,7 @@ def test_both_kinds_of_back_from_an_experiment_bring_the_array_and_the_pin(windo
 
 
 def test_a_new_link_in_an_old_tab_means_its_own_inputs_and_undo_brings_the_old_ones(window):
-    window.open("page=selection").type("snr_db", 7).open("page=selection&inr_db=12")
+    window.open("page=selection&preset=teaching").type("snr_db", 7).open("page=selection&inr_db=12")
     assert_shows(window, SELECTION.from_preset(inr_db=12))
     assert_shows(window.press("Undo"), SELECTION.from_preset(snr_db=7))
 

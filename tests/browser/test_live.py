@@ -47,7 +47,7 @@ def test_a_page_follows_its_sliders_and_shows_the_librarys_figures(window, page)
 
 def test_an_interferer_is_dragged_added_and_removed_on_the_beampattern(window):
     opening = SCENARIOS["selection"].from_preset()
-    handles = window.open("page=selection").layers("beampattern")["handles"]
+    handles = window.open("page=selection&preset=teaching").layers("beampattern")["handles"]
     height = handles["y"][handles["x"].index(40)]
     window.drag_on("beampattern", (40, height), (60, height))
     moved = window.release().scenario().interferers_deg
@@ -70,7 +70,7 @@ def test_a_click_forces_an_element_in_then_out_and_shows_the_cost(window):
 
 def test_a_mask_is_dragged_notched_typed_and_undone(window):
     opening = SCENARIOS["robust"].from_preset()
-    start, stop, level = window.open("page=robust").scenario().mask[1]
+    start, stop, level = window.open("page=robust&preset=teaching").scenario().mask[1]
     window.drag_on("beampattern", (start, level), (15, level))
     dragged = window.release().scenario()
     assert dragged.mask[1] == pytest.approx((15, stop, level), abs=0.6)
@@ -122,7 +122,7 @@ def test_an_impossible_request_keeps_the_last_design_and_says_why(window):
 
 
 def test_a_zoom_survives_an_update_and_a_key_moves_a_slider(window):
-    window.open("page=selection")
+    window.open("page=selection&preset=teaching")
     corners = [window.on_plot("sinr", 0, 0), window.on_plot("sinr", 10, 20)]
     window.drag(*corners, hold_ms=0)
     zoomed = window.release().on_plot("sinr", 10, 20)
@@ -133,12 +133,12 @@ def test_a_zoom_survives_an_update_and_a_key_moves_a_slider(window):
 
 
 def test_a_second_user_is_answered_during_a_long_study_and_sees_their_own_state(window, browser):
-    window.open("page=adaptive").press("Study", "tab")
+    window.open("page=adaptive&preset=faults").press("Study", "tab")
     box = window.tab.get_by_label("Realisations")
     box.fill("500")
     box.press("Enter")
     window.settle().tab.get_by_role("button", name="Run").click()
-    other = Window(browser, window.url).open("page=adaptive").type("snr_db", 3)
+    other = Window(browser, window.url).open("page=adaptive&preset=faults").type("snr_db", 3)
     assert_shows(other, SCENARIOS["adaptive"].from_preset(snr_db=3))
     other.context.close()
     assert 0 < int(window.press("Stop").text("progress").split()[0]) < 500
@@ -146,7 +146,7 @@ def test_a_second_user_is_answered_during_a_long_study_and_sees_their_own_state(
 
 
 def test_a_plot_is_enlarged_and_saved_for_a_paper(window, tmp_path):
-    card = window.open("page=robust").find(".plot-beampattern")
+    card = window.open("page=robust&preset=teaching").find(".plot-beampattern")
     small = card.locator("canvas").first.bounding_box()
     window.plot_menu("beampattern").get_by_text("Enlarge").click()
     assert_figures_fill_their_cards(window)
@@ -178,7 +178,7 @@ def test_an_impossible_mask_is_mended_in_one_click(window):
 
 def test_an_edited_preset_says_so_and_a_rectangle_has_columns(window):
     note = SCENARIOS["adaptive"].presets["faults"].note
-    assert window.open("page=adaptive").text("note") == note
+    assert window.open("page=adaptive&preset=faults").text("note") == note
     window.choose("geometry", "rectangle")
     assert window.text("note") == "Edited; Reset brings the preset back."
     assert window.control("elements", "input[type=range]").get_attribute("aria-label") == "Columns"
@@ -188,7 +188,7 @@ def test_an_edited_preset_says_so_and_a_rectangle_has_columns(window):
 
 def test_the_help_line_follows_the_pointer_and_the_keyboard(window):
     inputs = SCENARIOS["robust"].inputs()
-    window.open("page=robust").control("penalty", "input[type=range]").hover()
+    window.open("page=robust&preset=teaching").control("penalty", "input[type=range]").hover()
     assert window.text("help") == inputs["penalty"].doc
     window.control("snr_db", "input[type=range]").press("Tab")
     assert window.text("help") == inputs["inr_db"].doc

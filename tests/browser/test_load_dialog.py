@@ -41,7 +41,7 @@ def test_columns_that_are_not_understood_are_given_their_roles(window, tmp_path)
     title = "<img onerror=alert(1)> $$a$$"
     rows = "".join(f"<i>M{k}</i>,{k / 2},{k % 2 * 0.25},7.5,90\n" for k in range(7))
     (path := tmp_path / "array.csv").write_text(f"name,y,{title},Spannung,Rotation\n{rows}")
-    window.open("page=robust").upload(path)
+    window.open("page=robust&preset=teaching").upload(path)
     assert columns(window)[0] == ["name", *(f"<i>M{k}</i>" for k in range(5))]
     assert columns(window)[2] == [title, "0.0", "0.25", "0.0", "0.25", "0.0"]
     assert roles(window) == ["ID", "y", "Choose…", "Choose…", "Ignore"]
@@ -60,7 +60,7 @@ def test_columns_that_are_not_understood_are_given_their_roles(window, tmp_path)
 
 def test_a_table_is_transposed_and_then_read_as_angles(window, tmp_path):
     np.save(path := tmp_path / "array.npy", [[0, 90, 180], [2, 2, 2]])
-    window.open("page=robust").upload(path)
+    window.open("page=robust&preset=teaching").upload(path)
     assert columns(window) == [["0", "2"], ["90", "2"], ["180", "2"]]
     window.tab.get_by_role("switch", name="Transpose").locator(".bk-body").click()
     assert columns(window.settle()) == [["0", "90", "180"], ["2", "2", "2"]]
@@ -80,7 +80,7 @@ def test_a_table_is_transposed_and_then_read_as_angles(window, tmp_path):
 
 def test_a_recordings_channels_and_stretch_are_chosen(window):
     files = (CASES / "positions/ring_100mm.csv", CASES / "recordings/six_channels_four_mics.wav")
-    echo = window.open("page=adaptive").upload(*files).text("echo")
+    echo = window.open("page=adaptive&preset=faults").upload(*files).text("echo")
     assert (
         f"spanning 0.1 m, or {0.1 * 1000 / 343:.4g} wavelengths" in echo
     )  # of sound, not of radio
@@ -104,7 +104,7 @@ def test_the_home_page_offers_the_pages_that_can_use_every_file(window):
 
 
 def test_one_click_takes_the_frequency_that_was_just_typed(window):
-    window.open("page=selection").upload(CASES / "positions/ring_100mm.csv")
+    window.open("page=selection&preset=teaching").upload(CASES / "positions/ring_100mm.csv")
     assert "Give the frequency" in window.text("echo")
     for delay_ms, frequency in ((0, "2G"), (400, "3G")):  # a quick click, and a slow one
         box = window.find(".dialog").get_by_label("Frequency")

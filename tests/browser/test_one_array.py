@@ -19,7 +19,7 @@ def test_a_loaded_array_outlives_a_preset_and_a_reload_and_is_offered_elsewhere(
         header="x_m,y_m,z_m",
         comments="",
     )
-    window.open("page=selection").upload(path).press("Use it")
+    window.open("page=selection&preset=teaching").upload(path).press("Use it")
     preset = SCENARIOS["selection"].presets["example3"]
     window.find(".preset select").select_option(label=preset.label)
     expected = sending.with_positions(SCENARIOS["selection"].from_preset("example3"), POSITIONS_M)

@@ -100,17 +100,17 @@ def test_present_fits_a_small_projector(sized, name):
 
 
 def test_the_teachers_plots_and_theme_survive_a_reload_and_every_control_is_in_reach(sized):
-    window = sized(1024, 768).open("page=robust").press("Present").press("Dark")
+    window = sized(1024, 768).open("page=robust&preset=teaching").press("Present").press("Dark")
     window.tab.get_by_label("Second plot").select_option(label="Weights")
     assert_figures_fill_their_cards(window.settle())
     window.tab.reload()
     assert window.settle().find(".app.dark.presenter").count() == 1
-    assert window.find(".plots .plot").count() == 2 and "paper rings" in window.layers("elements")
+    assert window.find(".plots .plot").count() == 2 and "paper dots" in window.layers("elements")
     window.unfold("More").type("elements", 20)
     assert_briefly_shows(window, PAGES["robust"].kind.from_preset(elements=20))
-    ring_px = window.layers("elements")["paper rings"]["size"][0]
+    ring_px = window.layers("elements")["paper dots"]["size"][0]
     window.tab.set_viewport_size({"width": 1920, "height": 1080})
     window.tab.evaluate("new Promise(requestAnimationFrame)")  # which reports the new size
-    larger_px = window.settle().layers("elements")["paper rings"]["size"][0]
+    larger_px = window.settle().layers("elements")["paper dots"]["size"][0]
     assert larger_px == pytest.approx(ring_px * 4 / 3)
     assert window.tab.get_by_label("Second plot").bounding_box()["width"] > 150

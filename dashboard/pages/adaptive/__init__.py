@@ -24,6 +24,7 @@ PAGE = Page(
     AdaptiveScenario,
     "Adaptive",
     "Sensors fail while you listen, and the beamformer must notice and carry on.",
+    "simple",
     {"tracking": TRACKING},
     class_controls=(
         *("method", "stop_ratio", "snapshot", "faulty", "snr_db"),

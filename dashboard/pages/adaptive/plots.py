@@ -126,13 +126,11 @@ def _path_plot(outcome: Outcome) -> Plot:
 
 
 def _fault_flags(outcome: Outcome, working: Array) -> list[Flag]:
-    """The true faults, and those that one design's detector has found."""
-    role = RECOMMENDED if RECOMMENDED in outcome.designs else PAPER
-    found = np.flatnonzero(~at_row(outcome.designs[role], "live"))
-    return [
-        ("crosses", "bad", "Faulty", np.flatnonzero(~working)),
-        ("squares", "muted", f"Found by {outcome.method_names[role]}", found),
-    ]
+    """The true faults, and those that each design's detector has found."""
+    flags: list[Flag] = [("crosses", "bad", "Faulty", np.flatnonzero(~working))]
+    for role, design in outcome.designs.items():
+        flags.append(("squares", role, "Taken as faulty", np.flatnonzero(~at_row(design, "live"))))
+    return flags
 
 
 def adaptive_plots(outcome: Outcome) -> dict[str, Plot]:

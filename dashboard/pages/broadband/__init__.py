@@ -8,7 +8,7 @@ BANDS = TaskView(
     "How many filter taps can be left out?",
     sentence.band_answer,
     sentence.band_sentence,
-    {"zeros": "Zeros", "stopband_db": "Stopband", "ripple": "Ripple", "wng_db": "White-noise gain"},
+    {"zeros": "Zeros", "stopband_db": "Stopband", "wng_db": "White-noise gain", "ripple": "Ripple"},
     controls.BandControls,
     plots.band_plots,
 )
@@ -24,6 +24,7 @@ PAGE = Page(
     BroadbandScenario,
     "Broadband",
     "You want short FIR filters that pick a talker out of a room, with few multiplications.",
+    "teaching",
     {"bands": BANDS, "speech": SPEECH},
     class_controls=(
         *("task", "method", "mode", "sparsity", "penalty", "kept_microphones", "zeros"),

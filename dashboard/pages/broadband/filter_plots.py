@@ -18,7 +18,7 @@ APART = 1.12  # of a filter's length, from one design's taps to the other's
 def tap_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
     """The designs side by side, with a row of taps for each microphone."""
     microphones, length = next(iter(taps.values())).shape
-    largest = min(26 / length, 7 / microphones, 1)
+    largest = min(32 / length, 7 / microphones, 1)
     starts = {role: np.ceil(APART * length + 1) * (role == RECOMMENDED) for role in MAIN_ROLES}
     top = microphones - 0.5 + 0.2 * max(microphones, 3)
     traces = []
@@ -44,7 +44,7 @@ def tap_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
         traces.append(trace("rings" if largest > 0.7 else "dots", "candidate", "", x, y, size=0.0))
     numbered = range(0, length, int(5 * np.ceil(length / 20)))
     x_ticks = {float(start + tap): str(tap) for start in starts.values() for tap in numbered}
-    y_ticks = {float(m): str(m) for m in range(0, microphones, 1 + microphones // 8)}
+    y_ticks = {float(m): str(m) for m in range(0, microphones, 1 + microphones // 5)}
     return Plot(
         "Taps in use",
         Axis("Tap", (-0.8, starts[RECOMMENDED] + length), ticks=x_ticks),

@@ -99,11 +99,15 @@ def speech_answer(outcome: Outcome) -> str:
     name = outcome.method_names[RECOMMENDED]
     so_far = "" if design.status.is_final else " so far"
     miss = "" if outcome.problem.is_met(design.weights) else f"{name}{so_far} misses the limits. "
-    return with_minus_signs(
+    answer = (
         f"{miss}With {design.metrics['multiplications']:.0f}, in this model of the array, {name} "
         f"hears the talker {design.metrics['directivity_db']:.1f} dB better than noise from all "
-        f"round. No filter can pass {outcome.problem.bound_db:.1f} dB at this noise-gain floor."
+        "round."
     )
+    rival = outcome.designs.get(PAPER)
+    if rival is not None and not outcome.problem.is_met(rival.weights):
+        answer += f" {outcome.method_names[PAPER]} misses the limits."
+    return with_minus_signs(answer)
 
 
 def speech_sentence(outcome: Outcome) -> str:

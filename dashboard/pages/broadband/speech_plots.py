@@ -54,7 +54,7 @@ def pattern_plot(outcome: Outcome) -> Plot:
     cut = Plot(
         title, Axis("Azimuth (°)", (-180, 180)), gain_axis(FLOOR_DB), traces, handles=handles
     )
-    used = outcome.designs[RECOMMENDED].active if RECOMMENDED in outcome.designs else []
+    used = outcome.designs[RECOMMENDED].active if RECOMMENDED in outcome.designs else np.zeros(0)
     scene = with_array(polar_plot(cut), scenario.positions()[:, :2], used)
     return replace(scene, tip="Click to aim, or drag a source.")
 

@@ -13,11 +13,13 @@ GUARANTEE = TaskView(
     {"excess_db": "Mask", "side_lobe_db": "Worst lobe", "yield": "Yield"},
     RobustControls,
     robust_plots,
+    foil="nominal",
 )
 PAGE = Page(
     RobustScenario,
     "Robust",
     "Your elements have gain and phase errors, and the side lobes must hold all the same.",
+    "simple",
     {"guarantee": GUARANTEE},
     class_controls=(
         *("method", "amplitude_error", "phase_error_deg", "penalty", "side_level_db"),

@@ -181,7 +181,7 @@ def _nominal_curves(outcome: Outcome, cut: Cut) -> list[Trace]:
     roles = [role for role in outcome.designs if role not in MAIN_ROLES]
     nominal = [role for role in roles if outcome.method_key(role) == "nominal"]
     return [
-        trace("line", role, "Designed as if there were no errors", cut.angles_deg, levels_db)
+        trace("line", role, outcome.method_names[role], cut.angles_deg, levels_db)
         for role, levels_db in _worst_cases_db(outcome, cut, nominal).items()
         if levels_db.min() < sky.TOP_DB
     ]

@@ -23,6 +23,7 @@ PAGE = Page(
     SelectionScenario,
     "Selection",
     "You have more sensors than receivers, and want the few that reject interference best.",
+    "simple",
     {"subset": SUBSET},
     class_controls=(
         *("method", "mode", "sparsity", "count", "penalty", "snr_db", "inr_db"),

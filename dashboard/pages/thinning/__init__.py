@@ -39,6 +39,7 @@ PAGE = Page(
     ThinningScenario,
     "Thinning",
     "You have a beampattern mask to meet, and want to build as few elements as you can.",
+    "example3",
     {"fewest": FEWEST, "equal": EQUAL, "free": FREE},
     class_controls=(
         *(

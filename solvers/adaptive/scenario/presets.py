@@ -20,6 +20,19 @@ PRESETS = {
         {},
         "One more sensor fails from snapshot 301 to 700. The paper's detector has frozen by then.",
     ),
+    "simple": Preset(
+        "A few sensors fail",
+        {
+            **_SMALL,
+            "elements": 12,
+            "faulty": 1,
+            "extra_fault": True,
+            "interferers_deg": (-30, 45),
+            "snr_db": 0,
+            "inr_db": 20,
+        },
+        "One more fails at snapshot 301. Raise λ, and C-ARH uses fewer sensors.",
+    ),
     "healthy": Preset(
         "No faults (Simulation 2)",
         {"faulty": 0, "extra_fault": False, "stop_ratio": 1.01, "ch_limit": 2, "sparsity": 0.05},
@@ -33,7 +46,7 @@ PRESETS = {
     "uncalibrated": Preset(
         "An uncalibrated ring",
         {**_SMALL, "geometry": "circle", "interferers_deg": (-60, 100), **_ERRORS},
-        "Two loud interferers reveal each sensor's gain and phase: see the last plot.",
+        "Two loud interferers reveal each sensor's gain and phase: see Details.",
     ),
     "echo": Preset(
         "An echo of the wanted signal",

@@ -11,6 +11,17 @@ def around(half_width_deg: float, level_db: float) -> MaskTable:
 
 PRESETS = {
     "teaching": Preset("Three designs differ", {"spacing_wl": 0.4}),
+    "simple": Preset(
+        "Errors lift the side lobes",
+        {
+            "elements": 16,
+            "spacing_wl": 0.35,
+            "amplitude_error": 0.15,
+            "phase_error_deg": 2,
+            "mask": around(14, -15),
+        },
+        "Raise Uₙ, and see which designs stay out of the grey.",
+    ),
     "notch": Preset(
         "Steered, with a notch",
         {

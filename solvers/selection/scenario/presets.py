@@ -13,6 +13,11 @@ PRESETS = {
         "λ switches sensors off",
         {"elements": 16, "interferers_deg": (-8, 14, 40), "snapshots": 500, "sparsity": 0.1},
     ),
+    "simple": Preset(
+        "One beam, three interferers",
+        {"elements": 16, "interferers_deg": (-30, 20, 50), "snapshots": 500, "sparsity": 0.03},
+        "Raise λ, and sensors switch off.",
+    ),
     "cancelling": Preset(
         "MVDR cancels its signal",
         {"mode": "count", "count": 6, "snr_db": 20, "pointing_error_deg": 1},
@@ -22,7 +27,7 @@ PRESETS = {
         "An uncalibrated line, 6 of 16",
         {"elements": 16, "mode": "count", "count": 6, "look_deg": 10, "interferers_deg": (-25, 40),
          "snr_db": 10, "inr_db": 30, "phase_error_deg": 5, "gain_error_db": 0.5},
-        "Two loud interferers reveal each sensor's gain and phase: see the last plot.",
+        "Two loud interferers reveal each sensor's gain and phase: see Details.",
     ),
     "proof": Preset(
         "A hard proof, 16 of 32",

@@ -22,9 +22,9 @@ WIDEST_WITH_ELEMENT_WL = 200.0  # beyond it, the integral over an element's patt
 def covered(problem: EqualProblem) -> str:
     """The directions and scan angles that the side-lobe level is about."""
     along, across = problem.main_lobe_u
-    edge = f"u = {along:g}"
+    edge = f"u = {along:.3g}"
     if not problem.on_line and across != along:
-        edge = f"an ellipse of {along:g} by {across:g} in u"
+        edge = f"an ellipse of {along:.3g} by {across:.3g} in u"
     scan = scan_words(problem.scan_deg)
     return f"beyond {edge} and {scan}"
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solvers.scenarios.metrics import DIRECTIVITY, PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
 
-_ELEMENTS = Metric("elements", "Elements", "", ".0f", "Elements kept.")
+_ELEMENTS = Metric("elements", "Elements", "", ".0f", "Elements kept.", "lower")
 _BEAMWIDTHS = (
     Metric(
         "beamwidth_deg",

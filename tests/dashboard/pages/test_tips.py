@@ -5,7 +5,6 @@ import pytest
 from dashboard.pages import PAGES
 from dashboard.plots.caption import caption
 from dashboard.plots.style import LIGHT
-from dashboard.plots.tips import takes_double_clicks
 from solvers.scenarios.solving import LiveSolver
 
 CASES = [
@@ -41,14 +40,14 @@ def test_a_tip_names_exactly_the_gestures_that_work(page, preset, changes):
     for name, plot in plots.items():
         is_on_sky = any(handle.along == "point" for handle in plot.handles)
         double_click = controls.sky_double_clicked if is_on_sky else controls.double_clicked
-        toggles = takes_double_clicks(plot) and bool(double_click(0.3, 0.3))
+        toggles = bool(plot.handles) and bool(double_click(0.3, 0.3))
         assert ("Double-click" in plot.tip) == toggles, name
         assert ("Click" in plot.tip) == bool(controls.clicked(name, 0.3, 0.3)), name
         assert ("drag" in plot.tip.lower()) == bool(plot.handles), name
-        assert plot.tip in caption(plot, LIGHT)
+        assert plot.tip in caption(plot, LIGHT).unescape()
         assert "click" not in plot.title.lower()
 
 
-def test_a_tip_says_what_each_shape_moves():
+def test_the_wording_of_a_tip():
     tip = first_plots("robust", "teaching", {})[1]["beampattern"].tip
-    assert tip == "Drag ◇ for edges, ○ for levels. Double-click to add or remove a notch."
+    assert tip == "Drag the mask. Double-click to add or remove a notch."

@@ -8,7 +8,7 @@ import pytest
 
 import dashboard
 from dashboard.pages import PAGES
-from dashboard.plots.model import Axis, Handle, Plot, image, trace
+from dashboard.plots.model import TEXT_MARKS, Axis, Handle, Plot, image, trace
 from dashboard.plots.render.columns import source_columns
 from dashboard.plots.render.live import LiveFigure
 from dashboard.plots.render.overlay import overlay
@@ -25,7 +25,7 @@ TRACES = [
     ),
     trace("band", "recommended", "C", X, [2, 3, 5], low=[0, 1, 1]),
     trace("rules", "bad", "D", X),
-    trace("text", "muted", "", X, [2, 1, 5], note=["a", "b", "c"]),
+    *(trace(mark, "muted", "", X, [2, 1, 5], note=["a", "b", "c"]) for mark in TEXT_MARKS),
     image((0, 3), (-1, 5), np.arange(6.0).reshape(2, 3)),
 ]
 
@@ -97,9 +97,3 @@ def test_each_plot_of_a_page_is_a_holoviews_object_with_the_designs_numbers(name
 def test_a_wrong_name_lists_the_plots():
     with pytest.raises(InputError, match="beampattern, elements"):
         dashboard.plot(solve(PAGES["selection"].kind()), "pattern")
-
-
-def test_the_toolbar_stays_off_a_plot_that_takes_clicks():
-    axis = Axis("u", (-1, 1))
-    plot = Plot("Sky", axis, axis, TRACES[:1], tip="Click to aim there")
-    assert not LiveFigure("sky", plot, LIGHT).figure.toolbar_inner

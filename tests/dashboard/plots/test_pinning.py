@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard.plots.elements import element_map
+from dashboard.plots.elements import element_plots
 from dashboard.plots.model import Axis, Plot, trace
 from dashboard.plots.pinning import with_pinned
 from dashboard.plots.polar import polar_plot
@@ -40,7 +40,7 @@ def test_an_element_map_shows_all_of_a_larger_pinned_design(layout):
         positions = layout(size)
         weights = np.zeros(len(positions))
         weights[[0, -1]] = 1
-        return element_map(positions, {"paper": weights}, {"paper": "ADMM"}, "")
+        return element_plots(positions, {"paper": weights}, {"paper": "ADMM"}, "")["elements"]
 
     plot = with_pinned(drawn(4), drawn(8))
     (pin,) = pins(plot)
