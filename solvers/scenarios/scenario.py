@@ -51,6 +51,7 @@ class Preset:
     values: Mapping[str, Any] = field(default_factory=dict)
     note: str = ""
     published: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    listed: bool = True  # if not, only a link or a table of the paper opens it
 
 
 class Limits(NamedTuple):

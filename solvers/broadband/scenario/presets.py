@@ -13,18 +13,19 @@ PUBLISHED = "Compare shows the published figures; the paper's γ is λ here."
 PART_FIT = "α draws the taps towards a least-squares fit w̄, made here from some of the rows. "
 
 
-def _row(*figures: float) -> dict[str, float]:
+def published_row(*figures: float) -> dict[str, float]:
     return dict(zip(("zeros", "passband_gain", "ripple", "stopband_db"), figures, strict=True))
 
 
 def _table(label: str, values: dict[str, Any], figures: tuple[float, ...]) -> Preset:
     note = (PART_FIT if "split" in values else "") + ASSUMED + PUBLISHED
-    return Preset(label, values, note, {values.get("method", "admm"): _row(*figures)})
+    published = {values.get("method", "admm"): published_row(*figures)}
+    return Preset(label, values, note, published, listed=False)
 
 
 _TABLE_2 = {
-    "least_squares": _row(0, 1.0033, 0.1155, -19.4824),
-    "admm": _row(45, 1.0039, 0.1776, -18.1781),
+    "least_squares": published_row(0, 1.0033, 0.1155, -19.4824),
+    "admm": published_row(45, 1.0039, 0.1776, -18.1781),
 }
 _FAR_BANDS = dict(zip(("pass_bands", "stop_bands"), usual_bands(True, 8000), strict=True))
 
@@ -36,7 +37,12 @@ def _speech(label: str, note: str, **values: Any) -> Preset:
 
 PRESETS = {
     "teaching": Preset("λ zeroes taps", {"sparsity": 0.56}, ASSUMED),
-    "figure1": Preset("Three methods converge (Fig. 1)", {"overlay": True}, ASSUMED),
+    "converging": Preset(
+        "Three methods converge (Fig. 1)",
+        {"overlay": True, "penalty": 1, "iterations": 50_000},
+        ASSUMED,
+    ),
+    "figure1": Preset("Three methods, 20,000 iterations", {"overlay": True}, ASSUMED, listed=False),
     "far": Preset(
         "Far field, circle of 8",
         {
@@ -88,7 +94,9 @@ PRESETS = {
         elevation_deg=40,
         interferer_place=150,
     ),
-    "table2": Preset("Zeros at little cost (Table 2: λ 0.144)", {}, ASSUMED + PUBLISHED, _TABLE_2),
+    "table2": Preset(
+        "Zeros at little cost (Table 2: λ 0.144)", {}, ASSUMED + PUBLISHED, _TABLE_2, listed=False
+    ),
     "table2_l1": _table(
         "Plain ℓ1, without α (Table 2: λ 1)",
         {"method": "lasso", "sparsity": 1},

@@ -23,9 +23,13 @@ BASELINES = ("nominal", "sphere")
 TABLE_II = {
     (30, 16): (0.04, 0.95),
     (60, 30): (0.06, 1.55),
+    (90, 30): (0.11, 1.95),
     (180, 80): (0.29, 4.64),
     (360, 200): (3.29, 27.54),
+    (720, 500): (18.65, 259.77),
+    (1440, 1120): (92.54, 2497.87),
 }
+QUICK_SIZES = ((30, 16), (60, 30), (180, 80), (360, 200))
 ADMM_ACCURACY = 1e-4
 DRAWS = 5000
 MARKER_PERCENT = 25
@@ -38,28 +42,31 @@ def table_two_grid(directions: int, elements: int) -> Grid:
     return Grid(rows, np.ones(directions), np.ones(elements, complex), np.full(elements, 0.15))
 
 
-def _times(scenario: RobustScenario, size: tuple[int, int]) -> Iterator[Point | None]:
-    grid = table_two_grid(*size)
-    elements = size[1]
+def solve_times_s(grid: Grid, penalty: float, x: float, with_cvxpy: bool) -> Iterator[Point | None]:
+    """Each method's time to the grid's optimum; NaN if it does not get there."""
     started = solver_clock_s()
     optimum = drain(solve_grid(grid, uniform=True)).level
-    yield Point("interior", elements, 1e3 * (solver_clock_s() - started))
+    yield Point("interior", x, solver_clock_s() - started)
     spent = 0.0
     started = solver_clock_s()
-    for excitations, _ in admm_iterates(grid, scenario.penalty, 20_000):
+    for excitations, _ in admm_iterates(grid, penalty, 20_000):
         spent += solver_clock_s() - started
         if grid.level(excitations) <= optimum * (1 + ADMM_ACCURACY):
-            yield Point("admm", elements, 1e3 * spent)
+            yield Point("admm", x, spent)
             break
         yield None
         started = solver_clock_s()
     else:
-        yield Point("admm", elements, np.nan)
-    solution = yield from solve_through_cvxpy(grid)
-    if solution.ending is Ending.OPTIMAL:  # any other time is not that of reaching the optimum
-        yield Point("cvxpy", elements, 1e3 * solution.solver_s)
-    else:
-        yield Point("cvxpy", elements, np.nan)
+        yield Point("admm", x, np.nan)
+    if with_cvxpy:
+        solution = yield from solve_through_cvxpy(grid)
+        yield Point("cvxpy", x, solution.solver_s if solution.ending is Ending.OPTIMAL else np.nan)
+
+
+def _times(scenario: RobustScenario, size: tuple[int, int]) -> Iterator[Point | None]:
+    elements = size[1]
+    for point in solve_times_s(table_two_grid(*size), scenario.penalty, elements, with_cvxpy=True):
+        yield point and point._replace(y=1e3 * point.y)
     yield Point("Published: ADMM", elements, 1e3 * TABLE_II[size][0])
     yield Point("Published: CVX", elements, 1e3 * TABLE_II[size][1])
 
@@ -130,11 +137,12 @@ STUDIES = {
     ),
     "time": Study(
         "Solve time against size (Table II)",
-        "The paper's grids, not this page's inputs. ADMM runs, at this page's ρ, until it is "
-        "within 1e-4 of the optimum; the others to 1e-6. Published times are from another machine.",
+        "Four of the paper's seven grids, not this page's inputs; Compare has the whole table. "
+        "ADMM runs, at this page's ρ, until it is within 1e-4 of the optimum; the others to 1e-6. "
+        "Published times are from another machine.",
         Variable("Elements", log=True),
         Variable("Solve time (ms)", log=True),
-        lambda _: list(TABLE_II),
+        lambda _: QUICK_SIZES,
         _times,
     ),
 }

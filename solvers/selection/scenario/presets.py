@@ -48,12 +48,12 @@ PRESETS = {
     "example2": Preset(
         "Sparsity against λ (Example 2)",
         {"snr_db": 10, "penalty": 2e4, "sparsity": 2},
-        "The study 'Sensors against λ' gives the paper's Fig. 3.",
+        "Compare has the paper's Fig. 3, which sweeps λ at eight SNRs.",
     ),
     "example3": Preset(
         "Close interferers, 4 of 12 (Example 3)",
         {"mode": "count"},
-        "The studies sweep this scene over SNR, snapshots, M and L, as Examples 3–5 and 8–11 do.",
+        "The paper's Figs. 4 to 6 and 9 to 12, under Compare, sweep this scene.",
     ),
     "example6": Preset(
         "Every method compared (Example 6)",
@@ -65,6 +65,6 @@ PRESETS = {
     "example7": Preset(
         "Steered to 55° (Example 7)",
         {"mode": "count", "look_deg": 55, "interferers_deg": (45, 65)},
-        "The study 'SINR against look angle' moves the interferers along, as Fig. 8 does.",
+        "The paper's Fig. 8, under Compare, moves the interferers along with the look.",
     ),
 }  # fmt: skip

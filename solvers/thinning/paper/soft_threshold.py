@@ -151,6 +151,20 @@ class _Continuation:
         return float(np.clip(sparsity * np.exp(self.stride * np.sign(self.surplus)), 1e-9, 1e9))
 
 
+def _prunings(grid: _Sampled, values: Array) -> list[Array]:
+    """`values` less its smallest weights, as far as the samples keep the mask; sparsest first.
+
+    A repair: weights near zero survive the thresholds, and ruin the dynamic range.
+    """
+    found: list[Array] = []
+    while True:
+        values = grid.largest(values, grid.count(values) - 1)
+        keeps_forced = np.all(values[grid.penalty_weights == 0])
+        if not (keeps_forced and values.any()) or grid.excess_db(np.abs(grid.rows @ values)) > 1e-9:
+            return found[::-1]
+        found.append(values)
+
+
 def _designs(algorithm: Algorithm, problem: Problem, options: Options, sparsity: float) -> Steps:
     """Stop at the first round that meets the mask; otherwise end with the closest round."""
     grid = _Sampled(problem, options)
@@ -182,6 +196,11 @@ def _designs(algorithm: Algorithm, problem: Problem, options: Options, sparsity:
         if excess_db <= 1e-9 and not missing:
             design = design_of(kept, None)
             if design.status is Status.MASK_MET:
+                for fewer in _prunings(grid, kept) if options.prune else ():
+                    yield None
+                    if (pruned := design_of(fewer, None)).status is Status.MASK_MET:
+                        design = pruned
+                        break
                 yield design
                 return
         # Checking every round densely would cost more than the rounds do.

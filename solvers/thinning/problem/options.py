@@ -40,5 +40,6 @@ class Options:
     sparsity: float | None = None  # λ = 1/β₂; None takes the algorithm's own
     penalty: float | None = None  # GSO's β₁; None takes the paper's rule
     lower_until_met: bool = False
+    prune: bool = False  # drop the smallest weights of a design that meets the mask
     as_printed: bool = False
     keep_aperture: bool = False

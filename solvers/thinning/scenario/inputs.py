@@ -44,9 +44,15 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
     )
 
     mode: str = choice(
-        {"sparsity": "Set λ", "ladder": "Lower λ until it fits", "count": "Set the front-ends"},
+        {
+            "sparsity": "Set λ",
+            "ladder": "Lower λ until it fits",
+            "pruned": "Lower λ, then prune",
+            "count": "Set the front-ends",
+        },
         "Mode",
-        "How the paper's methods get their λ. The last two start from the slider's.",
+        "How the paper's methods get their λ. The last three start from the slider's. Pruning "
+        "drops the smallest weights while the mask holds.",
     )
     sparsity: float = quantity(
         1,

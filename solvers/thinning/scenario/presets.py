@@ -1,9 +1,12 @@
 """The paper's examples, and ours. Angles are from broadside; the paper's are from the axis."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.scenarios.mask_inputs import Table
 from solvers.scenarios.scenario import Preset
+from solvers.thinning.scenario.published import TABLE_II
 
 _TABLE_I_WL = (
     0, 0.34, 0.80, 1.27, 1.74, 2.20, 2.67, 3.14, 3.60, 4.07, 4.53,
@@ -28,17 +31,11 @@ def beam(half_width: float, edge: float, side_db: float, ripple_db: float = 0) -
     )
 
 
-def _published(**rows: tuple[float, ...]) -> dict[str, dict[str, float]]:
-    keys = ("elements", "side_lobe_db", "dynamic_range", "ripple_db")
-    return {method: dict(zip(keys, row, strict=False)) for method, row in rows.items()}
-
-
 _EDGE_1 = float(np.degrees(np.arcsin(0.12)))
 PRESETS = {
     "example3": Preset(
         "Flat top (Example 3)", {}, _STAND_IN + "The mask's edges are assumed too.",
-        _published(fista=(24, -30, 40, 0.38), gso=(26, -31.2, 81, 0.40),
-                   aso=(35, -30, 119, 0.50), l1=(31,)),
+        TABLE_II[3],
     ),
     "scanning": Preset(
         "Steering brings a grating lobe",
@@ -51,28 +48,27 @@ PRESETS = {
         {"geometry": "table1", "front_ends": 22,
          "mask": ((0, 0, 0, 0), (-90, -_EDGE_1, -20, None), (_EDGE_1, 90, -30, None))},
         "Assumed: side lobes begin at u = ±0.12, and the −30 dB side is the positive one.",
-        _published(fista=(22, -24, 4.5), gso=(22, -24, 4.6), aso=(22, -22.5, 8.6), l1=(22,)),
+        TABLE_II[1],
     ),
     "example2": Preset(
         "Long line of 721 (Example 2)", {**_LONG_LINE, "mask": beam(0, 0.4, -26), "min_wng_db": 20},
         "Assumed: side lobes begin at 0.40°, since no weights reach −26 dB by the paper's 0.34°; "
         "no scanning; a 20 dB floor on white-noise gain.",
-        _published(fista=(325, -26, 5.4), fft=(326, -24.6)),
+        TABLE_II[2],
     ),
     "example2w": Preset(
         "Long line, wider beam (Example 2)",
         {**_LONG_LINE, "min_wng_db": 17,
          "mask": (*beam(0, 0.85, -26), *beam(0, 0.34, -3.0103)[1:])},
         "Assumed: the paper's 0.34° is the half-power point, and side lobes begin at 0.85°.",
-        _published(fista=(325, -26, 5.4)),
+        {"fista": TABLE_II[2]["fista"]},
     ),
     "example4": Preset(
         "Flat top with a notch (Example 4)",
         {"mask": (*beam(20, 27, -40, 0.309), (40, 50, -60, None)),
          "sparsity": 0.3, "front_ends": 37},
         _STAND_IN + "The mask's edges and the notch's place are assumed too.",
-        _published(fista=(37, -40.8, 157, 0.31), gso=(37, -42.4, 157, 0.15),
-                   aso=(37, -42.6, 185, 0.34), l1=(37,)),
+        TABLE_II[4],
     ),
     "example5": Preset(
         "Two beams (Example 5)",
@@ -80,15 +76,14 @@ PRESETS = {
          "mask": ((-7.5, 7.5, 0, -0.8938), (-42.5, -27.5, 0, -0.8938), (12.5, 90, -30, None),
                   (-22.5, -12.5, -30, None), (-90, -47.5, -30, None))},
         _STAND_IN + "The beams' widths and the 5° gaps are assumed too.",
-        _published(fista=(35, -30, 35, 0.89), gso=(35, -30, 34, 0.60),
-                   aso=(37, -30, 51, 1.97), l1=(39,)),
+        TABLE_II[5],
     ),
     "example6": Preset(
         "Planar flat top (Example 6)",
         {"geometry": "rectangle", "elements": 21, "rows": 21, "spacing_wl": 0.25, "min_wng_db": 10,
          "sparsity": 3.0, "front_ends": 76, "pattern_view": "map_recommended"},
         "Assumed: side lobes end at the horizon, and a 10 dB floor on white-noise gain.",
-        _published(fista=(76, -26.7, 11, 1.72), gso=(165, -23.3, 20, 0.78), l1=(76,)),
+        TABLE_II[6],
     ),
     "cosecant": Preset(
         "Cosecant beam",
@@ -125,3 +120,14 @@ PRESETS = {
         "Wide gaps save elements, but leave little room to scan.",
     ),
 }  # fmt: skip
+
+
+def _with_own_sparsity(key: str, sparsity: float) -> dict[str, Preset]:
+    """In the menu, a preset whose λ suits its example stands in for the released one."""
+    released = PRESETS[key]
+    values = {**released.values, "mode": "pruned", "sparsity": sparsity}
+    pruned = replace(released, label=released.label.replace(" (", ", pruned ("), values=values)
+    return {key: replace(released, listed=False), f"{key}_pruned": pruned}
+
+
+PRESETS |= _with_own_sparsity("example4", 0.11) | _with_own_sparsity("example6", 100.0)

@@ -71,7 +71,8 @@ class FewestElements(MaskedTask[Problem]):
             front_ends=min(scenario.front_ends, scenario.array_size()) if is_counted else None,
             sparsity=scenario.sparsity,
             penalty=scenario.penalty,
-            lower_until_met=scenario.mode == "ladder",
+            lower_until_met=scenario.mode in ("ladder", "pruned"),
+            prune=scenario.mode == "pruned",
             as_printed=scenario.as_printed,
             keep_aperture=scenario.keep_aperture,
         )
