@@ -28,6 +28,10 @@ LEAST_GAIN_DB = 0.01
 MARGIN = amplitude(0.003)  # inside the main lobes' bounds, for what lies between the directions
 MISS_WEIGHT = 100.0  # against the side lobes' level
 RAMP_RAD = 4.0
+NOMINAL_WARNING = (
+    "No weights were found that hold the main lobes under these errors, so this is the design for "
+    "no errors, which misses the whole mask by less than the others tried."
+)
 # The program's reals after the elements' bounds: the side lobes' level, the top of all main
 # lobes, their top without the look direction, and the penalty for missing their bounds.
 LEVEL, TOP, OTHERS_TOP, PENALTY = np.eye(4)
@@ -126,9 +130,9 @@ def shaped(problem: Problem) -> Steps:
     levels_db: list[float] = []
     started_at: list[int] = []
 
-    def design(status: Status) -> Design:
+    def design(status: Status, *warnings: str) -> Design:
         history = {"side_excess_db": np.array(levels_db), "restarted_at": np.array(started_at[1:])}
-        return problem.design(best_excitations, status, history)
+        return problem.design(best_excitations, status, history, warnings)
 
     for phases in _starting_phases(problem, towards, beams):
         started_at.append(len(levels_db))
@@ -146,6 +150,11 @@ def shaped(problem: Problem) -> Steps:
     if best.side_excess_db > best.main_miss_db > 0 and has_errors:
         # The side lobes were given up in vain, often for a single element, whose pattern is flat.
         nominal = yield from last_design(shaped(without_errors(problem)))
-        if problem.excess_db(nominal.weights) < best.side_excess_db:
+        worst = problem.worst_case(nominal.weights)
+        if worst.excess_db < best.side_excess_db:
+            started_at.append(len(levels_db))
+            levels_db.append(worst.side_excess_db)
             best_excitations = nominal.weights.conj() * problem.uncertainty.centre
+            yield design(Status.BEST_FOUND, NOMINAL_WARNING)
+            return
     yield design(Status.BEST_FOUND)
