@@ -30,7 +30,8 @@ def _run_trace(outcome: Outcome, role: str, steps: Array, values: Array) -> Trac
 
 def _search_ending(outcome: Outcome, role: str) -> str:
     design = outcome.designs[role]
-    words = _SEARCH_ENDINGS[outcome.method_key(role)] if design.status.is_final else "is at work"
+    ending = _SEARCH_ENDINGS.get(outcome.method_key(role), "has ended")
+    words = ending if design.status.is_final else "is at work"
     return f"{outcome.method_names[role]} {words}."
 
 

@@ -59,7 +59,7 @@ def _polar_plot(outcome: Outcome, cut_deg: float) -> Plot:
 def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
     """Out to where a scan reaches, so that it shows what the level is taken over."""
     problem: EqualProblem = outcome.problem
-    reach = problem.reach_u
+    reach = problem.visible_u
     heading = np.array([np.cos(np.radians(cut_deg)), np.sin(np.radians(cut_deg))])
     count = int(np.clip(16 * reach * problem.extents_wl.max(), 601, MOST_POINTS)) | 1
     u = np.linspace(-reach, reach, count)

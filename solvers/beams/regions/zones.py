@@ -79,8 +79,8 @@ class PathZone(Zone):
 
     @staticmethod
     @abstractmethod
-    def whole_range(reach_u: float) -> tuple[float, float]:
-        """Of the coordinate, where the pattern matters out to `reach_u`."""
+    def whole_range(visible_u: float) -> tuple[float, float]:
+        """Of the coordinate, where the pattern matters out to `visible_u`."""
 
     @abstractmethod
     def paths(self) -> list[tuple[float, float, float]]:
@@ -122,8 +122,8 @@ class LineInterval(Interval):
         return np.multiply.outer(place, (1.0, 0.0, 0.0))
 
     @staticmethod
-    def whole_range(reach_u: float) -> tuple[float, float]:
-        return -reach_u, reach_u
+    def whole_range(visible_u: float) -> tuple[float, float]:
+        return -visible_u, visible_u
 
     def coordinate(self, towards: Array) -> Array:
         return towards[..., 0]
@@ -139,7 +139,7 @@ class AzimuthInterval(Interval):
         return directions(np.degrees(place), sampling.elevation_deg)
 
     @staticmethod
-    def whole_range(reach_u: float) -> tuple[float, float]:
+    def whole_range(visible_u: float) -> tuple[float, float]:
         return -np.pi, np.pi
 
     def coordinate(self, towards: Array) -> Array:
@@ -165,8 +165,8 @@ class Annulus(PathZone):
         return sky_directions(radius * np.sin(place), radius * np.cos(place))
 
     @staticmethod
-    def whole_range(reach_u: float) -> tuple[float, float]:
-        return 0.0, reach_u
+    def whole_range(visible_u: float) -> tuple[float, float]:
+        return 0.0, visible_u
 
     def coordinate(self, towards: Array) -> Array:
         return np.hypot(towards[..., 0], towards[..., 1])

@@ -52,15 +52,15 @@ class _Grid(NamedTuple):
 @lru_cache(maxsize=2)
 def _grid(problem: EqualProblem) -> _Grid:
     """Half of the directions, since real weights give u and −u the same factor."""
-    reach = problem.reach_u
+    visible_u = problem.visible_u
     density = LINE_DENSITY if problem.on_line else PLANE_DENSITY
-    along, across = np.maximum(density * reach * problem.extents_wl, FEWEST_SAMPLES).astype(int)
+    along, across = np.maximum(density * visible_u * problem.extents_wl, FEWEST_SAMPLES).astype(int)
     if problem.on_line:
-        u = np.linspace(0, reach, along + 1)
+        u = np.linspace(0, visible_u, along + 1)
         v = np.zeros(1)
     else:
-        u = np.linspace(-reach, reach, 2 * along + 1)
-        v = reach * np.arange(-1, across + 1) / across
+        u = np.linspace(-visible_u, visible_u, 2 * along + 1)
+        v = visible_u * np.arange(-1, across + 1) / across
     weights = np.zeros((len(u), len(v)), np.float32)
     is_side = np.empty(weights.shape, bool)
     for column, across_u in enumerate(v):
@@ -80,7 +80,7 @@ def _highest(gains: Array, is_maximum: Array, count: int) -> tuple[Array, ...]:
 
 def _into_side_lobes(problem: EqualProblem, u: Array) -> Array:
     u = u / np.clip(np.hypot(*(u / problem.main_lobe_u).T), 1e-12, 1)[:, None]
-    return u / np.maximum(np.hypot(*u.T) / problem.reach_u, 1)[:, None]
+    return u / np.maximum(np.hypot(*u.T) / problem.visible_u, 1)[:, None]
 
 
 def highest_side_lobe(problem: EqualProblem, is_on: Array) -> SideLobe:

@@ -49,14 +49,14 @@ class EqualProblem:
         return np.ptp(self.plane_wl, axis=0)
 
     @property
-    def reach_u(self) -> float:
+    def visible_u(self) -> float:
         """Scanning brings the array factor into view out to here."""
         return 1 + math.sin(math.radians(self.scan_deg))
 
     def holds(self, u: Array) -> Array:
         """Whether each direction is in the side-lobe region."""
         is_outside = np.hypot(*(u / self.main_lobe_u).T) >= 1 - 1e-12
-        return is_outside & (np.hypot(*u.T) <= self.reach_u + 1e-12)
+        return is_outside & (np.hypot(*u.T) <= self.visible_u + 1e-12)
 
     def lobe_weights(self, u: Array, *, exactly: bool = False) -> Array:
         """The element's worst gain over the beam's. Real weights give u and −u the same factor."""
@@ -72,9 +72,9 @@ class EqualProblem:
     def rims(self, per_beamwidth: float) -> list[Array]:
         """Half of the main lobe's edge, and half of the outer one."""
         if self.on_line:
-            return [np.array([[edge, 0]]) for edge in (self.main_lobe_u[0], self.reach_u)]
+            return [np.array([[edge, 0]]) for edge in (self.main_lobe_u[0], self.visible_u)]
         rims = []
-        for radii in (self.main_lobe_u, np.full(2, self.reach_u)):
+        for radii in (self.main_lobe_u, np.full(2, self.visible_u)):
             count = int(np.pi * radii.max() * self.extents_wl.max() * per_beamwidth) + 8
             angles = np.pi * np.arange(count) / count
             rims.append(radii * np.column_stack([np.cos(angles), np.sin(angles)]))

@@ -61,7 +61,7 @@ def _spread_along(x_wl: Array, spline_pitch_wl: float) -> tuple[Array, Array, fl
 
 @lru_cache(maxsize=2)  # all three methods ask
 def spectrum_of(problem: EqualProblem) -> Spectrum:
-    visible_u = problem.reach_u
+    visible_u = problem.visible_u
     (columns, column_shares, along_wl), (rows, row_shares, across_wl) = (
         _spread_along(x_wl, 1 / (SPLINE_NODES * visible_u)) for x_wl in problem.plane_wl.T
     )

@@ -39,8 +39,8 @@ class Samples(NamedTuple):
 
 def _line_samples(problem: EqualProblem) -> Samples:
     edge = problem.main_lobe_u[0]
-    count = max(int((problem.reach_u - edge) * problem.extents_wl[0] * 12), 48) + 2
-    step = (problem.reach_u - edge) / (count - 1)
+    count = max(int((problem.visible_u - edge) * problem.extents_wl[0] * 12), 48) + 2
+    step = (problem.visible_u - edge) / (count - 1)
     side = int(np.sqrt(count)) + 1
     fine = np.outer(np.arange(side), [step, 0])
     row, column = np.divmod(np.arange(count), side)
@@ -50,7 +50,7 @@ def _line_samples(problem: EqualProblem) -> Samples:
 def _plane_samples(problem: EqualProblem) -> Samples:
     """A grid over half of the directions, and the region's exact edges."""
     density = 10 if len(problem.plane_wl) <= 1000 else 7
-    visible_u = problem.reach_u
+    visible_u = problem.visible_u
     along, across = np.maximum(density * visible_u * problem.extents_wl, 16).astype(int) + 1
     first = np.outer(np.linspace(-visible_u, visible_u, 2 * along + 1), [1, 0])
     second = np.outer(np.linspace(0, visible_u, across + 1), [0, 1])
@@ -64,7 +64,7 @@ def _plane_samples(problem: EqualProblem) -> Samples:
 
 def is_affordable(problem: EqualProblem) -> bool:
     """Whether the tables are small enough; beyond that, a swap gains too little for its time."""
-    rows = 0 if problem.on_line else 7 * problem.reach_u * problem.extents_wl.max() * (3 + np.pi)
+    rows = 0 if problem.on_line else 7 * problem.visible_u * problem.extents_wl.max() * (3 + np.pi)
     return rows * len(problem.plane_wl) <= MOST_TABLE_ENTRIES
 
 
