@@ -4,6 +4,7 @@ A design holds a mask only on its own grid. `turning_points` finds the peaks bet
 so every figure that is reported, and every verdict on a mask, comes from here.
 """
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from solvers.core.checks import Array
 from solvers.elements import is_shared
 
 PER_BEAMWIDTH = 16
+DEEPEST_IN_U_WL = 0.25  # of an array whose rings a grid in u searches to 0.005 dB
 RING_STRIDES = Strides(most_steps=3)
 DEEP_RATIO = 1.1  # between a dip's closest probes
 MOST_SUMMED_DIRECTLY = 100_000  # directions × elements; past it, `line_pattern` repays its set-up
@@ -75,12 +77,28 @@ def _paths(coverage: Coverage) -> list[_Paths]:
     return [paths for shape in shapes if (paths := _paths_of(coverage, shape))]
 
 
+@lru_cache(maxsize=8)
+def _on_sphere(coverage: Coverage) -> Coverage:
+    """With the rings of a deep array as zones on the sphere.
+
+    Near the horizon, one step in u is a long step in height, which can hold a whole lobe.
+    """
+    if np.ptp(coverage.positions_wl[:, 2]) <= DEEPEST_IN_U_WL:
+        return coverage
+    rings = coverage.zones_like(Annulus)
+    visible = {index: ring.visible() for index, ring in rings.items() if ring.start < 1}
+    return replace(coverage, zones=[visible.get(k, zone) for k, zone in enumerate(coverage.zones)])
+
+
 def turning_points(coverage: Coverage, weights: Array) -> Points:
     """Every zone's edges and peaks, and its dips too where it has a lower bound."""
     parts = [coverage.ends, *(_path_turns(coverage, weights, paths) for paths in _paths(coverage))]
-    parts += area_turns(coverage, weights)
+    on_sphere = _on_sphere(coverage)
+    parts += area_turns(on_sphere, weights)
     sky = None
     for index, zone in coverage.zones_like(Annulus).items():
+        if index in on_sphere.spherical_zones and zone.stop <= 1:
+            continue
         sky = sky or _sky(coverage, weights)
         # A flat pattern has no turn, and a ring from the zenith has no inner edge to search.
         edges = zone.towards(np.zeros(2), coverage.sampling, np.array([zone.start, zone.stop]))

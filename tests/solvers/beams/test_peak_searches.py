@@ -44,7 +44,12 @@ def rough_beam(rng, positions):
 
 def assert_extremes(region, positions, weights, element):
     found = turning_points(Coverage.of([region], positions, element=element), weights)
-    dense = gain(weights, positions, brute_force.region_samples(region)[0], element)
+    towards = brute_force.region_samples(region)[0]
+    if isinstance(region, Ring):  # even steps in u are long ones near the horizon
+        radii = np.hypot(*SPHERE[:, :2].T)
+        is_inside = (SPHERE[:, 2] > 0) & (radii >= region.from_u) & (radii <= region.to_u)
+        towards = np.vstack([towards, SPHERE[is_inside]])
+    dense = gain(weights, positions, towards, element)
     assert decibels(found.gain.max() / dense.max()) == pytest.approx(0.004, abs=0.006)
     assert found.gain.min() <= max(1.002 * dense.min(), 0.02 * dense.max())  # a null is a cusp
     assert found.gain == pytest.approx(gain(weights, positions, found.towards, element), abs=1e-9)
@@ -67,6 +72,16 @@ def test_the_extremes_in_a_ring_about_the_zenith(seed, dimensions, has_element):
     ring = Ring(rng.choice([0, rng.uniform(0, 0.5)]), rng.choice([1, rng.uniform(0.6, 1)]), 0, -50)
     element = cardioid((0, 1, 1)) if has_element else None
     assert_extremes(ring, positions, rough_beam(rng, positions), element)
+
+
+@given(SEEDS, st.sampled_from([0.2, 1, 3, 6]), st.sampled_from([1, 1.3]))
+def test_a_ring_holds_a_deep_arrays_beam_near_the_horizon(seed, depth_wl, to_u):
+    rng = np.random.default_rng(seed)
+    positions = rng.uniform(-0.5, 0.5, (12, 3)) * [3, 3, depth_wl]
+    beam = brute_force.unit_vectors(rng.uniform(0, 360), rng.uniform(0, 12))
+    weights = brute_force.responses(positions, beam) / 12
+    found = turning_points(Coverage.of([Ring(0.3, to_u, 0)], positions), weights)
+    assert decibels(found.gain.max()) == pytest.approx(0, abs=0.005)
 
 
 @given(SEEDS, DIMENSIONS)

@@ -79,6 +79,9 @@ def test_the_remedy_for_too_small_a_budget_works():
     assert not scenario.meets_mask(outcome.designs["recommended"])
     assert "A budget of 2 is too small" in outcome.warnings()[0]
     (remedy,) = outcome.remedies()
+    design = outcome.designs["recommended"]
+    assert design.advice.remedies == (remedy,)
+    assert design.history["enough"].tolist() == [remedy.changes["multiplications"]]
     mended = solve(scenario.copy(**remedy.changes))
     assert mended.designs["recommended"].status is Status.LIMITS_MET and not mended.remedies()
 
