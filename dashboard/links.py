@@ -41,7 +41,8 @@ def read_link(page: Page, query: Mapping[str, str]) -> Linked:
     """
     name = page.kind.page
     pins = {key.removeprefix(PIN): text for key, text in query.items() if key.startswith(PIN)}
-    others = {*_NOT_INPUTS, *(PIN + key for key in pins)}
+    prefixes = (PIN, *(f"{tab}." for tab in page.tabs))
+    others = {*_NOT_INPUTS, *(key for key in query if key.startswith(prefixes))}
     values = {key: text for key, text in query.items() if key not in others}
     if not values and "experiment" in query:
         experiment = experiments(name).get(query["experiment"])
@@ -71,10 +72,15 @@ def _query(scenario: Scenario, preset: str) -> str:
     return urlencode(values, safe=",")
 
 
-def link_to(step: Step, tab: str = "design", trial: Trial | None = None) -> Link:
+def link_to(
+    step: Step,
+    tab: str = "design",
+    trial: Trial | None = None,
+    of_tab: Mapping[str, str] | None = None,
+) -> Link:
     """Too long a link would open a blank page, so it then drops the pin, and next the inputs."""
     scenario, preset = step.inputs
-    place = "" if tab == "design" else f"&{urlencode({'tab': tab})}"
+    place = "" if tab == "design" else "&" + urlencode({"tab": tab, **(of_tab or {})}, safe=",")
     if trial is not None:
         place += f"&{urlencode({'experiment': trial.experiment.key})}"
         if trial.is_set_up:

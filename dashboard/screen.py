@@ -67,7 +67,9 @@ class Screen:
         self._session = session
         self.workspace = Workspace(page, scenario, preset, session)
         self.export = ExportDialog(self.workspace, session)
-        self._sidebar = Sidebar(self.workspace, session, open_load, offers)
+        self._sidebar = Sidebar(
+            self.workspace, session, open_load, session.action(self._sweep), offers
+        )
         self._readout = Readout(self.workspace, session)
         self._plots = LivePlots(self.workspace, session)
         self._tabs: dict[str, Tab] = {}
@@ -92,6 +94,15 @@ class Screen:
         if name in _TABS and name not in self._tabs:
             self._tabs[name] = _TABS[name](self.workspace, self._session)
         self.tab = name
+
+    @property
+    def open_view(self) -> Tab:
+        return self._tabs.get(self.tab, self._plots)
+
+    def _sweep(self, key: str) -> None:
+        self.open_tab("study")
+        assert isinstance(self.open_view, StudyTab)
+        self.open_view.sweep(key)
 
     @property
     def learn(self) -> Learn | None:

@@ -276,10 +276,10 @@ class Shell(pn.viewable.Viewer):
         else:
             workspace = screen.workspace
             trial = screen.learn.trial if screen.learn else None
-            state = workspace.work.present
-            if self._linked != (state, screen.tab, trial):
-                self._linked = (state, screen.tab, trial)
-                wanted |= link_to(state, screen.tab, trial)._asdict()
+            state = (workspace.work.present, screen.tab, trial, screen.open_view.address())
+            if self._linked != state:
+                self._linked = state
+                wanted |= link_to(*state)._asdict()
                 wanted["title"] = f"{workspace.page.title} · Sparsebeam"
         changed = {
             name: value for name, value in wanted.items() if getattr(self._address, name) != value
@@ -308,6 +308,7 @@ def _go_to_tab(screen: Screen, query: Mapping[str, str]) -> None:
     if "plots" in query:
         screen.plot_picker.chosen = query["plots"][:MOST_NAME].split(",")[:2]
     screen.open_tab(query.get("tab", "learn" if "experiment" in query else "design"))
+    screen.open_view.follow(query)
     if screen.learn is not None:
         screen.learn.open(query.get("experiment"), set_up=False)
 

@@ -51,6 +51,7 @@ class Sidebar:
         workspace: Workspace,
         session: Session,
         open_load: Callable[[], None],
+        sweep: Callable[[str], None],
         offers: Sequence[pn.viewable.Viewable],
     ) -> None:
         self._workspace = workspace
@@ -63,6 +64,7 @@ class Sidebar:
         self._preset_name = stock.html("face")  # it wraps, where a menu would cut a long name
         self._note = stock.html("note")
         self._open_load = open_load
+        self._sweep = sweep
         self._groups: dict[bool, ControlGroups] = {}  # for Present, and otherwise
         controls = workspace.controls
         names = [*workspace.scenario.inputs(), *controls.derived]
@@ -95,7 +97,7 @@ class Sidebar:
             load = stock.button("Load a file…", self._session.action(self._open_load))
             extras = {"Files": [load, stock.html("hint", tag("small", FILE_KINDS))]}
             self._groups[is_for_class] = ControlGroups(
-                {}, self._workspace.edit, self._session.redraw, extras
+                {}, self._workspace.edit, self._session.redraw, extras, self._sweep
             )
         return self._groups[is_for_class]
 

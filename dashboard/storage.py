@@ -27,7 +27,7 @@ from solvers.files.scenarios import (
 )
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import has_loaded_array
-from solvers.scenarios.studies import MOST_REPEATS, Point
+from solvers.scenarios.studies import MOST_REPEATS, point_from_json, point_json
 
 MOST_CHARACTERS = 4_000_000  # browsers give a tab about five million
 MOST_CHOICES = 100
@@ -148,13 +148,9 @@ def _steps_json(lists: Sequence[Sequence[Step]], write: _InputsJson) -> Any:
 
 def _studies_json(studies: Mapping[str, StudyRun], write: _InputsJson) -> Any:
     return {
-        key: [write(inputs), write(prepared), *counts, _plain(points)]
-        for key, (inputs, prepared, *counts, points) in studies.items()
+        key: [write(inputs), write(prepared), *counts, list(map(point_json, points)), settings]
+        for key, (inputs, prepared, *counts, points, settings) in studies.items()
     }
-
-
-def _plain(points: Sequence[Point]) -> list[tuple[str, float, float]]:
-    return [(curve, float(x), float(y)) for curve, x, y in points]
 
 
 def _array_json(array: Scenario, write: _InputsJson) -> Any:
@@ -236,9 +232,9 @@ class _Reader:
         return Step(self._inputs(inputs, page), pinned, bool(moves_pin))
 
     def _run(self, page: str, saved: Any) -> StudyRun:
-        inputs, prepared, repeats, done, total, listed = saved
-        points = tuple(Point(_name(curve), float(x), float(y)) for curve, x, y in listed)
-        if not all(math.isfinite(point.x) for point in points):
+        inputs, prepared, repeats, done, total, listed, settings = saved
+        points = tuple(map(point_from_json, listed))
+        if any(math.isfinite(point.y) and not math.isfinite(point.x) for point in points):
             raise ValueError("a point has no place")
         return StudyRun(
             self._inputs(inputs, page),
@@ -247,6 +243,7 @@ class _Reader:
             whole_number("done", done, 0, total),
             whole_number("total", total, 1),
             points,
+            str(settings)[: 10 * MOST_NAME],
         )
 
     def _inputs(self, saved: Any, page: str | None = None) -> Inputs:

@@ -3,5 +3,6 @@
 from solvers.core.checks import InputError
 from solvers.core.design import Design, Status
 from solvers.scenarios.solving import solve
+from solvers.scenarios.sweep_frame import sweep
 
-__all__ = ["Design", "InputError", "Status", "solve"]
+__all__ = ["Design", "InputError", "Status", "solve", "sweep"]

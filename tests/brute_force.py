@@ -164,3 +164,15 @@ def line_level_db(weights, positions, u, steer_deg=0.0, exponent=0):
     factor = np.exp(2j * np.pi * np.outer(u - look_u, positions[:, 0])) @ weights.conj()
     gains = abs(factor) * np.maximum(1 - u**2, 1e-30) ** (exponent / 2)
     return 20 * np.log10(gains[:-1] / gains[-1] + 1e-15)
+
+
+def line_sinr_db(weights, sensors, jammers_deg, inr_db, subset=None):
+    """On a half-wave line, of a source at broadside at the noise's level.
+
+    Without `weights`, it is the best that any weights on `subset` can have.
+    """
+    jammers = np.exp(1j * np.pi * np.outer(np.sin(np.radians(jammers_deg)), np.arange(sensors)))
+    unwanted = 10 ** (inr_db / 10) * jammers.T @ jammers.conj() + np.eye(sensors)
+    if weights is None:
+        return 10 * np.log10(np.linalg.inv(unwanted[np.ix_(subset, subset)]).sum().real)
+    return 10 * np.log10(abs(weights.sum()) ** 2 / (weights.conj() @ unwanted @ weights).real)

@@ -16,8 +16,9 @@ function numberText(value, unit) {
 
 export function render({model, el}) {
   el.innerHTML = `<div class="head"><span></span><input type="text" spellcheck="false"><small></small></div>
-    <div class="track"><input type="range"><button class="play">▶</button><button class="remove">✕</button></div>`
-  const [label, box, unit, range, play, remove] = el.querySelectorAll("span, input, small, button")
+    <div class="track"><input type="range"><button class="play">▶</button><button class="remove">✕</button>
+      <button class="more">⋯</button><button class="sweep" popover>Sweep this</button></div>`
+  const [label, box, unit, range, play, remove, more, sweep] = el.querySelectorAll("span, input, small, button")
   const along = (value) => (model.log ? Math.log10(Math.max(value, model.start)) : value)
   let serial = model.heard
   let gesture = Math.random()
@@ -78,6 +79,8 @@ export function render({model, el}) {
     remove.setAttribute("aria-label", `Remove ${model.title}`)
     play.hidden = !model.playable
     remove.hidden = !model.removable
+    more.setAttribute("aria-label", `Menu of ${model.title}`)
+    more.hidden = !model.sweepable
     // A key press moves a slider without a step by a hundredth of its range.
     Object.assign(range, {min: along(model.start), max: along(model.end), step: model.log ? "any" : model.step})
     showValue()
@@ -125,6 +128,15 @@ export function render({model, el}) {
   }
   play.onclick = () => (playing ? pause() : startPlaying())
   remove.onclick = () => send({remove: true})
+  more.popoverTargetElement = sweep
+  more.onclick = () => {
+    const {right, bottom} = more.getBoundingClientRect()
+    sweep.style.inset = `${Math.min(bottom, innerHeight - 40)}px ${innerWidth - right}px auto auto`
+  }
+  sweep.onclick = () => {
+    sweep.hidePopover()
+    send({sweep: true})
+  }
   model.on(["title", "start", "end"], showSettings)
   model.on(["value", "heard"], showValue)
   showSettings()

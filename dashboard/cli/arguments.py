@@ -61,7 +61,17 @@ def _parser() -> argparse.ArgumentParser:
 
     study = commands.add_parser("study", help="run a study of a saved scenario")
     study.add_argument("scenario", type=Path, help="a file from Export, Save scenario")
-    study.add_argument("name", help="the study; a wrong name lists them")
+    study.add_argument("name", nargs="?", help="a named study; a wrong name lists them")
+    sweep = study.add_argument_group("a sweep of any input, in place of a named study")
+    sweep.add_argument("--vary", metavar="INPUT", help="such as snr_db, or interferers_deg.0")
+    sweep.add_argument("--from", dest="start", metavar="X", help="default: as on the page")
+    sweep.add_argument("--to", dest="stop", metavar="X", help="default: as on the page")
+    sweep.add_argument("--points", metavar="N", help="default: 21")
+    sweep.add_argument("--values", nargs="+", metavar="X", help="in place of a range")
+    sweep.add_argument("--methods", nargs="+", metavar="KEY", help="default: the page's two")
+    sweep.add_argument("--hold", choices=("elements", "weights"), help="default: design anew")
+    sweep.add_argument("--by", metavar="INPUT", help="a second input")
+    sweep.add_argument("--by-values", nargs="+", metavar="X", help="up to five of its values")
     study.add_argument("--repeats", type=int, metavar="N", help="realisations to average")
     study.add_argument("--out", type=Path, metavar="FILE", help="CSV; default: standard output")
     study.add_argument(

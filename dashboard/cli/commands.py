@@ -1,5 +1,6 @@
 """What `sparsebeam run`, `study` and `compile` do."""
 
+import math
 import os
 import signal
 import sys
@@ -14,13 +15,13 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from dashboard.cli.exit_status import BAD_INPUT, INTERRUPTED, MASK_NOT_MET, TERMINATED
-from dashboard.cli.trials import run_study
+from dashboard.cli.trials import Asked, run_study, study_of
 from dashboard.cli.workers import WorkersLost, cluster_workers, local_workers
+from dashboard.live.sweeping import SweepForm
 from dashboard.live.warmup import compile_every_method
-from dashboard.pages import PAGES, view_of
+from dashboard.pages import PAGES, controls_of, view_of
 from dashboard.plots.model import PICTURE_FORMATS
 from solvers import InputError
-from solvers.catalog import STUDIES
 from solvers.core.checks import one_of, whole_number
 from solvers.core.compiling import has_disk_cache
 from solvers.core.design import drain
@@ -28,8 +29,9 @@ from solvers.files import load_scenario
 from solvers.files.export import exports
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.formats.source import write_atomically
+from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import LiveSolver, Outcome
-from solvers.scenarios.studies import MOST_REPEATS, averages, left_out, study_rows
+from solvers.scenarios.studies import MOST_REPEATS, left_out, study_rows
 
 
 def _check_folder(path: Path | None) -> None:
@@ -124,19 +126,31 @@ def _stopped(why: str, journal: Path, exit_status: int) -> int:
     return exit_status
 
 
+def _asked(scenario: Scenario, options: Namespace) -> Asked:
+    typed = (getattr(options, field) or "" for field in SweepForm._fields)
+    form = SweepForm(*(text if isinstance(text, str) else ",".join(text) for text in typed))
+    if bool(options.name) == bool(form.vary) or (options.name and any(form)):
+        raise InputError("Give either a study's name, or --vary with the choices of a sweep.")
+    if form.values and (form.start or form.stop or form.points):
+        raise InputError("Give either --values, or --from, --to and --points.")
+    if form.by_values and not form.by:
+        raise InputError("--by-values needs --by, which names the second input.")
+    return options.name or form.filled(controls_of(scenario))
+
+
 def study(options: Namespace) -> int:
     scenario = load_scenario(options.scenario)
-    studies = STUDIES[scenario.page]
-    chosen = studies[one_of("The study", options.name, studies)]
+    asked = _asked(scenario, options)
+    chosen = study_of(scenario, asked)
     scenario = drain(chosen.prepared(scenario))
     repeats = chosen.repeats if options.repeats is None else options.repeats
     total = len(chosen.trials(scenario, whole_number("--repeats", repeats, 1, 200 * MOST_REPEATS)))
-    journal = options.journal or options.scenario.with_suffix(f".{options.name}.trials")
+    journal = options.journal or options.scenario.with_suffix(f".{options.name or 'sweep'}.trials")
     _check_folder(options.out)
     _check_folder(journal)
     try:
         with _raising_on_sigterm(), _workers(options) as executor:
-            trials = run_study(scenario, options.name, repeats, executor, journal)
+            trials = run_study(scenario, asked, repeats, executor, journal)
             with tqdm(trials, chosen.label, total, unit=" trials", disable=None) as shown:
                 points = [point for trial in shown for point in trial]
     except WorkersLost as error:
@@ -145,12 +159,15 @@ def study(options: Namespace) -> int:
         return _stopped("Interrupted.", journal, INTERRUPTED)
     except _Terminated:
         return _stopped("Terminated.", journal, TERMINATED)
-    if not averages(chosen, points):
+    if not any(point.figures or math.isfinite(point.y) for point in points):
         journal.unlink()
         raise InputError("No trial gave a design; `sparsebeam run` on the scenario says why.")
-    for sentence in left_out(scenario, points):
-        print(sentence, file=sys.stderr)
-    table = csv_bytes(study_rows(chosen, scenario, points))
+    if isinstance(asked, SweepForm):  # its table gives the reason for each gap
+        table = csv_bytes(asked.sweep(controls_of(scenario)).table(points))
+    else:
+        for sentence in left_out(scenario, points):
+            print(sentence, file=sys.stderr)
+        table = csv_bytes(study_rows(chosen, scenario, points))
     if options.out:
         write_atomically(options.out, table)
     else:

@@ -7,30 +7,40 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from dashboard.live.sweeping import SweepForm
+from dashboard.pages import controls_of
 from solvers.catalog import STUDIES
-from solvers.core.checks import InputError
+from solvers.core.checks import InputError, one_of
 from solvers.files.scenarios import scenario_from_text, scenario_text
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.studies import Point
+from solvers.scenarios.studies import Point, Study, point_from_json, point_json
 
 MOST_IN_FLIGHT = 256
 Trial = tuple[int, int]  # repeat, case
+Asked = str | SweepForm  # a named study, or a sweep with its fields filled
 
 
-@lru_cache(maxsize=1)
-def _opened(text: str) -> Scenario:
+def study_of(scenario: Scenario, asked: Asked) -> Study:
+    if isinstance(asked, SweepForm):
+        return asked.sweep(controls_of(scenario)).study()
+    return STUDIES[scenario.page][one_of("The study", asked, STUDIES[scenario.page])]
+
+
+@lru_cache(maxsize=1)  # a sweep keeps its held designs from trial to trial
+def _opened(text: str, asked: Asked) -> tuple[Scenario, Study]:
     threadpool_limits(1)  # the same sums on every worker, and no fight for the cores
-    return scenario_from_text(text)[0]
+    scenario = scenario_from_text(text)[0]
+    return scenario, study_of(scenario, asked)
 
 
-def _run_trial(text: str, name: str, trial: Trial) -> list[Point]:
+def _run_trial(text: str, asked: Asked, trial: Trial) -> list[list[Any]]:
     """Workers get the scenario as its saved text, so they check it as any reader does."""
-    scenario = _opened(text)
-    points = filter(None, STUDIES[scenario.page][name].run_trial(scenario, *trial))
-    return [Point(curve, float(x), float(y)) for curve, x, y in points]
+    scenario, study = _opened(text, asked)
+    return [point_json(point) for point in study.run_trial(scenario, *trial) if point]
 
 
 def _record(journal: Path, line: str) -> None:
@@ -55,7 +65,7 @@ def _resumed(journal: Path, heading: str) -> dict[Trial, list[Point]]:
     for line in lines[1:]:
         try:
             (repeat, case), points = json.loads(line)
-            finished[repeat, case] = [Point(*point) for point in points]
+            finished[repeat, case] = list(map(point_from_json, points))
         except (ValueError, TypeError):
             continue  # a line that an interruption cut short; its trial runs again
     _record(journal, "" if lines else heading)
@@ -63,25 +73,25 @@ def _resumed(journal: Path, heading: str) -> dict[Trial, list[Point]]:
 
 
 def run_study(
-    scenario: Scenario, name: str, repeats: int, executor: Executor, journal: Path
+    scenario: Scenario, asked: Asked, repeats: int, executor: Executor, journal: Path
 ) -> Generator[list[Point], None, None]:
     """Yield each trial's points, in any order. Trials in the journal are not run again.
 
     If this stops early, the trials still in flight are for the executor's owner to end.
     """
     text = scenario_text(scenario)
-    trials = STUDIES[scenario.page][name].trials(scenario, repeats)
+    trials = study_of(scenario, asked).trials(scenario, repeats)
     digest = hashlib.sha256(text.encode()).hexdigest()
-    finished = _resumed(journal, json.dumps({"study": name, "scenario_sha256": digest}))
+    finished = _resumed(journal, json.dumps({"study": asked, "scenario_sha256": digest}))
     yield from (finished[trial] for trial in trials if trial in finished)
     waiting = (trial for trial in trials if trial not in finished)
-    running: dict[Future[list[Point]], Trial] = {}
+    running: dict[Future[list[list[Any]]], Trial] = {}
     while True:
         for trial in islice(waiting, MOST_IN_FLIGHT - len(running)):
-            running[executor.submit(_run_trial, text, name, trial)] = trial
+            running[executor.submit(_run_trial, text, asked, trial)] = trial
         if not running:
             return
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             points = future.result()
             _record(journal, json.dumps([running.pop(future), points]))
-            yield points
+            yield list(map(point_from_json, points))

@@ -38,6 +38,7 @@ class StudyRun(NamedTuple):
     done: int  # trials
     total: int
     points: tuple[Point, ...]
+    settings: str = ""  # of a sweep, its fields as a link's query
 
 
 @dataclass(frozen=True, eq=False)

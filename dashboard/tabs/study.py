@@ -1,247 +1,320 @@
-"""The Study tab: a sweep, with its curves drawn as the trials come in."""
+"""The Study tab: a sweep of any input, or a named study, drawn as its trials come in."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from markupsafe import Markup
 
-from dashboard.live import pools
-from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.session import Frame, Session
+from dashboard.live.sweeping import SweepForm, varied_control
 from dashboard.live.work import StudyRun
 from dashboard.live.workspace import Workspace
-from dashboard.markup import joined, message, progress_bar, tag
-from dashboard.plots.model import Plot
-from dashboard.plots.study import study_plot
+from dashboard.markup import joined, message, tag
+from dashboard.plots.model import Axis, Plot
+from dashboard.plots.study import nearest_point, study_plot, with_present_value
+from dashboard.tabs.running import WITHOUT_POINTS, StudyRunner
 from dashboard.tabs.saving import save_plot
+from dashboard.tabs.sweep_fields import SweepFields, usable
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock
 from dashboard.widgets.board import PlotBoard
+from dashboard.widgets.controls import Changes, Controls
 from dashboard.widgets.files import download_button
+from solvers import InputError
 from solvers.catalog import STUDIES
+from solvers.core.checks import one_of
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.scenarios.inputs import Integer
-from solvers.scenarios.scenario import Scenario
+from solvers.scenarios.metrics import Metric
 from solvers.scenarios.studies import MOST_REPEATS, Point, Study, study_rows
+from solvers.scenarios.sweeps import Sweep, as_figure, figures_of
 
+SWEEP = "sweep"  # stands beside the named studies' keys
+MOST_TYPED = 200  # characters of a field
 _REPEATS = Integer(1, MOST_REPEATS)
-_State = Literal["ready", "running", "stopped", "done"]
-_WITHOUT_CURVES: dict[_State, str] = {
-    "ready": "Press Run to start the study.",
-    "running": "Waiting for the first point…",
-    "stopped": "Stopped before the first point.",
-    "done": "No solve gave a point.",
+_FORM_FIELDS = [field for field in SweepForm._fields if field != "values"]
+_FIELDS = ("name", "figure", "repeats", *_FORM_FIELDS)
+_ABOUT_SWEEPS = {
+    "": "Each point is designed anew.",
+    "elements": "Each method keeps the elements that it has now, and finds new weights for them.",
+    "weights": "Each method keeps the weights that it has now, and only their figures change.",
 }
 
 
-class _Progress(NamedTuple):
-    done: int  # trials
-    total: int
-    prepared: Scenario  # what the trials run on
-    points: list[Point]
-    plot: Plot
-
-
-_Count = tuple[int, int, Scenario]  # the first fields of `_Progress`
-
-
-def _trial_counts(
-    study: Study, scenario: Scenario, repeats: int, points: list[Point]
-) -> Iterator[_Count | None]:
-    """Adds to `points`, and yields a count after each trial."""
-    scenario = yield from study.prepared(scenario)
-    trials = study.trials(scenario, repeats)
-    yield 0, len(trials), scenario
-    for done, trial in enumerate(trials, 1):
-        for point in study.run_trial(scenario, *trial):
-            if point is not None:
-                points.append(point)
-            yield None
-        yield done, len(trials), scenario
+def _values(run: StudyRun, figure: str) -> set[float]:
+    """Those that the last method's points take, to the digits that anyone would notice."""
+    designs = [point for point in run.points if not point.is_limit and figure in point.figures]
+    return {round(p.figures[figure], 3) for p in designs if p.curve == designs[-1].curve}
 
 
 class StudyTab(Tab):
+    """Its choices are texts among the session's, so that they outlive the page and fit a link."""
+
     def __init__(self, workspace: Workspace, session: Session) -> None:
         super().__init__(workspace, session)
-        self._queue = session.queue(pools.BACKGROUND)
         self._studies = STUDIES[workspace.scenario.page]
-        self._choice = f"{workspace.scenario.page} study"
-        self._open(next(iter(self._studies)))
+        self._runner = StudyRunner[Plot](workspace, session)
         self._drawn: object = None
-        self._menu = stock.menu(
-            "Study",
-            {self._name: self._study.label},
-            self._name,
-            session.action(self._choose),
-            "wide-menu",
-        )
-        self._box = stock.text_box("Realisations", "", session.action(self._set_repeats), "short")
+        self._fields = SweepFields(partial(session.act, self._change_form))
+        choose, pick = session.action(self._choose), session.action(self._pick_figure)
+        self._menu = stock.menu("Study", {SWEEP: ""}, SWEEP, choose, "stacked study-name")
+        self._figure = stock.menu("Figure", {"": ""}, "", pick, "stacked study-figure")
+        self._box = stock.text_box("Realisations", "", session.action(self._set_repeats), "stacked")
         self._run = stock.button("Run", session.action(self._start), "primary")
         self._stop = stock.button("Stop", session.action(self.close))
         self._save = download_button("Download CSV", "study.csv", self._csv, session.start)
         self._about = stock.html("about")
         self._status = stock.html("progress")
         self._board = PlotBoard(self._hear)
-        bar = stock.row(
-            "bar", self._menu.widget, self._box.widget, self._run, self._stop, self._save
-        )
-        self.view = stock.column("panel", bar, self._about, self._status, self._board.view)
+        choices = (field.widget for field in (self._menu, self._figure, self._box))
+        bar = stock.row("bar form", *choices, self._run, self._stop, self._save)
+        parts = (bar, self._fields.view, self._about, self._status, self._board.view)
+        self.view = stock.column("panel", *parts)
 
-    @property
-    def _study(self) -> Study:
-        return self._studies[self._name]
+    # The user's choices
 
-    @property
-    def _scenario(self) -> Scenario:
-        return self._inputs.scenario
+    def _chosen(self, field: str) -> str:
+        return self._session.choices.get(f"{self._workspace.scenario.page} study {field}", "")
 
-    def close(self) -> None:
-        self._queue.stop()
-        self._keep()
+    def _keep(self, **texts: str) -> None:
+        for field, text in texts.items():
+            key = f"{self._workspace.scenario.page} study {field}"
+            self._session.choices[key] = text[:MOST_TYPED]
 
-    def _keep(self) -> None:
-        """A run that has ended, or was stopped, joins the user's work."""
-        done, total, prepared, points, _ = self._progress
-        if points:
-            ran_on = self._inputs._replace(scenario=prepared)
-            run = StudyRun(self._inputs, ran_on, self._run_repeats, done, total, tuple(points))
-            self._workspace.keep_study(self._name, run)
+    def address(self) -> dict[str, str]:
+        texts = {field: self._chosen(field) for field in _FIELDS}
+        if self._name != SWEEP:
+            texts = {field: texts[field] for field in _FIELDS if field not in _FORM_FIELDS}
+        return {f"study.{field}": text for field, text in texts.items() if text}
 
-    def _choose(self, name: str) -> None:
-        self.close()
-        self._session.choices[self._choice] = name
-        self._open(name)
+    def follow(self, query: Mapping[str, str]) -> None:
+        if not any(key.startswith("study.") for key in query):
+            return
+        texts = {field: query.get(f"study.{field}", "") for field in _FIELDS}
+        self._keep(**texts)
+        one_of("The study", texts["name"] or SWEEP, [SWEEP, *self._studies])
+        self._repeats()
+        if self._name == SWEEP:
+            self._typed_form().sweep(self._workspace.controls)  # to name a bad value
 
-    def _open(self, name: str) -> None:
-        """With its last run, if it has one."""
-        self._name = name
-        self._repeats = self._study.repeats
-        self._clear()
-        if (run := self._workspace.work.studies.get(name)) is not None:
-            self._inputs = run.inputs
-            self._repeats = self._run_repeats = run.repeats
-            self._has_begun = True
-            prepared = run.prepared.scenario
-            plot = study_plot(self._study, prepared, run.points)
-            self._progress = _Progress(run.done, run.total, prepared, list(run.points), plot)
-
-    def _clear(self) -> None:
-        self._queue.stop()
-        self._inputs = self._workspace.work.inputs
-        self._run_repeats = self._repeats
-        self._error = ""
-        self._has_begun = False
-        self._progress = _Progress(
-            0, 0, self._scenario, [], study_plot(self._study, self._scenario, [])
-        )
-
-    def _set_repeats(self, text: str) -> None:
-        self._repeats = int(
-            _REPEATS.clean("Realisations", _REPEATS.parse("Realisations", text)) or 1
-        )
-
-    def _start(self) -> None:
-        self._clear()
-        self._has_begun = True
-        points: list[Point] = []
-        steps = _trial_counts(self._study, self._scenario, self._repeats, points)
-        prepare = partial(self._prepare, self._study, points)
-        self._queue.submit(Job(steps, self._advance, self._fail, prepare))
-
-    def _prepare(self, study: Study, points: list[Point], counts: list[_Count]) -> _Progress:
-        done, total, prepared = counts[-1] if counts else self._progress[:3]
-        return _Progress(done, total, prepared, list(points), study_plot(study, prepared, points))
-
-    def _advance(self, progress: _Progress, is_done: bool) -> None:
-        self._progress = progress
-        if is_done:
-            self._keep()
-
-    def _fail(self, error: BaseException) -> None:
-        self._error = sentence_for(error)
-
-    def _state(self) -> _State:
-        if self._queue.busy:
-            return "running"
-        if not self._has_begun:
-            return "ready"
-        return "done" if 0 < self._progress.total == self._progress.done else "stopped"
-
-    def _plot(self) -> Plot:
-        """A stopped study says so on its plot, and thus on a figure that is saved from it."""
-        plot = self._progress.plot
-        notes = list(plot.notes)
-        if self._state() == "stopped" and plot.traces:
-            notes.append(f"Stopped after {self._progress.done} of {self._progress.total} trials.")
-        return replace(plot, empty=_WITHOUT_CURVES[self._state()], notes=notes)
-
-    def _csv(self) -> bytes:
-        return csv_bytes(study_rows(self._study, self._progress.prepared, self._progress.points))
-
-    def _hear(self, _: str, order: dict[str, Any]) -> None:
-        if order["do"] == "save":
-            stem = f"{self._scenario.page}-{self._name}"
-            save_plot(self._session, stem, self._plot(), order["suffix"])
+    def sweep(self, key: str) -> None:
+        """Sweep that control at once, with the other choices as they are."""
+        varied_control(self._workspace.controls, key)
+        self._choose(SWEEP)
+        self._keep(vary=key, start="", stop="")
+        self._start()
 
     def _offered(self) -> dict[str, str]:
         """The studies that can run on the present inputs, and those that have curves to show."""
-        kept = self._workspace.work.studies
         scenario = self._workspace.scenario
-        return {
+        kept = {*self._workspace.work.studies, self._runner.key if self._runner.run else ""}
+        named = {
             key: study.label
             for key, study in self._studies.items()
-            if not study.obstacle(scenario)
-            or key in kept
-            or (key == self._name and self._has_begun)
+            if key in kept or not study.obstacle(scenario)
         }
+        return {SWEEP: "Sweep any input", **named}
 
-    def _recall(self) -> None:
-        """After a reload, the choice and the runs may come back once this tab is built."""
-        name = self._session.choices.get(self._choice, self._name)
-        is_unseen = not self._has_begun and name in self._workspace.work.studies
-        if name in self._studies and (name != self._name or is_unseen):
-            self._open(name)
+    @property
+    def _name(self) -> str:
+        return self._chosen("name") if self._chosen("name") in self._offered() else SWEEP
+
+    def _choose(self, name: str) -> None:
+        if name != self._name:
+            self._keep(name=name, figure="", repeats="")
+
+    def _typed_form(self) -> SweepForm:
+        return SweepForm(**{field: self._chosen(field) for field in _FORM_FIELDS})
+
+    def _form(self) -> SweepForm:
+        return usable(self._typed_form(), self._workspace.controls)
+
+    def _change_form(self, change: Callable[[SweepForm], SweepForm]) -> None:
+        form = usable(change(self._form()), self._workspace.controls)
+        self._keep(**{field: getattr(form, field) for field in _FORM_FIELDS})
+
+    def _repeats(self) -> int:
+        usual = self._studies[self._name].repeats if self._name != SWEEP else 1
+        text = self._chosen("repeats") or str(usual)
+        return _REPEATS.clean("Realisations", _REPEATS.parse("Realisations", text)) or usual
+
+    def _set_repeats(self, text: str) -> None:
+        _REPEATS.clean("Realisations", _REPEATS.parse("Realisations", text))
+        self._keep(repeats=text)
+
+    def _pick_figure(self, key: str) -> None:
+        self._keep(figure=key)
+        self._runner.redraw()
+
+    # A run
+
+    def _start(self) -> None:
+        self._runner.open(self._name, self._plot_of)
+        inputs = self._workspace.work.inputs
+        if self._name != SWEEP:
+            self._runner.start(self._studies[self._name], inputs, self._repeats())
+            return
+        controls = self._workspace.controls
+        form = self._form().filled(controls)
+        study = form.sweep(controls, with_limits=True).study(self._repeats())
+        self._runner.start(study, inputs, self._repeats(), urlencode(form._asdict()))
+
+    def close(self) -> None:
+        self._runner.stop()
+
+    def _sweep_of(self, run: StudyRun) -> Sweep | None:
+        """None for a named study."""
+        if self._runner.key != SWEEP:
+            return None
+        texts = dict(parse_qsl(run.settings))
+        form = SweepForm(*(texts.get(field, "") for field in SweepForm._fields))
+        return form.sweep(self._workspace.page.controls(run.inputs.scenario))
+
+    def _study_of(self, run: StudyRun) -> Study:
+        sweep = self._sweep_of(run)
+        return sweep.study(run.repeats) if sweep else self._studies[self._runner.key]
+
+    def _figures(self, run: StudyRun) -> dict[str, Metric]:
+        """Those that the run's points have, the one that is drawn first."""
+        study = self._study_of(run)
+        found = {key for point in run.points if not point.is_limit for key in point.figures}
+        scenario = run.inputs.scenario
+        offered = figures_of(scenario) if study.varied else []
+        figures = {metric.key: metric for metric in offered if metric.key in found}
+        # Until the user picks one, it is the first of the page's own figures that is not flat.
+        usual = [*self._workspace.page.task(scenario).figures, *figures]
+        moving = (key for key in usual if len(_values(run, key)) > 1)
+        wanted = [self._chosen("figure"), study.figure, next(moving, usual[0])]
+        return {key: figures[key] for key in wanted if key in figures} | figures
+
+    def _drawn_as(self, run: StudyRun) -> tuple[Study, list[Point]]:
+        study = self._study_of(run)
+        metric = next(iter(self._figures(run).values()), None)
+        return (study, list(run.points)) if metric is None else as_figure(study, run.points, metric)
+
+    def _plot_of(self, run: StudyRun) -> Plot:
+        study, points = self._drawn_as(run)
+        plot = study_plot(study, run.prepared.scenario, points)
+        return replace(plot, notes=[study.about, *plot.notes]) if run.settings else plot
+
+    def _csv(self) -> bytes:
+        run = self._runner.run
+        assert run is not None
+        if (sweep := self._sweep_of(run)) is not None:
+            return csv_bytes(sweep.table(run.points))
+        study, points = self._drawn_as(run)
+        return csv_bytes(study_rows(study, run.prepared.scenario, points))
+
+    def _moved_to(self, run: StudyRun, point: Point, controls: Controls) -> Changes:
+        """The inputs that take the page to a point of the run."""
+        study = self._study_of(run)
+        scenario = controls.scenario
+        for key, value in ((study.family, point.family), (study.varied, point.x)):
+            if key and value is not None:
+                scenario = varied_control(type(controls)(scenario), key).as_edited(scenario, value)
+        return scenario.differences(controls.scenario)
+
+    def _present_value(self, run: StudyRun) -> float | None:
+        """Of the swept input, if the page still has a control for it."""
+        controls = self._workspace.controls
+        key = self._study_of(run).varied
+        try:
+            is_shown = key and controls.shown([key.partition(".")[0]])
+            return varied_control(controls, key).present if is_shown else None
+        except InputError:
+            return None
+
+    def _is_out_of_date(self, run: StudyRun) -> bool:
+        """A move along the sweep itself, as by a click on it, leaves its curves true."""
+        now = self._workspace.scenario
+        before = run.inputs.scenario
+        if not now.differences(before):
+            return False
+        try:
+            study = self._study_of(run)
+            controls = self._workspace.controls
+            family = varied_control(controls, study.family).present if study.family else None
+            here = Point("", varied_control(controls, study.varied).present or 0, 0, family=family)
+            moved = before.copy(**self._moved_to(run, here, type(controls)(before)))
+        except InputError:
+            return True
+        return not all(  # after a change of frequency, a length may be a rounding error off
+            isinstance(value, float) and math.isclose(value, getattr(moved, name) or 0)
+            for name, value in now.differences(moved).items()
+        )
+
+    def _hear(self, _: str, order: dict[str, Any]) -> None:
+        run = self._runner.run
+        match order:
+            case {"do": "save", "suffix": suffix}:
+                stem = f"{self._workspace.scenario.page}-{self._name}"
+                save_plot(self._session, stem, self._plot(), suffix)
+            case {"do": "click", "x": x, "y": y} if run and self._present_value(run) is not None:
+                if (point := nearest_point(*self._drawn_as(run), x, y)) is not None:
+                    self._workspace.edit(partial(self._moved_to, run, point))
+
+    # Drawing
+
+    def _plot(self) -> Plot:
+        """A stopped study says so on its plot, and thus on a figure that is saved from it."""
+        run, plot = self._runner.run, self._runner.result
+        empty = WITHOUT_POINTS[self._runner.state]
+        if run is None or plot is None:
+            return Plot(self._offered()[self._name], Axis(""), Axis(""), [], empty=empty)
+        notes = list(plot.notes)
+        if self._runner.state == "stopped" and plot.traces:
+            notes.append(f"Stopped after {run.done} of {run.total} trials.")
+        return with_present_value(replace(plot, empty=empty, notes=notes), self._present_value(run))
 
     def show(self, frame: Frame) -> None:
-        self._recall()
-        offered = self._offered()
-        if offered and self._name not in offered:
-            self._choose(next(iter(offered)))
-        obstacle = self._study.obstacle(self._workspace.scenario)
-        options = stock.by_label(offered or {self._name: self._study.label})
-        self._menu.show(options=options, value=self._name, visible=bool(offered))
-        is_averaged = self._study.repeats > 1
-        self._box.show(value=str(self._repeats), visible=is_averaged)
-        self._run.disabled = self._queue.busy or bool(obstacle)
-        self._stop.disabled = not self._queue.busy
-        self._save.disabled = not self._progress.points
-        self._save.filename = f"{self._scenario.page}-{self._name}.csv"
-        bands = is_averaged and " Bands are 95% confidence limits of the mean."
-        stock.set_html(
-            self._about, tag("p", obstacle) if obstacle else tag("p", self._study.about, bands)
-        )
-        stock.set_html(self._status, self._status_html())
+        name = self._name
+        runner = self._runner
+        runner.open(name, self._plot_of)
+        self._show_choices(name)
+        self._stop.disabled = runner.state != "running"
+        self._save.disabled = runner.result is None or not (runner.run and runner.run.points)
+        self._save.filename = f"{self._workspace.scenario.page}-{name}.csv"
         if frame.is_fresh:
             self._board.forget_what_is_shown()
-        wanted = (id(self._progress.plot), self._state(), self._session.style)
-        if frame.is_fresh or self._drawn != wanted:
-            self._drawn = wanted
+        wanted = (name, id(runner.result), runner.state, self._workspace.scenario)
+        if frame.is_fresh or self._drawn != (wanted, self._session.style):
+            self._drawn = (wanted, self._session.style)
+            self._show_run()
             self._board.show({"study": self._plot()}, self._session.style, frame.columns)
             frame.has_plots = True
 
-    def _status_html(self) -> Markup:
-        done = self._progress.done
-        total = self._progress.total
-        if self._error:
-            return message("error", self._error)
-        if not total:
-            return Markup("")
-        is_changed = bool(self._workspace.scenario.differences(self._scenario))
-        return joined(
-            progress_bar(done, total, "Trials done"),
-            f" {done} of {total} trials",
-            self._state() == "stopped" and ". Stopped.",
-            is_changed and message("warning", "The inputs have changed since this run."),
-        )
+    def _show_choices(self, name: str) -> None:
+        self._menu.show(options=stock.by_label(self._offered()), value=name)
+        self._fields.view.visible = name == SWEEP
+        scenario = self._workspace.scenario
+        obstacle = ""
+        if name == SWEEP:
+            form = self._form()
+            self._fields.show(form, self._workspace.controls)
+            about = _ABOUT_SWEEPS[form.hold]
+            usual_repeats = 1
+            is_random = "seed" not in scenario.ignored()
+        else:
+            study = self._studies[name]
+            obstacle = study.obstacle(scenario)
+            about = obstacle or study.about
+            usual_repeats = study.repeats
+            is_random = study.repeats > 1
+        self._box.show(value=self._chosen("repeats") or str(usual_repeats), visible=is_random)
+        self._run.disabled = self._runner.state == "running" or bool(obstacle)
+        stock.set_html(self._about, tag("p", about))
+
+    def _show_run(self) -> None:
+        run = self._runner.run if self._runner.result else None
+        figures = self._figures(run) if run else {}
+        titles = {key: metric.title for key, metric in figures.items()} or {"": ""}
+        options = dict(sorted(stock.by_label(titles).items()))
+        self._figure.show(options=options, value=next(iter(titles)), visible=bool(figures))
+        warning = Markup("")
+        if run is not None and self._is_out_of_date(run):
+            warning = message("warning", "The inputs have changed since this run.")
+        stock.set_html(self._status, joined(self._runner.status_html(), warning))

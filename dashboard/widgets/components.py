@@ -18,7 +18,8 @@ class NumberSlider(JSComponent, WidgetBase):
     """A slider with a typed box, linear or logarithmic, each with an accessible name.
 
     Panel's sliders wait 50 ms, and have no name for a screen reader. This one sends messages at
-    once: {serial, value, gesture} for a move, {serial, text} when typed, or {serial, remove}.
+    once: {serial, value, gesture} for a move, {serial, text} when typed, {serial, remove} or
+    {serial, sweep}.
     """
 
     value = param.Number(0)
@@ -32,6 +33,7 @@ class NumberSlider(JSComponent, WidgetBase):
     help = param.String()
     playable = param.Boolean(False)
     removable = param.Boolean(False)
+    sweepable = param.Boolean(False)
     heard = param.Integer(0, doc="The serial of the last message that `value` accounts for.")
 
     _esm = script("slider")

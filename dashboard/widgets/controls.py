@@ -10,8 +10,8 @@ from dashboard.widgets import sky_gestures
 from solvers.scenarios.array_scenario import ArrayScenario
 from solvers.scenarios.inputs import Choice, Data, Input, Number, Numbers, Rows, declare
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.scene_scenario import SceneScenario
 from solvers.scenarios.solving import Outcome
+from solvers.scenarios.varying import with_entry
 
 Changes = Mapping[str, Any]  # new values of a scenario's inputs, by name
 Range = tuple[float, float]
@@ -111,7 +111,7 @@ class Controls(Generic[AnyScenario]):
         """None where the control has nothing to show."""
         if name in self.derived:
             return self.derived[name].read(self.scenario)
-        return getattr(self.scenario, name)
+        return self.scenario.shown(name)
 
     def label(self, name: str) -> str:
         return self.control(name).label
@@ -158,7 +158,7 @@ class Controls(Generic[AnyScenario]):
         if not cell:
             return self.edited(name, value)
         self.scenario.check_names([name])
-        return self.edited(name, _with_entry(self.value(name), cell, value))
+        return self.edited(name, with_entry(self.value(name), cell, value))
 
     def typed(self, name: str, cell: Cell, text: str) -> Any:
         """The value of the text in a control or a cell, not yet checked against its limits."""
@@ -215,8 +215,6 @@ class ArrayControls(Controls[AnyArrayScenario]):
     def value(self, name: str) -> Any:
         """An interferer's elevation that was never set shows as the look's."""
         scenario = self.scenario
-        if name == "interferer_elevations_deg" and isinstance(scenario, SceneScenario):
-            return scenario.interferer_elevations()
         if name == "interferer_elevation_deg" and super().value(name) is None:
             return scenario.elevation_deg
         return super().value(name)
@@ -250,11 +248,3 @@ class ArrayControls(Controls[AnyArrayScenario]):
 
     def element_clicked(self, element: int) -> Changes:
         raise NotImplementedError
-
-
-def _with_entry(whole: Any, cell: Cell, value: Any) -> Any:
-    if not cell:
-        return value
-    return [
-        _with_entry(old, cell[1:], value) if at == cell[0] else old for at, old in enumerate(whole)
-    ]

@@ -15,7 +15,8 @@ class ControlGroups:
     """`names` holds the controls by their group's title, and may change between calls of `show`.
 
     Those under "" and in the page's sections are always in view; the other groups fold.
-    `extras` end a group, by its title. `on_unfold` must lead to a call of `show`.
+    `extras` end a group, by its title. `on_unfold` must lead to a call of `show`. With
+    `sweep`, each slider has a menu that calls it with the slider's key.
     """
 
     def __init__(
@@ -24,10 +25,12 @@ class ControlGroups:
         edit: Edit,
         on_unfold: Callable[[], None],
         extras: Mapping[str, Sequence[pn.viewable.Viewable]] | None = None,
+        sweep: Callable[[str], None] | None = None,
     ) -> None:
         self.names = names
         self.boxes: dict[str, pn.Column] = {"": stock.column("main")}
         self._edit = edit
+        self._sweep = sweep
         self._on_unfold = on_unfold
         self._extras = extras or {}
         # By title and name, since a widget that moved to another layout would lose its model.
@@ -79,7 +82,7 @@ class ControlGroups:
         for name in names:
             key = title, name
             if key not in self._widgets:
-                self._widgets[key] = input_widget(controls, name, self._edit)
+                self._widgets[key] = input_widget(controls, name, self._edit, self._sweep)
             widget = self._widgets[key]
             widget.show(controls, ranges.get(name))
             stock.toggle_class(widget.view, "of-method", name in of_method)

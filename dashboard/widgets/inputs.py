@@ -12,11 +12,13 @@ from dashboard.widgets import stock
 from dashboard.widgets.components import NumberSlider
 from dashboard.widgets.controls import Cell, Changes, Controls, Range
 from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Rows, Switch
+from solvers.scenarios.varying import NEVER_VARIED
 
 PLAYABLE = ("replay_percent", "snapshot")
 MOST_ROWS_IN_VIEW = 12
 REMOVE = "remove"  # a table's last column
 LEAST_LETTERS = 5.5  # of a title, that are as wide as a cell such as "-22.5"
+OnSweep = Callable[[str], None] | None
 
 
 class Edit(Protocol):
@@ -65,10 +67,13 @@ class InputWidget:
 class _Slider(InputWidget):
     """For a number, or for one `cell` of a list of them."""
 
-    def __init__(self, name: str, edit: Edit, kind: Number, doc: str, cell: Cell = ()) -> None:
+    def __init__(
+        self, name: str, edit: Edit, sweep: OnSweep, kind: Number, doc: str, cell: Cell = ()
+    ) -> None:
         super().__init__(name, edit)
         self._kind = kind
         self._cell = cell
+        self._sweep = sweep
         self._heard = 0
         self._shown: dict[str, Any] = {}
         self.view = NumberSlider(
@@ -79,6 +84,7 @@ class _Slider(InputWidget):
             help=doc,
             playable=name in PLAYABLE,
             removable=bool(cell),
+            sweepable=sweep is not None,
             css_classes=[] if cell else self._classes.split(),
             margin=0,
         )
@@ -90,6 +96,8 @@ class _Slider(InputWidget):
         self._heard = move["serial"]
         if "remove" in move:
             self._edit(partial(_remove_row, self._name, self._cell[0]))
+        elif "sweep" in move and self._sweep is not None:
+            self._sweep(".".join(map(str, [self._name, *self._cell])))
         elif "text" in move:
             self._edit(partial(_type, self._name, self._cell, str(move["text"])))
         else:
@@ -110,9 +118,10 @@ class _Slider(InputWidget):
 class _Sliders(InputWidget):
     """A list of numbers, with a slider each."""
 
-    def __init__(self, name: str, edit: Edit, kind: Numbers) -> None:
+    def __init__(self, name: str, edit: Edit, sweep: OnSweep, kind: Numbers) -> None:
         super().__init__(name, edit)
         self._kind = kind
+        self._sweep = sweep
         self._rows: list[_Slider] = []
         self._add = stock.button(f"+ {kind.row_label}", self._add_row, "add")
         self.view = stock.column(self._classes)
@@ -122,7 +131,9 @@ class _Sliders(InputWidget):
         del self._rows[len(values) :]
         for index in range(len(self._rows), len(values)):
             self._rows.append(
-                _Slider(self._name, self._edit, self._kind.entry, self._kind.doc, (index,))
+                _Slider(
+                    self._name, self._edit, self._sweep, self._kind.entry, self._kind.doc, (index,)
+                )
             )
         for number, (row, value) in enumerate(zip(self._rows, values, strict=True), 1):
             row.show_value(f"{self._kind.row_label} {number}", value, reach)
@@ -246,17 +257,19 @@ class _Upload(InputWidget):
         stock.set_html(self._size, tag("span", f"{controls.label(self._name)}: {shape}"))
 
 
-def input_widget(controls: Controls, name: str, edit: Edit) -> InputWidget:
+def input_widget(controls: Controls, name: str, edit: Edit, sweep: OnSweep = None) -> InputWidget:
     control = controls.control(name)
+    if name in NEVER_VARIED or name in controls.scenario.deployment.plot_inputs:
+        sweep = None
     match control:
         case Number():
-            return _Slider(name, edit, control, control.doc)
+            return _Slider(name, edit, sweep, control, control.doc)
         case Choice():
             return _Menu(name, edit, controls)
         case Switch():
             return _Switch(name, edit, control.label)
         case Numbers() if control.row_label:
-            return _Sliders(name, edit, control)
+            return _Sliders(name, edit, sweep, control)
         case Rows():
             return _Table(name, edit, control)
         case Data():

@@ -20,6 +20,10 @@ class Metric:
     help: str
     better: Literal["higher", "lower"] | None = None
 
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
     def text(self, value: float | None) -> str:
         if value is None or np.isnan(value):
             return "–"
@@ -49,5 +53,13 @@ PEAK_LOBE = Metric(
     "dB",
     ".1f",
     "The highest error-free lobe outside the main beam, over the whole sphere.",
+    "lower",
+)
+SQUINT = Metric(
+    "squint_deg",
+    "Squint",
+    "°",
+    ".2f",
+    "How far the peak of the array factor has moved from where it was designed.",
     "lower",
 )

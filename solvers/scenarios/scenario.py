@@ -14,6 +14,7 @@ from solvers.core.checks import Array, InputError, one_of, quoted
 from solvers.core.design import Design, Status, Steps
 from solvers.core.memo import once_per_array
 from solvers.geometry import MAX_ELEMENTS
+from solvers.scenarios.deployment import Deployment
 from solvers.scenarios.inputs import Data, Input, declare, integer, quantity
 from solvers.scenarios.metrics import Metric
 
@@ -69,6 +70,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
     recommended: ClassVar[str]
     presets: ClassVar[Mapping[str, Preset]]  # the first is the base of a link that names none
     metrics: ClassVar[tuple[Metric, ...]]
+    deployment: ClassVar[type[Deployment]]
     view_inputs: ClassVar[tuple[str, ...]]  # they change what is shown, but need no new solve
     # By the edited input's name. A class adds to those of its bases, which are applied first.
     edit_rules: ClassVar[Mapping[str, EditRule]] = {"positions_m": lambda *_: {"channels": None}}
@@ -110,6 +112,10 @@ class Scenario(param.Parameterized, Generic[Problem]):
 
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.inputs()}
+
+    def shown(self, name: str) -> Any:
+        """An input's value, with what stands in for the entries that were never set."""
+        return getattr(self, name)
 
     def copy(self, **changes: Any) -> Self:
         declared = self.inputs()  # a default needs no second check, and most values are one

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from solvers.geometry import (
     steering,
 )
 from solvers.scenarios.array_scenario import AZIMUTH, ArrayScenario, interferer_elevations_input
+from solvers.scenarios.deployment import ArrayDeployment
 from solvers.scenarios.inputs import declare, quantity
 from solvers.scenarios.mask_inputs import aim_near
 from solvers.scenarios.scenario import Changes, EditRule, Problem, Remedy
@@ -63,6 +64,12 @@ def _interferers(old: "SceneScenario", new: "SceneScenario") -> Changes:
     known = dict(zip(old.interferers_deg, old.interferer_elevations(), strict=True))
     kept = (known.get(azimuth, old.elevation_deg) for azimuth in new.interferers_deg)
     return {"interferer_elevations_deg": tuple(kept)}
+
+
+class SceneDeployment(ArrayDeployment):
+    operating_inputs = (
+        ArrayDeployment.operating_inputs | SCENE_INPUTS | {"look_deg", "elevation_deg"}
+    )
 
 
 class SceneScenario(ArrayScenario[Problem]):
@@ -197,6 +204,10 @@ class SceneScenario(ArrayScenario[Problem]):
             "interferer_elevations_deg": tuple(places_deg[:, 1].tolist()),
             "pattern_view": "map_recommended",
         }
+
+    def shown(self, name: str) -> Any:
+        is_elevations = name == "interferer_elevations_deg"
+        return self.interferer_elevations() if is_elevations else super().shown(name)
 
     def interferer_elevations(self) -> tuple[float, ...]:
         """One for each interferer. Those that were never set lie at the look's elevation."""

@@ -285,13 +285,13 @@ def compare(
     """Run each method on the same inputs, yielding None between steps. Closing it stops the run."""
     problem = scenario.problem()
     others = scenario
+    paper = Run(scenario, problem, scenario.method, cached=cached)
     if scenario.follows_paper():
-        paper = Run(scenario, problem, scenario.method)
         yield from paper.to_end()
         others = _matched(scenario, paper)
     assess = scenario.assess_briefly if briefly else scenario.assess
     for method in methods:
-        run = Run(scenario if method == scenario.method else others, problem, method, cached=cached)
+        run = paper if method == scenario.method else Run(others, problem, method, cached=cached)
         try:
             yield from run.to_end()
             yield Comparison(method, assess(problem, run.result), run.seconds)

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from solvers.beams.metrics import power, power_db
 from solvers.core.checks import Array, InputError
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.solving import Run, compare
+from solvers.scenarios.solving import Comparison, Run, compare
 
 MOST_REPEATS = 500
 
@@ -27,12 +27,46 @@ class Variable(NamedTuple):
 class Point(NamedTuple):
     """One trial's value on one curve. A curve is named by a method's key, or by free text.
 
-    A solve that fails gives a y of NaN, so that it can be counted.
+    A solve that fails gives a y of NaN, so that it can be counted, and its `reason`. One that
+    ends gives all its `figures`, so that another can be drawn without a new run.
     """
 
     curve: str
     x: float
     y: float
+    figures: Mapping[str, float] = {}
+    reason: str = ""
+    family: float | None = None  # a second input's value
+    repeat: int = 0
+    is_limit: bool = False  # of a bound or a requirement, and not of a design
+
+
+def point_json(point: Point) -> list[Any]:
+    """For a journal, or a browser's storage."""
+    return [point.curve, float(point.x), float(point.y), dict(point.figures), *point[4:]]
+
+
+def point_from_json(saved: Sequence[Any]) -> Point:
+    """It raises if the list has the wrong form. A release's journal has the first three alone."""
+    point = Point(*saved)
+    if not (isinstance(point.curve, str) and isinstance(point.reason, str)):
+        raise TypeError("not a point")
+    return point._replace(
+        x=float(point.x),
+        y=float(point.y),
+        figures={key: float(value) for key, value in dict(point.figures).items()},
+        family=None if point.family is None else float(point.family),
+        repeat=int(point.repeat),
+    )
+
+
+def point_of(row: Comparison, x: float, metric: str = "") -> Point:
+    """Its y is that metric, or the "milliseconds" of the solve."""
+    if row.design is None:
+        return Point(row.method, x, np.nan, reason=row.reason)
+    figures = {key: float(value) for key, value in row.design.metrics.items()}
+    y = 1e3 * row.seconds if metric == "milliseconds" else figures.get(metric, np.nan)
+    return Point(row.method, x, y, figures)
 
 
 def needs_simulation(scenario: Any) -> str:
@@ -70,6 +104,11 @@ class Study:
     mean_of_power: bool = False  # y is in dB, and is averaged as a power ratio
     obstacles: Sequence[Callable[[Any], str]] = ()  # each says why it cannot run, if it cannot
     held_input: str = ""  # a size that the page may take from the paper's design, such as "count"
+    # Of a sweep: the keys of its inputs along x and from curve to curve, and of the metric in y.
+    varied: str = ""
+    family: str = ""
+    family_title: str = ""
+    figure: str = ""
 
     def obstacle(self, scenario: Scenario) -> str:
         """Why the study cannot run on these inputs; empty if it can."""
@@ -79,6 +118,7 @@ class Study:
         """The scenario for the trials, with `held_input` at the value that the page shows."""
         if reason := self.obstacle(scenario):
             raise InputError(reason)
+        scenario.problem()  # inputs that are at fault already give an error, and not only gaps
         return (yield from sized_as_shown(scenario)) if self.held_input else scenario
 
     def conditions(self, prepared: Scenario) -> dict[str, float]:
@@ -94,7 +134,8 @@ class Study:
 
     def run_trial(self, scenario: Scenario, repeat: int, case: int) -> Iterator[Point | None]:
         seeded = scenario.copy(seed=(scenario.seed + repeat) % 10**6)
-        return self.trial(seeded, self.cases(scenario)[case])
+        for point in self.trial(seeded, self.cases(scenario)[case]):
+            yield point and point._replace(repeat=repeat)
 
 
 def sized_as_shown(scenario: Scenario) -> Generator[None, None, Scenario]:
@@ -111,24 +152,7 @@ def method_points(
 ) -> Iterator[Point | None]:
     """One metric, or "milliseconds", of each method that applies to the scenario."""
     for row in compare(scenario, list(dict.fromkeys(methods)), cached=False, briefly=True):
-        if row is None or row.design is None:
-            yield Point(row.method, x, np.nan) if row else None
-            continue
-        values = {**row.design.metrics, "milliseconds": 1e3 * row.seconds}
-        yield Point(row.method, x, values[metric])
-
-
-def sweep(
-    name: str, metric: str, baselines: Sequence[str] = (), fixed: Mapping[str, Any] | None = None
-) -> Callable[[Scenario, Any], Iterator[Point | None]]:
-    """A trial that sets one input and measures both designs and some baselines."""
-
-    def trial(scenario: Scenario, value: Any) -> Iterator[Point | None]:
-        changed = scenario.copy(**{**(fixed or {}), name: value})
-        methods = [scenario.method, scenario.recommended, *baselines]
-        return method_points(changed, methods, value, metric)
-
-    return trial
+        yield None if row is None else point_of(row, x, metric)
 
 
 def _confidence_reach(values: Array) -> float:

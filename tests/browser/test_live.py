@@ -133,7 +133,7 @@ def test_a_zoom_survives_an_update_and_a_key_moves_a_slider(window):
 
 
 def test_a_second_user_is_answered_during_a_long_study_and_sees_their_own_state(window, browser):
-    window.open("page=adaptive&preset=faults").press("Study", "tab")
+    window.open("page=adaptive&preset=faults&tab=study&study.name=time")
     box = window.tab.get_by_label("Realisations")
     box.fill("500")
     box.press("Enter")

@@ -37,7 +37,7 @@ def test_a_study_draws_the_librarys_curve_and_gives_its_table(window, tmp_path):
     scenario = SCENARIOS["robust"].from_preset()
     trials = study.trials(scenario, study.repeats)
     points = [point for trial in trials for point in study.run_trial(scenario, *trial) if point]
-    window.open("page=robust").press("Study", "tab").press("Run")
+    window.open(f"page=robust&preset=teaching&tab=study&study.name={name}").press("Run")
     assert window.text("progress") == f"{len(trials)} of {len(trials)} trials"
     expected = averages(study, points)[scenario.recommended]["y"]
     np.testing.assert_allclose(window.layers("study")["recommended line"]["y"], expected, 1e-5)

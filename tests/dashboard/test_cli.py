@@ -1,3 +1,4 @@
+import io
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from contextlib import nullcontext
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from dashboard.cli import commands, health, main, trials, workers
@@ -14,6 +16,7 @@ from solvers import InputError, solve
 from solvers.files import save_scenario
 from solvers.robust import RobustScenario
 from solvers.selection import SelectionScenario
+from tests.brute_force import line_sinr_db
 
 SMALL = SelectionScenario(elements=8, mode="count", count=3)
 
@@ -126,9 +129,8 @@ def test_run_draws_the_named_plot(tmp_path, capsys):
 def test_a_journal_without_trials_does_not_block_other_inputs(tmp_path):
     journal = tmp_path / "journal"
     with ThreadPoolExecutor(1) as pool:
-        with pytest.raises(InputError):
-            list(trials.run_study(SMALL.copy(geometry="uploaded"), "snr", 1, pool, journal))
-        assert journal.exists()
+        next(trials.run_study(SMALL.copy(count=2), "snr", 1, pool, journal))
+        journal.write_text(journal.read_text().splitlines()[0])  # stopped before its first trial
         assert next(trials.run_study(SMALL, "snr", 1, pool, journal))
         with pytest.raises(InputError, match="belongs to another scenario"):
             next(trials.run_study(SMALL.copy(count=4), "snr", 1, pool, journal))
@@ -175,3 +177,27 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
 def test_the_health_check_follows_the_servers_options(options, url):
     command = ["python", "sparsebeam", "serve", "--address", "0.0.0.0", "--liveness", *options, ""]
     assert health.liveness_url(command) == url
+
+
+def test_the_command_sweeps_as_the_library_does(saved, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(commands, "local_workers", lambda _: ThreadPoolExecutor(1))
+    choices = "--vary interferers_deg.0 --from -30 --to -10 --points 3 --hold weights"
+    family = "--by inr_db --by-values 10 30 --methods admm"
+    out = tmp_path / "sweep.csv"
+    assert main(["study", saved(SMALL), *choices.split(), *family.split(), "--out", str(out)]) == 0
+    table = pd.read_csv(out).query("inr_db == 30")
+    weights = solve(SMALL).designs["paper"].weights
+    expected_db = [line_sinr_db(weights, 8, [at, 10], 30) for at in (-30, -20, -10)]
+    np.testing.assert_allclose(table["sinr_db"], expected_db)
+    assert set(table["method_name"]) == {SMALL.methods["admm"].label}
+    assert main(["study", saved(SMALL), "--vary", "elements", "--hold", "weights"]) == 2
+    assert "cannot be held" in capsys.readouterr().err
+    assert main(["study", saved(SMALL), "snr", "--hold", "weights"]) == 2
+
+
+def test_the_command_sweeps_a_slider_that_stands_for_a_mask(saved, monkeypatch, capsys):
+    monkeypatch.setattr(commands, "local_workers", lambda _: ThreadPoolExecutor(1))
+    choices = "--vary side_level_db --values -10 -25 --hold weights --methods interior"
+    assert main(["study", saved(RobustScenario(elements=12)), *choices.split()]) == 0
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    np.testing.assert_allclose(table["excess_db"], table["side_lobe_db"] - [-10, -25])

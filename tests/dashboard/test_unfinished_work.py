@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from dashboard.live.work import Inputs, Work
 from dashboard.live.workspace import Workspace
 from dashboard.pages import PAGES
 from dashboard.plots.study import study_plot
@@ -29,7 +28,11 @@ def frame():
 
 def test_a_study_counts_the_solves_that_are_refused():
     plot = drawn(SelectionScenario(count=10), "snr", [0, 1])
-    assert "2 of 2 by Nested layout" in plot.notes[-1]
+    assert "2 of 2 by Nested layout" in plot.notes[-2]
+    assert "spans 30 places" in plot.notes[-1]
+    assert [layer.columns["x"].tolist() for layer in plot.traces if layer.mark == "crosses"] == [
+        [-16, -20]
+    ]
     assert "Nested layout" not in [layer.label for layer in plot.traces]
 
 
@@ -53,9 +56,8 @@ def test_the_histogram_marks_the_mask_and_the_guarantee_and_keeps_the_tables_col
 
 def test_a_study_that_is_stopped_at_once_says_so():
     async def empty_plots():
-        workspace = SimpleNamespace(scenario=RobustScenario())
-        workspace.work = Work(Inputs(workspace.scenario, "teaching"))
-        tab = StudyTab(workspace, Browser().session)
+        session = Browser().session
+        tab = StudyTab(Workspace(PAGES["robust"], RobustScenario(), "teaching", session), session)
         words = []
         for action in (tab.close, tab._start, tab.close):
             action()
@@ -64,7 +66,7 @@ def test_a_study_that_is_stopped_at_once_says_so():
         return words
 
     assert on_a_loop(empty_plots()) == [
-        "Press Run to start the study.",
+        "Press Run to start.",
         "Waiting for the first point…",
         "Stopped before the first point.",
     ]

@@ -22,7 +22,7 @@ class BroadbandControls(Controls[BroadbandScenario]):
             *("max_ripple", "min_wng_db"),
         ],
         "Array": [
-            *("microphones", "taps", "geometry", "rows", "pitch_m", "body"),
+            *("microphones", "taps", "geometry", "rows", "pitch_m", "diameter_m", "body"),
             *("rate_hz", "sound_speed_m_s"),
         ],
         "Scene": [

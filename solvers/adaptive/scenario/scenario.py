@@ -8,6 +8,7 @@ import numpy as np
 from solvers.adaptive.checkpoint import Options
 from solvers.adaptive.methods import checked_options, checked_stream, row_warnings
 from solvers.adaptive.recursion import PAPER_NOISE
+from solvers.adaptive.scenario.deployment import AdaptiveDeployment
 from solvers.adaptive.scenario.inputs import AdaptiveInputs
 from solvers.adaptive.scenario.listening import beamformed, heard_part
 from solvers.adaptive.scenario.metrics import at_row, mean_db, measured
@@ -42,6 +43,8 @@ class AdaptiveScenario(AdaptiveInputs):
     >>> metrics["faults_found"], round(metrics["sinr_db"])
     (6.0, 18)
     """
+
+    deployment = AdaptiveDeployment
 
     def health(self) -> Array:
         sensors = self.array_size()

@@ -7,7 +7,8 @@ import numpy as np
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, needs_simulation, sweep
+from solvers.scenarios.studies import Point, Study, Variable, needs_simulation
+from solvers.scenarios.sweeps import preset_sweep
 
 BASELINES = ("loaded", "robust_capon", "oracle")
 SETTLED = {"length": 300, "snapshot": 300, "every": 300, "extra_fault": False}
@@ -22,11 +23,6 @@ def _over_time(scenario: AdaptiveScenario, method: str) -> Iterator[Point | None
             yield from (Point(method, float(when), float(sinr_db)) for when, sinr_db in curve)
 
 
-def _stop_levels(scenario: AdaptiveScenario, level: float) -> Iterator[Point | None]:
-    with_a_level = scenario.copy(method="mc_carh")
-    return sweep("stop_ratio", "sinr_db", ("carh", *BASELINES), SETTLED)(with_a_level, level)
-
-
 def _methods(scenario: AdaptiveScenario) -> list[str]:
     return list(dict.fromkeys([scenario.method, scenario.recommended, *BASELINES]))
 
@@ -36,23 +32,27 @@ def _fault_counts(scenario: AdaptiveScenario) -> list[int]:
 
 
 def _settled(
+    name: str,
     label: str,
     about: str,
     x: Variable,
     cases: Callable[[AdaptiveScenario], Sequence[float]],
-    trial: Callable[[AdaptiveScenario, float], Iterator[Point | None]],
+    baselines: Sequence[str] = BASELINES,
+    **fixed: str,
 ) -> Study:
-    about += " The SINR is that at snapshot 300, without the extra fault."
-    return Study(
-        label,
-        about,
-        x,
-        OUTPUT_SINR,
-        cases,
-        trial,
+    return preset_sweep(
+        name,
+        "sinr_db",
+        baselines,
+        SETTLED | fixed,
+        [needs_simulation],
+        label=label,
+        about=about + " The SINR is that at snapshot 300, without the extra fault.",
+        x=x,
+        y=OUTPUT_SINR,
+        cases=cases,
         repeats=20,
         mean_of_power=True,
-        obstacles=[needs_simulation],
     )
 
 
@@ -73,27 +73,29 @@ STUDIES = {
         about="Fewer sensors gather less signal, but also need fewer snapshots.",
         x=Variable("Faulty sensors"),
         cases=_fault_counts,
-        trial=sweep("faulty", "sinr_db", BASELINES, SETTLED),
+        name="faulty",
     ),
     "stop": _settled(
         label="SINR against the stop level λ",
         about="Stopping early acts like diagonal loading.",
         x=Variable("Stop level λ = τ/ζ", log=True),
         cases=lambda _: list(np.geomspace(1.01, 50, 12)),
-        trial=_stop_levels,
+        name="stop_ratio",
+        baselines=("carh", *BASELINES),
+        method="mc_carh",
     ),
     "pointing": _settled(
         label="SINR against pointing error",
         about="The wanted source is not where the methods look.",
         x=Variable("Pointing error (°)"),
         cases=lambda _: list(np.linspace(0, 1, 11)),
-        trial=sweep("pointing_error_deg", "sinr_db", BASELINES, SETTLED),
+        name="pointing_error_deg",
     ),
     "phase": _settled(
         label="SINR against sensor phase error",
         about="No method knows the errors; the oracle does.",
         x=Variable("Sensor phase error (° rms)"),
         cases=lambda _: list(np.linspace(0, 15, 11)),
-        trial=sweep("phase_error_deg", "sinr_db", BASELINES, SETTLED),
+        name="phase_error_deg",
     ),
 }

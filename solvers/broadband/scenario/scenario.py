@@ -8,6 +8,7 @@ import numpy as np
 from solvers.broadband import filtering
 from solvers.broadband.paper.methods import SPLITTING_METHODS
 from solvers.broadband.scenario import srp_phat
+from solvers.broadband.scenario.deployment import BroadbandDeployment
 from solvers.broadband.scenario.edit_rules import EDIT_RULES
 from solvers.broadband.scenario.inputs.combined import BroadbandInputs
 from solvers.broadband.scenario.presets import PRESETS
@@ -33,6 +34,7 @@ class BroadbandScenario(BroadbandInputs):
     ((4, 8), 160000)
     """
 
+    deployment = BroadbandDeployment
     page = "broadband"
     tasks: ClassVar = {"bands": BandTask, "speech": SpeechTask}
     edit_rules = EDIT_RULES
@@ -53,7 +55,8 @@ class BroadbandScenario(BroadbandInputs):
         is_unused = {
             "recording_rate_hz": self.recording is None,
             "microphones": self.geometry == "uploaded",
-            "pitch_m": self.geometry == "uploaded",
+            "pitch_m": self.geometry in ("uploaded", "ring"),
+            "diameter_m": self.geometry != "ring",
             "rows": self.geometry != "rectangle",
             "replay_percent": self.method not in SPLITTING_METHODS,
         }

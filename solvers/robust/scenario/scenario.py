@@ -15,6 +15,7 @@ from solvers.robust.problem.options import Options
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
 from solvers.robust.scenario.advice import advise
+from solvers.robust.scenario.deployment import RobustDeployment
 from solvers.robust.scenario.edit_rules import EDIT_RULES
 from solvers.robust.scenario.inputs import RobustInputs
 from solvers.robust.scenario.metrics import sinr_db
@@ -48,6 +49,7 @@ class RobustScenario(RobustInputs):
     -13
     """
 
+    deployment = RobustDeployment
     edit_rules = EDIT_RULES
 
     def problem(self) -> Problem:

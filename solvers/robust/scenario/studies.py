@@ -16,7 +16,8 @@ from solvers.robust.paper.convex import solve_through_cvxpy
 from solvers.robust.problem.grid import Grid
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, needs_effect_of, sweep
+from solvers.scenarios.studies import Point, Study, Variable
+from solvers.scenarios.sweeps import preset_sweep
 
 BASELINES = ("nominal", "sphere")
 # (directions, elements): seconds for ADMM and for CVX, on the authors' machine.
@@ -108,23 +109,25 @@ GUARANTEED_LEVEL = Variable(
 )
 UNBOUNDED = " A curve ends where errors can cancel that design's main lobe."
 STUDIES = {
-    "amplitude": Study(
-        "Worst case against Uₙ",
-        "Each design is made anew for each bound." + UNBOUNDED,
-        Variable("Amplitude error Uₙ"),
-        GUARANTEED_LEVEL,
-        lambda _: list(np.linspace(0, 0.5, 21)),
-        sweep("amplitude_error", "side_lobe_db", BASELINES),
-        obstacles=[needs_effect_of("amplitude_error")],
+    "amplitude": preset_sweep(
+        "amplitude_error",
+        "side_lobe_db",
+        BASELINES,
+        label="Worst case against Uₙ",
+        about="Each design is made anew for each bound." + UNBOUNDED,
+        x=Variable("Amplitude error Uₙ"),
+        y=GUARANTEED_LEVEL,
+        cases=lambda _: list(np.linspace(0, 0.5, 21)),
     ),
-    "phase": Study(
-        "Worst case against Φₙ",
-        "Each design is made anew for each bound." + UNBOUNDED,
-        Variable("Phase error Φₙ (°)"),
-        GUARANTEED_LEVEL,
-        lambda _: range(21),
-        sweep("phase_error_deg", "side_lobe_db", BASELINES),
-        obstacles=[needs_effect_of("phase_error_deg")],
+    "phase": preset_sweep(
+        "phase_error_deg",
+        "side_lobe_db",
+        BASELINES,
+        label="Worst case against Φₙ",
+        about="Each design is made anew for each bound." + UNBOUNDED,
+        x=Variable("Phase error Φₙ (°)"),
+        y=GUARANTEED_LEVEL,
+        cases=lambda _: range(21),
     ),
     "histogram": Study(
         "Histogram of sampled side lobes",

@@ -15,6 +15,7 @@ from solvers.scenarios.scenario import PAPER, RECOMMENDED, Limits, Remedy
 from solvers.selection.direct_search.search import USEFUL_GAP_DB, search_on
 from solvers.selection.methods import ADMM_METHODS
 from solvers.selection.problem import Options, checked_covariance
+from solvers.selection.scenario.deployment import SelectionDeployment
 from solvers.selection.scenario.inputs import SelectionInputs
 from solvers.selection.scenario.metrics import cancelled_db, measured, merit_db, subset_limits
 from solvers.selection.scenario.setting import Setting, loaded, rebuilt
@@ -44,6 +45,8 @@ class SelectionScenario(SelectionInputs):
     >>> round(solve(scenario).designs["recommended"].metrics["sinr_db"])
     16
     """
+
+    deployment = SelectionDeployment
 
     def problem(self) -> Setting:
         positions = self.positions()

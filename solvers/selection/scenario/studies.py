@@ -12,8 +12,8 @@ from solvers.scenarios.studies import (
     method_points,
     needs_effect_of,
     needs_simulation,
-    sweep,
 )
+from solvers.scenarios.sweeps import preset_sweep
 from solvers.selection.methods import ADMM_METHODS
 from solvers.selection.scenario.scenario import SelectionScenario
 
@@ -36,6 +36,11 @@ def _steered(scenario: SelectionScenario, look_deg: float) -> Iterator[Point | N
     return method_points(changed, methods, look_deg, "sinr_db")
 
 
+def _timed(scenario: SelectionScenario, size: int) -> Iterator[Point | None]:
+    methods = [scenario.method, scenario.recommended, "admm", "sca", "sdr", "sdr_v"]
+    return method_points(scenario.copy(elements=size, **FIXED_COUNT), methods, size, "milliseconds")
+
+
 def _counts(scenario: SelectionScenario) -> list[int]:
     fewest = max(len(scenario.forced_in), 1)
     most = len(scenario.problem().candidates)
@@ -56,17 +61,19 @@ def _sinr_sweep(
     label: str, about: str, x: str, name: str, cases: Callable[[SelectionScenario], Sequence[int]]
 ) -> Study:
     """SINR against the input `name`, at the page's count unless that is what varies."""
-    is_count = name == "count"
-    return Study(
-        label,
-        about,
-        Variable(x),
-        OUTPUT_SINR,
-        cases,
-        sweep(name, "sinr_db", BASELINES, FIXED_COUNT),
-        REPEATS,
-        obstacles=[needs_simulation] if is_count else [needs_simulation, needs_effect_of(name)],
-        held_input="" if is_count else "count",
+    return preset_sweep(
+        name,
+        "sinr_db",
+        BASELINES,
+        FIXED_COUNT,
+        [needs_simulation],
+        label=label,
+        about=about,
+        x=Variable(x),
+        y=OUTPUT_SINR,
+        cases=cases,
+        repeats=REPEATS,
+        held_input="" if name == "count" else "count",
     )
 
 
@@ -125,7 +132,7 @@ STUDIES = {
         x=Variable("Array size M"),
         y=Variable("Solve time (ms)", log=True),
         cases=lambda scenario: _sizes(scenario, 6)[:4],
-        trial=sweep("elements", "milliseconds", ("admm", "sca", "sdr", "sdr_v"), FIXED_COUNT),
+        trial=_timed,
         obstacles=[needs_simulation, needs_effect_of("elements")],
         held_input="count",
     ),

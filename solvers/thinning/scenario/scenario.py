@@ -6,6 +6,7 @@ from solvers.core.checks import one_of
 from solvers.core.design import Design, Steps
 from solvers.scenarios.inputs import choice
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.scenario.deployment import ThinningDeployment
 from solvers.thinning.scenario.edit_rules import EDIT_RULES
 from solvers.thinning.scenario.presets import PRESETS
 from solvers.thinning.scenario.request import ThinningRequest, ThinningTask
@@ -45,6 +46,7 @@ class ThinningScenario(ThinningRequest):
     [0, 2, 4]
     """
 
+    deployment = ThinningDeployment
     tasks = TASKS
     presets = PRESETS
     edit_rules = EDIT_RULES

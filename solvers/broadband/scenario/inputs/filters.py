@@ -1,5 +1,7 @@
 """The inputs of both tasks: the method, the array and its filters."""
 
+import numpy as np
+
 from solvers import geometry
 from solvers.broadband.bands.methods import BAND_METHODS
 from solvers.broadband.bands.model import Model
@@ -70,7 +72,9 @@ class FilterInputs(TaskScenario[Model | SpeechModel]):
 
     # The array and its filters.
     geometry: str = choice(
-        shared.GEOMETRIES, "Geometry", "The layout. Upload your own under Files."
+        shared.GEOMETRIES | {"ring": "Circle of a set diameter"},
+        "Geometry",
+        "The layout. Upload your own under Files.",
     )
     microphones: int = integer(
         7, 1, spec.MOST_MICROPHONES, "Microphones", "Each has a filter of its own.", soft=(2, 12)
@@ -87,6 +91,16 @@ class FilterInputs(TaskScenario[Model | SpeechModel]):
         unit="m",
         step=0.001,
         soft=(0.02, 0.1),
+    )
+    diameter_m: float = quantity(
+        0.085,
+        0.002,
+        4,
+        "Diameter",
+        "Of the circle, however many microphones it has.",
+        unit="m",
+        step=0.001,
+        soft=(0.03, 0.2),
     )
     positions_m: Array | None = shared.uploaded_positions_input()
     taps: int = integer(20, 1, spec.MOST_TAPS, "Taps", "The length of each filter.", soft=(4, 32))
@@ -141,6 +155,9 @@ class FilterInputs(TaskScenario[Model | SpeechModel]):
             return shared.uploaded_positions_m(self.positions_m)
         if self.geometry == "rectangle":
             return geometry.rectangle(self.microphones, self.rows, self.pitch_m)
+        if self.geometry == "ring":
+            pitch_m = self.diameter_m * np.sin(np.pi / max(self.microphones, 2))
+            return geometry.circle(self.microphones, pitch_m)
         shape = geometry.circle if self.geometry == "circle" else geometry.line
         return shape(self.microphones, self.pitch_m)
 
