@@ -142,7 +142,7 @@ def _filtered(file, scenario):
         "microphones": taps.any(axis=1).sum(),
         "multiplications_per_s": np.count_nonzero(taps) * file["rate_hz"],
     }
-    if "from_hz" in file and file["body"] == "free":
+    if "from_hz" in file and file.get("body", "free") == "free":
         hz = np.geomspace(file["from_hz"], file["to_hz"], 2000)
         spectra = (
             np.exp(-2j * np.pi * np.outer(hz, range(taps.shape[1])) / file["rate_hz"]) @ taps.T

@@ -157,7 +157,10 @@ class SpeechTask(FilterTask[SpeechModel]):
         return tuple(method for method in shown if method != self.scenario.method)
 
     def ignored(self) -> set[str]:
-        return {"seed"}
+        scenario = self.scenario
+        has_long_row = scenario.geometry in ("line", "rectangle") and scenario.microphones > 2
+        is_bodiless = has_long_row and scenario.body == "free"  # no sphere holds three in a row
+        return {"seed", "body"} if is_bodiless else {"seed"}
 
     def model(self) -> SpeechModel:
         return speech_model_of(self.scenario.goal())

@@ -4,7 +4,6 @@ import asyncio
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from types import SimpleNamespace
 
 import panel as pn
@@ -82,9 +81,10 @@ def settled_workspace(page, seed, draw=lambda frame: None):
     return on_a_loop(run())
 
 
-def test_a_frame_that_cannot_be_plotted_does_not_end_the_solve(slow_solve):
-    plots, calls = failing_at_first(1, PAGE.plots)
-    workspace = settled_workspace(replace(PAGE, plots=plots), seed=7001)
+def test_a_frame_that_cannot_be_plotted_does_not_end_the_solve(slow_solve, monkeypatch):
+    view, calls = failing_at_first(1, type(PAGE).view)
+    monkeypatch.setattr(type(PAGE), "view", view)
+    workspace = settled_workspace(PAGE, seed=7001)
     assert len(calls) > 1 and workspace.error == ""
     assert workspace.finished.outcome.designs["recommended"].status is Status.OPTIMAL
 
@@ -95,9 +95,9 @@ def test_a_fault_in_the_widgets_does_not_end_the_solve(slow_solve):
     assert calls and workspace.finished.outcome.designs["recommended"].status is Status.OPTIMAL
 
 
-def test_a_last_frame_that_cannot_be_plotted_is_reported(slow_solve):
-    plots, _ = failing_at_first(10**6, None)
-    workspace = settled_workspace(replace(PAGE, plots=plots), seed=7003)
+def test_a_last_frame_that_cannot_be_plotted_is_reported(slow_solve, monkeypatch):
+    monkeypatch.setattr(type(PAGE), "view", failing_at_first(10**6, None)[0])
+    workspace = settled_workspace(PAGE, seed=7003)
     assert "ValueError" in workspace.error and workspace.finished is None
 
 
