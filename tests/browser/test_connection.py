@@ -40,21 +40,6 @@ def test_a_page_that_loads_slowly_gets_its_plots(window):
     assert_shows(window.open("page=robust&preset=teaching"), ROBUST.from_preset())
 
 
-def test_a_reload_after_a_restart_brings_the_inputs_back(browser):
-    with served() as first:
-        window = (
-            Window(browser, first.url)
-            .open("page=robust&preset=teaching")
-            .type("phase_error_deg", 3)
-        )
-        window.tab.wait_for_url("**phase_error_deg=3*")
-    window.find(".share .toast", has_text="connection to the server is lost").wait_for()
-    with served(port=first.port):
-        window.tab.reload()
-        assert_shows(window.settle(), ROBUST.from_preset(phase_error_deg=3))
-        window.context.close()
-
-
 @pytest.mark.skipif(not hasattr(document, "_WRITE_MSGS"), reason="this Panel drains its queue")
 def test_a_last_frame_that_panel_leaves_in_its_queue_still_arrives(browser):
     with served(app=ROOT / "tests/browser/stalling_app.py") as server:

@@ -9,6 +9,7 @@ from dashboard.pages import PAGES, controls_of, view_of
 from solvers import InputError, solve
 from solvers.files.scenarios import scenario_from_link
 from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Switch
+from solvers.scenarios.misfits import misfit_remedies
 from solvers.scenarios.sending import with_positions
 from tests.controls import SLIDER_SHARES, STARTS
 from tests.solvers.thinning.dense import shorten_searches
@@ -123,10 +124,13 @@ def start_on(page, array):
 
 
 def moved(controls, name):
-    """The scenarios that a control leads to, if they are valid."""
+    """The scenarios that a control leads to, once what no longer fits is removed."""
     for changes in moves(controls, name):
         try:
-            yield solve(controls.scenario.copy(**changes)).scenario
+            scenario = controls.scenario.copy(**changes)
+            for remedy in misfit_remedies(scenario):
+                scenario = scenario.copy(**remedy.changes)
+            yield solve(scenario).scenario
         except InputError:
             continue
 
