@@ -1,6 +1,7 @@
 """A page as the text of an address: its inputs, its tab, its experiment and its pin."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode
 
@@ -105,7 +106,8 @@ def followed(work: Work, linked: Linked) -> Work:
     """The work at a link from outside, which means just what it holds. Undo takes it back."""
     if _misfit(work.present, linked) == (False, False, False):
         return work
-    return work.moved_to(linked.step.inputs, linked.step.pin)
+    moved = work.moved_to(linked.step.inputs, linked.step.pin)
+    return replace(moved, set_aside=work.present)  # in case it leads to an experiment
 
 
 def revisited(work: Work, linked: Linked) -> Work:

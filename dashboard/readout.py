@@ -112,8 +112,7 @@ class Readout:
         """
         is_settled = self._workspace.settled
         if is_settled:
-            finished = self._workspace.finished
-            self._offered = finished.remedies if finished else ()
+            self._offered = self._workspace.remedies()
         buttons = list(self.remedies.objects)
         for index in range(len(buttons), max(len(self._offered), USUAL_REMEDIES)):
             apply = self._session.action(self._apply, index)

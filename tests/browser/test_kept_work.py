@@ -64,6 +64,12 @@ def test_both_kinds_of_back_from_an_experiment_bring_the_array_and_the_pin(windo
         assert window.settle().figures() == figures and "pinned paper" in figures
 
 
+def test_a_smaller_array_offers_to_remove_what_no_longer_fits(window):
+    window.open("page=selection&preset=teaching&elements=12&forced_in=1,11").type("elements", 8)
+    window.press("Remove 'Forced in' beyond element 7")
+    assert_shows(window, SELECTION.from_preset("teaching", elements=8, forced_in=[1]))
+
+
 def test_a_new_link_in_an_old_tab_means_its_own_inputs_and_undo_brings_the_old_ones(window):
     window.open("page=selection&preset=teaching").type("snr_db", 7).open("page=selection&inr_db=12")
     assert_shows(window, SELECTION.from_preset(inr_db=12))

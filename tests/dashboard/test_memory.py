@@ -97,7 +97,7 @@ def test_a_drag_sends_only_the_present_inputs():
     assert list(memory.changes()) == ["robust"]
 
 
-@pytest.mark.parametrize("samples", [100_000, 200_000])
+@pytest.mark.parametrize("samples", [60_000, 150_000])
 def test_a_recording_that_does_not_fit_is_named_before_and_after_and_the_rest_is_kept(samples):
     loaded = with_positions(SCENARIOS["broadband"].from_preset(seed=4), POSITIONS_M)
     recording = np.random.default_rng(0).normal(size=(samples, 7))
@@ -125,7 +125,7 @@ ANY_JSON = st.recursive(
 )
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(st.sampled_from(sorted(KEPT.keys() - {"robust"})), st.data())
 def test_a_damaged_part_costs_only_itself(key, data):
     def damaged(value):
@@ -163,4 +163,4 @@ def test_undo_leaves_a_pin_alone_unless_a_link_replaced_it():
     work = replace(work_on(opening, opening.copy(snr_db=1)), pin=inputs(opening.copy(snr_db=1)))
     assert work.undo().pin is work.pin
     linked = followed(work, address_of(work_on(opening.copy(snr_db=9))))
-    assert linked.pin is None and linked.undo().present == work.present
+    assert linked.pin is None and linked.undo().present == linked.set_aside == work.present

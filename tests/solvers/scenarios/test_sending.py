@@ -16,6 +16,7 @@ from solvers.scenarios import sending
 from solvers.scenarios.sending_aim import look_of, mask_of, with_aim
 from solvers.selection import SelectionScenario
 from tests.brute_force import gain, on_horizon
+from tests.solvers.thinning.dense import shorten_searches
 
 THINNING = SCENARIOS["thinning"]
 POSITIONS_M = np.random.default_rng(3).uniform(-0.2, 0.2, (9, 3)) * [1, 1, 0]
@@ -101,7 +102,8 @@ def sent(source, target, **how):
     return with_aim(sending.with_array(target, source), source, **how)
 
 
-def test_a_notched_mask_is_thinned_for_and_comes_back_as_it_went():
+def test_a_notched_mask_is_thinned_for_and_comes_back_as_it_went(monkeypatch):
+    shorten_searches(monkeypatch)
     source = RobustScenario.from_preset("notch")
     target = sent(source, THINNING.from_preset())
     weights = solve(target).designs["recommended"].weights
