@@ -158,7 +158,7 @@ class Shell(pn.viewable.Viewer):
         return self._screen.workspace
 
     def _work(self, page: str) -> Work:
-        """As it was left, or as it opens."""
+        """As it was left, or else on its first preset, which is the base of links too."""
         self._note()
         kind = PAGES[page].kind
         opening = Inputs(kind.from_preset(), next(iter(kind.presets)))

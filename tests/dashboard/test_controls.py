@@ -36,6 +36,8 @@ def moves(controls, name):
                     name,
                     round(value) if isinstance(kind, Integer) else float(np.clip(value, low, high)),
                 )
+            if kind.log and not isinstance(kind, Integer):  # its far reaches may all be refused
+                yield controls.edited(name, max(0.9 * controls.value(name), kind.bounds[0]))
         case Choice():
             yield from (controls.edited(name, key) for key in controls.options(name))
         case Switch():
@@ -103,16 +105,24 @@ def with_uploads(start):
         loaded = loaded.copy(taps=12, multiplications=30)
         return loaded.after("recording", rng.normal(size=(8000, 5)))
     loaded = with_positions(start, 0.6 * start.wavelength_m * ring)
-    snapshots = rng.normal(size=(64, 9, 2)) @ [1, 1j]
-    snapshots += 10 * np.outer(rng.normal(size=64), np.exp(2j * np.pi * 0.5 * ring[:, 0]))
+    snapshots = rng.normal(size=(200, 9, 2)) @ [1, 1j]
+    for u in (0.05, 0.8):  # one source within the guard, and one far from it
+        arrival = np.exp(2j * np.pi * 0.6 * u * ring[:, 0])
+        snapshots += 10 * np.outer(rng.normal(size=(200, 2)) @ [1, 1j], arrival)
+    snapshots[150:, 4] *= 1e-3  # a late fault, on which the detectors differ
     data = {
-        "measured_covariance": snapshots.T @ snapshots.conj() / 64,
+        "measured_covariance": snapshots.T @ snapshots.conj() / 200,
         "measured_snapshots": snapshots,
         "own_weights": np.ones((9, 1)),
         "element_bounds": [(element, 0.05, 2) for element in range(9)],
     }
     for name in data.keys() & loaded.inputs().keys():
         loaded = loaded.after(name, data[name])
+    if (
+        start.page == "robust"
+    ):  # a mask that the weights just meet, so that the seed moves the yield
+        level_db = solve(loaded).designs["paper"].metrics["error_free_db"] + 0.2
+        return controls_of(loaded).after("side_level_db", round(level_db, 2))
     return loaded
 
 
@@ -156,7 +166,7 @@ def faults_of_controls(start, count=None):
 @pytest.mark.parametrize("array", ARRAYS)
 @pytest.mark.parametrize("page", PAGES)
 def test_a_control_changes_the_page_and_its_export_alike(page, array, count, monkeypatch):
-    shorten_searches(monkeypatch)
+    shorten_searches(monkeypatch, **({} if count else {"newton_small_us": 4e5}))  # for the seed
     assert faults_of_controls(start_on(page, array), count) == {}
 
 
