@@ -136,7 +136,7 @@ def array_warnings(model: SpeechModel) -> list[str]:
     if model.aliasing_hz <= model.band_hz[1]:
         warnings.append(
             f"Spatial aliasing begins at {model.aliasing_hz:.0f} Hz: a grating lobe then passes "
-            "sound from another direction like the talker's. Closer microphones would raise that."
+            "sound from another direction like the talker's. A smaller pitch raises this frequency."
         )
     return warnings
 
