@@ -8,6 +8,8 @@ from dashboard.assets import ASSETS
 from dashboard.markup import joined, tag
 from dashboard.pages import PAGES
 
+FIRST_LESSON = "?page=robust&tab=learn&experiment=steering"
+
 
 def _picture(name: str) -> Markup:
     return Markup((ASSETS / name).read_text("utf-8"))
@@ -43,6 +45,14 @@ def home() -> Markup:
         )
         for name, page in PAGES.items()
     )
+    first_lesson = tag(
+        "a",
+        _picture("cards/lesson.svg"),
+        tag("h2", "New to arrays?"),
+        tag("p", "Start with four short experiments on how waves add up to a beam."),
+        href=FIRST_LESSON,
+        class_="card first-lesson",
+    )
     lead = (
         "Each page runs one paper's method, in orange, beside a stronger one, in blue. Drag a "
         "slider and both follow; load your own array and export its weights."
@@ -50,5 +60,5 @@ def home() -> Markup:
     return joined(
         tag("h1", "Design sparse and robust sensor arrays"),
         tag("p", lead),
-        tag("div", cards, class_="cards"),
+        tag("div", first_lesson, cards, class_="cards"),
     )

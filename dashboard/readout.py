@@ -65,7 +65,7 @@ class Readout:
 
     def _show_headline(self, focus: Focus) -> None:
         workspace = self._workspace
-        question = workspace.page.task(workspace.scenario).question
+        question = focus.title or workspace.page.task(workspace.scenario).question
         parts = {"question": joined(question), "waiting": joined(self._waiting_for())}
         if view := workspace.view:
             stale = workspace.error and tag("b", _OUT_OF_DATE)

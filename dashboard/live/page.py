@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from dashboard.plots.marking import Marker
 from dashboard.plots.model import Plot
+from dashboard.plots.waves import wave_plots
 from dashboard.widgets.controls import Controls
 from dashboard.widgets.results import Verdict
 from solvers.scenarios.metrics import Metric
@@ -58,12 +60,26 @@ class Focus:
     roles: Sequence[str] | None = None  # None shows every design
     marker: Marker | None = None
     is_quiz: bool = False  # the page's answer and warnings would give the lesson's away
+    title: str = ""  # in place of the page's question
+    waves_of: str = ""  # a role, whose waves and beam are shown in place of `plots`
 
     def plots_of(self, view: View) -> dict[str, Plot]:
+        if self.waves_of:
+            return _waves(view, self.waves_of)
         names = [name for name in self.plots if name in view.plots] or list(view.plots)[:1]
         designs = view.outcome.designs
         hidden = set() if self.roles is None else designs.keys() - set(self.roles)
         return {name: _without(view.plots[name], hidden) for name in names}
+
+
+@lru_cache(maxsize=2)  # a pinned view is drawn with every frame
+def _waves(view: View, role: str) -> dict[str, Plot]:
+    """Until that design has come, another stands in for it."""
+    outcome = view.outcome
+    role = role if role in outcome.designs else next(iter(outcome.designs))
+    weights = outcome.designs[role].weights
+    name = outcome.method_names[role]
+    return wave_plots(outcome.scenario.positions(), weights, outcome.scenario.look_deg, role, name)
 
 
 def _titled(metric: Metric, title: str) -> Metric:

@@ -160,10 +160,10 @@ class Workspace:
 
     def choose_preset(self, preset: str) -> None:
         """A loaded array stays, with its data."""
-        self.change(with_uploads(self.scenario.from_preset(preset), self.scenario), preset)
+        self.change(with_uploads(self.page.from_preset(preset), self.scenario), preset)
 
     def reset(self) -> None:
-        self.change(self.scenario.from_preset(self.preset))
+        self.change(self.page.from_preset(self.preset))
 
     def undo(self) -> None:
         self.resume(self.work.undo())

@@ -160,8 +160,9 @@ def polar_plot(cut: Plot) -> Plot:
     scale = _scale(cut)
     layers, taken = _with_names(cut)
     has_band = any(layer.mark == "band" for layer in layers)
-    beams = [one for one in layers if (one.role, one.mark) == (RECOMMENDED, "line")]
-    fills = [_filled(RECOMMENDED, "", one.columns["x"], one.columns["y"]) for one in beams]
+    beams = [one for one in layers if one.role in MAIN_ROLES and one.mark == "line"]
+    best = sorted(beams, key=lambda one: one.role == RECOMMENDED)[-1:]
+    fills = [_filled(one.role, "", one.columns["x"], one.columns["y"]) for one in best]
     top = REACH + 0.04
     return Plot(
         cut.title,

@@ -48,8 +48,9 @@ class LivePlots(Tab):
         return {name: view.plots[name] for name in LIVE_PLOTS}
 
     def _plots(self, view: View, pinned: View | None) -> dict[str, Plot]:
-        shown = self.focus.plots_of(view) if self.focus else self._own_plots(view)
-        earlier = pinned.plots if pinned else {}
+        choose = self.focus.plots_of if self.focus else self._own_plots
+        shown = choose(view)
+        earlier = choose(pinned) if pinned else {}
         plots = {name: with_pinned(plot, earlier.get(name)) for name, plot in shown.items()}
         if self.focus is None or self.focus.marker is None:
             return plots

@@ -32,9 +32,8 @@ class Learn(Tab):
         self.trial: Trial | None = None
         self.is_reading = False
         self._experiments = experiments(workspace.scenario.page)
-        self.view = stock.column(
-            "panel theory", stock.html("text", theory(workspace.scenario.page))
-        )
+        self._text = stock.html("text")
+        self.view = stock.column("panel theory", self._text)
         self._theory = stock.button("Theory", session.action(self._toggle_theory))
         self._all = stock.button("All", session.action(self.open, None))
         self._previous = stock.button("Back", session.action(self._step, -1))
@@ -45,12 +44,21 @@ class Learn(Tab):
         self.card = stock.column("lesson")
 
     def _list_of_experiments(self) -> pn.Column:
-        heading = stock.html("text", joined(tag("h2", "Experiments"), tag("p", _INVITATION)))
-        entries = (
-            stock.button(f"{number}. {one.title}", self._session.action(self.open, key), "entry")
-            for number, (key, one) in enumerate(self._experiments.items(), 1)
-        )
-        return stock.column("main", heading, *entries)
+        parts: list[pn.viewable.Viewable] = []
+        for course in dict.fromkeys(one.course for one in self._experiments.values()):
+            about = not parts and tag("p", _INVITATION)
+            parts.append(stock.html("text", joined(tag("h2", course or "Experiments"), about)))
+            for number, key in enumerate(self._keys_of(course), 1):
+                title = f"{number}. {self._experiments[key].title}"
+                parts.append(stock.button(title, self._session.action(self.open, key), "entry"))
+        return stock.column("main", *parts)
+
+    def _keys_of(self, course: str) -> list[str]:
+        return [key for key, one in self._experiments.items() if one.course == course]
+
+    def _keys(self) -> list[str]:
+        """Those that Back and Next lead through."""
+        return self._keys_of(self.trial.experiment.course if self.trial else "")
 
     def open(self, key: str | None, *, set_up: bool = True) -> None:
         """An experiment, or with None the list of them. A link may bring its own inputs."""
@@ -72,10 +80,10 @@ class Learn(Tab):
 
     def _number(self) -> int:
         """Of the open experiment, from 1; the list is 0."""
-        return list(self._experiments).index(self.trial.experiment.key) + 1 if self.trial else 0
+        return self._keys().index(self.trial.experiment.key) + 1 if self.trial else 0
 
     def _step(self, by: int) -> None:
-        keys = [None, *self._experiments, None]
+        keys = [None, *self._keys(), None]
         self.open(keys[max(self._number() + by, 0)])
 
     def _toggle_theory(self) -> None:
@@ -89,8 +97,10 @@ class Learn(Tab):
     def show(self, frame: Frame) -> None:
         trial = self.trial
         self._all.disabled = self._previous.disabled = trial is None
-        self._next.disabled = self._number() == len(self._experiments)
+        self._next.disabled = self._number() == len(self._keys())
         stock.toggle_class(self._theory, "primary", self.is_reading)
+        stem = trial.experiment.theory if trial else ""
+        stock.set_html(self._text, theory(stem or self._workspace.scenario.page))
         if trial is None:
             stock.set_parts(self.card, [self._bar, self._contents])
             return

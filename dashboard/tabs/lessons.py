@@ -31,6 +31,7 @@ class Experiment:
     """`before` sets controls on the preset, in order, and `after` sets more.
 
     `answer` is one of `choices`. `outcome` may quote cells of the table. Tests read `holds`.
+    `waves` names a role: that design's waves and beam are then shown alone, in place of `plot`.
     """
 
     key: str
@@ -46,6 +47,9 @@ class Experiment:
     plot: str = "beampattern"
     mark: Marker | None = None
     holds: Sequence[str] = ()
+    waves: str = ""
+    course: str = ""  # the title of a lesson that stands apart from the page's own
+    theory: str = ""  # the stem of that lesson's Markdown file
 
     def preset_key(self, page: Page) -> str:
         return self.preset or next(iter(page.kind.presets))
@@ -60,7 +64,9 @@ class Experiment:
         """Its plot, and the part of the table that holds every figure of its text."""
         cells = list(CELL.finditer(self.outcome))
         figures = [cell["figure"] for cell in cells]
-        return Focus([self.plot], figures, [*MAIN_ROLES, *(cell["role"] for cell in cells)])
+        designs = [self.waves] if self.waves else MAIN_ROLES
+        roles = [*designs, *(cell["role"] for cell in cells)]
+        return Focus([self.plot], figures, roles, title=self.course, waves_of=self.waves)
 
     def told(self, before: Outcome, after: Outcome) -> str:
         """The outcome, with each figure just as the table prints it."""
@@ -98,7 +104,9 @@ def experiments(page: str) -> dict[str, Experiment]:
     found: dict[str, Experiment] = {}
     for path in sorted(LESSONS.glob(f"{page}*.toml"), key=lambda path: path.stem):
         try:
-            for one in map(experiment_from, tomllib.loads(path.read_text("utf-8"))["experiment"]):
+            lesson = tomllib.loads(path.read_text("utf-8"))
+            apart = {"course": lesson["course"], "theory": path.stem} if "course" in lesson else {}
+            for one in (experiment_from(entry | apart) for entry in lesson["experiment"]):
                 if found.setdefault(one.key, one) is not one:
                     raise ValueError(f"two experiments have the key '{one.key}'")
         except (ValueError, KeyError, TypeError) as error:
@@ -116,9 +124,9 @@ def _in_a_new_tab(renderer: Any, tokens: Sequence[Token], index: int, *rest: Any
 
 
 @cache
-def theory(page: str) -> Markup:
+def theory(stem: str) -> Markup:
     """Markdown, with its $…$ as MathML, which a browser sets without fonts from elsewhere."""
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     parser.use(dollarmath_plugin, renderer=_mathml)
     parser.add_render_rule("link_open", _in_a_new_tab)
-    return Markup(parser.render((LESSONS / f"{page}.md").read_text("utf-8")))
+    return Markup(parser.render((LESSONS / f"{stem}.md").read_text("utf-8")))

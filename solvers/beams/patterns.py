@@ -99,3 +99,17 @@ def azimuth_grid_deg(
     """Even azimuths, ends included, at least `per_beamwidth` to each 1/span radians."""
     lobes = np.radians(to_deg - from_deg) * max(span(positions_wl), 2.0)
     return np.linspace(from_deg, to_deg, int(np.ceil(lobes * per_beamwidth)) + 1)
+
+
+def near_field(weights: Array, positions_wl: Array, x_wl: Array, y_wl: Array) -> Array:
+    """The height of the wave that the elements send, at one instant, on a grid in the x-y plane.
+
+    Rows run along y. Each element sends a circular wave, as on water. Far away, the height's
+    envelope is the pattern over the square root of the distance.
+    """
+    heights = np.zeros((len(y_wl), len(x_wl)), np.float32)
+    for weight, (x, y, _) in zip(weights.tolist(), positions_wl.tolist(), strict=True):
+        distance_wl = np.sqrt((x_wl - x) ** 2 + (y_wl[:, None] - y) ** 2, dtype=np.float32)
+        wave = np.cos(2 * np.pi * distance_wl + float(np.angle(weight)))
+        heights += abs(weight) * wave / np.sqrt(distance_wl + 0.25)  # finite at the element
+    return heights

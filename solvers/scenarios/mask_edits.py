@@ -114,6 +114,29 @@ def with_side_level(table: MaskTable, level_db: float) -> MaskTable:
     return table
 
 
+def _notch(table: MaskTable) -> int | None:
+    """The last side-lobe region that lies within an earlier one."""
+    sides = side_rows(table)
+    inner = (
+        index
+        for index in sides
+        for outer in sides
+        if outer < index
+        and table[outer].start <= table[index].start <= table[index].stop <= table[outer].stop
+    )
+    return max(inner, default=None)
+
+
+def notch_level_db(table: MaskTable) -> float | None:
+    index = _notch(table)
+    return None if index is None else table[index].upper_db
+
+
+def with_notch_level(table: MaskTable, level_db: float) -> MaskTable:
+    index = _notch(table)
+    return table if index is None else with_row(table, index, upper_db=level_db)
+
+
 def ripple_db(table: MaskTable) -> float | None:
     """Of the widest main lobe; None for a pencil beam."""
     if (index := _widest(table, _main_rows(table))) is None:

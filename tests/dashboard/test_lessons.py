@@ -62,7 +62,8 @@ def test_an_experiment_is_true_agrees_with_its_table_and_marks_its_plot(page, ex
     assert quoted and experiment.told(before, after) == from_table
     assert "–" not in from_table  # a cell that is empty
 
-    plot = with_limits(page.plots(after)[experiment.plot])
+    plot = focus.plots_of(page.view(after))[experiment.plot]
+    plot = with_limits(plot.unbent or plot)
     x, _ = experiment.mark.point(plot)
     assert plot.x.limits[0] <= x <= plot.x.limits[1]
     assert not set(experiment.after) & set(after.scenario.ignored())  # its controls are shown

@@ -44,7 +44,7 @@ class RobustControls(ArrayControls[RobustScenario]):
             "element_bounds",
         ],
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
-        "Mask": ["mask", "main_lobes", "sky_rings", "cones"],
+        "Mask": ["notch_db", "mask", "main_lobes", "sky_rings", "cones"],
         "View": ["pattern_view", "show_baselines", "replay_percent"],
         "Advanced": ["iterations"],
     }

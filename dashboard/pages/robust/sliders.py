@@ -13,9 +13,11 @@ from solvers.scenarios.inputs import Number
 from solvers.scenarios.mask_edits import (
     half_width_deg,
     main_lobe_edge,
+    notch_level_db,
     side_level_db,
     with_half_width,
     with_main_lobe_edge,
+    with_notch_level,
     with_side_level,
 )
 
@@ -88,6 +90,13 @@ DERIVED = {
         "Moves every region alike. The design keeps its shape; its margin changes.",
         RobustScenario.side_level_db,
         _with_side_level,
+    ),
+    "notch_db": DerivedSlider(
+        Number(-120, 0, "dB", step=0.5, soft=(-60, -10)),
+        "Notch level",
+        "Of the last sector that lies within another.",
+        lambda scenario: notch_level_db(scenario.mask),
+        lambda scenario, level_db: {"mask": with_notch_level(scenario.mask, level_db)},
     ),
     "own_amplitude": DerivedSlider(
         AMPLITUDE,

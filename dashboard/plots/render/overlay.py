@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import holoviews as hv
 import numpy as np
+from bokeh.palettes import interp_palette
 
 from dashboard.plots.model import POINT_MARKS, TEXT_MARKS, Axis, Plot, Trace
 from dashboard.plots.render.columns import element_columns
@@ -79,7 +80,7 @@ def element(trace: Trace, style: Style) -> hv.Element:
 
 def _bokeh_look(trace: Trace, plot: Plot, style: Style) -> Options:
     if trace.mark == "image":
-        return {**_map_look(plot), "colorbar_opts": {"width": 8, "padding": 2}}
+        return {**_map_look(plot, style), "colorbar_opts": {"width": 8, "padding": 2}}
     colour, width, dash, alpha = style.stroke(trace)
     if trace.mark == "band":
         return {"fill_color": colour, "fill_alpha": alpha, "line_color": None}
@@ -104,7 +105,7 @@ def _bokeh_look(trace: Trace, plot: Plot, style: Style) -> Options:
 
 def _matplotlib_look(trace: Trace, plot: Plot, style: Style) -> Options:
     if trace.mark == "image":
-        return _map_look(plot)
+        return _map_look(plot, style)
     colour, width, dash, alpha = style.stroke(trace)
     if trace.mark == "band":
         return {"facecolor": colour, "alpha": alpha, "linewidth": 0}
@@ -131,10 +132,13 @@ def colour_label(plot: Plot) -> str:
     return "Gain (dB)" if plot.colour.label == "dB" else plot.colour.label
 
 
-def _map_look(plot: Plot) -> Options:
+def _map_look(plot: Plot, style: Style) -> Options:
     assert plot.colour is not None
     limits = plot.colour.limits or (np.nan, np.nan)
-    return {"cmap": COLOUR_MAP, "colorbar": True, "clabel": colour_label(plot), "clim": limits}
+    colours: Any = COLOUR_MAP
+    if "dB" not in plot.colour.label:  # a wave's height, whose zero is the background
+        colours = list(interp_palette([*map(style.colour, ("candidate", "surface", "good"))], 63))
+    return {"cmap": colours, "colorbar": True, "clabel": colour_label(plot), "clim": limits}
 
 
 def _frame_options(plot: Plot, backend: Backend) -> Options:

@@ -166,6 +166,7 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
     figure.right = [part for part in figure.right if isinstance(part, models.ColorBar)]
     for bar in figure.right:
         bar.update(
+            visible=not shape.bare,
             background_fill_color=None,
             bar_line_color=None,
             major_tick_line_color=None,
@@ -185,7 +186,7 @@ def _toolbar(shape: Shape) -> models.Toolbar:
         tips["gain_db"] = "@azimuth_deg{0.0}°, @gain_db{0.00} dB"
     else:
         tips["y"] = f"@x{_VALUE}, @y{'{%.3g}' if shape.log_y else _VALUE}"
-    if shape.colour_label is not None:
+    if shape.colour_label is not None and not shape.bare:
         tips["image"] = f"$x{_VALUE}, $y{_VALUE}: @image{{0.0}} dB"
     formats = {"@y": "printf"} if shape.log_y else {}
     hovers = [

@@ -22,6 +22,19 @@ PRESETS = {
         },
         "Raise Uₙ, and see which designs stay out of the grey.",
     ),
+    "plain": Preset(
+        "Eight elements, without errors",
+        {
+            "elements": 8,
+            "amplitude_error": 0,
+            "phase_error_deg": 0,
+            "mask": around(20, -12),
+            "method": "chebyshev",
+            "taper_db": -14,
+            "show_baselines": False,
+        },
+        "The array of the first lesson, under Learn.",
+    ),
     "notch": Preset(
         "Steered, with a notch",
         {
