@@ -66,7 +66,7 @@ class Readout:
     def _show_headline(self, focus: Focus) -> None:
         workspace = self._workspace
         question = focus.title or workspace.page.task(workspace.scenario).question
-        parts = {"question": joined(question), "waiting": joined(self._waiting_for())}
+        parts = {"page-question": joined(question), "waiting": joined(self._waiting_for())}
         if view := workspace.view:
             stale = workspace.error and tag("b", _OUT_OF_DATE)
             faded = "wide stale" if stale else "wide"

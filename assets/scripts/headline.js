@@ -1,6 +1,6 @@
 export function render({model, el}) {
   el.innerHTML = `<div class="top">
-      <div class="lead"><div class="ask"><h1 class="question"></h1><span class="waiting" role="status"></span></div><p class="answer"></p></div>
+      <div class="lead"><div class="ask"><h1 class="page-question"></h1><span class="waiting" role="status"></span></div><p class="answer"></p></div>
       <div class="card"><button>All figures</button><div class="key-figures"></div></div>
     </div><div class="results card"></div>`
   const button = el.querySelector("button")

@@ -60,7 +60,11 @@ def with_marker(plot: Plot, marker: Marker, style: Style) -> Plot:
     if (point := marker.point(plot.unbent or plot)) is None:
         return plot
     if plot.unbent:
-        place = bent(trace("dots", NOTICE, "", *point), plot.unbent).columns
+        angle_deg, level_db = point
+        floor_db = min(plot.unbent.y.limits or ())
+        if level_db < floor_db:  # at the origin, the ring would show no direction
+            level_db = floor_db / 2
+        place = bent(trace("dots", NOTICE, "", angle_deg, level_db), plot.unbent).columns
         point = place["x"][0], place["y"][0]
     plot = with_limits(plot)
     across = _share(plot.x, point[0])

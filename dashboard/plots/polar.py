@@ -159,6 +159,7 @@ def polar_plot(cut: Plot) -> Plot:
     """From gain in dB against an angle of ±90° or ±180°. Handles of levels are left out."""
     scale = _scale(cut)
     layers, taken = _with_names(cut)
+    layers = [one for one in layers if (one.mark, one.role) != ("label", "muted")]  # no room
     has_band = any(layer.mark == "band" for layer in layers)
     beams = [one for one in layers if one.role in MAIN_ROLES and one.mark == "line"]
     best = sorted(beams, key=lambda one: one.role == RECOMMENDED)[-1:]
@@ -183,10 +184,10 @@ def with_array(plot: Plot, places: Array, used: ArrayLike, words: str = "") -> P
     assert plot.unbent is not None
     is_whole = _is_whole(plot.unbent)
     centred = places - (places.max(axis=0) + places.min(axis=0)) / 2
-    x, y = centred.T * (0.12 if is_whole else 0.22) / (np.abs(centred).max() or 1)
+    x, y = centred.T * (0.12 if is_whole else 0.26) / (np.abs(centred).max() or 1)
     if not is_whole:
         y = np.full(len(x), -0.05)
-    size = min(0.4, 6 / len(x))
+    size = min(0.35, 4.5 / len(x))
     used = np.asarray(used, int)
     layers = [
         trace("dots", "candidate", "", x, y, size=0.7 * size),

@@ -13,7 +13,7 @@ from solvers.beams.patterns import near_field, pattern
 from solvers.core.checks import Array
 
 HALF_WIDTH_WL = 12.0
-HEIGHT_WL = 20.0
+HEIGHT_WL = 26.0
 STEP_WL = 0.125
 CREST_WL = 4.0  # about this far from each element, one of its own crests is drawn
 

@@ -94,7 +94,9 @@ def _with_unit(metric: Metric, row: _Row) -> Markup:
     text = metric.text(value)
     unit = metric.unit if value is not None and isfinite(value) else ""
     over = isinstance(metric, Verdict) and bool(unit)
-    return joined(text.lstrip("+") if over else text, tag("small", unit, over and " over"))
+    return joined(
+        text.lstrip("+") if over else text, tag("small", unit, over and " over", data_unit=unit)
+    )
 
 
 def _table(

@@ -58,7 +58,7 @@ def _work_plot(outcome: Outcome, now: int) -> Plot:
     curves = []
     if _is_homotopy(outcome):
         title = "Work per snapshot"
-        label = "Homotopy iterations"
+        label = "Iterations"
         note = "Each solve runs from zero to the stop level."
         if paper is not None:
             work = paper.history["snapshot"], paper.history["iterations"]

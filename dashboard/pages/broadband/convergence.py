@@ -65,9 +65,7 @@ def _residual_plot(outcome: Outcome) -> Plot:
     is_speech = outcome.scenario.is_speech
     largest_rhs = speech_methods.PAPER_RHS if is_speech else np.abs(outcome.problem.rhs).max()
     tolerance = lasso.TOLERANCE * largest_rhs
-    return convergence_plot(
-        "Convergence", "Optimality residual", traces, notes, tolerance=tolerance
-    )
+    return convergence_plot("Convergence", "Residual", traces, notes, tolerance=tolerance)
 
 
 def _step_plot(design: Design, name: str) -> Plot:
@@ -96,9 +94,9 @@ def _minimax_plot(design: Design, role: str, name: str) -> Plot:
     rounds = np.arange(1, len(peaks_db) + 1)
     x_limits = (0, 50 * np.ceil(len(rounds) / 50))
     traces = [trace("line", role, name, rounds, peaks_db)]
-    label = "Highest gain for noise (dB)"
+    label = "Peak gain (dB)"
     if "stopband_db" in design.metrics:
-        label = "Highest gain in the stop bands (dB)"
+        label = "Stopband (dB)"
         traces.append(trace("dotted", LIMIT, "Kept", x_limits, design.metrics["stopband_db"]))
     return Plot(
         name,

@@ -39,7 +39,7 @@ def _residual_plot(design: Design, best: Design | None) -> Plot:
         history_trace("dashed", PAPER, "Dual", design.history["dual_residual"]),
     ]
     notes = [ending(design.status, len(primal)), _shortfall(design, best)]
-    return convergence_plot("ADMM's residuals", "Residual", traces, notes, tolerance=admm.TOLERANCE)
+    return convergence_plot("Convergence", "Residual", traces, notes, tolerance=admm.TOLERANCE)
 
 
 def _shortfall(design: Design, best: Design | None) -> str:
@@ -65,7 +65,7 @@ def _gap_plot(design: Design, name: str) -> Plot:
         traces.append(trace("rules", "muted", "Peaks added to the grid", refined_at + 1))
         leaps = "The gap reopens with each finer grid."
     notes = [_gap_ending(design), leaps]
-    return convergence_plot(name, "Relative duality gap", traces, notes, tolerance=certified.GAP)
+    return convergence_plot(name, "Duality gap", traces, notes, tolerance=certified.GAP)
 
 
 def _search_plot(design: Design, role: str, name: str) -> Plot:
@@ -82,7 +82,7 @@ def _search_plot(design: Design, role: str, name: str) -> Plot:
     return Plot(
         "Local search",
         Axis("Convex program", x_limits),
-        Axis("Side lobes over mask (dB)", round_limits([[0], levels_db], 2)),
+        Axis("Over mask (dB)", round_limits([[0], levels_db], 2)),
         traces,
         notes=["Stopped after its last start; the best is kept." if is_done else STILL_WORKING],
     )

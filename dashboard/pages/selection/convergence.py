@@ -60,7 +60,7 @@ def _admm_plot(design: Design, name: str, view: str) -> Plot:
     is_explained = has_spikes and design.status is not Status.COLLAPSED
     notes.append("It spikes when a weight suddenly drops." if is_explained else "")
     line = history_trace("line", PAPER, name, residual)
-    return convergence_plot("ADMM's residual", "‖w − v‖", [line], notes, tolerance=TOLERANCE)
+    return convergence_plot("Convergence", "Residual ‖w − v‖", [line], notes, tolerance=TOLERANCE)
 
 
 def _starts_plot(design: Design, name: str) -> Plot:

@@ -158,6 +158,7 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
             minor_tick_line_color=None,
             major_tick_in=0,
             major_tick_out=3,
+            major_label_policy=models.NoOverlap(min_distance=2),
             axis_label_standoff=3,
             major_label_overrides={},
             **_text(style, "axis_label", 11.5),
