@@ -108,9 +108,9 @@ class Shell(pn.viewable.Viewer):
                 self._session.redraw()
 
     def _navigate(self, query: Mapping[str, str], resume: bool) -> None:
-        """By a link on the page, which resumes that page's work, or else by Back and Forward."""
+        """By a link on the page, or by Back and Forward. A page's bare link resumes its work."""
         self._note()
-        if resume and query.get("page") in self._memory.record.pages:
+        if resume and len(query) == 1 and query.get("page") in self._memory.record.pages:
             self._show_work(self._memory.record.pages[query["page"]])
         else:  # the plots were chosen since that address was written
             self._open({name: text for name, text in query.items() if name != "plots"}, resume)
@@ -160,8 +160,7 @@ class Shell(pn.viewable.Viewer):
     def _work(self, page: str) -> Work:
         """As it was left, or else on its first preset, which is the base of links too."""
         self._note()
-        kind = PAGES[page].kind
-        opening = Inputs(kind.from_preset(), next(iter(kind.presets)))
+        opening = Inputs(PAGES[page].from_preset(), PAGES[page].opening)
         return self._memory.record.pages.get(page) or Work(opening)
 
     def _use_array(self) -> None:
