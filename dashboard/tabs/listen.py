@@ -18,6 +18,7 @@ from dashboard.widgets.files import download_button
 from solvers import InputError
 from solvers.adaptive.scenario.listening import heard_part
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
+from solvers.core.checks import with_minus_signs
 from solvers.files.export.sounds import Sound, Tracking, sounds, tracked_sounds
 from solvers.scenarios.scenario import PAPER
 from solvers.scenarios.solving import Outcome
@@ -43,7 +44,7 @@ _LEVELS = (
 
 
 def _signed_db(level_db: float) -> str:
-    return f"{level_db:+z.1f} dB".replace("-", "−")
+    return with_minus_signs(f"{level_db:+z.1f} dB")
 
 
 def _about_tracking(scenario: AdaptiveScenario) -> str:

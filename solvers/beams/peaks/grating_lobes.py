@@ -13,7 +13,7 @@ from solvers.beams.metrics import amplitude_db
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.zones import LineInterval, in_front_of_line
-from solvers.core.checks import Array
+from solvers.core.checks import Array, with_minus_signs
 from solvers.elements import array_response
 from solvers.geometry import angles_deg, named_direction, principal_axes
 
@@ -40,7 +40,7 @@ class Ambiguity(NamedTuple):
     @property
     def sentence(self) -> str:
         place = named_direction(*angles_deg(self.towards))
-        level = f"{self.level_db:+.1f} dB".replace("-", "−")
+        level = with_minus_signs(f"{self.level_db:+.1f} dB")
         height = "as high as the beam" if abs(self.level_db) < 0.05 else f"at {level}"
         return (
             f"The mask holds {_NAMES[self.kind]}, at {place} and {height}, which no weights can "

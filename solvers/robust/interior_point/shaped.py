@@ -30,7 +30,7 @@ MISS_WEIGHT = 100.0  # against the side lobes' level
 RAMP_RAD = 4.0
 NOMINAL_WARNING = (
     "No weights were found that hold the main lobes under these errors, so this is the design for "
-    "no errors, which misses the whole mask by less than the others tried."
+    "no errors, which misses the whole mask by less."
 )
 # The program's reals after the elements' bounds: the side lobes' level, the top of all main
 # lobes, their top without the look direction, and the penalty for missing their bounds.

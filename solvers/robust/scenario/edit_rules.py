@@ -103,8 +103,9 @@ def _array(old: RobustInputs, new: RobustInputs) -> Changes:
     if old.covers_sky:
         return _one_cut(new, limit_deg)
     changes = {"mask": with_ends(old.mask, 90 if old.on_line() else 180, limit_deg)}
-    is_opening_mask = old.mask == old.inputs()["mask"].default
-    if _is_suggested(old) or (is_opening_mask and new.geometry == "uploaded"):
+    default = old.inputs()["mask"].default
+    is_a_presets = any(old.mask == one.values.get("mask", default) for one in old.presets.values())
+    if _is_suggested(old) or (is_a_presets and new.geometry == "uploaded"):
         changes |= _followed_edge(new.copy(**changes))
     return changes
 

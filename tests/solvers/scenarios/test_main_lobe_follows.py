@@ -58,10 +58,12 @@ def test_the_panel_preset_follows_its_size_but_not_a_frequency_that_leaves_it_al
     assert (larger.sky_rings + larger.cones)[0].start < 0.6 * before.start
 
 
-def test_a_loaded_line_gets_a_main_lobe_for_its_own_length():
-    loaded = with_positions(RobustScenario(), line(8, 0.015)).after("frequency_hz", 10e9)
+@pytest.mark.parametrize("preset", ["teaching", "simple"])
+def test_a_loaded_line_gets_a_main_lobe_for_its_own_length(preset):
+    loaded = with_positions(RobustScenario.from_preset(preset), line(8, 0.015))
+    loaded = loaded.after("frequency_hz", 10e9)
     edge_u = np.radians(half_width_deg(loaded.mask, loaded.look_deg))
-    assert 1.2 < edge_u / chebyshev_edge_u(8, -18) < 1.9
+    assert 1.2 < edge_u / chebyshev_edge_u(8, loaded.side_level_db()) < 1.9
 
 
 def test_a_teaching_line_keeps_its_mask():
