@@ -12,8 +12,8 @@ from dashboard.live.workspace import Workspace
 from dashboard.pages import PAGES
 from dashboard.readout import Readout
 from dashboard.sidebar import Sidebar
-from dashboard.tabs.compare import Compare
 from dashboard.tabs.design import Details, LivePlots
+from dashboard.tabs.figures import CompareTab
 from dashboard.tabs.learn import Learn
 from dashboard.tabs.listen import listen_tab
 from dashboard.tabs.sphere import Sphere
@@ -29,7 +29,7 @@ EXTENSIONS = ("tabulator", "modal", "filedropper")
 _TABS: dict[str, Callable[[Workspace, Session], Tab]] = {
     "details": Details,
     "3-D": Sphere,
-    "compare": Compare,
+    "compare": CompareTab,
     "study": StudyTab,
     "listen": listen_tab,
     "learn": Learn,

@@ -19,12 +19,14 @@ from dashboard.widgets.groups import ControlGroups
 _CITES_THE_PAPER = re.compile(r"\((Example|Simulation|Table|Fig\.) \d")
 
 
-def preset_groups(page: Page) -> dict[str, dict[str, str]]:
+def preset_groups(page: Page, chosen: str) -> dict[str, dict[str, str]]:
     """Each preset's label by its key, under its task's name. The paper's own examples come last."""
     ours: dict[str, dict[str, str]] = {}
     papers = {}
     task_input = page.kind.inputs().get("task")
     for key, preset in page.kind.presets.items():
+        if not preset.listed and key != chosen:
+            continue
         if _CITES_THE_PAPER.search(preset.label):
             papers[key] = preset.label
         elif task_input is None:
@@ -59,7 +61,11 @@ class Sidebar:
         self._shown: tuple[object, ...] = ()
         choose = session.action(workspace.choose_preset)
         self._preset = stock.grouped_menu(
-            "Preset", preset_groups(workspace.page), workspace.preset, choose, "preset"
+            "Preset",
+            preset_groups(workspace.page, workspace.preset),
+            workspace.preset,
+            choose,
+            "preset",
         )
         self._preset_name = stock.html("face")  # it wraps, where a menu would cut a long name
         self._note = stock.html("note")
@@ -78,7 +84,9 @@ class Sidebar:
 
     def show(self) -> None:
         workspace = self._workspace
-        self._preset.show(value=workspace.preset)
+        presets = preset_groups(workspace.page, workspace.preset)
+        titled = {title: stock.by_label(options) for title, options in presets.items()}
+        self._preset.show(groups=titled, value=workspace.preset)
         if self._shown != (workspace.scenario, workspace.preset):
             self._shown = (workspace.scenario, workspace.preset)
             label = workspace.scenario.presets[workspace.preset].label

@@ -1,6 +1,7 @@
 """Running one study at a time in the background, and keeping its last run in the user's work."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Generic, Literal, TypeVar
 
@@ -12,17 +13,24 @@ from dashboard.live.session import Session
 from dashboard.live.work import Inputs, StudyRun
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, progress_bar
+from dashboard.plots.model import Plot
 from solvers import InputError
-from solvers.scenarios.studies import Point, Study
+from solvers.scenarios.inputs import Integer
+from solvers.scenarios.studies import MOST_REPEATS, Point, Study
 
 Result = TypeVar("Result")
 State = Literal["ready", "running", "stopped", "done"]
-WITHOUT_POINTS: dict[State, str] = {
+_WITHOUT_POINTS: dict[State, str] = {
     "ready": "Press Run to start.",
     "running": "Waiting for the first point…",
     "stopped": "Stopped before the first point.",
     "done": "No solve gave a point.",
 }
+
+
+def typed_repeats(text: str) -> int | None:
+    repeats = Integer(1, MOST_REPEATS)
+    return repeats.clean("Realisations", repeats.parse("Realisations", text))
 
 
 def _trials(study: Study, run: StudyRun, points: list[Point]) -> Iterator[StudyRun | None]:
@@ -49,6 +57,7 @@ class StudyRunner(Generic[Result]):
         self._workspace = workspace
         self._queue = session.queue(pools.BACKGROUND)
         self._error = ""
+        self._keeps = True  # whether a run goes into the user's work
         self._draw: Callable[[StudyRun], Result]
 
     @property
@@ -59,7 +68,7 @@ class StudyRunner(Generic[Result]):
             return "ready"
         return "done" if 0 < self.run.total == self.run.done else "stopped"
 
-    def open(self, key: str, draw: Callable[[StudyRun], Result]) -> None:
+    def open(self, key: str, draw: Callable[[StudyRun], Result], *, keeps: bool = True) -> None:
         """Turn to another study, with its last run if it has one. Call it for every frame.
 
         After a reload, the user's work comes back only once the tab is built.
@@ -70,6 +79,7 @@ class StudyRunner(Generic[Result]):
             self.run = self.result = None
             self._error = ""
         self._draw = draw
+        self._keeps = keeps
         if self.run is None and key in self._workspace.work.studies:
             self.run = self._workspace.work.studies[key]
             self.redraw()
@@ -92,6 +102,13 @@ class StudyRunner(Generic[Result]):
         except InputError as error:  # a kept run comes from the browser, and may be anything
             self.result = None
             self._fail(error)
+
+    def with_state(self, plot: Plot) -> Plot:
+        """A stopped study says so on its plot, and thus on a picture that is saved from it."""
+        notes = list(plot.notes)
+        if self.run is not None and self.state == "stopped" and plot.traces:
+            notes.append(f"Stopped after {self.run.done} of {self.run.total} trials.")
+        return replace(plot, empty=_WITHOUT_POINTS[self.state], notes=notes)
 
     def status_html(self) -> Markup:
         if self._error:
@@ -120,5 +137,5 @@ class StudyRunner(Generic[Result]):
         self._error = sentence_for(error)
 
     def _keep(self) -> None:
-        if self.run is not None and self.run.points:
+        if self._keeps and self.run is not None and self.run.points:
             self._workspace.keep_study(self.key, self.run)

@@ -16,7 +16,7 @@ from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, tag
 from dashboard.plots.model import Axis, Plot
 from dashboard.plots.study import nearest_point, study_plot, with_present_value
-from dashboard.tabs.running import WITHOUT_POINTS, StudyRunner
+from dashboard.tabs.running import StudyRunner, typed_repeats
 from dashboard.tabs.saving import save_plot
 from dashboard.tabs.sweep_fields import SweepFields, usable
 from dashboard.tabs.tab import Tab
@@ -28,14 +28,12 @@ from solvers import InputError
 from solvers.catalog import STUDIES
 from solvers.core.checks import one_of
 from solvers.files.export.spreadsheets import csv_bytes
-from solvers.scenarios.inputs import Integer
 from solvers.scenarios.metrics import Metric
-from solvers.scenarios.studies import MOST_REPEATS, Point, Study, study_rows
+from solvers.scenarios.studies import Point, Study, study_rows
 from solvers.scenarios.sweeps import Sweep, as_figure, figures_of
 
 SWEEP = "sweep"  # stands beside the named studies' keys
 MOST_TYPED = 200  # characters of a field
-_REPEATS = Integer(1, MOST_REPEATS)
 _FORM_FIELDS = [field for field in SweepForm._fields if field != "values"]
 _FIELDS = ("name", "figure", "repeats", *_FORM_FIELDS)
 _ABOUT_SWEEPS = {
@@ -140,10 +138,10 @@ class StudyTab(Tab):
     def _repeats(self) -> int:
         usual = self._studies[self._name].repeats if self._name != SWEEP else 1
         text = self._chosen("repeats") or str(usual)
-        return _REPEATS.clean("Realisations", _REPEATS.parse("Realisations", text)) or usual
+        return typed_repeats(text) or usual
 
     def _set_repeats(self, text: str) -> None:
-        _REPEATS.clean("Realisations", _REPEATS.parse("Realisations", text))
+        typed_repeats(text)
         self._keep(repeats=text)
 
     def _pick_figure(self, key: str) -> None:
@@ -260,15 +258,10 @@ class StudyTab(Tab):
     # Drawing
 
     def _plot(self) -> Plot:
-        """A stopped study says so on its plot, and thus on a figure that is saved from it."""
-        run, plot = self._runner.run, self._runner.result
-        empty = WITHOUT_POINTS[self._runner.state]
-        if run is None or plot is None:
-            return Plot(self._offered()[self._name], Axis(""), Axis(""), [], empty=empty)
-        notes = list(plot.notes)
-        if self._runner.state == "stopped" and plot.traces:
-            notes.append(f"Stopped after {run.done} of {run.total} trials.")
-        return with_present_value(replace(plot, empty=empty, notes=notes), self._present_value(run))
+        runner = self._runner
+        if runner.run is None or runner.result is None:
+            return runner.with_state(Plot(self._offered()[self._name], Axis(""), Axis(""), []))
+        return with_present_value(runner.with_state(runner.result), self._present_value(runner.run))
 
     def show(self, frame: Frame) -> None:
         name = self._name

@@ -58,12 +58,11 @@ class Figure:
         curves = self.curves(points)
         columns: dict[str, list[Any]] = {"row": [row.label for row in self.rows]}
         for column in self.columns:
-            title = f"{column.label} ({column.unit})" if column.unit else column.label
             ours = curves.get(column.key, {})
-            columns[title] = [ours.get(index, "") for index in range(len(self.rows))]
+            columns[column.title] = [ours.get(index, "") for index in range(len(self.rows))]
             if column.key in self.published_columns():
                 theirs = [row.published.get(column.key, "") for row in self.rows]
-                columns[f"Published: {title}"] = theirs
+                columns[f"Published: {column.title}"] = theirs
         return [tuple(columns), *zip(*columns.values(), strict=True)]
 
 

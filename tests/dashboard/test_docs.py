@@ -9,7 +9,7 @@ import pytest
 from dashboard.pages import selection
 from dashboard.tabs.lessons import experiment_from
 from solvers import solve
-from solvers.catalog import STUDIES
+from solvers.catalog import FIGURES, STUDIES
 from solvers.files.scenarios import scenario_from_text
 
 ROOT = Path(__file__).parents[2]
@@ -60,3 +60,9 @@ def test_the_manual_lists_the_studies():
     text = PAGES[ROOT / "docs/python.md"]
     for page, studies in STUDIES.items():
         assert f"| {page.title()} | {', '.join(f'`{name}`' for name in studies)} |" in text
+
+
+def test_the_manual_lists_the_figures_of_the_papers():
+    sections = PAGES[ROOT / "docs/figures.md"].split("\n## ")[1:]
+    listed = [re.findall(r"`(\w+)`", section) for section in sections]
+    assert list(map(sorted, listed)) == [sorted(figures) for figures in FIGURES.values()]

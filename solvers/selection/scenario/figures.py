@@ -120,6 +120,10 @@ def _at(scenario: SelectionScenario, name: str, value: int) -> SelectionScenario
     return scenario.copy(**{name: value}, **moved)
 
 
+def _optimum_db(scenario: SelectionScenario) -> float:
+    return scenario.scene(scenario.positions()).best_sinr_db()
+
+
 def _times(
     name: str, methods: Sequence[str], scenario: SelectionScenario, value: int
 ) -> Iterator[Point | None]:
@@ -131,14 +135,14 @@ def _sinrs(
 ) -> Iterator[Point | None]:
     changed = _at(scenario, name, value)
     yield from method_points(changed, methods, value, "sinr_db")
-    yield Point(OPTIMUM, value, changed.scene(changed.positions()).best_sinr_db())
+    yield Point(OPTIMUM, value, _optimum_db(changed), is_limit=True)
 
 
 def _losses(
     name: str, methods: Sequence[str], scenario: SelectionScenario, value: int
 ) -> Iterator[Point | None]:
     changed = _at(scenario, name, value)
-    optimum_db = changed.scene(changed.positions()).best_sinr_db()
+    optimum_db = _optimum_db(changed)
     for point in method_points(changed, methods, value, "sinr_db"):
         yield point and point._replace(y=optimum_db - point.y)
 
@@ -202,7 +206,8 @@ def _judge_sinrs(curves: Curves, sign: int = 1) -> str:
 
 _ENUMERATION = (
     "We take enumeration to rank subsets by their true SINR, which no method can see, and start "
-    "ADMM at random, as the paper does."
+    "ADMM at random, as the paper does. Our sparse layout spreads over the whole array, which fits "
+    "Table II; the paper's text takes every second sensor."
 )
 _NEAR_BEST = (
     "ADMM is close to the best subset, a little above SDR, SDR-V and SCA, and leads the rest."

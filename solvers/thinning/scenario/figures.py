@@ -75,7 +75,7 @@ def _curve(scenario: ThinningScenario, name: str, weights: Array | None) -> Iter
     else:
         gains = np.abs(pattern(weights, positions_wl, angles_deg))
     levels_db = np.maximum(amplitude_db(gains / gains.max()), FLOOR_DB)
-    return map(partial(Point, name), angles_deg, levels_db)
+    return map(partial(Point, name, is_limit=weights is None), angles_deg, levels_db)
 
 
 def _pattern(example: int, scenario: ThinningScenario, name: str) -> Iterator[Point | None]:
