@@ -79,6 +79,15 @@ def _selected(file, scenario):
     return figures
 
 
+def _horizon_in(region):
+    """A lobe that the horizon cuts off is highest there, between a ring's own samples."""
+    horizon = unit_vectors(np.arange(0, 360, 0.1))
+    if not isinstance(region, masks.Ring):
+        return horizon[:0]
+    distances_u = np.hypot(*(horizon[:, :2] - region.centre_u).T)
+    return horizon[(region.edges[0] <= distances_u) & (distances_u <= region.edges[1])]
+
+
 def _regions(file):
     """Directions in the side-lobe regions, and in those with a lower bound."""
     sides, mains = [], []
@@ -87,7 +96,7 @@ def _regions(file):
         if isinstance(region, masks.Sector):
             towards = unit_vectors(np.linspace(*region.edges, 4000), file.get("elevation_deg", 0))
         else:
-            towards = brute_force.region_samples(region)[0]
+            towards = np.vstack([brute_force.region_samples(region)[0], _horizon_in(region)])
         (sides if region.lower_db is None else mains).append(towards)
     return [np.vstack(parts) if parts else None for parts in (sides, mains)]
 

@@ -92,7 +92,7 @@ def flat(start):
     panel = start.after("geometry", "rectangle").after("elements", 4).after("rows", 4)
     if "guard_deg" in panel.inputs():  # so wide a beam needs a larger error to give it work
         return panel.copy(pointing_error_deg=10, snr_db=15)
-    return panel.copy(front_ends=10) if start.page == "thinning" else panel
+    return panel.copy(front_ends=10, min_wng_db=11) if start.page == "thinning" else panel
 
 
 def with_uploads(start):
@@ -105,13 +105,13 @@ def with_uploads(start):
         loaded = loaded.copy(taps=12, multiplications=30)
         return loaded.after("recording", rng.normal(size=(8000, 5)))
     loaded = with_positions(start, 0.6 * start.wavelength_m * ring)
-    snapshots = rng.normal(size=(200, 9, 2)) @ [1, 1j]
-    for u in (0.05, 0.8):  # one source within the guard, and one far from it
+    snapshots = rng.normal(size=(400, 9, 2)) @ [1, 1j]
+    for u in (0.3, 0.8):  # one source that a wide guard takes in, and one far from it
         arrival = np.exp(2j * np.pi * 0.6 * u * ring[:, 0])
-        snapshots += 10 * np.outer(rng.normal(size=(200, 2)) @ [1, 1j], arrival)
-    snapshots[150:, 4] *= 1e-3  # a late fault, on which the detectors differ
+        snapshots += 10 * np.outer(rng.normal(size=(400, 2)) @ [1, 1j], arrival)
+    snapshots[110:, 4] = rng.normal(size=290)  # a late fault, on which the detectors differ
     data = {
-        "measured_covariance": snapshots.T @ snapshots.conj() / 200,
+        "measured_covariance": snapshots[:100].T @ snapshots[:100].conj() / 100,
         "measured_snapshots": snapshots,
         "own_weights": np.ones((9, 1)),
         "element_bounds": [(element, 0.05, 2) for element in range(9)],

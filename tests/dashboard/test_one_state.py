@@ -121,7 +121,7 @@ def test_sliders_show_no_value_that_loaded_data_override():
     assert not sliders & set(visible_controls(controls_of(bounded)))
     partly = bounded.copy(element_bounds=bounded.element_bounds[1:])
     assert sliders <= set(visible_controls(controls_of(partly)))
-    assert controls_of(start_on("adaptive", "uploads").copy(snapshot=600)).value("snapshot") == 200
+    assert controls_of(start_on("adaptive", "uploads").copy(snapshot=600)).value("snapshot") == 400
 
 
 @pytest.mark.parametrize(
