@@ -4,8 +4,6 @@ import numpy as np
 
 from solvers.core.checks import Array
 
-MOST_BITS = 16
-
 
 def round_weights(weights: Array, phase_bits: int, amplitude_bits: int) -> Array:
     """Round to even phase steps and to even amplitude steps up to the largest weight.

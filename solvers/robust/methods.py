@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.rounding import MOST_BITS, round_weights
+from solvers.beams.rounding import round_weights
 from solvers.core.checks import number, one_of, positive, whole_number
 from solvers.core.design import Design, Status, Steps, finish
 from solvers.elements import Element
+from solvers.hardware import MOST_BITS
 from solvers.masks import Mask
 from solvers.robust.analysis.reporting import reported
 from solvers.robust.interior_point.certified import certified, without_errors

@@ -8,11 +8,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from solvers import geometry
-from solvers.beams.rounding import MOST_BITS, round_weights
+from solvers.beams.rounding import round_weights
 from solvers.beams.tabulated import MOST_VALUES, tabulated
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.elements import Element, cardioid, cosine, outward
+from solvers.hardware import MOST_BITS
 from solvers.scenarios.inputs import Data, Number, Numbers, choice, declare, integer, quantity
 from solvers.scenarios.scenario import Changes, EditRule, Method, Problem, Scenario
 
@@ -317,9 +318,12 @@ class ArrayScenario(Scenario[Problem]):
             unused.add("element_facing")
         return unused
 
+    def on_steps(self, weights: Array) -> Array:
+        return round_weights(weights, self.phase_bits, self.amplitude_bits)
+
     def rounded(self, design: Design) -> Design:
         """With the weights that hardware would hold. A proof does not cover weights that moved."""
-        weights = round_weights(design.weights, self.phase_bits, self.amplitude_bits)
+        weights = self.on_steps(design.weights)
         status = design.status
         if status is Status.OPTIMAL and not np.allclose(weights, design.weights, 1e-9, 0):
             status = Status.OPTIMAL_BEFORE_ROUNDING

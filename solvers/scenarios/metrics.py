@@ -63,3 +63,49 @@ SQUINT = Metric(
     "How far the peak of the array factor has moved from where it was designed.",
     "lower",
 )
+SCAN_LOSS = Metric(
+    "scan_loss_db",
+    "Scan loss",
+    "dB",
+    ".2f",
+    "The most that the beam loses over the scan and the band, by the element's pattern and, "
+    "if the mask stays put, by squint.",
+    "lower",
+)
+TAPER_LOSS = Metric(
+    "taper_loss_db",
+    "Taper loss",
+    "dB",
+    ".2f",
+    "The white-noise gain given up against even weights.",
+    "lower",
+)
+EIRP = Metric(
+    "eirp_dbm",
+    "EIRP",
+    "dBm",
+    ".1f",
+    "The radiated power times the directivity, less the scan loss; without errors.",
+    "higher",
+)
+LEVEL_AT_YIELD = Metric(
+    "level_at_yield_db",
+    "Level at yield",
+    "dB",
+    ".1f",
+    "The side-lobe level that the wanted share of simulated built arrays stay under. Where the "
+    "mask has several levels, it is the highest of them, with the others as far below as drawn.",
+    "lower",
+)
+LEVEL_ERROR = Metric(
+    "level_error_db", "Level's error", "dB", ".2f", "The standard error of the level at yield."
+)
+BUILT_YIELD = Metric(
+    "yield",
+    "Yield",
+    "",
+    ".1%",
+    "The share of simulated built arrays that meet the mask. The design never saw these draws.",
+    "higher",
+)
+YIELD_ERROR = Metric("yield_error", "Yield's error", "", ".1%", "The standard error of the yield.")

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from solvers.beams.metrics import amplitude
-from solvers.beams.rounding import MOST_BITS
 from solvers.core.advice import Advice, Remedy, least_relaxation
 from solvers.core.checks import InputError, with_minus_signs
 from solvers.core.design import Design
+from solvers.hardware import MOST_BITS
 from solvers.masks import LOWEST_DB
 from solvers.robust.analysis import relaxation
 from solvers.robust.problem.problem import Problem, WorstCase

@@ -2,8 +2,9 @@
 
 import math
 
-from solvers.beams.rounding import MOST_BITS, round_weights
+from solvers.beams.rounding import round_weights
 from solvers.core.design import Design, Status
+from solvers.hardware import MOST_BITS
 from solvers.scenarios.scenario import Remedy
 from solvers.thinning.problem.problem import ROUNDING_DB, Problem
 

@@ -1,0 +1,80 @@
+"""What a share of built arrays hold, estimated from a sample of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.beams.metrics import power_db
+from solvers.core.checks import Array, number
+
+LEAST_YIELD = 0.5
+MOST_YIELD = 0.999
+BLOCK_ENTRIES = 250_000
+
+
+class AtYield(NamedTuple):
+    """Each estimate comes with its standard error."""
+
+    excess_db: float  # over the mask: the wanted share of the arrays stay under it
+    excess_error_db: float
+    share: float  # of the arrays that meet the mask
+    share_error: float
+
+
+def checked_yield(min_yield: float) -> float:
+    return number("min_yield", min_yield, LEAST_YIELD, MOST_YIELD)
+
+
+def draws_for(min_yield: float, failing: int = 200) -> int:
+    """So many that about `failing` of them lie beyond the level, which sets its accuracy."""
+    return int(np.clip(failing / (1 - min_yield), 5 * failing, 100 * failing).round())
+
+
+def at_yield(excesses_db: Array, min_yield: float) -> AtYield:
+    """From each built array's largest excess over the mask, which is infinite if it has no beam.
+
+    The level's error is half the distance between the levels at one standard error of the share
+    to either side. The share's own error is never 0: one more array might have failed.
+    """
+    draws = len(excesses_db)
+    spread = np.sqrt(min_yield * (1 - min_yield) / draws)
+    shares = np.clip([min_yield - spread, min_yield, min_yield + spread], 0, 1)
+    low, level, high = np.quantile(excesses_db, shares, method="inverted_cdf").tolist()
+    passing = np.count_nonzero(excesses_db <= 0)
+    hedged = (passing + 1) / (draws + 2)
+    share_error = float(np.sqrt(hedged * (1 - hedged) / draws))
+    return AtYield(level, (high - low) / 2, passing / draws, share_error)
+
+
+def highest_lobes(built: Array, rows: Array) -> Array:
+    """max |built·row| over K × N `rows`, for each row of `built`: gains times conj(weights).
+
+    Divide the rows by the mask first. Single precision is ample here, and twice as fast.
+    """
+    built = built.astype(np.complex64, copy=False)
+    highest = np.zeros(len(built), np.float32)
+    block = max(BLOCK_ENTRIES // len(built), 32)
+    for at in range(0, len(rows), block):
+        fields = rows[at : at + block].astype(np.complex64, copy=False) @ built.T
+        np.maximum(highest, np.abs(fields).max(axis=0), out=highest)
+    return highest
+
+
+def error_floor_db(weights: Array, variance: float, lobes: float, min_yield: float) -> float:
+    """About the level that errors alone reach in one of `lobes` independent directions.
+
+    Their field is Rayleigh's, of mean power variance·‖w‖². Even weights give the lowest floor.
+    """
+    sizes = np.abs(weights)
+    mean_power = variance * (sizes @ sizes) / sizes.sum() ** 2
+    return float(power_db(-mean_power * np.log1p(-(min_yield ** (1 / max(lobes, 1))))))
+
+
+def yield_figures(found: AtYield, mask_db: float) -> dict[str, float]:
+    """As a design's metrics. `mask_db` is the highest of the mask's side-lobe levels."""
+    return {
+        "level_at_yield_db": mask_db + found.excess_db,
+        "level_error_db": found.excess_error_db,
+        "yield": found.share,
+        "yield_error": found.share_error,
+    }
