@@ -66,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("--vary", metavar="INPUT", help="such as snr_db, or interferers_deg.0")
     sweep.add_argument("--from", dest="start", metavar="X", help="default: as on the page")
     sweep.add_argument("--to", dest="stop", metavar="X", help="default: as on the page")
-    sweep.add_argument("--points", metavar="N", help="default: 21")
+    sweep.add_argument("--points", metavar="N", help="default: 21, or 61 with the weights held")
     sweep.add_argument("--values", nargs="+", metavar="X", help="in place of a range")
     sweep.add_argument("--methods", nargs="+", metavar="KEY", help="default: the page's two")
     sweep.add_argument("--hold", choices=("elements", "weights"), help="default: design anew")

@@ -20,6 +20,7 @@ from solvers.scenarios.sweeps import (
 from solvers.scenarios.varying import Varied, varied_input, vary_of
 
 USUAL_POINTS = 21
+USUAL_HELD_POINTS = 61  # with the weights held, a point needs no solve
 USUAL_FAMILY = 3
 MOST_ROWS_OFFERED = 4  # the cells of a longer table can still be named in a link
 WAVE_SPAN = 0.1  # either way; the sliders of frequency and speed cover many decades
@@ -109,7 +110,8 @@ class SweepForm(NamedTuple):
         varied = varied_control(controls, self.vary or next(iter(sweepable(controls))))
         start, stop = (_text(varied, end) for end in _usual_range(controls, varied))
         methods = [scenario.recommended] if self.by else [scenario.method, scenario.recommended]
-        usual = {"vary": varied.key, "start": start, "stop": stop, "points": str(USUAL_POINTS)}
+        points = USUAL_HELD_POINTS if self.hold == "weights" else USUAL_POINTS
+        usual = {"vary": varied.key, "start": start, "stop": stop, "points": str(points)}
         usual["methods"] = ",".join(methods)
         if self.by:
             family = varied_control(controls, self.by)
@@ -136,4 +138,8 @@ class SweepForm(NamedTuple):
         ends = [varied.kind.parse(varied.label, text) for text in (self.start, self.stop)]
         first, last = checked_values(varied, ends)
         count = _POINTS.clean("The number of points", _POINTS.parse("Points", self.points))
-        return checked_values(varied, spread(varied, first, last, count or USUAL_POINTS))
+        values = spread(varied, first, last, count or USUAL_POINTS)
+        # A held design is often best just where it was made, as in a null, so that is a point too.
+        if self.hold and varied.present is not None and min(values) < varied.present < max(values):
+            values = sorted({*values, varied.present})
+        return checked_values(varied, values)

@@ -197,7 +197,8 @@ class StudyTab(Tab):
     def _plot_of(self, run: StudyRun) -> Plot:
         study, points = self._drawn_as(run)
         plot = study_plot(study, run.prepared.scenario, points)
-        return replace(plot, notes=[study.about, *plot.notes]) if run.settings else plot
+        is_held = (sweep := self._sweep_of(run)) is not None and sweep.hold
+        return replace(plot, notes=[study.about, *plot.notes]) if is_held else plot
 
     def _csv(self) -> bytes:
         run = self._runner.run

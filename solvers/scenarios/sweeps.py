@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.core.checks import InputError, number, one_of, quoted
+from solvers.core.checks import InputError, number, one_of, quoted, with_minus_signs
 from solvers.core.design import Design
 from solvers.scenarios.holding import HOLDS, HeldDesigns, obstacle_to_holding
 from solvers.scenarios.inputs import Integer
@@ -115,7 +115,8 @@ class Sweep:
         if not self.hold:
             return "Each point is designed anew."
         present = self.varied.present
-        where = "" if present is None else f" at {self.varied.title} = {present:g}"
+        where = "" if present is None else f" at {present:g} {self.varied.kind.unit}".rstrip()
+        where = with_minus_signs(where.replace(" °", "°"))
         return f"{HOLDS[self.hold]} are held, as they were designed{where}."
 
     def at(self, scenario: Scenario, case: Case) -> Scenario:
