@@ -5,6 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from solvers.core.checks import with_minus_signs
+
 
 @dataclass(frozen=True)
 class Metric:
@@ -30,7 +32,7 @@ class Metric:
         if np.isinf(value):
             return "unbounded"
         digits = format(value, self.form)
-        return digits.lstrip("-") if not digits.strip("+-0.") else digits.replace("-", "−")
+        return digits.lstrip("-") if not digits.strip("+-0.") else with_minus_signs(digits)
 
 
 SINR = Metric(

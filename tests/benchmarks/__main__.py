@@ -5,7 +5,16 @@ import sys
 import time
 from pathlib import Path
 
-from tests.benchmarks import classroom, methods, pages, quality, robust_sky, thinning, uncalibrated
+from tests.benchmarks import (
+    classroom,
+    methods,
+    pages,
+    quality,
+    robust_sky,
+    sweeping,
+    thinning,
+    uncalibrated,
+)
 from tests.benchmarks.isolation import isolated
 from tests.benchmarks.tables import Failure, head_of, line_of, table_of, with_table
 
@@ -16,7 +25,7 @@ SWEEPS = uncalibrated.SECTIONS | robust_sky.SECTIONS | thinning.SECTIONS
 
 def page_sections(smoke):
     """For each table of the page, its cases by name. A case yields rows."""
-    modules = (methods, quality, pages, classroom)
+    modules = (methods, quality, sweeping, pages, classroom)
     return {name: cases for module in modules for name, cases in module.sections(smoke).items()}
 
 

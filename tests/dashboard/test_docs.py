@@ -57,7 +57,7 @@ def test_every_link_leads_to_a_file():
 
 
 def test_the_manual_lists_the_studies():
-    text = PAGES[ROOT / "docs/python.md"]
+    text = PAGES[ROOT / "docs/studies.md"]
     for page, studies in STUDIES.items():
         assert f"| {page.title()} | {', '.join(f'`{name}`' for name in studies)} |" in text
 
