@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dashboard.pages import view_of
+from dashboard.pages import PAGES, view_of
 from solvers.catalog import SCENARIOS
 from tests.browser.checking import assert_figures_fill_their_cards, assert_shows
 from tests.driving import Window
@@ -19,7 +19,7 @@ SLIDERS = {
 
 @pytest.mark.parametrize("page", SLIDERS)
 def test_a_page_follows_its_sliders_and_shows_the_librarys_figures(window, page):
-    opening = SCENARIOS[page].from_preset()
+    opening = PAGES[page].from_preset()
     assert_shows(window.open(f"page={page}"), opening)
     for name in SLIDERS[page]:
         window.drag(window.on_slider(name, 0.25), window.on_slider(name, 0.6))
@@ -45,16 +45,19 @@ def test_a_page_follows_its_sliders_and_shows_the_librarys_figures(window, page)
     )
 
 
-def test_an_interferer_is_dragged_added_and_removed_on_the_beampattern(window):
-    opening = SCENARIOS["selection"].from_preset()
-    handles = window.open("page=selection&preset=teaching").layers("beampattern")["handles"]
-    height = handles["y"][handles["x"].index(40)]
-    window.drag_on("beampattern", (40, height), (60, height))
+@pytest.mark.parametrize("view", ["scene", "cut"])
+def test_an_interferer_is_dragged_added_and_removed_on_the_beampattern(window, view):
+    def at(angle_deg):
+        on_rim = 1.07 * np.exp(1j * np.radians(90 - angle_deg))
+        return (angle_deg, 6) if view == "cut" else (on_rim.real, on_rim.imag)
+
+    window.open("page=selection&preset=teaching" + "&pattern_view=cut" * (view == "cut"))
+    window.drag_on("beampattern", at(40), at(60))
     moved = window.release().scenario().interferers_deg
     assert moved == pytest.approx((-8, 14, 60), abs=0.6)
-    assert_shows(window, opening.copy(interferers_deg=moved))
+    assert_shows(window, SCENARIOS["selection"].from_preset(interferers_deg=moved))
     for expected in ((*moved, -50), moved):
-        window.tab.mouse.dblclick(*window.on_plot("beampattern", -50, -30))
+        window.tab.mouse.dblclick(*window.on_plot("beampattern", *at(-50)))
         assert window.settle().scenario().interferers_deg == pytest.approx(expected, abs=0.6)
 
 

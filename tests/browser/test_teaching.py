@@ -90,7 +90,7 @@ def test_learn_keeps_the_inputs_until_an_experiment_starts_and_has_the_theory_at
 @pytest.mark.parametrize("name", PAGES)
 def test_present_fits_a_small_projector(sized, name):
     window = sized(1024, 768).open(f"page={name}&presenter=on")
-    scenario = PAGES[name].kind.from_preset()
+    scenario = PAGES[name].from_preset()
     assert_briefly_shows(window, scenario)
     canvas = window.find(".plots .canvas").bounding_box()
     assert canvas["width"] > 650 and canvas["height"] > 330
@@ -101,7 +101,7 @@ def test_present_fits_a_small_projector(sized, name):
 
 def test_the_teachers_plots_and_theme_survive_a_reload_and_every_control_is_in_reach(sized):
     window = sized(1024, 768).open("page=robust&preset=teaching").press("Present").press("Dark")
-    window.tab.get_by_label("Second plot").select_option(label="Weights")
+    window.tab.get_by_label("Second plot").select_option(label="Elements")
     assert_figures_fill_their_cards(window.settle())
     window.tab.reload()
     assert window.settle().find(".app.dark.presenter").count() == 1
