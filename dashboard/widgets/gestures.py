@@ -45,6 +45,7 @@ def toggled_notch(
         is_within = row.start - slack / 4 <= place <= row.stop + slack / 4
         if is_within and abs(row.upper_db - level_db) < NEAR_DB:
             return without_row(table, index)
+    place = round(place, 2 if ends[1] <= 1 else 0)  # a direction cosine, or whole degrees
     edges = (round(min(max(place + shift, ends[0]), ends[1]), 2) for shift in (-slack, slack))
     notch = (*edges, round(min(max(level_db, LOWEST_DB), 0)), None)
     columns = len(table[0]) if table else 3  # some tables have no column for a lower bound

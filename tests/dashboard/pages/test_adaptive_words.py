@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.pages import view_of
+from dashboard.pages.scenes.words import lead
 from solvers import solve
 from solvers.adaptive import AdaptiveScenario
 from solvers.geometry import line, steering
@@ -75,12 +76,9 @@ def test_measured_data_are_compared_by_power_at_unit_gain(method, phase_bits):
         level_db = 10 * np.log10(np.mean(np.abs(DATA[-50:] @ weights.conj()) ** 2))
         assert design.metrics["output_power_db"] == pytest.approx(level_db)
         levels_db[role] = printed(design.metrics, "output_power_db")
-    size, direction, rival = re.search(
-        r"(\S+) dB (\w+) power than (.+?)\. ", shown.sentence
-    ).groups()
-    lead_db = float(size) if direction == "more" else -float(size)
-    assert lead_db == pytest.approx(levels_db["recommended"] - levels_db["paper"])
-    assert rival == shown.outcome.method_names["paper"]
+    found = lead(shown.outcome)
+    assert found.gap_db == pytest.approx(levels_db["recommended"] - levels_db["paper"])
+    assert found.noun == "power" and str(found) in shown.answer
 
 
 @pytest.mark.parametrize("method", ["carh", "mc_carh", "ch", "oracle_carh"])

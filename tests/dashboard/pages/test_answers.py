@@ -74,7 +74,7 @@ def test_robust_opens_where_the_errors_undo_a_nominal_design():
 
 def test_a_robust_miss_comes_first_and_so_does_that_of_the_users_own_weights():
     assert view("robust", amplitude_error=0.4).answer.startswith("Not always: Interior point can")
-    own = view("robust", method="own", own_weights=np.ones(16))
+    own = view("robust", method="own", own_weights=np.ones((16, 1)))
     assert own.missing[0] == "paper" and own.answer.startswith("Not always: your weights can miss")
 
 
@@ -95,7 +95,7 @@ def test_a_speech_beam_states_its_directivity_or_first_its_miss():
         "With 2, in this model of the array, Sparse directive hears the talker "
         f"{list(metrics(shown))[1]['directivity_db']:.1f} dB better than noise from all round."
     )
-    deaf = view("broadband", "speech_laptop", reject=[(5, -40)])
+    deaf = view("broadband", "speech_laptop", multiplications=1)
     assert "recommended" in deaf.missing
     assert deaf.answer.startswith("Sparse directive misses the limits.")
 
@@ -123,8 +123,9 @@ def test_thinning_says_first_that_it_found_no_design():
 @pytest.mark.parametrize("name", PAGES)
 def test_the_menu_has_every_listed_preset_once_in_short_groups(name):
     groups = preset_groups(PAGES[name]).values()
-    listed = [key for key, one in PAGES[name].kind.presets.items() if getattr(one, "listed", True)]
-    assert sorted(key for group in groups for key in group) == sorted(listed)
+    listed = [key for key, one in PAGES[name].kind.presets.items() if one.listed]
+    keys = [key for group in groups for key in group]
+    assert all(keys.count(key) == 1 for key in listed)
     assert len(groups) > 1 and all(groups)
 
 

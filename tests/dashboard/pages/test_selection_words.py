@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dashboard.pages import view_of
+from dashboard.pages.scenes.words import Lead, lead
 from solvers import Status, solve
 from solvers.geometry import line, steering
 from solvers.scenarios.solving import compare
@@ -43,28 +44,29 @@ def assert_sentence_fits_table(shown):
         assert ours.metrics["sensors"] == theirs.metrics["sensors"] == int(everything[1])
         assert np.allclose(ours.weights, theirs.weights) == (everything[0] == sentence)
         return
-    claim = re.match(
-        r"With (\d+) of (\d+) sensors, Calibrated search (?:has|puts out) "
-        r"(?:(\S+) dB (more|less)|the same) (SINR|power) "
-        r"(?:than|as) (.+?)(?:, which uses (\d+))?\. ",
-        sentence,
-    )
-    count, total, size, direction, noun, rival, rival_count = claim.groups()
-    assert (int(count), int(total)) == (ours.metrics["sensors"], len(ours.weights))
-    assert int(rival_count or count) == theirs.metrics["sensors"]
-    assert rival == outcome.method_names["paper"]
-    key = {"SINR": "sinr_db", "power": "output_power_db"}[noun]
-    level = printed(outcome, ours.metrics, key)
-    lead = float(size or 0) * (-1 if direction == "less" else 1)
-    assert lead == pytest.approx(level - printed(outcome, theirs.metrics, key), abs=1e-9)
+    found = lead(outcome)
+    key = "sinr_db" if outcome.scenario.simulated else "output_power_db"
+    gap = printed(outcome, ours.metrics, key) - printed(outcome, theirs.metrics, key)
+    assert found.gap_db == pytest.approx(gap, abs=1e-9)
+    assert found.rival == outcome.method_names["paper"]
+    is_same_size = ours.metrics["sensors"] == theirs.metrics["sensors"]
+    for words in (shown.answer, sentence):
+        assert str(found) in words and f"{ours.metrics['sensors']} of {len(ours.weights)}" in words
+        assert (f"uses {theirs.metrics['sensors']}" in words) != is_same_size
     assert ("is proven optimal" in sentence) == (ours.status is Status.OPTIMAL)
     assert re.search(r"for (output power on the \w+|SINR on the rebuilt) covariance", sentence)
     if ours.status is Status.BEST_FOUND:
         gap_db = float(re.search(r"proven within (\S+) dB", sentence)[1])
         assert gap_db == printed(outcome, ours.metrics, "gap_db") > 0
-    is_behind = lead < 0 if noun == "SINR" else lead > 0
-    if is_behind and ours.status is Status.OPTIMAL and rival_count is None:
+    is_behind = gap < 0 if key == "sinr_db" else gap > 0
+    if is_behind and ours.status is Status.OPTIMAL and is_same_size:
         assert re.search(r"covariance, (which|not on)", sentence)
+
+
+def test_the_wording_of_a_lead():
+    assert str(Lead(0.7, "SINR", "RLS")) == "has 0.70 dB more SINR than RLS"
+    assert str(Lead(-2, "power", "RLS")) == "puts out 2.00 dB less power than RLS"
+    assert str(Lead(0, "SINR", "RLS")) == "has the same SINR as RLS"
 
 
 @pytest.mark.parametrize("preset", SelectionScenario.presets)
