@@ -64,9 +64,9 @@ def test_robust_opens_where_the_errors_undo_a_nominal_design():
     shown = view("robust")
     ours, nominal = (shown.outcome.designs[role].metrics for role in ("recommended", "other0"))
     assert shown.answer == (
-        f"Yes. Interior point holds them to −{-ours['side_lobe_db']:.2f} dB over the mask's sectors, "
-        "for any errors within the bounds. A design that ignores the errors can miss the mask by "
-        f"{nominal['excess_db']:.2f} dB."
+        f"Yes. Interior point holds them to −{-ours['side_lobe_db']:.2f} dB over the mask's "
+        "sectors, for any errors within the bounds. A design that ignores the errors can miss the "
+        f"mask by {nominal['excess_db']:.2f} dB."
     )
     assert shown.missing == ["other0"] and nominal["yield"] < 0.8
     assert view("robust", amplitude_error=0).missing == []
