@@ -163,15 +163,17 @@ def _drag_rate(window, name, values):
 
 def painting(pages, steps):
     rates = {}
+    # The release opens on the first preset, so both are given that one.
+    links = {page: f"page={page}&preset={next(iter(SCENARIOS[page].presets))}" for page in pages}
     with chromium() as browser, served() as server, _served_release() as release:
         windows = Window(browser, server.url), ReleaseWindow(browser, release.url)
         for page in pages:  # so that neither warms up during the other's turn
             for window in windows:
-                window.open(f"page={page}")
+                window.open(links[page])
         for page in pages:
             name, low, high = SLIDERS[page]
             values = np.linspace(low, high, STOPS)
-            times_ms = {window.open(f"page={page}"): [] for window in windows}
+            times_ms = {window.open(links[page]): [] for window in windows}
             for value in values[1::2][:steps]:
                 for window, times in times_ms.items():
                     times.append(_step_ms(window, name, value))
