@@ -55,6 +55,9 @@ def thin(
     elevation_deg: float = 0.0,
     scan_deg: float = 0.0,
     fixed_notches: bool = False,
+    bandwidth: float = 0.0,
+    true_delay: bool = False,
+    fixed_mask: bool = False,
     cosine_exponent: float = 0.0,
     baffled: bool | None = None,
     include: Iterable[int] = (),
@@ -82,6 +85,9 @@ def thin(
         max_dynamic_range: A cap on the largest weight over the smallest.
         scan_deg, fixed_notches: The mask moves with the beam while that is scanned this far. Its
             outer edges stay put, and with `fixed_notches` its notches do too.
+        bandwidth: The mask holds over this band: (highest − lowest) / centre frequency.
+        true_delay: The beam is steered by delays. With phase shifters it squints over the band.
+        fixed_mask: The mask stays about the commanded direction. Otherwise it follows the squint.
         cosine_exponent, baffled: In place of `element`, a field of cos^q from broadside, and
             whether it hears nothing from behind. Left out, only a plane's cosine is baffled.
         include, exclude: The indices of elements that are always kept, and never.
@@ -112,6 +118,9 @@ def thin(
         max_dynamic_range=max_dynamic_range,
         scan_deg=scan_deg,
         fixed_notches=fixed_notches,
+        bandwidth=bandwidth,
+        true_delay=true_delay,
+        fixed_mask=fixed_mask,
     )
     problem = prepare(
         positions_wl,

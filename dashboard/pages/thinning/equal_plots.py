@@ -77,8 +77,8 @@ def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
         note = "Main-lobe edge"
         handles.append(Handle(edge, sky.HANDLE_DB, "x", "main_lobe_u", (), lowest, 0.9, step, note))
     title = "Beampattern" if problem.on_line else "Beampattern: a cut through the boresight"
-    if problem.scan_deg:
-        title += ", at its worst over the scan"
+    if not problem.span.is_one_beam:
+        title += ", at its worst over the scan" + (" and band" if problem.span.bandwidth else "")
     x_axis = Axis("u from the beam (direction cosine)", (-1.03 * reach, 1.03 * reach))
     plot = Plot(title, x_axis, sky.gain_axis(FLOOR_DB), traces, handles=handles)
     return with_tip(plot, limits="the main lobe's edge")

@@ -79,12 +79,12 @@ def _highest(gains: Array, is_maximum: Array, count: int) -> tuple[Array, ...]:
 
 
 def _into_side_lobes(problem: EqualProblem, u: Array) -> Array:
-    u = u / np.clip(np.hypot(*(u / problem.main_lobe_u).T), 1e-12, 1)[:, None]
+    u = u / np.clip(np.hypot(*(u / problem.inner_u).T), 1e-12, 1)[:, None]
     return u / np.maximum(np.hypot(*u.T) / problem.visible_u, 1)[:, None]
 
 
 def highest_side_lobe(problem: EqualProblem, is_on: Array) -> SideLobe:
-    """Against the beam's own gain, over the whole sphere and the whole scan range."""
+    """Against the beam's own gain, over the whole sphere and the whole scan range and band."""
     return _highest_side_lobe(problem, np.asarray(is_on, bool).tobytes())
 
 
@@ -120,4 +120,14 @@ def _highest_side_lobe(problem: EqualProblem, flag_bytes: bytes) -> SideLobe:
 
     spots = climb(height, neighbours, np.concatenate(starts), STRIDES).points
     gains = pattern_towards(ones, plane_wl, spots) * problem.lobe_weights(spots, exactly=True)
-    return SideLobe(float(amplitude_db(gains.max() / len(ones))), spots[gains.argmax()])
+    level_db = float(amplitude_db(gains.max() / _lowest_beam(problem, plane_wl)))
+    return SideLobe(level_db, spots[gains.argmax()])
+
+
+def _lowest_beam(problem: EqualProblem, plane_wl: Array) -> float:
+    """The array factor in the commanded direction, from which the beam may squint away."""
+    if not (squint_u := problem.span.squint_u()):
+        return len(plane_wl)
+    turns = np.radians(np.arange(0, 180, 5))
+    rim = squint_u * np.column_stack([np.cos(turns), np.sin(turns)])
+    return float(pattern_towards(np.ones(len(plane_wl)), plane_wl, rim).min())

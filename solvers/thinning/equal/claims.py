@@ -8,11 +8,11 @@ from solvers.beams.beamwidth import half_power_width_deg
 from solvers.beams.metrics import amplitude_db, directivity_db, white_noise_gain_db
 from solvers.beams.patterns import pattern_towards
 from solvers.beams.peaks.side_lobes import NEAR_DB, peak_lobe
+from solvers.beams.scanning import View
 from solvers.core.checks import Array
 from solvers.thinning.equal.check import highest_side_lobe
 from solvers.thinning.equal.problem import EqualProblem
 from solvers.thinning.problem.candidates import min_spacing_wl
-from solvers.thinning.problem.scan_range import scan_words
 
 MOST_WITH_DIRECTIVITY = 3200  # elements kept; it takes a table of every pair
 MOST_QUICK = 400  # elements kept; beyond it, the whole sphere is left to the finished design
@@ -25,8 +25,7 @@ def covered(problem: EqualProblem) -> str:
     edge = f"u = {along:.3g}"
     if not problem.on_line and across != along:
         edge = f"an ellipse of {along:.3g} by {across:.3g} in u"
-    scan = scan_words(problem.scan_deg)
-    return f"beyond {edge} and {scan}"
+    return f"beyond {edge} and {problem.span.beam_words}"
 
 
 def cut(problem: EqualProblem, cut_deg: float, angles_deg: Array) -> Array:
@@ -41,6 +40,13 @@ def gain(problem: EqualProblem, weights: Array, towards: Array) -> Array:
     return pattern_towards(weights, problem.positions_wl, towards, problem.element)
 
 
+def _worst_view(problem: EqualProblem, is_on: Array) -> View:
+    lobe_u = highest_side_lobe(problem, is_on).u
+    edge_u = np.hypot(*lobe_u) / np.hypot(*(lobe_u / problem.main_lobe_u))
+    field = None if problem.envelope is None else problem.envelope.field_at
+    return problem.span.worst_view(complex(*lobe_u), 0, edge_u, field, on_line=problem.on_line)
+
+
 def metrics(problem: EqualProblem, weights: Array, *, in_full: bool = True) -> dict[str, float]:
     is_on = weights != 0
     count = int(is_on.sum())
@@ -51,6 +57,8 @@ def metrics(problem: EqualProblem, weights: Array, *, in_full: bool = True) -> d
         "side_lobe_db": highest_side_lobe(problem, is_on).level_db,
         "wng_db": white_noise_gain_db(weights, peak),
     }
+    if not problem.span.is_one_beam:
+        found |= _worst_view(problem, is_on).metrics
     cuts_deg = {"beamwidth_deg": 0}
     if not problem.on_line:
         cuts_deg["beamwidth_across_deg"] = 90
@@ -80,7 +88,7 @@ def warnings(problem: EqualProblem, weights: Array) -> tuple[str, ...]:
     if lobe.level_db < NEAR_DB:
         return ()
     whole_db = amplitude_db(np.exp(2j * np.pi * problem.plane_wl @ lobe.u).mean())
-    if np.hypot(*(lobe.u / problem.main_lobe_u)) < 1.001:
+    if np.hypot(*(lobe.u / problem.inner_u)) < 1.001:
         return ("The highest level is the main lobe's own flank. Widen the main lobe.",)
     if whole_db > NEAR_DB:
         return (

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from solvers.beams.scanning import ScanAndBand
 from solvers.core.checks import one_of, whole_number
 from solvers.core.design import Design, finish
 from solvers.elements import Element
@@ -28,6 +29,9 @@ def equal_amplitude(
     main_lobe_u: float | Sequence[float],
     *,
     scan_deg: float = 0.0,
+    bandwidth: float = 0.0,
+    true_delay: bool = False,
+    fixed_mask: bool = False,
     element: Element | None = None,
     seed: int = 0,
     method: str | None = None,
@@ -43,6 +47,7 @@ def equal_amplitude(
         main_lobe_u: Where side lobes begin, as a direction cosine from the beam: one radius, or an
             ellipse's two along the array's own axes.
         scan_deg: The level holds while the beam is scanned this far.
+        bandwidth, true_delay, fixed_mask: And over this band, as for `thin`.
         element: The one pattern of all elements, from `solvers.elements`. None is isotropic.
         seed: Of the random starts.
         method: "tabu" by default, a tabu search over swaps. The baselines are "ift", the iterative
@@ -68,7 +73,7 @@ def equal_amplitude(
         positions_wl,
         count,
         main_lobe_u,
-        scan_deg=scan_deg,
+        span=ScanAndBand(scan_deg, bandwidth, true_delay, fixed_mask),
         element=element,
         symmetric=bool(symmetric),
         include=include,

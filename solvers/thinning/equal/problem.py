@@ -1,6 +1,5 @@
 """A checked problem of equal amplitudes, in the array's own plane."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from solvers.beams.scan_envelope import ScanEnvelope
+from solvers.beams.scanning import ONE_BEAM, ScanAndBand
 from solvers.core.checks import Array, InputError, forced_flags, whole_number
 from solvers.elements import Element, element_gains
 from solvers.geometry import plane_axes, principal_axes
 from solvers.thinning.problem.candidates import checked_candidates, one_or_two
-from solvers.thinning.problem.scan_loss import Envelope
-from solvers.thinning.problem.scan_range import checked_scan_deg
 
 MOST_CANDIDATES = 10_000
 MOST_PLANE_AREA_WL2 = 10_000.0  # the search's grid, and the check's, grow with it
@@ -30,8 +29,8 @@ class EqualProblem:
     plane_wl: Array  # N × 2, along the first two; a line's second column is zero
     count: int
     main_lobe_u: Array  # the two radii of an ellipse
-    scan_deg: float
-    envelope: Envelope | None  # None for isotropic elements
+    span: ScanAndBand
+    envelope: ScanEnvelope | None  # None for isotropic elements
     forced_in: Array
     forced_out: Array
     opposite: Array | None  # each element's image through the centre, if they switch together
@@ -51,11 +50,17 @@ class EqualProblem:
     @property
     def visible_u(self) -> float:
         """Scanning brings the array factor into view out to here."""
-        return 1 + math.sin(math.radians(self.scan_deg))
+        return self.span.visible_u
+
+    @property
+    def inner_u(self) -> Array:
+        """The main lobe's radii, less what the band and its squint bring into the side lobes."""
+        narrowest_u = self.main_lobe_u.min()
+        return self.main_lobe_u * (self.span.travelling(narrowest_u, 1)[0] / narrowest_u)
 
     def holds(self, u: Array) -> Array:
         """Whether each direction is in the side-lobe region."""
-        is_outside = np.hypot(*(u / self.main_lobe_u).T) >= 1 - 1e-12
+        is_outside = np.hypot(*(u / self.inner_u).T) >= 1 - 1e-12
         return is_outside & (np.hypot(*u.T) <= self.visible_u + 1e-12)
 
     def lobe_weights(self, u: Array, *, exactly: bool = False) -> Array:
@@ -72,9 +77,9 @@ class EqualProblem:
     def rims(self, per_beamwidth: float) -> list[Array]:
         """Half of the main lobe's edge, and half of the outer one."""
         if self.on_line:
-            return [np.array([[edge, 0]]) for edge in (self.main_lobe_u[0], self.visible_u)]
+            return [np.array([[edge, 0]]) for edge in (self.inner_u[0], self.visible_u)]
         rims = []
-        for radii in (self.main_lobe_u, np.full(2, self.visible_u)):
+        for radii in (self.inner_u, np.full(2, self.visible_u)):
             count = int(np.pi * radii.max() * self.extents_wl.max() * per_beamwidth) + 8
             angles = np.pi * np.arange(count) / count
             rims.append(radii * np.column_stack([np.cos(angles), np.sin(angles)]))
@@ -161,13 +166,16 @@ def _check_count(count: int, forced_in: Array, forced_out: Array) -> None:
         raise InputError(f"The count is {count}, but {forced_in.sum()} are forced in; raise it.")
 
 
-def _checked_envelope(element: Element, axes: Array, on_line: bool, scan_deg: float) -> Envelope:
-    envelope = Envelope(element, axes, on_line, math.sin(math.radians(scan_deg)))
+def _checked_envelope(
+    element: Element, axes: Array, on_line: bool, span: ScanAndBand
+) -> ScanEnvelope:
+    envelope = ScanEnvelope(element, axes, on_line, span)
     turns = np.linspace(0, 2 * np.pi, 36, endpoint=False)
     circle = np.column_stack([np.cos(turns), np.sin(turns)])
     sky = np.concatenate([radius * circle for radius in np.linspace(0, 1, 9)])
-    highest = Envelope(element, axes, on_line).worst(sky, everywhere=True).max()
-    if envelope.in_front(envelope.scan_u * sky).min() <= NULL_SHARE * highest:
+    highest = ScanEnvelope(element, axes, on_line).worst(sky, everywhere=True).max()
+    furthest_u = span.anchor(span.scan_u, span.edge_ratios).max()
+    if envelope.in_front(furthest_u * sky).min() <= NULL_SHARE * highest:
         raise InputError(
             "The beam, at boresight or within the scan range, lies in the element's null. Turn "
             "the element, or scan less far."
@@ -180,7 +188,7 @@ def prepare_equal(
     count: int,
     main_lobe_u: float | Sequence[float],
     *,
-    scan_deg: float = 0.0,
+    span: ScanAndBand = ONE_BEAM,
     element: Element | None = None,
     symmetric: bool = False,
     include: Iterable[int] = (),
@@ -189,7 +197,6 @@ def prepare_equal(
     """Check the arguments of `equal_amplitude`."""
     positions = checked_candidates(positions_wl, MOST_CANDIDATES)
     count = whole_number("The count", count, 1)
-    scan_deg = checked_scan_deg(scan_deg)
     forced_in, forced_out = forced_flags(include, exclude, len(positions))
     _check_count(count, forced_in, forced_out)
     if len(positions) < 2:
@@ -217,14 +224,16 @@ def prepare_equal(
                 "Change the count by one, release some, or drop symmetry."
             )
         _check_count(count, forced_in, forced_out)
+    radii_u = _checked_main_lobe(main_lobe_u, extents_wl)
+    span.check_squint(radii_u.min())
     return EqualProblem(
         positions_wl=positions,
         axes=axes,
         plane_wl=plane_wl,
         count=count,
-        main_lobe_u=_checked_main_lobe(main_lobe_u, extents_wl),
-        scan_deg=scan_deg,
-        envelope=None if element is None else _checked_envelope(element, axes, on_line, scan_deg),
+        main_lobe_u=radii_u,
+        span=span,
+        envelope=None if element is None else _checked_envelope(element, axes, on_line, span),
         forced_in=forced_in,
         forced_out=forced_out,
         opposite=opposite,

@@ -38,7 +38,7 @@ class Samples(NamedTuple):
 
 
 def _line_samples(problem: EqualProblem) -> Samples:
-    edge = problem.main_lobe_u[0]
+    edge = problem.inner_u[0]
     count = max(int((problem.visible_u - edge) * problem.extents_wl[0] * 12), 48) + 2
     step = (problem.visible_u - edge) / (count - 1)
     side = int(np.sqrt(count)) + 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from solvers.beams.scanning import MOST_SCAN_DEG
 from solvers.core.checks import Array, InputError, number
 from solvers.core.design import Design, Status
 from solvers.core.memo import RecentResults
@@ -14,7 +15,6 @@ from solvers.masks import Mask
 from solvers.thinning.problem.candidates import one_or_two
 from solvers.thinning.problem.constraints import USUAL_CONSTRAINTS, Constraints
 from solvers.thinning.problem.problem import Problem, ThinnedDesign, is_inside
-from solvers.thinning.problem.scan_range import MOST_SCAN_DEG
 from solvers.thinning.problem.validation import check_scan, prepare
 
 LEAST_SPACING_WL = 0.1

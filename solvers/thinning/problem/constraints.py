@@ -5,25 +5,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from solvers.beams.metrics import amplitude
+from solvers.beams.scanning import ScanAndBand
 from solvers.core.checks import InputError, number
-from solvers.thinning.problem.scan_range import checked_scan_deg
 
 DEFAULT_WNG_DB = 0.0  # under it, the array is noisier than one of its elements
 LOWEST_CAP = 1.05  # nearer to 1, the weights are as good as equal
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Constraints:
+class Constraints(ScanAndBand):
     """The fields are named as the arguments of `thin`, and as the page's inputs."""
 
     min_wng_db: float
     max_dynamic_range: float
-    scan_deg: float
     fixed_notches: bool
-
-    @property
-    def scan_u(self) -> float:
-        return math.sin(math.radians(self.scan_deg))
 
     @property
     def largest_norm(self) -> float:
@@ -52,12 +47,18 @@ def checked_constraints(
     max_dynamic_range: float | None = None,
     scan_deg: float = 0.0,
     fixed_notches: bool = False,
+    bandwidth: float = 0.0,
+    true_delay: bool = False,
+    fixed_mask: bool = False,
 ) -> Constraints:
     return Constraints(
         min_wng_db=_checked_floor(min_wng_db),
         max_dynamic_range=_checked_cap(max_dynamic_range),
-        scan_deg=checked_scan_deg(scan_deg),
         fixed_notches=bool(fixed_notches),
+        scan_deg=scan_deg,
+        bandwidth=bandwidth,
+        true_delay=true_delay,
+        fixed_mask=fixed_mask,
     )
 
 

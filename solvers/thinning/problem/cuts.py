@@ -82,8 +82,7 @@ class SteeredCut:
     @cached_property
     def zones(self) -> list[tuple[int, Zone]]:
         """The mask in u along the cut, as the steered beam carries it, with each zone's index."""
-        shift_u = float(np.sin(np.radians(self.steer_deg)))
-        return steered_zones(self.problem.laid.zones, shift_u, self.problem.fixed_notches)
+        return steered_zones(self.problem.laid.zones, self.steer_deg, self.problem.fixed_notches)
 
     def bounds(self, index: int, angles_deg: Array) -> tuple[Array, Array]:
         """The lower and upper amplitude of one of `zones`, at these angles."""

@@ -20,14 +20,24 @@ from solvers.beams.regions.zones import (
     Zone,
     in_front_of_line,
 )
+from solvers.beams.scan_envelope import ScanEnvelope
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.core.memo import RecentResults
 from solvers.elements import Cosine, Element, element_gains, is_shared
 from solvers.masks import Mask, Sector
 from solvers.thinning.problem.constraints import Constraints
-from solvers.thinning.problem.scan import FLANK, Laid, gaps, held_zones, laid_over, sky_cap
-from solvers.thinning.problem.scan_loss import Envelope
+from solvers.thinning.problem.scan import (
+    FLANK,
+    Laid,
+    beam_centre_u,
+    gaps,
+    held_zones,
+    is_pencil,
+    laid_over,
+    sky_cap,
+    squint_floor,
+)
 from solvers.thinning.problem.slopes import Slope, check_within_front
 
 ROUNDING_DB = 1e-9
@@ -46,10 +56,10 @@ class ThinnedDesign(Design):
 class Check(NamedTuple):
     points: Points  # where the pattern turns, and the zones' edges
     excess_db: Array  # over the mask, at each of them
-    peak: float  # the gain that is 0 dB
+    peak: float  # the main lobe's, which is 0 dB unless it squints under a fixed mask
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Problem(Constraints):
     """A mask and its constraints, laid over an array."""
 
@@ -70,7 +80,12 @@ class Problem(Constraints):
     @cached_property
     def mask_zones(self) -> list[Zone]:
         """As the weights must hold them. A sloped zone has its loosest bounds."""
-        return held_zones(self.laid.zones, self.scan_u, self.fixed_notches)
+        return held_zones(self.laid.zones, self, self.fixed_notches)
+
+    @cached_property
+    def squint_floor(self) -> float:
+        """Under 1 for a pencil beam that squints under a fixed mask, as `mask_zones` allow."""
+        return squint_floor(self.laid.zones, self)
 
     @cached_property
     def slopes(self) -> dict[int, Slope]:
@@ -118,8 +133,7 @@ class Problem(Constraints):
 
     @property
     def is_pencil(self) -> bool:
-        mains = [zone for zone in self.mask_zones if zone.lower]
-        return len(mains) == 1 and mains[0].stop <= mains[0].start
+        return is_pencil(self.mask_zones)
 
     @property
     def has_one_pattern(self) -> bool:
@@ -136,19 +150,26 @@ class Problem(Constraints):
     def coverage(self) -> Coverage:
         """The mask's zones, then those that cap the directions between them.
 
-        Under a scan, its element is the worst that the true one does to each lobe.
+        Over a scan or a band, its element is the worst that the true one does to each lobe.
         """
         zones = self.mask_zones
         element = self.element if self.is_shaped_by_element or self.on_sphere else None
         if self.on_sphere:
             caps = [sky_cap(zones, self.positions_wl, self.has_one_pattern)]
         else:
-            caps = gaps(zones, 1 + self.scan_u)
-        if element is not None and self.scan_deg:
-            beam_u = np.array([next(zone.start for zone in zones if zone.lower), 0])
-            axes = _LINE_AXES if self.on_line else np.eye(3)
-            element = partial(_worst, Envelope(element, axes, self.on_line, self.scan_u, beam_u))
+            caps = gaps(zones, self)
+        if self.envelope is not None:
+            element = partial(_worst, self.envelope)
         return Coverage(self.positions_wl, zones + caps, self.elevation_deg, element)
+
+    @cached_property
+    def envelope(self) -> ScanEnvelope | None:
+        """Of an element that changes the side lobes as the beam or the frequency moves."""
+        if self.is_one_beam or self.element is None or not self.is_shaped_by_element:
+            return None
+        beam_u = np.array([beam_centre_u(self.laid.zones), 0])
+        axes = _LINE_AXES if self.on_line else np.eye(3)
+        return ScanEnvelope(self.element, axes, self.on_line, self, beam_u)
 
     def in_front(self, towards: Array) -> Array:
         """Unit vectors in front of a line or a plane, with the same u along the array."""
@@ -236,6 +257,10 @@ class Problem(Constraints):
         lower, upper = self._point_bounds(points)
         peak = float(points.gain[lower > 0].max()) or 1.0
         level_db = amplitude_db(points.gain / peak)
+        if self.squint_floor < 1:
+            spare_db = level_db[lower > 0].min() - amplitude_db(self.squint_floor)
+            over_db = level_db - amplitude_db(upper) - spare_db
+            return Check(points, np.where(lower > 0, 0.0, over_db), peak)
         under = np.where(lower > 0, amplitude_db(lower) - level_db, -np.inf)
         return Check(points, np.maximum(level_db - amplitude_db(upper), under), peak)
 
@@ -249,7 +274,10 @@ class Problem(Constraints):
             return metrics
         level_db = amplitude_db(points.gain / peak)
         bounds_db = amplitude_db(np.column_stack(self._point_bounds(points)))
-        metrics |= _ripple(self.mask_zones, points.zone, level_db[:, None] - bounds_db)
+        if self.squint_floor < 1:
+            level_db -= level_db[self.coverage.lower[points.zone] > 0].min()
+        else:
+            metrics |= _ripple(self.mask_zones, points.zone, level_db[:, None] - bounds_db)
         metrics |= _side_lobes(self.mask_zones, points.zone, level_db)
         return metrics | {
             "dynamic_range": dynamic_range(weights),
@@ -284,8 +312,14 @@ class Problem(Constraints):
         return is_inside(metrics) and not self.breaches(metrics)
 
 
-def _worst(envelope: Envelope, towards: Array) -> Array:
-    return envelope.in_mask(towards[:, :2])
+def _worst(envelope: ScanEnvelope, towards: Array) -> Array:
+    """Within the squint, the pattern is 0 dB itself, which the element does not change."""
+    gains = envelope.in_mask(towards[:, :2])
+    if squint_u := envelope.span.squint_u(envelope.beam_u[0]):
+        offsets = (towards[:, :2] - envelope.beam_u)[:, : 1 if envelope.on_line else 2]
+        is_beam = np.linalg.norm(offsets, axis=1) <= squint_u + 1e-9
+        gains[is_beam] = envelope.in_front(envelope.beam_u[None])[0]
+    return gains
 
 
 def _over_slope(problem: Problem, slope: Slope, towards: Array) -> Array:

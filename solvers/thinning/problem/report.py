@@ -18,8 +18,12 @@ from solvers.scenarios.mask_edits import edge_unit
 from solvers.thinning.problem.candidates import min_spacing_wl
 from solvers.thinning.problem.cuts import beamwidth_metrics
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
-from solvers.thinning.problem.scan import notched_regions
-from solvers.thinning.problem.scan_range import scan_words
+from solvers.thinning.problem.scan import (
+    beam_centre_u,
+    nearest_side_lobes,
+    notched_regions,
+    side_lobe_indices,
+)
 
 CLOSE_WL = 0.25  # nearer than this, most elements touch or couple strongly
 
@@ -34,7 +38,7 @@ def covered(problem: Problem) -> str:
     if problem.on_sphere:
         has_cones = any(isinstance(region, Cone) for region in problem.mask.regions)
         return "over the regions drawn " + ("on the sphere" if has_cones else "in front")
-    scan = scan_words(problem.scan_deg)
+    scan = problem.beam_words
     if problem.on_rings:
         return f"above the horizon and with the beam {scan}"
     is_one_cut = problem.elevation_deg or (problem.element and not problem.has_front_only)
@@ -48,6 +52,7 @@ def metrics(problem: Problem, weights: Array) -> dict[str, float]:
         peak = problem.check(weights).peak
         positions = problem.positions_wl
         found["directivity_db"] = directivity_db(weights, positions, peak, problem.element)
+        found |= _worst_view_metrics(problem, weights)
     if np.count_nonzero(weights) > 1:
         found |= beamwidth_metrics(problem, weights)
         found["min_spacing_wl"] = min_spacing_wl(problem.positions_wl[weights != 0])
@@ -55,6 +60,23 @@ def metrics(problem: Problem, weights: Array) -> dict[str, float]:
         if np.isfinite(highest_db := np.max(levels_db)):
             found["peak_lobe_db"] = float(highest_db)
     return found
+
+
+def _worst_view_metrics(problem: Problem, weights: Array) -> dict[str, float]:
+    """The beam and the frequency at which a side lobe comes closest to its bound, or is over it."""
+    points, excess_db, _ = problem.check(weights)
+    is_side = np.isin(points.zone, side_lobe_indices(problem.mask_zones))
+    if problem.is_one_beam or not is_side.any():
+        return {}
+    u_x, u_y, _ = points.towards[np.where(is_side, excess_db, -np.inf).argmax()]
+    zones = problem.laid.zones
+    return problem.worst_view(
+        u_x if problem.on_line else complex(u_x, u_y),
+        beam_centre_u(zones),
+        nearest_side_lobes(zones)[0],
+        None if problem.envelope is None else problem.envelope.field_at,
+        on_line=problem.on_line,
+    ).metrics
 
 
 def claimed(problem: Problem, design: Design) -> ThinnedDesign:

@@ -16,7 +16,7 @@ from solvers.thinning.problem.candidates import checked_candidates
 from solvers.thinning.problem.constraints import USUAL_CONSTRAINTS, Constraints
 from solvers.thinning.problem.elements import broadside_cosine
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.scan import HORIZON_U
+from solvers.thinning.problem.scan import HORIZON_U, contradicts, is_pencil
 
 MOST_CANDIDATES = 1500
 
@@ -67,41 +67,59 @@ def check_scan(problem: Problem) -> None:
         raise InputError(
             "Cosine elements and a baffle need a line array, or a flat one with a ring mask."
         )
-    if not problem.scan_deg:
+    if problem.is_one_beam:
         return
+    asked = "Scanning" if problem.scan_deg else "A band"
     if not is_shiftable or (problem.on_line and problem.elevation_deg):
         raise InputError(
-            "Scanning and its masks need a line array at elevation 0, or a flat one with a ring "
+            f"{asked} and its masks need a line array at elevation 0, or a flat one with a ring "
             "mask about the zenith."
         )
     if problem.slopes and problem.fixed_notches:
         raise InputError("Fixed notches need level regions. Remove the slopes, or let them travel.")
+    if problem.bandwidth:
+        _check_band(problem)
     if problem.element is None:
         return
     if not is_shared(problem.element, len(problem.positions_wl)):
         raise InputError(
-            "Scanning needs one pattern and one facing for all the elements. Use such an element, "
-            "or no scan."
+            f"{asked} needs one pattern and one facing for all the elements. Use such an element, "
+            "or no scan and no band."
         )
-    mains = [zone for zone in problem.mask_zones if zone.lower]
-    is_one_direction = problem.is_pencil and (problem.on_line or mains[0].start == 0)
+    mains = [zone for zone in problem.laid.zones if zone.lower]
+    is_one_direction = is_pencil(mains) and (problem.on_line or mains[0].start == 0)
     if problem.is_shaped_by_element and not is_one_direction:
         raise InputError(
-            "Scanning tilts a shaped beam of such elements, so no fixed weights hold its mask. "
-            "Use a pencil beam, isotropic elements or no scan."
+            f"{asked} tilts a shaped beam of such elements, so no fixed weights hold its mask. "
+            "Use a pencil beam, isotropic elements, or no scan and no band."
         )
-    if problem.is_shaped_by_element and abs(mains[0].start) + problem.scan_u >= HORIZON_U:
+    furthest_u = problem.anchor(abs(mains[0].start) + problem.scan_u, problem.edge_ratios).max()
+    if problem.is_shaped_by_element and furthest_u >= HORIZON_U:
         raise InputError("The main lobe reaches the horizon when it is scanned; scan less far.")
+
+
+def _check_band(problem: Problem) -> None:
+    """A band spreads every region, and so closes the gaps between them."""
+    if problem.slopes:
+        raise InputError("A band needs level regions. Remove the slopes, or the band.")
+    mains = [zone for zone in problem.mask_zones if zone.lower]
+    if any(main.stop > main.start and main.lower >= main.upper for main in mains):
+        raise InputError("Over a band these main lobes need some ripple; lower their lower bounds.")
+    if any(contradicts(zone, main) for zone in problem.mask_zones for main in mains):
+        raise InputError(
+            "Over this band the main lobe spreads or squints into the side lobes. Widen the "
+            "transition, narrow the band, or use true delays."
+        )
 
 
 def _check_beam_is_heard(problem: Problem) -> None:
     assert problem.element is not None
     count = len(problem.positions_wl)
     beam = beam_directions(problem.coverage)
-    if problem.scan_deg and problem.is_pencil:
+    if problem.scan_deg and is_pencil(problem.laid.zones):
         turns = np.linspace(0, 2 * np.pi, 3 if problem.on_line else 25)
         shifts = problem.scan_u * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
-        beam = np.vstack([beam, problem.in_front(beam[0] + shifts)])
+        beam = np.vstack([beam, problem.in_front(beam.mean(axis=0) + shifts)])
     gains = np.abs(element_gains(problem.element, beam, count)).max(axis=1)
     if problem.has_front_only and gains.min() <= DEAF:
         raise InputError("The main lobe reaches the horizon, where a cosine element has no gain.")

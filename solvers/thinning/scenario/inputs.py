@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from solvers.beams.scanning import MOST_SCAN_DEG
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import choice, element_list, integer, quantity, switch
 from solvers.scenarios.mask_edits import MaskTable
@@ -16,7 +17,6 @@ from solvers.scenarios.tasks import OfTask, TaskScenario
 from solvers.thinning.equal.problem import MOST_CANDIDATES as MOST_EQUAL_CANDIDATES
 from solvers.thinning.free.problem import LEAST_SPACING_WL, LONGEST_LINE_WL, LONGEST_SIDE_WL
 from solvers.thinning.problem.constraints import LOWEST_CAP
-from solvers.thinning.problem.scan_range import MOST_SCAN_DEG
 from solvers.thinning.problem.validation import MOST_CANDIDATES
 from solvers.thinning.scenario.presets import beam
 from solvers.thinning.scenario.tables import cosecants_input, tilted_input

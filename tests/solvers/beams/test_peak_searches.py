@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.peaks.side_lobes import peak_lobe
 from solvers.beams.regions.coverage import Coverage
+from solvers.beams.scanning import ScanAndBand
 from solvers.broadband.fir.peak_gain import peak_metrics
 from solvers.broadband.fir.sound_fields import FreeField
 from solvers.elements import cardioid
@@ -103,7 +104,9 @@ def test_the_highest_lobe_on_the_sphere(seed, dimensions):
 def test_the_highest_side_lobe_of_equal_amplitudes(seed, dimensions, scan_deg):
     rng = np.random.default_rng(seed)
     positions = scattered(rng, dimensions, (20, 60), (4, 8))
-    problem = prepare_equal(positions, 10, rng.uniform(0.2, 0.5), scan_deg=scan_deg)
+    problem = prepare_equal(
+        positions, 10, rng.uniform(0.2, 0.5), span=ScanAndBand(scan_deg=scan_deg)
+    )
     is_on = rng.permutation(len(positions)) < 15
     lobe = highest_side_lobe(problem, is_on)
     edge_u = problem.main_lobe_u[0]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.beams.scanning import ScanAndBand
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.scenarios.scenario import RECOMMENDED, Changes
@@ -62,7 +63,7 @@ class EqualAmplitudes(ThinningTask[EqualProblem]):
             scenario.positions(),
             scenario.count,
             (scenario.main_lobe_u, scenario.main_lobe_u * ratio),
-            scan_deg=scenario.scan_deg,
+            span=ScanAndBand(scan_deg=scenario.scan_deg),
             element=scenario.element_model(),
             symmetric=scenario.symmetric,
             include=scenario.forced_in,

@@ -41,7 +41,9 @@ class MaskedTask(ThinningTask[OwnProblem]):
 
     def constraints(self) -> Constraints:
         scenario = self.scenario
-        values = {name: getattr(scenario, name) for name in _CONSTRAINTS}
+        values = {
+            name: getattr(scenario, name) for name in _CONSTRAINTS if name in scenario.inputs()
+        }
         if scenario.max_dynamic_range >= NO_CAP:
             values["max_dynamic_range"] = None
         if not scenario.can_scan:
