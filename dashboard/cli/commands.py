@@ -63,7 +63,7 @@ def _write(outcome: Outcome, options: Namespace, suffix: str) -> None:
     elif suffix == "html":
         from dashboard.dialogs.report import report_html
 
-        report = report_html(view_of(outcome), PAGES[outcome.scenario.page].title)
+        report = report_html(view_of(outcome), PAGES[outcome.scenario.page], options.design)
         write_atomically(options.out, report.encode())
     else:
         exports.write_design(outcome, options.out, options.design)

@@ -7,7 +7,7 @@ import panel as pn
 
 from dashboard.dialogs.dialog import Dialog, labelled_bar
 from dashboard.dialogs.report import report_html
-from dashboard.live.page import View
+from dashboard.live.page import Page, View
 from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, tag
@@ -34,8 +34,8 @@ def _pictures(suffix: str, view: View) -> bytes:
     return pictures_zip(view.plots, suffix)
 
 
-def _report(page_title: str, view: View) -> bytes:
-    return report_html(view, page_title).encode()
+def _report(page: Page, view: View) -> bytes:
+    return report_html(view, page).encode()
 
 
 class ExportDialog(Dialog):
@@ -64,7 +64,7 @@ class ExportDialog(Dialog):
         self._copy = CopyButton(title="Copy as Python", done="Script copied.", margin=0)
         self._script = stock.html("script")
         names = workspace.scenario.method_names()
-        report = partial(_report, workspace.page.title)
+        report = partial(_report, workspace.page)
         save = self._button("Save scenario (JSON)", "scenario.json", self._scenario_bytes)
         return [
             stock.html("heading", tag("h2", "Export")),

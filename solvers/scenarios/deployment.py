@@ -1,6 +1,8 @@
-"""A finished design in service: what may change around it, and how it is measured then."""
+"""A finished design in service: what it must meet, and what may change around it."""
 
-from typing import Any, ClassVar
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,13 +13,33 @@ from solvers.geometry import angle_between, directions
 _WAVE_INPUTS = frozenset({"frequency_hz", "wave_speed_m_s"})
 
 
+class Requirement(NamedTuple):
+    """A limit that the user has set on one figure. `covers` says what its check takes in."""
+
+    label: str
+    key: str  # in a design's metrics
+    limit: float
+    covers: str
+    is_floor: bool = False  # the figure must be at least the limit, and not at most
+    tolerance: float = 0.0  # of the solver's own verdict, for rounding errors
+
+    def margin(self, metrics: Mapping[str, float]) -> float:
+        """Positive where there is room; NaN if the design lacks the figure."""
+        value = metrics.get(self.key, math.nan)
+        return value - self.limit if self.is_floor else self.limit - value
+
+    def is_met(self, metrics: Mapping[str, float]) -> bool:
+        return self.margin(metrics) >= -self.tolerance
+
+
 class Deployment:
-    """What a sweep needs to know of `scenario`'s problem, in order to hold a design."""
+    """What a sweep and a report need to know of `scenario`'s problem."""
 
     operating_inputs: ClassVar[frozenset[str]]  # they may change while the weights stay
     choosing_inputs: ClassVar[frozenset[str]] = frozenset()  # they only decide which elements
     plot_inputs: ClassVar[frozenset[str]] = frozenset()  # numbers that change no figure
     rounding_inputs: ClassVar[tuple[str, ...]]  # 0 leaves the weights as they are
+    error_inputs: ClassVar[tuple[str, ...]] = ()  # with those, they describe the hardware
 
     def __init__(self, scenario: Any) -> None:
         self.scenario = scenario
@@ -42,9 +64,13 @@ class Deployment:
         """Figures of `design`, the weights of `held` as they act here, against their own scene."""
         return {}
 
-    def requirements(self, problem: Any) -> dict[str, float]:
-        """The limits that the user has set on figures, by their keys."""
-        return {}
+    def requirements(self, problem: Any) -> list[Requirement]:
+        """The first is the one that the page's verdict is about."""
+        return []
+
+    def basis(self) -> str:
+        """What the figures were computed from, as a sentence."""
+        return "The figures are computed from a model of the array, and not measured on it."
 
 
 class ArrayDeployment(Deployment):

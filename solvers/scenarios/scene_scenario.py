@@ -70,6 +70,12 @@ class SceneDeployment(ArrayDeployment):
     operating_inputs = (
         ArrayDeployment.operating_inputs | SCENE_INPUTS | {"look_deg", "elevation_deg"}
     )
+    error_inputs = ("gain_error_db", "phase_error_deg")
+
+    def basis(self) -> str:
+        if self.scenario.simulated:
+            return "The figures are those of one simulated scene, and not of measured data."
+        return "The figures come from the loaded data, which have no true SINR."
 
 
 class SceneScenario(ArrayScenario[Problem]):

@@ -58,7 +58,8 @@ def obstacle_to_sweeping(
 def _limits(scenario: Scenario, design: Design) -> dict[str, dict[str, float]]:
     """What the user asks of the figures, and the best that any design could have."""
     problem = scenario.problem()
-    found = {"Your limit": scenario.deployment(scenario).requirements(problem)}
+    required = scenario.deployment(scenario).requirements(problem)
+    found = {"Your limit": {one.key: float(one.limit) for one in required}}
     if (best := scenario.limits(problem, {PAPER: design})) is not None:
         found[best.label] = {key: float(value) for key, value in best.values.items()}
     return found

@@ -92,7 +92,13 @@ def test_the_report_opens_offline_and_the_images_and_script_come_out(window, tmp
     assert "phase_bits=4" in window.tab.evaluate("navigator.clipboard.readText()")
     window.context.set_offline(True)
     window.tab.goto(report.as_uri())
-    window.find("canvas").nth(9).wait_for()
+    assert window.find("img").evaluate_all("(all) => all.map((one) => one.naturalWidth > 300)") == [
+        True,
+        True,
+    ]
+    window.tab.set_viewport_size({"width": 673, "height": 900})  # A4, less its margins
+    window.tab.emulate_media(media="print")
+    assert window.tab.evaluate("document.documentElement.scrollWidth") == 673
     assert window.figures("tr[data-role]") == figures
 
 

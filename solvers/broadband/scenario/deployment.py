@@ -1,11 +1,9 @@
-"""A set of filters in service, for a sweep that holds their taps."""
+"""A set of filters in service, for a sweep and a report."""
 
 from typing import Any
 
 from solvers.broadband.scenario.inputs.bands import ROOM_INPUTS
-from solvers.scenarios.deployment import Deployment
-
-_LIMITED_BY = {"wng_floor_db": "wng_db", "flatness_db": "look_error_db"}
+from solvers.scenarios.deployment import Deployment, Requirement
 
 
 class BroadbandDeployment(Deployment):
@@ -16,8 +14,7 @@ class BroadbandDeployment(Deployment):
     )
     plot_inputs = frozenset({"cut_hz", "recording_rate_hz"})
     rounding_inputs = ("tap_bits",)
+    error_inputs = ("mismatch", "rate_hz", "taps")
 
-    def requirements(self, problem: Any) -> dict[str, float]:
-        unused = self.scenario.ignored()
-        limits = {key: name for name, key in _LIMITED_BY.items() if name not in unused}
-        return {key: getattr(self.scenario, name) for key, name in limits.items()}
+    def requirements(self, problem: Any) -> list[Requirement]:
+        return self.scenario.chosen_task.requirements()

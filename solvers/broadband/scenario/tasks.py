@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar, TypeVar
 
 import numpy as np
 
+from solvers.beams.metrics import amplitude_db
 from solvers.beams.rounding import round_taps
 from solvers.broadband.bands.methods import BAND_METHODS, minimax_warnings
 from solvers.broadband.bands.model import Model, model_of
-from solvers.broadband.bands.options import USUAL_RIDGE, AskedLimits
+from solvers.broadband.bands.options import ROUNDING, USUAL_RIDGE, AskedLimits
 from solvers.broadband.fir.solution import limits_status
 from solvers.broadband.fir.specification import wrapped_deg
 from solvers.broadband.fir.warnings import design_warnings
@@ -20,10 +22,11 @@ from solvers.broadband.scenario.inputs.combined import BAND_INPUTS, SPEECH_INPUT
 from solvers.broadband.scenario.inputs.filters import ALL_METHODS, TASK_LABELS
 from solvers.broadband.scenario.metrics import BAND_METRICS, SPEECH_METRICS
 from solvers.broadband.speech import methods as speech
-from solvers.broadband.speech.model import SpeechModel, speech_model_of
+from solvers.broadband.speech.model import ROUNDING_DB, SpeechModel, speech_model_of
 from solvers.core.advice import Advice, Remedy
 from solvers.core.checks import Array, InputError, with_minus_signs
 from solvers.core.design import Design, Status, Steps
+from solvers.scenarios.deployment import Requirement
 from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED, Limits, Method
 from solvers.scenarios.tasks import Task
 
@@ -139,6 +142,19 @@ class BandTask(FilterTask[Model]):
         is_asked = self.scenario.band_limits() != AskedLimits()
         return not (is_asked and design.status is Status.LIMITS_MISSED)
 
+    def requirements(self) -> list[Requirement]:
+        """Only those that were asked for, as in `meets_mask`."""
+        max_ripple, min_wng_db = self.scenario.band_limits()
+        covers = "The pass bands, with the taps as exported and matched microphones."
+        found = []
+        if max_ripple is not None:
+            slack = ROUNDING * max_ripple
+            found.append(Requirement("Ripple", "ripple", max_ripple, covers, tolerance=slack))
+        if min_wng_db is not None:
+            floor = Requirement("White-noise gain", "wng_db", min_wng_db, covers, is_floor=True)
+            found.append(floor._replace(tolerance=float(amplitude_db(1 + ROUNDING))))
+        return found
+
     def limit_warnings(self, problem: Model, recommended: Design) -> list[str]:
         if self.recommended != "minimax":
             return []
@@ -173,6 +189,20 @@ class SpeechTask(FilterTask[SpeechModel]):
 
     def meets_mask(self, design: Design) -> bool:
         return self.problem().is_met(design.weights)
+
+    def requirements(self) -> list[Requirement]:
+        scenario = self.scenario
+        covers = (
+            f"Every frequency from {scenario.from_hz:g} to {scenario.to_hz:g} Hz, for a far "
+            "talker, with the taps as exported and matched microphones."
+        )
+        in_band = partial(Requirement, covers=covers, tolerance=ROUNDING_DB)
+        cost = "The taps that are not zero, for each sample of one beam."
+        return [
+            in_band("The talker's gain error", "look_error_db", scenario.flatness_db),
+            in_band("White-noise gain", "wng_db", scenario.wng_floor_db, is_floor=True),
+            Requirement("Multiplications", "multiplications", scenario.multiplications, cost),
+        ]
 
     def advised(self, problem: SpeechModel, recommended: Design) -> Steps:
         """What other budgets would give: one that is enough for the limits, and the curves."""

@@ -1,13 +1,14 @@
-"""A thinned array in service, for a sweep that holds its elements or its weights."""
+"""A thinned array in service, for a sweep and a report."""
 
 from typing import Any
 
 import numpy as np
 
 from solvers.core.design import Design, Status, Steps, last_design
-from solvers.scenarios.deployment import ArrayDeployment
-from solvers.scenarios.mask_edits import side_level_db
+from solvers.scenarios.deployment import ArrayDeployment, Requirement
 from solvers.thinning.free.problem import placed
+from solvers.thinning.problem.problem import ROUNDING_DB
+from solvers.thinning.problem.report import covered
 from solvers.thinning.scenario.request import TABLE_NAMES
 
 
@@ -40,8 +41,24 @@ class ThinningDeployment(ArrayDeployment):
             return design
         return placed(design, placed_wl * made_for.wavelength_m / self.scenario.wavelength_m)
 
-    def requirements(self, problem: Any) -> dict[str, float]:
+    def requirements(self, problem: Any) -> list[Requirement]:
         if not self.scenario.has_mask:
-            return {}
-        level_db = side_level_db(self.scenario.table)
-        return {"excess_db": 0.0} | ({} if level_db is None else {"side_lobe_db": level_db})
+            return []
+        masked = self.scenario.masked(problem)
+        asked = self.scenario.chosen_task.constraints()
+        covers = f"The rounded weights without errors, {covered(masked)}."
+        weights = "The weights as they are exported."
+        found = [
+            Requirement("Pattern over the mask", "excess_db", 0, covers, tolerance=ROUNDING_DB),
+            Requirement("White-noise gain", "wng_db", asked.min_wng_db, weights, is_floor=True),
+            Requirement("Dynamic range", "dynamic_range", asked.max_dynamic_range, weights),
+        ]
+        sides = [region for region in masked.mask.regions if region.lower_db is None]
+        if sides and not (
+            self.scenario.tilted or self.scenario.cosecants
+        ):  # they have no one level
+            level_db = max(region.upper_db for region in sides)
+            covers = "The same regions, against the highest level of their side lobes."
+            side = Requirement("Highest side lobe", "side_lobe_db", level_db, covers)
+            found.insert(1, side._replace(tolerance=ROUNDING_DB))
+        return [one for one in found if np.isfinite(one.limit)]
