@@ -111,7 +111,7 @@ def _map_limits(positions: Array) -> tuple[tuple[float, float], tuple[float, flo
     if is_line(positions):
         return (left - 0.04 * extent, right + 0.04 * extent), (-0.66, 1.62)
     x_limits = left - 0.08 * extent, left + (APART + 1.08) * extent
-    return x_limits, (bottom - 0.17 * extent, top + 0.3 * extent)
+    return x_limits, (bottom - 0.24 * extent, top + 0.3 * extent)
 
 
 def _dot_size(positions: Array, count: int) -> float:

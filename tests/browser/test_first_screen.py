@@ -44,7 +44,7 @@ def test_no_text_is_cut_or_covered_at_any_width(resized, page, preset):
         resized.tab.set_viewport_size({"width": width, "height": height})
         resized.tab.wait_for_function(f"innerWidth === {width}", timeout=10_000)
         faults[width] = illegible(resized)
-    assert {width: found for width, found in faults.items() if found} == {}
+    assert not any(faults.values()), str(faults)
 
 
 def test_a_page_opens_on_little_and_the_rest_is_one_click_away(window):

@@ -95,7 +95,7 @@ def test_a_speech_beam_states_its_directivity_or_first_its_miss():
         "With 2, in this model of the array, Sparse directive hears the talker "
         f"{list(metrics(shown))[1]['directivity_db']:.1f} dB better than noise from all round."
     )
-    deaf = view("broadband", "speech_laptop", multiplications=1)
+    deaf = view("broadband", "speech_laptop", multiplications=1, wng_floor_db=2)
     assert "recommended" in deaf.missing
     assert deaf.answer.startswith("Sparse directive misses the limits.")
 
@@ -122,10 +122,9 @@ def test_thinning_says_first_that_it_found_no_design():
 
 @pytest.mark.parametrize("name", PAGES)
 def test_the_menu_has_every_listed_preset_once_in_short_groups(name):
-    groups = preset_groups(PAGES[name]).values()
+    groups = preset_groups(PAGES[name], PAGES[name].opening).values()
     listed = [key for key, one in PAGES[name].kind.presets.items() if one.listed]
-    keys = [key for group in groups for key in group]
-    assert all(keys.count(key) == 1 for key in listed)
+    assert sorted(key for group in groups for key in group) == sorted(listed)
     assert len(groups) > 1 and all(groups)
 
 
