@@ -88,17 +88,23 @@ def _horizon_in(region):
     return horizon[(region.edges[0] <= distances_u) & (distances_u <= region.edges[1])]
 
 
-def _regions(file):
-    """Directions in the side-lobe regions, and in those with a lower bound."""
-    sides, mains = [], []
+def _regions(file, flank_db=np.inf):
+    """Directions in the side-lobe regions, and in those with a lower bound.
+
+    A bound above `flank_db` shapes the main lobe's flank, and counts only if there is no other.
+    """
+    sides, flanks, mains = [], [], []
     for text in file["mask_regions"].split("; "):
         region = eval(text, vars(masks).copy())
         if isinstance(region, masks.Sector):
             towards = unit_vectors(np.linspace(*region.edges, 4000), file.get("elevation_deg", 0))
         else:
             towards = np.vstack([brute_force.region_samples(region)[0], _horizon_in(region)])
-        (sides if region.lower_db is None else mains).append(towards)
-    return [np.vstack(parts) if parts else None for parts in (sides, mains)]
+        if region.lower_db is not None:
+            mains.append(towards)
+        else:
+            (flanks if region.upper_db > flank_db else sides).append(towards)
+    return [np.vstack(parts) if parts else None for parts in (sides or flanks, mains)]
 
 
 def _robust(file, scenario):
@@ -132,7 +138,7 @@ def _thinned(file, scenario):
     figures = {"elements": np.count_nonzero(file["weights"])}
     if "main_lobe_u" in file:
         return figures | _equal(file, scenario)
-    sides, mains = _regions(file)
+    sides, mains = _regions(file, flank_db=_db(0.5))
     unsteered = "unsteered_weights" if "steer_deg" in file else "weights"
     peak = _gain(file, scenario, mains, unsteered).max()
     figures["wng_db"] = _wng_db(file, peak)

@@ -123,6 +123,8 @@ def with_uploads(start):
     ):  # a mask that the weights just meet, so that the seed moves the yield
         level_db = solve(loaded).designs["paper"].metrics["error_free_db"] + 0.2
         return controls_of(loaded).after("side_level_db", round(level_db, 2))
+    if start.page == "thinning":  # limits act only on a mask that can be met
+        return controls_of(loaded.copy(min_wng_db=7.5)).after("side_level_db", -6)
     return loaded
 
 
