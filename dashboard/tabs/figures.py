@@ -167,6 +167,8 @@ class FigureView:
         figure = self._figure
         drawn = self._runner.result or _Drawn(None, {}, "")
         ours = drawn.closeness or "This line follows when a run has ended."
+        if drawn.closeness and figure.slow_study and not self._is_slow:
+            ours += " The slow methods are left out."
         lines = (("The paper: ", figure.reported), ("Ours: ", ours))
         stock.set_html(self._lines, joined(tag("p", tag("b", who), text) for who, text in lines))
         has_bands = drawn.plot is not None and any(t.mark == "band" for t in drawn.plot.traces)

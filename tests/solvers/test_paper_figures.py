@@ -189,3 +189,23 @@ def test_each_method_thins_example_3_at_its_own_sparsity():
     designs = [design_of(row.scenario(ThinningScenario)) for row in rows]
     assert [design.status for design in designs] == [Status.MASK_MET] * 3
     assert max(len(design.active) for design in designs) <= 36
+
+
+def test_the_manuals_words_on_convergence_hold():
+    lagrangians = curves_of("selection", "fig2")
+    rises = {key: np.diff(list(curve.values())).max() for key, curve in lagrangians.items()}
+    assert rises["admm_plain"] < 0 < rises["admm"]
+    iterations = curves_of("broadband", "table1", cases=range(3))["iterations"]
+    assert iterations[0] == pytest.approx(iterations[2], rel=0.05)
+    assert iterations[1] > 5 * iterations[0]
+
+
+def test_the_manuals_words_on_the_homotopies_hold():
+    steady_db = {
+        key: np.mean(list(curve.values())[-10:])
+        for key, curve in curves_of("adaptive", "fig2a", repeats=3).items()
+    }
+    assert steady_db["ch"] < steady_db["carh"] < steady_db["l1_rls"]
+    assert steady_db["mc_carh"] == pytest.approx(steady_db["carh"], abs=0.5)
+    iterations = {key: sum(one.values()) for key, one in curves_of("adaptive", "fig2b").items()}
+    assert iterations["mc_carh"] / iterations["carh"] == pytest.approx(3, abs=0.5)

@@ -30,7 +30,10 @@ from solvers.scenarios.studies import Point, Study, Variable
 CLOSE_ENOUGH = 1e-6  # the step or the gap at which the methods' iterations are compared
 _COLUMNS = [m for m in BAND_METRICS if m.key in (*published_row(0, 0, 0, 0), "wng_db")]
 _ITERATIONS = Metric("iterations", "Iterations", "", ",.0f", "Until the method stops.")
-_SETTINGS = "We assume γ = 0.144, α = 0.001 and β = 1, and stop all three at one accuracy. "
+_SETTINGS = (
+    "We assume γ = 0.144, α = 0.001, β = 1 and a step of 1/β for Douglas-Rachford, and stop all "
+    "three at one accuracy. "
+)
 
 
 def _steps(scenario: BroadbandScenario, method: str) -> Iterator[Point | None]:

@@ -56,12 +56,12 @@ _TIMES = Study(
 )
 FIGURES = {
     "fig2": Figure(
-        scenario=partial(RobustScenario.from_preset, "figure2"),
+        scenario=partial(RobustScenario.from_preset, "figure2", iterations=5000),
         study=Study(
             "Fig. 2: worst-case side lobes of three designs",
             "30 elements, side lobes from ±1°, and phase errors up to 5°. The paper does not give "
             "its random bounds, so we draw our own. ±1° lies inside the natural main lobe, so no "
-            "design gets far under 0 dB.",
+            "design gets far under 0 dB. ADMM stops after 5000 iterations.",
             Variable("Largest amplitude error Uₙ"),
             Variable("Worst-case side-lobe level (dB)"),
             lambda _: np.linspace(0.12, 0.41, 8).tolist(),

@@ -127,7 +127,10 @@ def _optimum_db(scenario: SelectionScenario) -> float:
 def _times(
     name: str, methods: Sequence[str], scenario: SelectionScenario, value: int
 ) -> Iterator[Point | None]:
-    return method_points(_at(scenario, name, value), methods, value, "milliseconds")
+    yield from method_points(_at(scenario, name, value), methods, value, "milliseconds")
+    if name == "snapshots":  # the paper's text gives times for this figure only
+        yield Point("Published: ADMM, roughly", value, 1e2)
+        yield Point("Published: the others, roughly", value, 1e5)
 
 
 def _sinrs(
