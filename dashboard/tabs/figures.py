@@ -1,8 +1,9 @@
 """The Compare tab: every method on the page's inputs, or a figure of the paper on its own."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from markupsafe import Markup
 
@@ -30,7 +31,8 @@ from solvers.scenarios.studies import curve_label, study_rows
 OWN_INPUTS = "None: every method on this page's inputs"
 
 
-class _Drawn(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Drawn:
     plot: Plot | None
     curves: Curves  # of a table
     closeness: str  # empty until the run has ended
@@ -158,7 +160,7 @@ class FigureView:
         stock.set_html(self._status, runner.status_html())
         if frame.is_fresh:
             self._board.forget_what_is_shown()
-        wanted = (key, id(runner.result), runner.state, self._session.style)
+        wanted = (key, runner.result, runner.state, self._session.style)
         if frame.is_fresh or wanted != self._shown:
             self._shown = wanted
             self._show_result(frame)
