@@ -58,6 +58,9 @@ def _parser() -> argparse.ArgumentParser:
         default="recommended",
         help="which to write and check",
     )
+    run.add_argument(
+        "--prefix", default="sparsebeam", metavar="NAME", help="of the names in a C header"
+    )
 
     study = commands.add_parser("study", help="run a study of a saved scenario")
     study.add_argument("scenario", type=Path, help="a file from Export, Save scenario")

@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -27,9 +27,10 @@ from solvers.core.compiling import has_disk_cache
 from solvers.core.design import drain
 from solvers.files import load_scenario
 from solvers.files.export import exports
+from solvers.files.export.c_header import checked_prefix
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.formats.source import write_atomically
-from solvers.scenarios.scenario import Scenario
+from solvers.scenarios.scenario import RECOMMENDED, Scenario
 from solvers.scenarios.solving import LiveSolver, Outcome
 from solvers.scenarios.studies import MOST_REPEATS, left_out, study_rows
 
@@ -40,14 +41,20 @@ def _check_folder(path: Path | None) -> None:
         raise InputError(f"{path} cannot be written: its folder is missing or read-only.")
 
 
+def _print_column(outcome: Outcome, title: str, values: Mapping[str, float]) -> None:
+    print(f"\n{title}")
+    for figure in outcome.metrics():
+        value = figure.text(values.get(figure.key))
+        print(f"  {figure.label:20}{value:>12} {figure.unit}".rstrip())
+
+
 def _print_figures(outcome: Outcome) -> None:
     print(view_of(outcome).sentence)
     for role, name in outcome.method_names.items():
         design = outcome.designs[role]
-        print(f"\n{name}. {design.status_sentence}")
-        for figure in outcome.metrics():
-            value = figure.text(design.metrics.get(figure.key))
-            print(f"  {figure.label:20}{value:>12} {figure.unit}".rstrip())
+        _print_column(outcome, f"{name}. {design.status_sentence}", design.metrics)
+    if outcome.beams:
+        _print_column(outcome, "The worst of the beams.", outcome.beams.figures)
     for warning in outcome.warnings():
         print(f"Warning: {warning}", file=sys.stderr)
 
@@ -66,12 +73,13 @@ def _write(outcome: Outcome, options: Namespace, suffix: str) -> None:
         report = report_html(view_of(outcome), PAGES[outcome.scenario.page], options.design)
         write_atomically(options.out, report.encode())
     else:
-        exports.write_design(outcome, options.out, options.design)
+        exports.write_design(outcome, options.out, options.design, options.prefix)
 
 
 def run(options: Namespace) -> int:
     scenario = load_scenario(options.scenario)
     suffix = options.out.suffix[1:].lower() if options.out else ""
+    checked_prefix(options.prefix)
     if options.plot and suffix not in PICTURE_FORMATS:
         raise InputError(f"--plot needs --out with one of: {', '.join(PICTURE_FORMATS)}.")
     if options.out:
@@ -87,6 +95,9 @@ def run(options: Namespace) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old console has no Greek
     _print_figures(outcome)
+    if outcome.beams and options.design == RECOMMENDED and not outcome.beams.is_met:
+        print("sparsebeam: not every direction has a beam within the limits.", file=sys.stderr)
+        return MASK_NOT_MET
     if scenario.meets_mask(outcome.designs[options.design]):
         return 0
     print(f"sparsebeam: the {options.design} design does not meet the mask.", file=sys.stderr)

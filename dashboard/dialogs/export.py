@@ -17,15 +17,13 @@ from dashboard.widgets import stock
 from dashboard.widgets.components import CopyButton
 from dashboard.widgets.files import download_button
 from solvers.files.export import exports
+from solvers.files.export.c_header import USUAL_PREFIX, checked_prefix
 from solvers.files.export.scripts import python_script
 from solvers.files.scenarios import scenario_bytes
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 
 _FORMATS = {"csv": "CSV", "npz": "NPZ", "mat": "MAT", "wav": "WAV", "h": "C header"}
-
-
-def _design(role: str, suffix: str, view: View) -> bytes:
-    return exports.design_bytes(view.outcome, role, suffix)
+_PREFIX = "c_prefix"  # among the session's choices
 
 
 def _pictures(suffix: str, view: View) -> bytes:
@@ -66,10 +64,13 @@ class ExportDialog(Dialog):
         names = workspace.scenario.method_names()
         report = partial(_report, workspace.page)
         save = self._button("Save scenario (JSON)", "scenario.json", self._scenario_bytes)
+        self._prefix = stock.text_box("Prefix of the C names", "", self._type_prefix, "prefix")
+        has_header = "h" in exports.design_formats(workspace.scenario.page)
         return [
             stock.html("heading", tag("h2", "Export")),
             labelled_bar(f"Recommended: {names[RECOMMENDED]}", self._design_offers(RECOMMENDED)),
             labelled_bar(names[PAPER], self._design_offers(PAPER)),
+            *([labelled_bar("C header", [self._prefix.widget])] if has_header else []),
             labelled_bar("All plots", self._plot_offers()),
             labelled_bar("Everything", [self._offer("Report (HTML)", "report.html", report)]),
             labelled_bar("Inputs", [save, self._copy]),
@@ -78,10 +79,28 @@ class ExportDialog(Dialog):
         ]
 
     def _design_offers(self, role: str) -> list[pn.widgets.FileDownload]:
-        return [
-            self._offer(_FORMATS[suffix], f"{role}.{suffix}", partial(_design, role, suffix), role)
-            for suffix in exports.design_formats(self._workspace.scenario.page)
-        ]
+        scenario = self._workspace.scenario
+        offers = []
+        for suffix in exports.design_formats(scenario.page):
+            label = _FORMATS[suffix]
+            if scenario.asked_beams():
+                is_set = role == RECOMMENDED and suffix in exports.set_formats(scenario.page)
+                label += ", all beams" if is_set else ", one beam"
+            make = partial(self._design_bytes, role, suffix)
+            offers.append(self._offer(label, f"{role}.{suffix}", make, role))
+        return offers
+
+    def _chosen_prefix(self) -> str:
+        return self._session.choices.get(_PREFIX) or USUAL_PREFIX
+
+    def _type_prefix(self, text: str) -> None:
+        def choose() -> None:
+            self._session.choices[_PREFIX] = checked_prefix(text.strip() or USUAL_PREFIX)
+
+        self._session.act(choose)
+
+    def _design_bytes(self, role: str, suffix: str, view: View) -> bytes:
+        return exports.design_bytes(view.outcome, role, suffix, self._chosen_prefix())
 
     def _plot_offers(self) -> list[pn.widgets.FileDownload]:
         pictures = [
@@ -99,6 +118,7 @@ class ExportDialog(Dialog):
         view = workspace.deployable
         for offer, role in self._offers:
             offer.disabled = bool(workspace.withheld(role))
+        self._prefix.show(value=self._chosen_prefix())
         self._copy.visible = view is not None
         if view is not None and view is not self._shown:
             self._copy.text = python_script(view.outcome)

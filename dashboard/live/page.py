@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from dashboard.plots.beam_set import beams_answer
 from dashboard.plots.marking import Marker
 from dashboard.plots.model import Plot
 from dashboard.plots.waves import wave_plots
@@ -130,10 +131,11 @@ class Page:
         figures = [
             _titled(known[key], title) for key, title in task.figures.items() if key in known
         ]
+        of_beams = f" {beams_answer(outcome.beams)}" if outcome.beams else ""
         return View(
             outcome,
-            task.answer(outcome),
-            task.sentence(outcome),
+            task.answer(outcome) + of_beams,
+            task.sentence(outcome) + of_beams,
             controls.remarks(outcome),
             figures[:FIGURE_COUNT],
             [role for role, design in outcome.designs.items() if not scenario.meets_mask(design)],

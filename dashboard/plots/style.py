@@ -11,6 +11,7 @@ _COLOURS = {
     "limit": ("#22272e", "#e6eaef"),
     "good": ("#00936b", "#2fd3a2"),
     "bad": ("#c2459a", "#f08bcd"),
+    "beams": ("#8a7400", "#e6d24a"),
     "notice": ("#c81e1e", "#ffd54a"),
     "muted": ("#66707c", "#9aa5b1"),
     "candidate": ("#b4bcc6", "#566170"),

@@ -9,6 +9,7 @@ import panel as pn
 
 from dashboard.markup import tag
 from dashboard.widgets import stock
+from dashboard.widgets.beam_sliders import BEAM_SLIDERS
 from dashboard.widgets.components import NumberSlider
 from dashboard.widgets.controls import Cell, Changes, Controls, Range
 from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Rows, Switch
@@ -259,7 +260,7 @@ class _Upload(InputWidget):
 
 def input_widget(controls: Controls, name: str, edit: Edit, sweep: OnSweep = None) -> InputWidget:
     control = controls.control(name)
-    if name in NEVER_VARIED or name in controls.scenario.deployment.plot_inputs:
+    if name in {*NEVER_VARIED, *BEAM_SLIDERS, *controls.scenario.deployment.plot_inputs}:
         sweep = None
     match control:
         case Number():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from dashboard.markup import joined, tag
+from dashboard.plots.beam_set import BEAMS
 from dashboard.plots.model import LIMIT
 from solvers import Design, Status
 from solvers.scenarios.metrics import Metric
@@ -70,6 +71,10 @@ def _rows(
         else:
             status = status_text(design, outcome.seconds[role])
             yield _Row(role, name, design.metrics, status, role not in missing)
+    if outcome.scenario.asked_beams() and RECOMMENDED in roles:
+        beams = outcome.beams
+        is_met = beams is not None and beams.is_met
+        yield _Row(BEAMS, "Worst of the beams", beams.figures if beams else {}, "", is_met)
     if outcome.limits and LIMIT in roles:
         yield _Row(LIMIT, outcome.limits.label, outcome.limits.values)
     for role in MAIN_ROLES:

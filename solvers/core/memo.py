@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from solvers.core.checks import Array
 
 _Result = TypeVar("_Result")
+_Step = TypeVar("_Step")
 
 
 class RecentResults(Generic[_Result]):
@@ -33,8 +34,8 @@ class StepCache(Generic[_Result]):
         self._slot: Callable[[Hashable], list[_Result]] = lru_cache(most)(lambda key: [])
 
     def result(
-        self, key: Hashable, steps: Generator[None, None, _Result]
-    ) -> Generator[None, None, _Result]:
+        self, key: Hashable, steps: Generator[_Step, None, _Result]
+    ) -> Generator[_Step, None, _Result]:
         """`steps` is run only if `key` has no result yet."""
         slot = self._slot(key)
         if not slot:

@@ -14,6 +14,7 @@ from solvers.core.checks import Array, InputError, one_of, quoted
 from solvers.core.design import Design, Status, Steps
 from solvers.core.memo import once_per_array
 from solvers.geometry import MAX_ELEMENTS
+from solvers.scenarios.beam_sets import BeamMaker, Direction
 from solvers.scenarios.deployment import Deployment
 from solvers.scenarios.inputs import Data, Input, declare, integer, quantity
 from solvers.scenarios.metrics import Metric
@@ -139,7 +140,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
 
     def solve_key(self, method: str) -> Hashable:
         """Equal for any two scenarios on which `method` gives the same design."""
-        skipped = self.unread_by(method) | {"method", "replay_percent", *self.view_inputs}
+        skipped = self.unread_by(method) | {"method", "replay_percent", "beams", *self.view_inputs}
         kept = (value for name, value in self.values().items() if name not in skipped)
         return self.page, method, tuple(map(_key, kept))
 
@@ -264,6 +265,15 @@ class Scenario(param.Parameterized, Generic[Problem]):
         The search is no part of the solve time, and comparisons and studies leave it out.
         """
         return iter(())
+
+    def asked_beams(self) -> tuple[Direction, ...]:
+        """The directions of the input `beams`, if the page has it and the task reads it."""
+        beams = getattr(self, "beams", ())
+        return beams if beams and "beams" not in self.ignored() else ()
+
+    def beam_maker(self, problem: Problem, recommended: Design) -> BeamMaker:
+        """For `asked_beams`, from the assessed design."""
+        raise NotImplementedError
 
     def meets_mask(self, design: Design) -> bool:
         """For an assessed design; true where the problem sets no limits to meet."""

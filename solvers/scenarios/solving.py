@@ -3,14 +3,15 @@
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 from solvers.core.checks import InputError
 from solvers.core.compiling import solver_clock_s
 from solvers.core.design import Design, Steps
 from solvers.core.processes import work_clock_s
+from solvers.scenarios.beam_sets import BeamSet, beam_steps
 from solvers.scenarios.cache import DesignCache
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import (
@@ -31,12 +32,16 @@ HEAD_START_S = 0.025
 
 @dataclass(frozen=True)
 class Outcome:
-    """Measured designs. `designs` and `seconds` are keyed "paper" and "recommended"."""
+    """Measured designs. `designs` and `seconds` are keyed "paper" and "recommended".
+
+    `beams` is the set that the scenario's input of that name asks for, if it asks for one.
+    """
 
     scenario: Any  # the problem's own kind of Scenario
     designs: Mapping[str, Design]
     seconds: Mapping[str, float]
     problem: Any = field(repr=False)  # what `scenario.problem()` gave
+    beams: BeamSet | None = field(default=None, repr=False)
 
     def method_key(self, role: str) -> str:
         return self.scenario.methods_by_role()[role]
@@ -58,7 +63,8 @@ class Outcome:
     def warnings(self) -> list[str]:
         from_scenario = self.scenario.warnings(self.problem, self.designs)
         from_designs = (text for design in self.designs.values() for text in design.warnings)
-        return list(dict.fromkeys([*from_scenario, *from_designs]))
+        from_beams = self.beams.warnings() if self.beams else []
+        return list(dict.fromkeys([*from_beams, *from_scenario, *from_designs]))
 
     def remedies(self) -> list[Remedy]:
         return self.scenario.remedies(self.problem, self.designs)
@@ -200,16 +206,15 @@ class LiveSolver:
             waiting = [role for role, run in runs.items() if not run.done]
             is_overdue = sum(spent.values()) > PATIENCE_S or waited_s > COMPILING_PATIENCE_S
             ready = len(designs) == len(methods) or is_overdue
-            if not waiting or (ready and designs != drawn):
+            seconds = {role: runs[role].seconds for role in designs}
+            if not waiting:
+                yield from _last_frames(scenario, problem, designs, seconds)
+                return
+            if ready and designs != drawn:
                 drawn = designs
-                seconds = {role: runs[role].seconds for role in designs}
-                kind = partial if waiting else FinalFrame
-                yield kind(_outcome, scenario, problem, designs, seconds)
+                yield partial(_outcome, scenario, problem, designs, seconds)
             else:
                 yield None
-            if not waiting:
-                yield from _advised_frames(scenario, problem, designs, seconds)
-                return
             role = min(waiting, key=lambda r: spent[r] + _handicap_s(r, r in designs))
             started_s = time.perf_counter()
             # Not the run's own seconds: one that waits for another process would get every turn.
@@ -219,14 +224,29 @@ class LiveSolver:
             waited_s += time.perf_counter() - started_s
 
 
-def _advised_frames(
+def _last_frames(
     scenario: Scenario, problem: Any, designs: dict[str, Design], seconds: dict[str, float]
 ) -> Iterator[Frame | None]:
+    """From the finished designs: any set of beams as it grows, the final frame, and advice."""
+    measured: Frame = partial(_outcome, scenario, problem, designs, seconds)
+    beams = None
+    if asked := scenario.asked_beams():
+        measured = cache(measured)
+        maker = scenario.beam_maker(problem, measured().designs[RECOMMENDED])
+        for found in beam_steps(maker, asked):
+            beams = found or beams
+            yield partial(_with_beams, measured, found) if found and not found.is_finished else None
+    yield FinalFrame(_with_beams, measured, beams)
     for design in scenario.advised(problem, designs[RECOMMENDED]):
         if design is None:
             yield None
         else:
-            yield FinalFrame(_outcome, scenario, problem, designs | {RECOMMENDED: design}, seconds)
+            advised = partial(_outcome, scenario, problem, designs | {RECOMMENDED: design}, seconds)
+            yield FinalFrame(_with_beams, advised, beams)
+
+
+def _with_beams(frame: Frame, beams: BeamSet | None) -> Outcome:
+    return replace(frame(), beams=beams)
 
 
 def _handicap_s(role: str, has_design: bool) -> float:

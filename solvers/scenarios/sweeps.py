@@ -50,7 +50,7 @@ def obstacle_to_sweeping(
     """Why that sweep would show nothing, or make no sense; empty if it can run."""
     others = set(methods) - set(scenario.methods_by_role().values())
     unused = scenario.ignored() - {name for key in others for name in scenario.methods[key].uses}
-    if varied.inputs <= unused | scenario.deployment.plot_inputs:
+    if varied.inputs <= unused | scenario.deployment.plot_inputs | {"beams"}:
         return f"'{varied.label}' changes no figure with the present inputs and methods."
     return obstacle_to_holding(scenario, varied, hold)
 

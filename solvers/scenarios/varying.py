@@ -13,6 +13,7 @@ Vary = str | Sequence[Any]  # a name, (name, index) in a list, or (name, row, co
 NEVER_VARIED = {
     "seed": "give repeats instead, each of which takes the next seed",
     "replay_percent": "a sweep measures finished designs",
+    "beams": "a sweep measures one beam, so vary its look direction",
 }
 
 

@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from dashboard.pages.broadband.sliders import DERIVED, aim_range_deg, toggled_stop_band
+from dashboard.widgets.beam_sliders import BEAM_GROUP, BEAM_SLIDERS
 from dashboard.widgets.controls import METHOD, SCENE, Changes, Controls, Range
 from solvers.broadband.fir.specification import MOST_COEFFICIENTS, MOST_TAPS
 from solvers.broadband.scenario.scenario import BroadbandScenario
@@ -30,10 +31,11 @@ class BroadbandControls(Controls[BroadbandScenario]):
             *("room_width_m", "room_depth_m", "room_height_m", "reflection", "echo_order"),
         ],
         "Mask": ["width_m", "width_deg", "pass_bands", "stop_bands"],
+        **BEAM_GROUP,
         "View": ["map_of", "cut_hz", "overlay", "replay_percent"],
         "Advanced": ["proximity", "ridge", "exponent", "iterations", "split", "seed", "tap_bits"],
     }
-    derived = DERIVED
+    derived = DERIVED | BEAM_SLIDERS
     paper_methods = ("admm", "fbsm", "drsm")
 
     def _is_far(self) -> bool:
@@ -93,7 +95,18 @@ class SpeechControls(BroadbandControls):
 
     def hints(self, outcome: Outcome) -> dict[str, str]:
         goal = outcome.problem.goal
-        return {"delay_percent": f"{goal.delay} samples, {1000 * goal.delay / goal.rate_hz:.2f} ms"}
+        latency = f"{goal.delay} samples, {1000 * goal.delay / goal.rate_hz:.2f} ms"
+        return {"delay_percent": latency, "beam_count": " ".join(self.remarks(outcome))}
+
+    def remarks(self, outcome: Outcome) -> list[str]:
+        if not (outcome.beams and (cost := outcome.beams.figures)):
+            return []
+        return [
+            f"The C header has a latency of {cost['latency_ms']:.2f} ms, {cost['table_bytes']:,} "
+            f"bytes of tables and {cost['state_bytes']:,} of history. A sample takes up to "
+            f"{cost['multiplications']} multiplications, or {cost['all_multiplications']:,} for "
+            "all beams at once."
+        ]
 
     def clicked(self, plot_name: str, x: float, y: float) -> Changes:
         scenario = self.scenario

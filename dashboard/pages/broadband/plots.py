@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dashboard.pages.broadband.band_plots import response_plot, worst_case_plot
 from dashboard.pages.broadband.convergence import progress_plot
 from dashboard.pages.broadband.filter_plots import gains_plot, sinr_plot, tap_plot
-from dashboard.pages.broadband.speech_plots import budget_plot, pattern_plot, scan_plot
+from dashboard.pages.broadband.speech_plots import budget_plot, loss_plot, pattern_plot, scan_plot
 from dashboard.plots.model import Plot
 from solvers.core.checks import Array
 from solvers.scenarios.scenario import MAIN_ROLES
@@ -43,6 +43,8 @@ def speech_plots(outcome: Outcome) -> dict[str, Plot]:
         **_filter_plots(outcome, taps),
         "budget": budget_plot(outcome),
     }
+    if outcome.scenario.asked_beams():
+        plots["crossover"] = loss_plot(outcome)
     if outcome.scenario.recording is not None:
         return plots | {"scan": scan_plot(outcome)}
     return plots | {"gains": gains_plot(outcome, taps)}

@@ -1,11 +1,13 @@
 """The plots of a speech beam: its polar pattern, what each budget gives, and a recording's scan."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from dashboard.plots.beam_set import BEAMS, beam_lines
 from dashboard.plots.labels import at_elevation, degrees
-from dashboard.plots.model import LIMIT, Axis, Handle, Mark, Plot, trace
+from dashboard.plots.model import LIMIT, Axis, Handle, Mark, Plot, round_limits, trace
 from dashboard.plots.polar import polar_plot, with_array
 from dashboard.plots.sky import gain_axis
 from solvers.broadband.fir.specification import wrapped_deg
@@ -30,9 +32,10 @@ def pattern_plot(outcome: Outcome) -> Plot:
     model: SpeechModel = outcome.problem
     azimuths_deg = np.linspace(-180, 180, 121)
     towards = directions(azimuths_deg, scenario.elevation_deg)
-    traces = []
+    level_db = partial(model.mean_gains_db, towards=towards, stride=FREQUENCY_STRIDE)
+    traces = beam_lines(outcome, azimuths_deg, level_db)
     for role, design in outcome.designs.items():
-        gain_db = model.mean_gains_db(design.weights, towards, FREQUENCY_STRIDE)
+        gain_db = level_db(design.weights)
         mark: Mark = "line" if role in MAIN_ROLES else "thin"
         traces.append(trace(mark, role, outcome.method_names[role], azimuths_deg, gain_db))
     traces.append(trace("rules", "good", "Talker", scenario.look_deg))
@@ -57,6 +60,19 @@ def pattern_plot(outcome: Outcome) -> Plot:
     used = outcome.designs[RECOMMENDED].active if RECOMMENDED in outcome.designs else np.zeros(0)
     scene = with_array(polar_plot(cut), scenario.positions()[:, :2], used)
     return replace(scene, tip="Click to aim, or drag a source.")
+
+
+def loss_plot(outcome: Outcome) -> Plot:
+    beams = outcome.beams
+    line = trace("line", BEAMS, "", [], [])
+    if beams and beams.losses_db is not None:
+        line = trace("line", BEAMS, "", beams.frequencies_hz, beams.losses_db)
+    return Plot(
+        "Worst loss midway between neighbouring beams",
+        Axis("Frequency (Hz)", outcome.problem.band_hz),
+        Axis("Loss (dB)", round_limits([[0], line.columns["y"]], 2)),
+        [line],
+    )
 
 
 def budget_plot(outcome: Outcome) -> Plot:

@@ -8,12 +8,14 @@ import numpy as np
 from solvers.broadband import filtering
 from solvers.broadband.paper.methods import SPLITTING_METHODS
 from solvers.broadband.scenario import srp_phat
+from solvers.broadband.scenario.beam_set import SpeechBeams
 from solvers.broadband.scenario.deployment import BroadbandDeployment
 from solvers.broadband.scenario.edit_rules import EDIT_RULES
 from solvers.broadband.scenario.inputs.combined import BroadbandInputs
 from solvers.broadband.scenario.presets import PRESETS
 from solvers.broadband.scenario.scene import Surroundings
 from solvers.broadband.scenario.tasks import BandTask, SpeechTask
+from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import Array
 from solvers.core.design import Design
 
@@ -61,6 +63,10 @@ class BroadbandScenario(BroadbandInputs):
             "replay_percent": self.method not in SPLITTING_METHODS,
         }
         return super().ignored() | {name for name, flag in is_unused.items() if flag}
+
+    def beam_maker(self, problem: Surroundings, recommended: Design) -> SpeechBeams:
+        assert isinstance(problem, SpeechModel)
+        return SpeechBeams(self, problem)
 
     def scan(self, problem: Surroundings) -> srp_phat.Scan:
         """Where the recording's talkers are, at the look's elevation."""

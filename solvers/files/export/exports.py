@@ -12,14 +12,15 @@ from scipy.io import savemat
 from solvers.adaptive.scenario.metrics import at_row
 from solvers.beams.rounding import fixed_point_step
 from solvers.broadband.scenario.scenario import BroadbandScenario
-from solvers.core.checks import Array, one_of
-from solvers.files.export.c_header import c_header
+from solvers.core.checks import Array, InputError, one_of
+from solvers.files.export.c_header import USUAL_PREFIX, c_header, checked_prefix
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.formats.source import PathLike, write_atomically
 from solvers.files.readers.recordings import wav_bytes
 from solvers.geometry import CONVENTION, angles_deg
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
+from solvers.scenarios.beam_sets import BeamSet
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Scenario
 from solvers.scenarios.solving import Outcome, checked_outcome
 from solvers.thinning.equal.problem import EqualProblem
@@ -179,6 +180,49 @@ def _arrays(outcome: Outcome, role: str) -> dict[str, Array]:
     return arrays
 
 
+def _beam_set(outcome: Outcome, role: str) -> BeamSet | None:
+    """The set, if one was asked for. It is the recommended method's."""
+    if role != RECOMMENDED or not outcome.scenario.asked_beams():
+        return None
+    beams = outcome.beams
+    if beams is None or not beams.is_finished:
+        raise InputError("The set of beams is still being worked on.")
+    if not beams.designs:
+        raise InputError(f"There is no beam to export. {beams.warnings()[0]}")
+    return beams
+
+
+def _set_facts(outcome: Outcome, beams: BeamSet) -> Facts:
+    """Its figures are the worst beam's, and those of the whole set."""
+    facts: Facts = {"beams": len(beams.designs), "beams_outside_limits": len(beams.missing)}
+    if beams.left_out:
+        facts["beams_left_out"] = " ".join(f"{az:g},{el:g}" for (az, el), _ in beams.left_out)
+    scenario = outcome.scenario
+    if isinstance(scenario, BroadbandScenario) and scenario.word_bits:
+        facts["beam_tap_step"] = fixed_point_step(beams.weights, scenario.word_bits)
+    return facts | {f"beam_{name}": value for name, value in beams.figures.items()}
+
+
+def _shared_facts(outcome: Outcome, beams: BeamSet) -> dict[str, Any]:
+    """For a file that holds the set alone: without what is true of the page's one beam only."""
+    of_one = {*outcome.designs[RECOMMENDED].metrics, "status", "look_deg", "elevation_deg"}
+    facts = {k: v for k, v in _facts(outcome, RECOMMENDED).items() if k not in of_one}
+    facts |= _set_facts(outcome, beams)
+    if "beam_tap_step" in facts:
+        facts["tap_step"] = facts.pop("beam_tap_step")
+    return facts
+
+
+def _variables(outcome: Outcome, role: str) -> dict[str, Any]:
+    """Of an NPZ or a MAT file."""
+    variables = _facts(outcome, role) | _arrays(outcome, role)
+    if beams := _beam_set(outcome, role):
+        variables |= _set_facts(outcome, beams)
+        variables["beam_weights"] = beams.weights
+        variables["beam_directions_deg"] = np.array(beams.directions_deg, float)
+    return variables
+
+
 def _csv(outcome: Outcome, role: str) -> bytes:
     arrays = _arrays(outcome, role)
     weights = arrays["weights"]
@@ -205,13 +249,12 @@ def _csv(outcome: Outcome, role: str) -> bytes:
 
 def _npz(outcome: Outcome, role: str) -> bytes:
     file = io.BytesIO()
-    contents: dict[str, Any] = _facts(outcome, role) | _arrays(outcome, role)
-    np.savez(file, **contents)
+    np.savez(file, **_variables(outcome, role))
     return file.getvalue()
 
 
 def _mat(outcome: Outcome, role: str) -> bytes:
-    contents = _facts(outcome, role) | _arrays(outcome, role) | {"active_counts_from": 0}
+    contents = _variables(outcome, role) | {"active_counts_from": 0}
     for name, value in contents.items():
         if np.asarray(value).dtype.kind in "biu":  # MATLAB rounds any arithmetic with an integer
             contents[name] = np.asarray(value, float)
@@ -224,32 +267,47 @@ def _wav(outcome: Outcome, role: str) -> bytes:
     return wav_bytes(outcome.designs[role].weights.T, _facts(outcome, role)["rate_hz"])
 
 
-def _c_header(outcome: Outcome, role: str) -> bytes:
+def _c_header(outcome: Outcome, role: str, prefix: str) -> bytes:
     arrays = _arrays(outcome, role)
-    facts = _facts(outcome, role)
+    beams = _beam_set(outcome, role)
+    facts = _shared_facts(outcome, beams) if beams else _facts(outcome, role)
     if "channels" in arrays:
         facts["channels"] = " ".join(map(str, arrays["channels"]))
-    return c_header(arrays["weights"], arrays["positions_m"], facts)
+    if beams is None:
+        return c_header(arrays["weights"], arrays["positions_m"], facts, prefix)
+    beams_deg = np.array(beams.directions_deg, float)
+    return c_header(beams.weights, arrays["positions_m"], facts, prefix, beams_deg)
 
 
 _WRITERS: dict[str, Callable[[Outcome, str], bytes]] = {
-    "csv": _csv, "npz": _npz, "mat": _mat, "wav": _wav, "h": _c_header,
+    "csv": _csv, "npz": _npz, "mat": _mat, "wav": _wav,
 }  # fmt: skip
 
 
 def design_formats(page: str) -> list[str]:
-    return list(_WRITERS) if page == BroadbandScenario.page else ["csv", "npz", "mat"]
+    return [*_WRITERS, "h"] if page == BroadbandScenario.page else ["csv", "npz", "mat"]
 
 
-def design_bytes(outcome: Outcome, role: str, suffix: str) -> bytes:
-    writer = _WRITERS[one_of("The file's suffix", suffix, design_formats(outcome.scenario.page))]
-    return writer(outcome, one_of("design", role, (RECOMMENDED, PAPER)))
+def set_formats(page: str) -> list[str]:
+    """Those that hold a set of beams. The others hold the beam towards the look direction."""
+    return ["npz", "mat", "h" if page == BroadbandScenario.page else "csv"]
 
 
-def write_design(outcome: Outcome, path: PathLike, design: str = RECOMMENDED) -> None:
+def design_bytes(outcome: Outcome, role: str, suffix: str, prefix: str = USUAL_PREFIX) -> bytes:
+    one_of("The file's suffix", suffix, design_formats(outcome.scenario.page))
+    one_of("design", role, (RECOMMENDED, PAPER))
+    checked_prefix(prefix)
+    return _c_header(outcome, role, prefix) if suffix == "h" else _WRITERS[suffix](outcome, role)
+
+
+def write_design(
+    outcome: Outcome, path: PathLike, design: str = RECOMMENDED, prefix: str = USUAL_PREFIX
+) -> None:
     """Write the "recommended" or the "paper" design; the path's suffix picks the format.
 
-    The suffixes are csv, npz and mat, and for broadband taps also wav and h.
+    The suffixes are csv, npz and mat, and for broadband taps also wav and h. `prefix` begins the
+    names in a C header. If the scenario has `beams`, the recommended design's NPZ and MAT gain
+    `beam_weights`, one beam a row, and its C header or its narrowband CSV holds the whole set.
 
     >>> import numpy as np
     >>> from solvers import solve
@@ -260,4 +318,4 @@ def write_design(outcome: Outcome, path: PathLike, design: str = RECOMMENDED) ->
     ((12,), (12, 3))
     """
     suffix = Path(path).suffix[1:].lower()
-    write_atomically(path, design_bytes(checked_outcome(outcome), design, suffix))
+    write_atomically(path, design_bytes(checked_outcome(outcome), design, suffix, prefix))

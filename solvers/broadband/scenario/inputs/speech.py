@@ -8,6 +8,7 @@ from solvers.broadband.scenario.inputs.filters import FilterInputs
 from solvers.broadband.speech.methods import SpeechOptions
 from solvers.broadband.speech.specification import MOST_REJECTED, Goal, checked_goal
 from solvers.scenarios import array_scenario as shared
+from solvers.scenarios.beam_sets import beams_input
 from solvers.scenarios.inputs import Number, Rows, choice, declare, integer, quantity, switch
 from solvers.scenarios.mask_inputs import Table
 
@@ -84,6 +85,7 @@ class SpeechInputs(FilterInputs):
         unit="%",
         step=1,
     )
+    beams: Table = beams_input()
 
     def speech_facts(self) -> dict[str, float]:
         """What an export of a speech beam states of its goal."""
