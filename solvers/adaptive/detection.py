@@ -1,15 +1,15 @@
 """Which sensors work. A detector sees each block of snapshots, with the covariance after it."""
 
-import math
 from typing import Protocol
 
 import numpy as np
 
-from solvers.adaptive.recursion import SILENCE, advanced, effective_snapshots, recursion_weight
+from solvers.adaptive.recursion import advanced, effective_snapshots, recursion_weight
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
 from solvers.core.proximal import squared
 from solvers.signals.fitting import invert_positive
+from solvers.signals.hearing import SILENCE, best_ties, hearing_sensors
 
 BLOCK = 10
 QUIET_SHARE = 10**-0.6  # the paper's threshold on a sensor's power
@@ -47,26 +47,6 @@ class KnownHealth:
 
     def update(self, block: Array, covariance: Array, seen: int) -> None:
         self.live = self._health[seen - 1]
-
-
-@kernel(error_model="numpy", fastmath={"reassoc"})
-def _best_ties(covariance: Array) -> Array:
-    """Each sensor's largest squared correlation with another; −1 if it is silent."""
-    size = len(covariance)
-    loudest = 0.0
-    for i in range(size):
-        loudest = max(loudest, covariance[i, i].real)
-    scale = np.zeros(size)
-    for i in range(size):
-        if covariance[i, i].real > max(1e-12 * loudest, SILENCE):
-            scale[i] = covariance[i, i].real ** -0.5
-    ties = np.empty(size)
-    for i in range(size):
-        ties[i] = 0.0 if scale[i] else -1.0
-        for k in range(size):
-            if k != i and scale[i]:
-                ties[i] = max(ties[i], squared(covariance[i, k] * (scale[i] * scale[k])))
-    return ties
 
 
 @kernel_part(error_model="numpy")
@@ -164,10 +144,13 @@ class ContinuousDetector:
         block = np.concatenate(self._pending)
         self._pending = []
         self._since_fault = advanced(self._since_fault, block, self._forgetting)
-        ties = _best_ties(self._since_fault)
+        ties = best_ties(self._since_fault)
         if ties.max() < 0:
             return
-        sound = self._sound(ties, seen)
+        sound = ties >= 0
+        if seen > BLOCK:  # one block proves little
+            snapshots = effective_snapshots(seen, self._forgetting)
+            sound = hearing_sensors(ties, snapshots, self._faces_away, self.live)
         live = self.live.nonzero()[0]
         if seen > SETTLING and len(live) > 3:
             before, heard = _correlations(self._before, block, live)
@@ -182,20 +165,3 @@ class ContinuousDetector:
         has_scene_changed = 4 * np.count_nonzero(rested) <= len(live)
         self.live = sound if has_scene_changed else rested
         self._before = covariance
-
-    def _sound(self, ties: Array, seen: int) -> Array:
-        snapshots = effective_snapshots(seen, self._forgetting)
-        chance = (math.log(len(ties)) + 5) / snapshots
-        ranked = np.sort(ties)
-        leading = ranked[-min(3, len(ties))]
-        clear = 4 * chance
-        if ranked[len(ties) // 2] < 0.75 * chance:  # most hear nothing, so a few stand out sooner
-            are_most_out = 2 * np.count_nonzero(self.live) < len(ties)
-            clear = chance if are_most_out else 1.5 * chance
-        some_hear_each_other = leading > min(clear, 0.8)
-        if seen == BLOCK or not some_hear_each_other:  # one block proves little
-            return ties >= 0
-        # Each sensor that is out is tried again at every block, so chance must not bring one back.
-        beyond_doubt = (3 * math.log(len(ties)) + 5) / snapshots
-        needed = np.minimum(np.where(self.live, chance, beyond_doubt), 0.5)
-        return (ties > needed) | (self._faces_away & (ties >= 0))

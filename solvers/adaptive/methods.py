@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.adaptive.checkpoint import Beamformer, Options
-from solvers.adaptive.mvdr.calibrated import CALIBRATED, calibration_warnings
+from solvers.adaptive.mvdr.calibrated import CALIBRATED, calibration_warnings, diagnosis_at
 from solvers.adaptive.mvdr.loading import LOADED, ROBUST_CAPON
 from solvers.adaptive.mvdr.rebuilt import REBUILT, fallback_warnings
 from solvers.adaptive.paper.homotopy import HOMOTOPY
@@ -23,6 +23,9 @@ from solvers.core.design import Design, finish
 from solvers.elements import Element, check_heard
 from solvers.geometry import as_positions_wl
 from solvers.scenarios.scenario import Method
+from solvers.signals.beam import SignalFree
+from solvers.signals.diagnosis import FEWEST_SNAPSHOTS, Diagnosis
+from solvers.signals.scene import sample_covariance
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 
 MOST_SENSORS = 1024
@@ -45,8 +48,20 @@ METHODS = {
     "loaded": _method("Loaded MVDR", LOADED),
     "robust_capon": _method("Robust Capon", ROBUST_CAPON),
     "rebuilt": _method("Rebuilt MVDR", REBUILT),
-    "calibrated": _method("Self-calibrating MVDR", CALIBRATED, "guard_deg"),
+    "calibrated": _method(
+        "Self-calibrating MVDR", CALIBRATED, "guard_deg", "signal_free_from", "signal_free_to"
+    ),
 }
+
+
+def checked_signal_free(snapshots: ArrayLike, sensors: int) -> SignalFree:
+    data = checked_snapshots(snapshots, sensors, "The signal-free snapshots")
+    if len(data) < FEWEST_SNAPSHOTS:
+        raise InputError(
+            f"The signal-free stretch needs at least {FEWEST_SNAPSHOTS} snapshots, and has "
+            f"{len(data)}. Several for each sensor are better."
+        )
+    return SignalFree(sample_covariance(data.astype(complex, copy=False)), len(data))
 
 
 def checked_stream(
@@ -60,6 +75,7 @@ def checked_stream(
     elevation_deg: float = 0.0,
     guard_deg: float = GUARD_DEG,
     element: Element | None = None,
+    signal_free: ArrayLike | None = None,
 ) -> Stream:
     positions = as_positions_wl(positions_wl, MOST_SENSORS)
     data = checked_snapshots(snapshots, len(positions))
@@ -76,13 +92,14 @@ def checked_stream(
         number("elevation_deg", elevation_deg, -90, 90),
         number("guard_deg", guard_deg, 0, MOST_GUARD_DEG),
         element,
+        None if signal_free is None else checked_signal_free(signal_free, len(positions)),
     )
     check_heard(element, stream.towards, len(positions))
     return stream
 
 
-def row_warnings(design: Design, row: int, stream: Stream) -> tuple[str, ...]:
-    return fallback_warnings(design, row) + calibration_warnings(design, row, stream.towards)
+def row_warnings(design: Design, row: int, stream: Stream, diagnosis: Diagnosis) -> tuple[str, ...]:
+    return fallback_warnings(design, row) + calibration_warnings(design, row, stream, diagnosis)
 
 
 def checked_options(
@@ -127,6 +144,7 @@ def track(
     elevation_deg: float = 0.0,
     guard_deg: float = GUARD_DEG,
     element: Element | None = None,
+    signal_free: ArrayLike | None = None,
 ) -> Design:
     """Follow R ← νR + x xᴴ with an MVDR-like beamformer that leaves out sensors it finds faulty.
 
@@ -139,14 +157,16 @@ def track(
         look_deg, elevation_deg: The look direction.
         forgetting: ν, from 0.5 to 1. The covariance remembers about 1/(1 − ν) snapshots.
         every: Snapshots between two solves.
-        method: "calibrated" by default, which fits the sources and the sensors' gains, and rebuilds
-            the covariance without the source within `guard_deg` of the look direction. "carh",
+        method: "calibrated" by default, which fits the sources and the sensors' gains, and nulls
+            all but the source within `guard_deg` of the look direction. "carh",
             "mc_carh" and "ch" are the paper's. docs/adaptive.md lists the others.
         stop_ratio, strides: C-ARH's τ/ζ, above 1, and its δ̃. MC-C-ARH tries 0.4, 0.8 and 1.
         ch_limit, sparsity: The residue at which CH stops, and the λ of ℓ1-RLS.
         noise_power: At one sensor, in the snapshots' units, for the paper's methods and the RLS
             baselines. Left out, it is estimated.
         element: A known pattern, from `solvers.elements`. None is isotropic.
+        signal_free: Snapshots, T₀ × M, that hold the interferers but not the wanted signal. The
+            default method then nulls the interferers as they were heard, and fits no model.
 
     Returns:
         A design whose `weights` have T // `every` rows of M, each with wᴴa = 1. In `history`,
@@ -155,8 +175,9 @@ def track(
         highest lobe outside the main beam, on the whole sphere, over the look direction's gain.
 
         For the default method, history["gains"] holds each row's M complex gains, up to a common
-        factor and a phase ramp, with NaN at a sensor that is left out. Where it cannot rebuild, it
-        loads the covariance: history["rebuilt"] is then 0, and the gains are NaN.
+        factor and a phase ramp, with NaN at a sensor that is left out. Where it locates no
+        source, history["rebuilt"] is 0 and the gains are NaN. metrics["misfit_percent"] says how
+        far the loudest source is from a plane wave; above 10 there is a warning.
 
     Sensor 3 hears only its own noise, so it gets no weight; the others null the source at 40°:
 
@@ -171,6 +192,8 @@ def track(
     [1.0, 0.0]
     """
     method = one_of("method", "calibrated" if method is None else method, METHODS)
+    if signal_free is not None and method != "calibrated":
+        raise InputError(f"The method '{method}' has no use for signal_free; leave out either.")
     if strides is None:
         strides = (0.4, 0.8, 1.0) if method == "mc_carh" else (1.0,)
     options = checked_options(method, every, stop_ratio, strides, ch_limit, sparsity)
@@ -184,14 +207,17 @@ def track(
         elevation_deg=elevation_deg,
         guard_deg=guard_deg,
         element=element,
+        signal_free=signal_free,
     )
     design = finish(METHODS[method].steps(stream, options))
     lobe = peak_lobe(design.weights[-1], stream.positions_wl, stream.towards, element=element)
+    diagnosis = diagnosis_at(design, -1)
     metrics = {
         "sensors": len(design.active),
         "faults_found": int(np.count_nonzero(~design.history["live"][-1])),
         "wng_db": white_noise_gain_db(design.weights[-1], 1.0),
         **lobe.metrics,
+        **diagnosis.metrics,
     }
-    warnings = row_warnings(design, -1, stream) + unsearched_warnings(lobe)
+    warnings = row_warnings(design, -1, stream, diagnosis) + unsearched_warnings(lobe)
     return replace(design, metrics=metrics, warnings=warnings)

@@ -9,27 +9,23 @@ from solvers.core.compiling import kernel
 PAPER_NOISE = 10**-0.8  # the paper's stop levels are absolute, and assume this noise power
 PAPER_START = 1e-3  # R(0) = this × I
 ROWS_AT_ONCE = 512
-SILENCE = 1e-250  # a power under this has decayed to nothing, and cannot be divided by
 
 
-def checked_snapshots(snapshots: ArrayLike, sensors: int) -> Array:
+def checked_snapshots(snapshots: ArrayLike, sensors: int, name: str = "The snapshots") -> Array:
     """The snapshots themselves, read in blocks: a long recording is never copied."""
     try:
         data = np.asarray(snapshots)
     except ValueError:
-        raise InputError(
-            "The snapshots have rows of unequal length; give a regular array."
-        ) from None
+        raise InputError(f"{name} have rows of unequal length; give a regular array.") from None
     if data.dtype.kind not in "iufc" or data.ndim != 2 or not data.size:
         raise InputError(
-            f"The snapshots have shape {data.shape} and type {data.dtype}; give numbers, with one "
+            f"{name} have shape {data.shape} and type {data.dtype}; give numbers, with one "
             "row a time step and one column a sensor."
         )
     if data.shape[1] != sensors:
         remedy = "Transpose them" if len(data) == sensors else "Give one column for each position"
         raise InputError(
-            f"The snapshots have {data.shape[1]} channels, but the array has {sensors} sensors. "
-            f"{remedy}."
+            f"{name} have {data.shape[1]} channels, but the array has {sensors} sensors. {remedy}."
         )
     largest = 0.0
     for start in range(0, len(data), ROWS_AT_ONCE):
@@ -37,16 +33,14 @@ def checked_snapshots(snapshots: ArrayLike, sensors: int) -> Array:
         if not np.isfinite(block).all():
             row, column = np.argwhere(~np.isfinite(block))[0]
             raise InputError(
-                f"The snapshots hold NaN or infinity, first at snapshot {start + row}, sensor "
+                f"{name} hold NaN or infinity, first at snapshot {start + row}, sensor "
                 f"{column}. Remove those rows, or set a dead channel to zero."
             )
         largest = max(largest, block.max())
     if largest == 0:
-        raise InputError("The snapshots are all zero: every sensor is dead. Check the recording.")
+        raise InputError(f"{name} are all zero: every sensor is dead. Check the recording.")
     if not 1e-100 < largest < 1e100:
-        raise InputError(
-            f"The snapshots reach {largest:.1g}; scale them to between 1e-100 and 1e100."
-        )
+        raise InputError(f"{name} reach {largest:.1g}; scale them to between 1e-100 and 1e100.")
     return data
 
 

@@ -11,6 +11,7 @@ from solvers.adaptive import recursion
 from solvers.core.checks import Array
 from solvers.elements import Element, array_response, is_shared
 from solvers.geometry import directions
+from solvers.signals.beam import SignalFree
 from solvers.signals.sky import GUARD_DEG, Sky, sky_for
 from solvers.signals.sources import Scan, scan_for
 
@@ -37,6 +38,7 @@ class Stream:
     elevation_deg: float = 0.0
     guard_deg: float = GUARD_DEG
     element: Element | None = None
+    signal_free: SignalFree | None = None
 
     @property
     def towards(self) -> Array:

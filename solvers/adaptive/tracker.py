@@ -9,8 +9,8 @@ from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Solutio
 from solvers.adaptive.stream import Stream
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
+from solvers.signals.hearing import SILENCE, facing_away
 
-FACING_AWAY = 0.3  # an element's field towards the look, over the best one's
 QUIET_SNAPSHOTS = 100  # the most that pass between two yields
 
 
@@ -33,7 +33,7 @@ class _Rows:
         point = Checkpoint(self._stream, covariance, self.live[row], int(self.snapshots[row]))
         look = point.look
         found = Solution(look)
-        if look.any() and covariance.diagonal().real[point.live].sum() >= recursion.SILENCE:
+        if look.any() and covariance.diagonal().real[point.live].sum() >= SILENCE:
             found = self._beamformer.solve(point, self._options)
         self._weights[row] = at_unit_gain(found.weights, look)
         for key, value in (found.record or {}).items():
@@ -82,8 +82,7 @@ def _detector(beamformer: Beamformer, stream: Stream, options: Options) -> detec
     if options.health is not None:
         return detection.KnownHealth(options.health)
     if beamformer.is_scale_free or options.continuous:
-        fields = np.abs(stream.look)
-        return detection.ContinuousDetector(stream.forgetting, fields < FACING_AWAY * fields.max())
+        return detection.ContinuousDetector(stream.forgetting, facing_away(stream.look))
     return detection.EnergyDetector(len(stream.look))
 
 

@@ -46,6 +46,14 @@ WHITE_NOISE_GAIN = Metric(
     "White-noise gain: SNR gained over sensor noise. Below 0 dB the design amplifies noise.",
     "higher",
 )
+MISFIT = Metric(
+    "misfit_percent",
+    "Model misfit",
+    "%",
+    ".0f",
+    "How far the loudest source is from a plane wave at these positions, before any calibration. "
+    "Above 10%, check the positions, the channels' order and their phases.",
+)
 DIRECTIVITY = Metric(
     "directivity_db", "Directivity", "dBi", ".1f", "Peak power over its mean on the whole sphere."
 )

@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from solvers.beams.metrics import power
 from solvers.beams.peaks.side_lobes import Lobe, unsearched_warnings
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design
@@ -25,6 +27,7 @@ from solvers.scenarios.inputs import declare, quantity
 from solvers.scenarios.mask_inputs import aim_near
 from solvers.scenarios.scenario import Changes, EditRule, Problem, Remedy
 from solvers.scenarios.studies import Variable
+from solvers.signals.diagnosis import NOWHERE, Diagnosis, is_somewhere, off_deg
 from solvers.signals.scene import Scene, sensor_errors
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 
@@ -43,6 +46,7 @@ SCENE_INPUTS = frozenset(
     }
 )
 INTERFERERS_OFF_BORESIGHT_DEG = 50
+KEPT_GAIN = 0.1  # in power, over the wanted source's: an interferer above it is not nulled
 LAYOUT_INPUTS = ("elements", "rows", "geometry", "positions_m")  # they set the array's size
 OUTPUT_SINR = Variable("Output SINR (dB)")
 
@@ -257,18 +261,48 @@ class SceneScenario(ArrayScenario[Problem]):
             source_elevation_deg=source_elevation_deg,
         )
 
-    def guard_remedies(self, nearest_null: Array) -> list[Remedy]:
-        """For a source that is nulled near the look direction; NaN stands for none."""
-        if np.isnan(nearest_null).any():
-            return []
-        azimuth_deg, elevation_deg = np.round(angles_deg(nearest_null), 1).tolist()
+    def informed(
+        self, diagnosis: Diagnosis, scene: Scene, weights: Array, interferers_deg: ArrayLike
+    ) -> Diagnosis:
+        """As a simulation knows it, for those weights and interferers at those azimuths."""
+        azimuths_deg = np.append(scene.source_deg, interferers_deg)
+        elevations_deg = np.append(self.source_angles_deg()[1], scene.elevations_deg)
+        heard = scene.response(azimuths_deg, elevations_deg)
+        null = diagnosis.nearest_null
+        if is_somewhere(null) and np.abs(heard.conj() @ scene.response(*angles_deg(null))).argmax():
+            null = NOWHERE  # it is an interferer
+        gains = np.abs(heard @ weights.conj()) ** 2
+        passed = gains[1:] * power(self.inr_db)
+        is_kept = (gains[1:] > KEPT_GAIN * gains[0]) & (passed > gains[0] * power(self.snr_db))
+        is_kept &= np.abs(heard[1:] @ heard[0].conj()) > np.vdot(heard[0], heard[0]).real / 2
+        kept = NOWHERE
+        if is_kept.any():
+            loudest = 1 + (passed * is_kept).argmax()
+            kept = directions(azimuths_deg[loudest], elevations_deg[loudest])
+        return diagnosis._replace(nearest_null=null, kept_source=kept, mirrored=False)
+
+    def guard_remedies(self, diagnosis: Diagnosis, by_loading: Changes) -> list[Remedy]:
+        """For a source near the look direction that may be on the wrong side of the guard."""
+        found = []
+        if is_somewhere(diagnosis.kept_source):
+            # Well short of the source, which may be located a little nearer than it is.
+            guard_deg = int(off_deg(diagnosis.kept_source, self.towards()) / 3)
+            if guard_deg < self.guard_deg:
+                found.append(Remedy(f"Null it: a guard of {guard_deg}°", {"guard_deg": guard_deg}))
+            elif self.differences(self.copy(**by_loading)):
+                found.append(Remedy("Null it by loading", by_loading))
+        if not is_somewhere(diagnosis.nearest_null):
+            return found
         if not self.simulated:
+            azimuth_deg, elevation_deg = np.round(angles_deg(diagnosis.nearest_null), 1).tolist()
             aim = {"look_deg": azimuth_deg, "elevation_deg": elevation_deg}
-            return [Remedy("Aim at that source", aim)]
-        guard_deg = math.ceil(abs(self.pointing_error_deg) + 1)
-        if abs(self.pointing_error_deg) <= self.guard_deg:  # so the source is an interferer
-            return []
-        return [Remedy(f"Widen the guard to {guard_deg}°", {"guard_deg": guard_deg})]
+            return [*found, Remedy("Aim at that source", aim)]
+        # Sensor errors or an echo can move a source that lies in the guard out of it.
+        seen_deg = off_deg(diagnosis.nearest_null, self.towards())
+        error_deg = abs(self.pointing_error_deg)
+        needed_deg = error_deg if error_deg > self.guard_deg else max(seen_deg, self.guard_deg)
+        guard_deg = int(min(math.ceil(needed_deg + 1), MOST_GUARD_DEG))
+        return [*found, Remedy(f"Widen the guard to {guard_deg}°", {"guard_deg": guard_deg})]
 
     def assess(self, problem: Problem, design: Design) -> Design:
         """The search of the sky takes longer than a small solve, so studies do without it."""

@@ -8,19 +8,27 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.peaks.side_lobes import peak_lobe
-from solvers.core.checks import InputError, number, one_of, positive, whole_number
+from solvers.beams.peaks.side_lobes import lobe_warnings, peak_lobe
+from solvers.core.checks import InputError, forced_flags, number, one_of, positive, whole_number
 from solvers.core.design import Design, finish
 from solvers.scenarios.scenario import Method
 from solvers.selection.baselines.layouts import fixed_layout
+from solvers.selection.direct_search.capped import LOWEST_CAP_DB, Cap, capped
 from solvers.selection.direct_search.search import search, search_on
 from solvers.selection.direction import Direction, checked_positions, direction_of
 from solvers.selection.paper.admm import STARTS, admm
 from solvers.selection.paper.convex import NAMES, convex_baseline
-from solvers.selection.problem import Options, checked_covariance, prepare
-from solvers.selection.signal_free import STRONG_SIGNAL_WARNING, risks_cancelling, without_signal
+from solvers.selection.problem import Options, checked_covariance, checked_look
+from solvers.selection.signal_free import (
+    STRONG_SIGNAL_WARNING,
+    Treated,
+    deaf_sensors,
+    risks_cancelling,
+    without_signal,
+)
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 
+CAP_ADVICE = "Give the default method a max_lobe_db, or keep more sensors."
 ADMM_METHODS = ("admm", "admm_plain")
 _ADMM_INPUTS = ("mode", "sparsity", "penalty", "start")
 
@@ -66,13 +74,15 @@ def select(
     snapshots: int | None = None,
     guard_deg: float = GUARD_DEG,
     gap_db: float | None = None,
+    max_lobe_db: float | None = None,
 ) -> Design:
     """Choose `count` of M sensors, the subset S that maximises a_Sᴴ R_SS⁻¹ a_S, and solve MVDR.
 
     This is the problem of Huang, So and Zoubir, "Sparse Array Beamformer Design via ADMM" (2022).
 
     Args:
-        covariance: R, the M × M mean of x xᴴ, in any scale. Dead sensors are never chosen.
+        covariance: R, the M × M mean of x xᴴ, in any scale. A sensor that is silent, or hears
+            only its own noise, is never chosen.
         steering: a, with M entries.
         count: How many sensors to keep. With None, ADMM keeps those that λ = `sparsity` leaves.
         seed: Of the random starts.
@@ -85,9 +95,13 @@ def select(
         snapshots, guard_deg: A sampled covariance that holds the wanted signal favours the subset
             that cancels it. Given the number of snapshots behind it, and `positions_wl`, every
             method works on a self-calibrated rebuild without the source within `guard_deg` of the
-            look direction. history["sensor_gains"] then holds the M estimated gains.
+            look direction. history["sensor_gains"] then holds the M estimated gains, and
+            metrics["misfit_percent"] how far the loudest source is from a plane wave.
         gap_db: The default method searches on until this gap is proven, or for a second or two
             of work.
+        max_lobe_db: A cap on that peak lobe, such as −6, for the default method. It needs
+            `positions_wl`. If no subset is found that meets it, the design is the one without a
+            cap, with `Status.LIMITS_MISSED` and a warning.
 
     Returns:
         A design whose `weights` (M, with wᴴa = 1) are zero off the subset, which `active` lists.
@@ -103,29 +117,29 @@ def select(
     method = one_of("method", "search" if method is None else method, METHODS)
     seed = whole_number("seed", seed)
     guard_deg = number("guard_deg", guard_deg, 0, MOST_GUARD_DEG)
+    for name, value in (("gap_db", gap_db), ("max_lobe_db", max_lobe_db)):
+        if value is not None and method != "search":
+            raise InputError(f"The method '{method}' has no use for {name}; leave out either.")
     if gap_db is not None:
         gap_db = number("gap_db", gap_db, 0)
-        if method != "search":
-            raise InputError(f"The method '{method}' proves no gap; leave out gap_db or method.")
-    candidates = prepare(covariance, steering, include, exclude)
-    look = np.asarray(steering, complex).ravel()
-    positions = None if positions_wl is None else checked_positions(positions_wl, len(look))
-    towards, no_direction = Direction(None) if positions is None else direction_of(look, positions)
-    gains = None
+    if max_lobe_db is not None:
+        max_lobe_db = number("max_lobe_db", max_lobe_db, LOWEST_CAP_DB, 0)
     if snapshots is not None:
         snapshots = whole_number("snapshots", snapshots, 1)
-        if positions is None:
-            raise InputError("Taking the wanted signal out needs positions_wl beside snapshots.")
-        if towards is None:
-            raise InputError(
-                f"The wanted signal cannot be taken out; leave out snapshots. {no_direction[0]}"
-            )
-        matrix = checked_covariance(covariance)
-        treated = without_signal(matrix, look, positions, towards, snapshots, guard_deg)
-        include = candidates.sensors[candidates.forced]  # an iterator would be used up
-        exclude = np.setdiff1d(np.arange(len(look)), candidates.sensors)
+    matrix = checked_covariance(covariance)
+    look = checked_look(steering, len(matrix))
+    include, exclude = map(np.flatnonzero, forced_flags(include, exclude, len(look)))
+    treated = Treated("", matrix, look, deaf_sensors(matrix, look, snapshots, include))
+    candidates = treated.candidates(look, include, exclude)
+    positions = None if positions_wl is None else checked_positions(positions_wl, len(look))
+    towards, no_direction = Direction(None) if positions is None else direction_of(look, positions)
+    for name, value in (("snapshots", snapshots), ("max_lobe_db", max_lobe_db)):
+        if value is not None and towards is None:
+            cause = no_direction[0] if no_direction else "Give positions_wl too."
+            raise InputError(f"{name} needs the look direction, or must be left out. {cause}")
+    if snapshots is not None and positions is not None and towards is not None:
+        treated = without_signal(treated, positions, towards, snapshots, guard_deg)
         candidates = treated.candidates(look, include, exclude)
-        gains = treated.gains
     elif risks_cancelling(candidates):
         advice = f"{STRONG_SIGNAL_WARNING} Give positions_wl and snapshots to take it out."
         candidates = replace(candidates, warnings=(*candidates.warnings, advice))
@@ -139,9 +153,16 @@ def select(
     design = finish(METHODS[method].steps(candidates, options))
     if gap_db is not None:
         design = finish(chain([design], search_on(candidates, design, seed, gap_db)))
-    if gains is not None:
-        design = replace(design, history={**design.history, "sensor_gains": gains})
     if positions is None or towards is None:
         return replace(design, warnings=design.warnings + no_direction)
+    if max_lobe_db is not None:
+        design = finish(capped(candidates, design, Cap(max_lobe_db, positions, towards), seed))
+    if treated.gains is not None:
+        design = replace(design, history={**design.history, "sensor_gains": treated.gains})
     lobe = peak_lobe(design.weights, positions, towards)
-    return replace(design, metrics={**design.metrics, **lobe.metrics})
+    high = () if max_lobe_db is not None or np.isnan(lobe.level_db) else lobe_warnings(lobe)
+    return replace(
+        design,
+        metrics={**design.metrics, **lobe.metrics, **treated.diagnosis.metrics},
+        warnings=(*design.warnings, *(f"{text} {CAP_ADVICE}" for text in high)),
+    )

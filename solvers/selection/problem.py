@@ -1,6 +1,6 @@
 """A checked covariance, cut down to the sensors that may be chosen."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,7 +64,7 @@ class Candidates:
     look: Array
     forced: Array  # one flag a candidate
     sensors: Array  # each candidate's index in the whole array
-    dead: Array
+    dead: Array  # silent, or deaf
     array_size: int
     noise: float
     loading: float  # added to a singular covariance, in the data's units
@@ -158,7 +158,7 @@ class Options:
         return candidates.checked_count(self.count)
 
 
-def _checked_look(steering: ArrayLike, size: int) -> Array:
+def checked_look(steering: ArrayLike, size: int) -> Array:
     look = finite_array("The steering vector", steering)
     if look.size != size or look.squeeze().ndim > 1:
         raise InputError(
@@ -173,10 +173,12 @@ def prepare(
     steering: ArrayLike,
     include: Iterable[int] = (),
     exclude: Iterable[int] = (),
+    deaf: Sequence[int] = (),
 ) -> Candidates:
     matrix = checked_covariance(covariance)
-    look = _checked_look(steering, len(matrix))
+    look = checked_look(steering, len(matrix))
     live = live_sensors(matrix)
+    live[list(deaf)] = False
     forced_in, forced_out = forced_flags(include, exclude, len(matrix))
     if (forced_in & ~live).any():
         names = listed(np.flatnonzero(forced_in & ~live))
@@ -192,8 +194,13 @@ def prepare(
     noise, rank = noise_and_rank(eigenvalues)
     warnings = []
     loading = 0.0
-    if dead.size:
-        warnings.append(f"Dead (no power), so never chosen: sensor {listed(dead)}.")
+    if (silent := np.setdiff1d(dead, deaf)).size:
+        warnings.append(f"Dead (no power), so never chosen: sensor {listed(silent)}.")
+    if deaf:
+        warnings.append(
+            f"Deaf (only its own noise), so never chosen: sensor {listed(np.array(deaf))}. "
+            "If it works, force it in."
+        )
     if rank < len(sensors):
         loading = max(1e-6 * noise, 1e-10 * eigenvalues[-1], -3 * eigenvalues[0])
         warnings.append(

@@ -1,4 +1,4 @@
-"""Take the wanted signal out of a sampled covariance, so that the best subset cannot cancel it."""
+"""Ready a sampled covariance for selection: without its deaf sensors, and its wanted signal."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.checks import Array
+from solvers.core.checks import Array, InputError
 from solvers.elements import Element
 from solvers.selection.problem import Candidates, live_sensors, noise_and_rank, prepare
-from solvers.signals.rebuild import (
-    WIDE_SOURCE_WARNING,
-    Obstacle,
-    null_warnings,
-    raised_to_look,
-    rebuild,
-)
+from solvers.signals.beam import calibrated_beam
+from solvers.signals.diagnosis import Diagnosis, Obstacle
+from solvers.signals.hearing import best_ties, facing_away, hearing_sensors
 from solvers.signals.sky import sky_for
 
+ASSUMED_SNAPSHOTS = 50  # behind a covariance, if nobody says: few, so that chance explains much
 STRONG = 20  # an eigenvalue over the noise's: a signal that MVDR cancels by several dB
 STRONG_SIGNAL_WARNING = (
     "The covariance holds a strong signal from the look direction. If that is the wanted one, the "
@@ -37,23 +34,32 @@ class Treated(NamedTuple):
     name: str  # one word for the covariance; empty if it is as given
     covariance: Array
     look: Array
-    warnings: tuple[str, ...] = ()
+    deaf: tuple[int, ...] = ()
     gains: Array | None = None  # the sensors' own, as estimated; NaN at a dead one
-    nearest_null: Array | None = None
+    diagnosis: Diagnosis = Diagnosis()
+    warnings: tuple[str, ...] = ()
+    beam: Array | None = None  # the self-calibrating weights of the whole array
 
     @property
     def is_signal_proof(self) -> bool:
-        """Whether the wanted signal was taken out, or drowned."""
-        return self.name in ("rebuilt", "flattened")
+        """Whether the wanted signal was taken out."""
+        return self.name == "rebuilt"
+
+    def diagnosed(self, diagnosis: Diagnosis, towards: Array) -> "Treated":
+        """With those findings and their warnings, for the look direction's unit vector."""
+        warnings = diagnosis.warnings(towards)
+        if diagnosis.obstacle not in (Obstacle.NONE, Obstacle.NO_SOURCE):
+            cause = f"No source is located, because {Obstacle(diagnosis.obstacle).clause}."
+            warnings = (f"{cause} Only what is louder than the look is nulled.", *warnings)
+        return self._replace(diagnosis=diagnosis, warnings=warnings)
 
     def candidates(self, aim: Array, include: Iterable[int], exclude: Iterable[int]) -> Candidates:
         """With weights of unit gain for the steering vector `aim`."""
-        plain = prepare(self.covariance, self.look, include, exclude)
-        warnings = plain.warnings + self.warnings
+        plain = prepare(self.covariance, self.look, include, exclude, self.deaf)
         return replace(
             plain,
             aim=aim[plain.sensors],
-            warnings=warnings,
+            warnings=plain.warnings + self.warnings,
             objective=objective_on(self.name or "given"),
         )
 
@@ -75,40 +81,59 @@ def risks_cancelling(candidates: Candidates) -> bool:
     return _is_look_loud(candidates.covariance, candidates.look)
 
 
+def deaf_sensors(
+    covariance: Array, look: Array, snapshots: int | None, include: Iterable[int]
+) -> tuple[int, ...]:
+    """Those that hear only their own noise, and are not forced in.
+
+    A search would prefer them, since they hear no interferer. So does an element that faces away
+    from the interferers, which can be told from a deaf one only while the wanted source is loud.
+    """
+    live = live_sensors(covariance)
+    block = covariance[np.ix_(live, live)] / covariance.trace().real
+    fields = np.abs(look[live])
+    if fields.min() < 0.9 * fields.max():
+        noise, _ = noise_and_rank(np.linalg.eigvalsh(block))
+        if not _is_look_loud(block / noise, look[live]):
+            return ()
+    ties = best_ties(np.ascontiguousarray(block, complex))
+    faces_away = facing_away(look[live])
+    hears = hearing_sensors(ties, snapshots or ASSUMED_SNAPSHOTS, faces_away, live[live])
+    return tuple(sorted(set(np.flatnonzero(live)[~hears].tolist()) - set(include)))
+
+
 def without_signal(
-    covariance: Array,
-    look: Array,
+    given: Treated,
     positions_wl: Array,
     towards: Array,
     snapshots: int,
     guard_deg: float,
     element: Element | None = None,
 ) -> Treated:
-    """From an M × M covariance; `look` is the steering vector of the unit vector `towards`."""
-    live = live_sensors(covariance)
+    """The problem whose best subset reproduces the whole array's self-calibrating beam best.
+
+    `given.look` is the steering vector of the unit vector `towards`.
+    """
+    look = given.look
+    live = live_sensors(given.covariance)
+    live[list(given.deaf)] = False
     on_live = np.ix_(live, live)
-    block = covariance[on_live]
-    noise, _ = noise_and_rank(np.linalg.eigvalsh(block))
+    block = given.covariance[on_live]
+    noise_and_rank(np.linalg.eigvalsh(block))  # it refuses a matrix that is no covariance
+    if not look[live].any():
+        raise InputError("The steering vector is zero on every usable sensor; check it.")
     sky = sky_for(positions_wl, towards, guard_deg, element)
-    found = rebuild(block, snapshots, sky and sky.on(live))
-    treated = np.zeros(covariance.shape, complex)
-    if isinstance(found, Obstacle):
-        cause = f"The wanted signal cannot be taken out of the covariance, as {found.clause}"
-        if not _is_look_loud(block / noise, look[live]):
-            if found is Obstacle.NO_SOURCE:
-                return Treated("", covariance, look)
-            return Treated("", covariance, look, (f"{cause}. It is used as it is.",))
-        eigenvalues, eigenvectors = raised_to_look(block, look[live])
-        treated[on_live] = (eigenvectors * eigenvalues) @ eigenvectors.conj().T
-        warning = f"{cause}. It is flattened: only what is louder than the look is nulled."
-        return Treated("flattened", treated, look, (warning,))
-    treated[on_live] = found.covariance() * block.trace().real
+    beam = calibrated_beam(block, look[live], snapshots, sky and sky.on(live))
+    unwanted, heard = beam.downdated()
+    covariance = np.zeros(given.covariance.shape, complex)
+    covariance[on_live] = unwanted * block.trace().real
     wanted = np.zeros(len(look), complex)
-    wanted[live] = found.wanted / found.subspace.scale
-    wanted *= np.linalg.norm(look[live]) / np.linalg.norm(wanted)
+    wanted[live] = heard * (np.linalg.norm(look[live]) / np.linalg.norm(heard))
     gains = np.full(len(look), np.nan, complex)
-    gains[live] = found.calibration.gains
-    warnings = null_warnings(found.nearest_null, towards)
-    if found.is_wide:
-        warnings = (*warnings, WIDE_SOURCE_WARNING)
-    return Treated("rebuilt", treated, wanted, warnings, gains, found.nearest_null)
+    gains[live] = beam.gains
+    weights = np.zeros(len(look), complex)
+    weights[live] = beam.weights
+    treated = Treated("rebuilt", covariance, wanted, given.deaf, beam=weights)
+    if not beam.diagnosis.obstacle:
+        treated = treated._replace(gains=gains)
+    return treated.diagnosed(beam.diagnosis, towards)

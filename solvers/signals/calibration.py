@@ -24,6 +24,7 @@ from solvers.signals.fitting import (
     gain_equations,
     invert_positive,
     misfit_of,
+    powers_of,
     row_powers,
     solve_positive,
 )
@@ -101,6 +102,26 @@ def _moved(points: Array, move: Array, longest: float) -> Array:
     return points + np.minimum(np.maximum(move, -longest), longest).reshape(points.shape)
 
 
+def _longest_move(places_wl: Array) -> float:
+    """About a quarter of a beamwidth, in u."""
+    return 0.25 / max(2 * np.abs(places_wl).max(), 1)
+
+
+def nearest_plane_wave(sky: Sky, unit: Array, scale: Array) -> tuple[Array, Array]:
+    """The point whose vector, times `scale`, matches a 1 × M unit vector best; and that 1 × M."""
+    places_wl = sky.manifold.places_wl
+    pick = [powers_of(sky.vectors @ (unit[0].conj() * scale)).argmax()]
+    points = sky.points[pick]
+    nominal = sky.vectors[pick] * scale
+    gains = np.ones(len(scale), complex)
+    for _ in range(2):
+        outside = nominal - nominal @ unit.conj().T @ unit
+        normal, rhs, _ = direction_equations(nominal, gains, outside, unit, places_wl, np.ones(1))
+        points = _moved(points, solve_positive(normal, rhs), _longest_move(places_wl))
+        nominal = sky.manifold.vectors(points, sky.sides[pick]) * scale
+    return points[0], nominal
+
+
 def calibrate(sky: Sky, subspace: Subspace) -> Calibration:
     """One source for each signal dimension; several may end on one direction.
 
@@ -112,7 +133,7 @@ def calibrate(sky: Sky, subspace: Subspace) -> Calibration:
     points = sky.points[picks]
     sides = sky.sides[picks]
     places_wl = manifold.places_wl
-    longest_move = 0.25 / max(2 * np.abs(places_wl).max(), 1)
+    longest_move = _longest_move(places_wl)
     gains = np.ones(size, complex)
     weights = np.full(len(picks), 1 / FIRST_VARIANCE)
     nominal = sky.vectors[picks] * subspace.scale

@@ -1,4 +1,4 @@
-"""Steering vectors around a source that fills more than one dimension of the covariance.
+"""Steering vectors around an interferer that fills more than one dimension of the covariance.
 
 A source does that when it is spread in angle, moves, or has some bandwidth.
 """
@@ -41,22 +41,20 @@ def unmixing_of(inside: Array, sensors: int) -> Array:
     return solve_positive(gram, inside.conj())
 
 
-def completed(
-    parts: Parts, null_flanks: Array, wanted_flanks: Array, response: Array, subspace: Subspace
+def extended(
+    parts: Parts, plain: Array, is_null: bool, response: Array, subspace: Subspace
 ) -> Parts:
-    """With the flanks that the data call for. `response` is each sensor's whitened gain."""
-    flanks = np.concatenate([null_flanks, wanted_flanks])
-    if not len(flanks):
-        return parts
-    picks = _completing(flanks * response, parts.inside, subspace)
-    fit = fit_of(flanks[picks] * response, subspace)
+    """With those rows as further parts. `response` is each sensor's whitened gain."""
+    fit = fit_of(plain * response, subspace)
     misfit = np.maximum(fit.leftover - fit.sampling, LEAST_MISFIT)
-    return Parts(
-        plain=np.concatenate([parts.plain, flanks[picks]]),
-        inside=np.concatenate([parts.inside, fit.inside]),
-        misfit=np.concatenate([parts.misfit, misfit]),
-        is_null=np.concatenate([parts.is_null, picks < len(null_flanks)]),
-    )
+    more = plain, fit.inside, misfit, np.full(len(plain), is_null)
+    return Parts(*map(np.concatenate, zip(parts, more, strict=True)))
+
+
+def completed(parts: Parts, flanks: Array, response: Array, subspace: Subspace) -> Parts:
+    """With nulls on the flanks that the data call for."""
+    picks = _completing(flanks * response, parts.inside, subspace)
+    return extended(parts, flanks[picks], True, response, subspace)
 
 
 def _completing(flanks: Array, known: Array, subspace: Subspace) -> Array:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tests.benchmarks import (
     classroom,
+    measured,
     methods,
     pages,
     quality,
@@ -20,7 +21,7 @@ from tests.benchmarks.tables import Failure, head_of, line_of, table_of, with_ta
 
 PAGE = Path(__file__).parents[2] / "docs/benchmarks.md"
 # Their figures stand on the problems' pages, and they run only when named.
-SWEEPS = uncalibrated.SECTIONS | robust_sky.SECTIONS | thinning.SECTIONS
+SWEEPS = uncalibrated.SECTIONS | measured.SECTIONS | robust_sky.SECTIONS | thinning.SECTIONS
 
 
 def page_sections(smoke):

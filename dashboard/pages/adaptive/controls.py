@@ -38,6 +38,8 @@ class AdaptiveControls(SceneControls[AdaptiveScenario]):
             "length",
             "seed",
             "recording_rate_hz",
+            "signal_free_to",
+            "signal_free_from",
         ],
         "View": ["pattern_view", "replay_percent"],
         "Advanced": ["forgetting", "stride", "candidates", "ch_residue", "every", *ROUNDING],
@@ -52,7 +54,8 @@ class AdaptiveControls(SceneControls[AdaptiveScenario]):
     def slider_ranges(self) -> dict[str, Range]:
         ranges = super().slider_ranges()
         ranges["faulty"] = (0, self.scenario.usual_most_faulty())
-        ranges["snapshot"] = (1, self.scenario.run_length())
+        ranges["snapshot"] = ranges["signal_free_from"] = (1, self.scenario.run_length())
+        ranges["signal_free_to"] = (0, self.scenario.run_length())
         if self.scenario.recording is not None:
             ranges["frequency_hz"] = (100, 0.49 * self.scenario.recording_rate_hz)
         return ranges

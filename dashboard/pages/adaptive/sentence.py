@@ -49,7 +49,7 @@ def _health(outcome: Outcome, oracle: Limits) -> str:
 def _our_name(outcome: Outcome) -> str:
     name = outcome.method_names[RECOMMENDED]
     is_rebuilt = at_row(outcome.designs[RECOMMENDED], "rebuilt")
-    return name if is_rebuilt else f"{name} (falling back on loading)"
+    return name if is_rebuilt else f"{name} (locating no source)"
 
 
 def _on_measured_data(outcome: Outcome) -> str:

@@ -24,7 +24,7 @@ class SelectionControls(SceneControls[SelectionScenario]):
     }
     paper_methods = ("admm", "admm_plain")
     groups: ClassVar = {
-        "Array": [*ARRAY, *ELEMENT, "forced_in", "forced_out"],
+        "Array": [*ARRAY, *ELEMENT, "forced_in", "forced_out", "max_lobe_db"],
         "Errors": ["pointing_error_deg", "phase_error_deg", "gain_error_db"],
         "Scene": [
             "elevation_deg",

@@ -12,13 +12,17 @@ _SINR_DIFFERS = {
     "sampled": "which also counts the wanted signal and sampling error",
     "loaded": "which also counts the wanted signal and the load",
     "true": "which also counts the wanted signal, whose steering vector is off",
-    "flattened": "which hides the weaker interferers",
     "rebuilt": "which is only an estimate",
 }
 
 
 def selection_answer(outcome: Outcome) -> str:
-    return _without_a_choice(outcome) or f"{on_what(outcome)}, with {_result(outcome)}."
+    scenario = outcome.scenario
+    if nothing := _without_a_choice(outcome):
+        return nothing
+    miss = "" if scenario.meets_mask(outcome.designs[RECOMMENDED]) else "The lobe's cap is missed. "
+    unknown = "" if scenario.simulated else " The true SINR is unknown."
+    return f"{miss}{on_what(outcome)}, with {_result(outcome)}.{unknown}"
 
 
 def selection_sentence(outcome: Outcome) -> str:

@@ -1,11 +1,10 @@
-"""MVDR with a diagonal load, chosen in three ways. Each takes an M × M covariance in any scale."""
+"""MVDR with a diagonal load, chosen in two ways. Each takes an M × M covariance in any scale."""
 
 import numpy as np
 from scipy.optimize import brentq
 
 from solvers.adaptive.checkpoint import Beamformer, Checkpoint, Options, Solution
 from solvers.core.checks import Array
-from solvers.signals.rebuild import raised_to_look
 
 CAPON_UNCERTAINTY = 0.2  # ε over ‖a‖²
 
@@ -22,14 +21,6 @@ def loaded_mvdr(covariance: Array, look: Array, snapshots: float) -> Array:
     """Shrink R towards a multiple of I by as much as its sampling error explains."""
     scaled = covariance / covariance.trace().real
     return np.linalg.solve(scaled + _sampling_load(scaled, snapshots) * np.eye(len(look)), look)
-
-
-def cautious_mvdr(covariance: Array, look: Array, snapshots: float) -> Array:
-    """Loaded MVDR that adapts only to what is louder than the look direction."""
-    scaled = covariance / covariance.trace().real
-    eigenvalues, eigenvectors = raised_to_look(scaled, look)
-    loaded = eigenvalues + _sampling_load(scaled, snapshots)
-    return eigenvectors @ (look @ eigenvectors.conj() / loaded)
 
 
 def robust_capon(covariance: Array, look: Array) -> Array:

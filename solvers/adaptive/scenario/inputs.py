@@ -11,7 +11,7 @@ from solvers.adaptive.scenario.oracles import ORACLES
 from solvers.adaptive.scenario.presets import PRESETS
 from solvers.adaptive.scenario.setting import HOP, Setting
 from solvers.adaptive.scenario.simulation import EXTRA_FAULT
-from solvers.core.checks import Array
+from solvers.core.checks import Array, InputError
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import (
     Data,
@@ -27,10 +27,12 @@ from solvers.scenarios.inputs import (
 )
 from solvers.scenarios.scenario import Changes, EditRule, Method
 from solvers.scenarios.scene_scenario import LAYOUT_INPUTS, SceneScenario
+from solvers.signals.diagnosis import FEWEST_SNAPSHOTS
 
 MOST_SENSORS = 256
 MOST_SNAPSHOTS = shared.MOST_SAMPLES  # no upload has more
 MOST_ROWS = 1000  # of weights; a longer run is solved less often
+_UNMARKED = {"signal_free_from": 1, "signal_free_to": 0}  # a stretch belongs to one file
 _SIMULATION_INPUTS = {
     "closing_deg",
     "faulty",
@@ -53,11 +55,11 @@ def _layout(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
 def _recording(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
     if new.recording is None:
         return {}
-    return {"measured_snapshots": None, **new.changes_for_sound()}
+    return {"measured_snapshots": None, **_UNMARKED, **new.changes_for_sound()}
 
 
 def _snapshots(old: "AdaptiveInputs", new: "AdaptiveInputs") -> Changes:
-    return {} if new.measured_snapshots is None else {"recording": None}
+    return {} if new.measured_snapshots is None else {"recording": None, **_UNMARKED}
 
 
 class AdaptiveInputs(SceneScenario[Setting]):
@@ -196,6 +198,17 @@ class AdaptiveInputs(SceneScenario[Setting]):
     )
     recording: Array | None = shared.recording_input()
     recording_rate_hz: float = shared.recording_rate_input()
+    signal_free_from: int = integer(
+        1, 1, MOST_SNAPSHOTS, "Signal-free from", "The first snapshot of the signal-free stretch."
+    )
+    signal_free_to: int = integer(
+        0,
+        0,
+        MOST_SNAPSHOTS,
+        "Signal-free up to",
+        "The last snapshot of a stretch of your data in which only the interferers are heard. "
+        "Self-calibrating MVDR then nulls them as they were measured. 0 marks no stretch.",
+    )
 
     @property
     def simulated(self) -> bool:
@@ -223,7 +236,26 @@ class AdaptiveInputs(SceneScenario[Setting]):
             unused.add("fault_kind")
         if not self.interferers_deg:
             unused.add("closing_deg")
-        return unused if self.simulated else unused | _SIMULATION_INPUTS
+        if self.simulated:
+            return unused | {"signal_free_from", "signal_free_to"}
+        unused.add("guard_deg" if self.signal_free_to else "signal_free_from")
+        return unused | _SIMULATION_INPUTS
+
+    def signal_free_stretch(self) -> slice | None:
+        """Of the loaded snapshots, or of a recording's frames."""
+        if self.simulated or not self.signal_free_to:
+            return None
+        if self.signal_free_to > self.run_length():
+            raise InputError(
+                f"The signal-free stretch ends at snapshot {self.signal_free_to}, but the data "
+                f"have {self.run_length()}. Move its end, or set that to 0."
+            )
+        if self.signal_free_to - self.signal_free_from + 1 < FEWEST_SNAPSHOTS:
+            raise InputError(
+                f"The signal-free stretch runs from snapshot {self.signal_free_from} to "
+                f"{self.signal_free_to}. Give it at least {FEWEST_SNAPSHOTS}, or set its end to 0."
+            )
+        return slice(self.signal_free_from - 1, self.signal_free_to)
 
     def changes_for_sound(self) -> Changes:
         """A radio's frequency and wave speed give way to those of sound."""

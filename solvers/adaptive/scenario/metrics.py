@@ -6,12 +6,21 @@ from solvers.adaptive.scenario.setting import POWER_WINDOW, Setting
 from solvers.beams.metrics import power, power_db, white_noise_gain_db
 from solvers.core.checks import Array
 from solvers.core.design import Design
-from solvers.scenarios.metrics import PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
+from solvers.scenarios.metrics import MISFIT, PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
 
+LOW_PERCENTILE = 5
 METRICS = (
     SINR,
     Metric(
         "mean_db", "Mean SINR", "dB", ".2f", "Averaged as a power ratio over the run.", "higher"
+    ),
+    Metric(
+        "low_db",
+        "Low SINR",
+        "dB",
+        ".2f",
+        f"{LOW_PERCENTILE}% of the run's solves are under this. The mean hides such dropouts.",
+        "higher",
     ),
     Metric(
         "output_power_db",
@@ -34,6 +43,7 @@ METRICS = (
     Metric("iterations", "Iterations", "", ".0f", "Homotopy iterations at this snapshot."),
     WHITE_NOISE_GAIN,
     PEAK_LOBE,
+    MISFIT,
 )
 
 
@@ -44,6 +54,10 @@ def at_row(design: Design, name: str) -> Array:
 
 def mean_db(levels_db: Array) -> float:
     return float(power_db(power(levels_db).mean()))
+
+
+def low_db(levels_db: Array) -> float:
+    return float(np.percentile(levels_db, LOW_PERCENTILE))
 
 
 def measured(setting: Setting, design: Design) -> dict[str, float]:
@@ -61,6 +75,7 @@ def measured(setting: Setting, design: Design) -> dict[str, float]:
         working = setting.working(int(at_row(design, "snapshot")))
         metrics["sinr_db"] = float(at_row(design, "merit_db"))
         metrics["mean_db"] = mean_db(design.history["merit_db"])
+        metrics["low_db"] = low_db(design.history["merit_db"])
         metrics["misjudged"] = float(np.count_nonzero(live != working))
     if "replayed" in design.history:
         metrics["iterations"] = float(design.history["replayed"])

@@ -7,13 +7,14 @@ import numpy as np
 
 from solvers.adaptive.checkpoint import Options
 from solvers.adaptive.methods import checked_options, checked_stream, row_warnings
+from solvers.adaptive.mvdr.calibrated import diagnosis_at
 from solvers.adaptive.recursion import PAPER_NOISE
 from solvers.adaptive.scenario.deployment import AdaptiveDeployment
 from solvers.adaptive.scenario.inputs import AdaptiveInputs
 from solvers.adaptive.scenario.listening import beamformed, heard_part
-from solvers.adaptive.scenario.metrics import at_row, mean_db, measured
+from solvers.adaptive.scenario.metrics import at_row, low_db, mean_db, measured
 from solvers.adaptive.scenario.oracles import ORACLES
-from solvers.adaptive.scenario.setting import Setting, frequency_bin
+from solvers.adaptive.scenario.setting import HOP, Setting, frequency_bin
 from solvers.adaptive.scenario.simulation import Simulation, health_record
 from solvers.adaptive.stream import Stream
 from solvers.adaptive.tracker import at_unit_gain
@@ -22,6 +23,7 @@ from solvers.beams.peaks.side_lobes import Lobe, peak_lobe
 from solvers.core.checks import Array, element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.scenarios.scenario import RECOMMENDED, Limits, Remedy
+from solvers.signals.diagnosis import Diagnosis
 
 ROUGH_ROWS = 10
 WEAK_SOURCES = 4.0  # total source power over the noise, under which energy tells little
@@ -72,6 +74,7 @@ class AdaptiveScenario(AdaptiveInputs):
             data = simulation.snapshots()
             noise_power = PAPER_NOISE
         every = self.solve_interval()
+        stretch = self.signal_free_stretch()
         stream = checked_stream(
             data,
             positions,
@@ -82,6 +85,7 @@ class AdaptiveScenario(AdaptiveInputs):
             elevation_deg=self.elevation_deg,
             guard_deg=self.guard_deg,
             element=self.element_model(),
+            signal_free=None if stretch is None else data[stretch],
         )
         return Setting(stream, simulation, every)
 
@@ -116,7 +120,11 @@ class AdaptiveScenario(AdaptiveInputs):
             for design in self.methods[method].steps(stream, options._replace(every=every)):
                 yield None if design is None else self.rounded(design)
 
-        return beamformed(samples, self.recording_rate_hz, problem.stream, self.frequency_hz, track)
+        signal_free = None
+        if (stretch := self.signal_free_stretch()) is not None:
+            signal_free = heard_part(self.recording[stretch.start * HOP : (stretch.stop + 1) * HOP])
+        rate_hz = self.recording_rate_hz
+        return beamformed(samples, rate_hz, problem.stream, self.frequency_hz, track, signal_free)
 
     def _row(self, design: Design) -> int:
         return int(np.argmin(np.abs(design.history["snapshot"] - self.shown_snapshot())))
@@ -142,11 +150,23 @@ class AdaptiveScenario(AdaptiveInputs):
         weights = rows[row]
         merit_db = problem.merit_db(rows, design.history["snapshot"])
         history = {**design.history, "rows": rows, "merit_db": merit_db, "row": np.array(row)}
-        if "gains" in history and history["rebuilt"][row]:
+        if "gains" in history and np.isfinite(history["gains"][row]).any():
             history["sensor_gains"] = history["gains"][row]
         shown = replace(design, weights=weights, active=np.flatnonzero(weights), history=history)
-        warnings = row_warnings(design, row, problem.stream)
-        return replace(shown, metrics=measured(problem, shown), warnings=warnings)
+        diagnosis = self._diagnosis(problem, shown)
+        warnings = row_warnings(design, row, problem.stream, diagnosis)
+        metrics = {**measured(problem, shown), **diagnosis.metrics}
+        return replace(shown, metrics=metrics, warnings=warnings)
+
+    def _diagnosis(self, problem: Setting, assessed: Design) -> Diagnosis:
+        diagnosis = diagnosis_at(assessed, int(assessed.history["row"]))
+        truth = problem.simulation
+        if truth is None or "obstacle" not in assessed.history:
+            return diagnosis
+        now = int(at_row(assessed, "snapshot"))
+        moved_deg = truth.interferers_deg(np.array([now]))[0]
+        weights = assessed.weights * problem.working(now)
+        return self.informed(diagnosis, truth.scene, weights, moved_deg)
 
     def lobe(self, problem: Setting, design: Design) -> Lobe:
         """As in the plot, a faulty sensor hears nothing, whatever its weight."""
@@ -163,6 +183,7 @@ class AdaptiveScenario(AdaptiveInputs):
         values = {
             "sinr_db": best_db[now // problem.every - 1],
             "mean_db": mean_db(best_db),
+            "low_db": low_db(best_db),
             "sensors": working.sum(),
             "faults_found": (~working).sum(),
         }
@@ -170,7 +191,9 @@ class AdaptiveScenario(AdaptiveInputs):
 
     def remedies(self, problem: Setting, designs: Mapping[str, Design]) -> list[Remedy]:
         design = designs.get(RECOMMENDED)
-        return [] if design is None else self.guard_remedies(at_row(design, "nearest_null"))
+        if design is None:
+            return []
+        return self.guard_remedies(self._diagnosis(problem, design), {"method": "loaded"})
 
     def warnings(self, problem: Setting, designs: Mapping[str, Design]) -> list[str]:
         found = []

@@ -7,11 +7,11 @@ import numpy as np
 
 from solvers.adaptive.checkpoint import Options
 from solvers.adaptive.paper.homotopy import homotopy_path
-from solvers.adaptive.recursion import SILENCE
 from solvers.adaptive.scenario.simulation import Simulation
 from solvers.adaptive.stream import Stream
 from solvers.beams.metrics import amplitude_db, power_db
 from solvers.core.checks import Array, InputError
+from solvers.signals.hearing import SILENCE
 
 FRAME = 512
 HOP = 256

@@ -4,6 +4,7 @@ import numpy as np
 
 from solvers.core.checks import InputError, listed
 from solvers.core.design import Design, Status, Steps
+from solvers.scenarios.deployment import Requirement
 from solvers.scenarios.scene_scenario import SceneDeployment
 from solvers.selection.scenario.setting import Setting
 
@@ -14,6 +15,11 @@ class SelectionDeployment(SceneDeployment):
     @property
     def can_hold_elements(self) -> bool:
         return True
+
+    def requirements(self, problem: Setting) -> list[Requirement]:
+        cap_db = self.scenario.max_lobe_db
+        covers = "The whole sphere, after rounding, for sensors without errors, in this scene."
+        return [Requirement("Peak lobe", "peak_lobe_db", cap_db, covers)] if cap_db else []
 
     def reweighted(self, problem: Setting, method: str, held: Design) -> Steps:
         """MVDR on the subset, from the covariance that the method would choose by."""

@@ -11,6 +11,7 @@ from solvers.scenarios.inputs import Data, choice, declare, element_list, intege
 from solvers.scenarios.scenario import Changes, EditRule, Method
 from solvers.scenarios.scene_scenario import LAYOUT_INPUTS, SceneScenario
 from solvers.selection.baselines.oracle import oracle
+from solvers.selection.direct_search.capped import LOWEST_CAP_DB
 from solvers.selection.direct_search.search import search
 from solvers.selection.methods import ADMM_METHODS, METHODS
 from solvers.selection.paper.admm import STARTS
@@ -41,7 +42,7 @@ class SelectionInputs(SceneScenario[Setting]):
     page = "selection"
     methods: ClassVar[Mapping[str, Method]] = {
         **METHODS,
-        "calibrated": Method("Calibrated search", steps=search),
+        "calibrated": Method("Calibrated search", ("max_lobe_db",), steps=search),
         **ORACLES,
     }
     recommended = "calibrated"
@@ -70,6 +71,16 @@ class SelectionInputs(SceneScenario[Setting]):
         soft=(1e-3, 100),
     )
     count: int = integer(4, 1, MOST_SENSORS, "Sensors kept L", "How many sensors to choose.")
+    max_lobe_db: float = quantity(
+        0,
+        LOWEST_CAP_DB,
+        0,
+        "Peak lobe cap",
+        "Calibrated search takes only subsets whose peak lobe stays under this. 0 sets no cap.",
+        unit="dB",
+        step=0.5,
+        soft=(-15, 0),
+    )
     penalty: float = quantity(
         1e3,
         1,

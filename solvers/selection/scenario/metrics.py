@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.beams.metrics import power_db, white_noise_gain_db
 from solvers.core.checks import Array
-from solvers.scenarios.metrics import PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
+from solvers.scenarios.metrics import MISFIT, PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
 from solvers.scenarios.scenario import Limits
 from solvers.selection.problem import live_sensors
 from solvers.selection.scenario.setting import Setting
@@ -38,6 +38,15 @@ METRICS = (
     ),
     WHITE_NOISE_GAIN,
     PEAK_LOBE,
+    Metric(
+        "cap_cost_db",
+        "Cost of the cap",
+        "dB",
+        ".2f",
+        "What the cap on the peak lobe loses against a search without it, for what the status "
+        "names.",
+    ),
+    MISFIT,
     Metric(
         "cost_db",
         "Cost of forcing",

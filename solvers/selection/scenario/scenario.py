@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.beams.peaks.side_lobes import Lobe, peak_lobe
+from solvers.beams.peaks.side_lobes import NEAR_DB, Lobe, peak_lobe
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status, Steps, last_design
 from solvers.elements import array_response, check_heard
 from solvers.geometry import directions
+from solvers.scenarios.metrics import PEAK_LOBE
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Limits, Remedy
+from solvers.selection.direct_search.capped import Cap, capped, is_affordable
 from solvers.selection.direct_search.search import USEFUL_GAP_DB, search_on
 from solvers.selection.methods import ADMM_METHODS
-from solvers.selection.problem import Options, checked_covariance
+from solvers.selection.problem import Candidates, Options, checked_covariance
+from solvers.selection.scenario.advice import lobe_advice
 from solvers.selection.scenario.deployment import SelectionDeployment
 from solvers.selection.scenario.inputs import SelectionInputs
 from solvers.selection.scenario.metrics import cancelled_db, measured, merit_db, subset_limits
@@ -22,12 +25,12 @@ from solvers.selection.scenario.setting import Setting, loaded, rebuilt
 from solvers.selection.signal_free import (
     STRONG_SIGNAL_WARNING,
     Treated,
+    deaf_sensors,
     objective_on,
     risks_cancelling,
     without_signal,
 )
-from solvers.signals.rebuild import WIDE_SOURCE_WARNING
-from solvers.signals.scene import sample_covariance
+from solvers.signals.scene import Scene, sample_covariance
 
 NOTABLE_CANCELLING_DB = 3.0
 
@@ -64,37 +67,44 @@ class SelectionScenario(SelectionInputs):
             else:
                 draw = scene.draw(self.snapshots, self.seed)
                 observed = sample_covariance(np.add(*draw))
-        own = self._treated(observed, look, positions)
+        given = Treated("", observed, look, self._deaf(observed, look))
+        own = self._treated(given, positions, scene)
         own_candidates = own.candidates(look, self.forced_in, self.forced_out)
         common = own
         candidates = own_candidates
         if self.covariance == "sampled":
-            common = Treated("", observed, look)
+            common = given
             candidates = common.candidates(look, self.forced_in, self.forced_out)
         return Setting(
             positions, look, observed, common, candidates, own, own_candidates, scene, draw
         )
 
-    def _treated(self, observed: Array, look: Array, positions_wl: Array) -> Treated:
+    def _deaf(self, observed: Array, look: Array) -> tuple[int, ...]:
+        if self.simulated:
+            return ()
+        snapshots = None if "snapshots" in self.ignored() else self.snapshots
+        return deaf_sensors(observed, look, snapshots, self.forced_in)
+
+    def _treated(self, given: Treated, positions_wl: Array, scene: Scene | None) -> Treated:
         """What the recommended method works from."""
+        observed = given.covariance
         if self.covariance == "true":
-            return Treated("true", observed, look)
+            return given._replace(name="true")
         if self.covariance == "loaded":
-            return Treated("loaded", loaded(observed, self.loading_db), look)
+            return given._replace(name="loaded", covariance=loaded(observed, self.loading_db))
         if self.covariance == "rebuilt":
             plain = rebuilt(
                 observed, positions_wl, self.look_deg, self.elevation_deg, self.snapshots
             )
-            return Treated("rebuilt", plain, look)
-        element = self.element_model()
+            return given._replace(name="rebuilt", covariance=plain)
+        towards = self.towards()
         treated = without_signal(
-            observed, look, positions_wl, self.towards(), self.snapshots, self.guard_deg, element
+            given, positions_wl, towards, self.snapshots, self.guard_deg, self.element_model()
         )
-        is_guarded = self.simulated and abs(self.pointing_error_deg) <= self.guard_deg
-        if is_guarded and treated.name == "rebuilt":  # a source near the look is a known interferer
-            kept = tuple(text for text in treated.warnings if text == WIDE_SOURCE_WARNING)
-            return treated._replace(warnings=kept)
-        return treated
+        if scene is None or treated.beam is None:
+            return treated
+        known = self.informed(treated.diagnosis, scene, treated.beam, self.interferers_deg)
+        return treated.diagnosed(known, towards)
 
     def _checked_measurement(self, sensors: int) -> Array:
         matrix = checked_covariance(self.measured_covariance)
@@ -133,19 +143,45 @@ class SelectionScenario(SelectionInputs):
 
     def _recommended_steps(self, problem: Setting, options: Options) -> Steps:
         """A search's steps. With forced sensors, its result again with a free search's weights."""
-        search = self.methods[self.recommended].steps
         forced = None
-        for design in search(problem.own_candidates, options):
+        for design in self._search(problem, problem.own_candidates, options):
             forced = design or forced
             yield design
         if forced is not None and (self.forced_in or self.forced_out):
             unforced = problem.own.candidates(problem.look, (), ())
-            free = yield from last_design(search(unforced, options))
+            free = yield from last_design(self._search(problem, unforced, options))
             yield replace(forced, history={**forced.history, "unforced_weights": free.weights})
 
+    def _search(self, problem: Setting, candidates: Candidates, options: Options) -> Steps:
+        steps = self.methods[self.recommended].steps(candidates, options)
+        if not self.max_lobe_db:
+            yield from steps
+            return
+        best = yield from last_design(steps)
+        yield replace(best, status=Status.RUNNING)
+        yield from capped(candidates, best, self._cap(problem), self.seed)
+
+    def _cap(self, problem: Setting) -> Cap:
+        """The one that is set, or else the one to offer."""
+        level_db = self.max_lobe_db or NEAR_DB
+        return Cap(level_db, problem.positions_wl, self.towards(), self.element_model())
+
     def advised(self, problem: Setting, recommended: Design) -> Steps:
-        for design in search_on(problem.own_candidates, recommended, self.seed, USEFUL_GAP_DB):
-            yield design and self._named(problem, design, self.recommended)
+        """Close the gap of a design that has no cap, and then look for ways to a lower lobe."""
+        candidates = problem.own_candidates
+        if not self.max_lobe_db:
+            for design in search_on(candidates, recommended, self.seed, USEFUL_GAP_DB):
+                recommended = self._named(problem, design or recommended, self.recommended)
+                yield design and recommended
+        cap = self._cap(problem)
+        if is_affordable(cap) and cap.lobe_db(recommended.weights) > cap.level_db:
+            advice = yield from lobe_advice(candidates, recommended, cap, self.seed)
+            yield replace(recommended, advice=advice)
+
+    def meets_mask(self, design: Design) -> bool:
+        is_capped = "cap_cost_db" in design.metrics
+        is_over = is_capped and design.metrics.get("peak_lobe_db", -np.inf) > self.max_lobe_db
+        return not is_over and design.status is not Status.LIMITS_MISSED
 
     def replayed(self, problem: Setting, design: Design) -> Design:
         """The replay cuts one run of ADMM short, so the record of the bisection stays whole."""
@@ -171,9 +207,13 @@ class SelectionScenario(SelectionInputs):
             metrics["cost_db"] = merit_db(problem, free.weights) - merit_db(problem, weights)
         if "gap_db" in design.metrics:
             metrics["gap_db"] = math.ceil(1000 * design.metrics["gap_db"]) / 1000  # never less
+        if "cap_cost_db" in design.metrics:
+            metrics["cap_cost_db"] = design.metrics["cap_cost_db"]
         history = {**design.history, "subset": design.active}
-        if problem.own.gains is not None and design.objective == objective_on("rebuilt"):
-            history["sensor_gains"] = problem.own.gains
+        if design.objective == objective_on("rebuilt"):
+            metrics |= problem.own.diagnosis.metrics
+            if problem.own.gains is not None:
+                history["sensor_gains"] = problem.own.gains
         return replace(rounded, metrics=metrics, history=history)
 
     def lobe(self, problem: Setting, design: Design) -> Lobe:
@@ -210,7 +250,21 @@ class SelectionScenario(SelectionInputs):
                     f"Rounding switches off {chosen - len(design.active)} of the {chosen} sensors "
                     f"of {names[role]}; more amplitude bits would keep them."
                 )
-        return found
+        return found + self._lobe_warnings(designs.get(RECOMMENDED))
+
+    def _lobe_warnings(self, design: Design | None) -> list[str]:
+        """A cap that is missed has a warning of its own, which the advice adds to."""
+        if design is None or not design.status.is_final:
+            return []
+        name = self.method_names()[RECOMMENDED]
+        lobe_db = design.metrics.get("peak_lobe_db", -np.inf)
+        level = f"{PEAK_LOBE.text(lobe_db)} dB"
+        parts = [design.advice.finding] if design.advice and design.advice.finding else []
+        if "cap_cost_db" in design.metrics and not self.meets_mask(design):
+            parts.insert(0, f"Rounding lifts the peak lobe of {name} over its cap, to {level}.")
+        elif not self.max_lobe_db and lobe_db > NEAR_DB:
+            parts.insert(0, f"{name} has a lobe of {level}, which lets a new interferer in.")
+        return [" ".join(parts)] if parts else []
 
     def remedies(self, problem: Setting, designs: Mapping[str, Design]) -> list[Remedy]:
         found = []
@@ -221,8 +275,9 @@ class SelectionScenario(SelectionInputs):
         is_cancelled = self._notable_cancelling_db(problem, designs) or self._may_cancel(problem)
         if is_guarded and is_cancelled:
             found.append(Remedy("Rebuild for every method", {"covariance": "calibrated"}))
-        if problem.own.nearest_null is not None:
-            found += self.guard_remedies(problem.own.nearest_null)
+        found += self.guard_remedies(problem.own.diagnosis, {"covariance": "loaded"})
+        if RECOMMENDED in designs and (advice := designs[RECOMMENDED].advice):
+            found += advice.remedies
         return found
 
     def _may_cancel(self, problem: Setting) -> bool:

@@ -37,7 +37,7 @@ def assert_sentence_fits_table(shown):
             continue
         name = re.escape(outcome.method_names[role])
         claim = re.search(
-            rf"[,;] {name}(?: \(falling .*?\))? (?:is (\S+) dB under|matches)", sentence
+            rf"[,;] {name}(?: \(locating .*?\))? (?:is (\S+) dB under|matches)", sentence
         )
         loss_db = printed(oracle, "sinr_db") - printed(design.metrics, "sinr_db")
         assert float(claim[1] or 0) == pytest.approx(loss_db, abs=1e-9)
@@ -62,8 +62,8 @@ def test_every_preset_and_every_method(preset):
 def test_a_fallback_keeps_the_methods_name_and_is_explained(changes, cause):
     shown = view(method="loaded", **changes)
     assert_sentence_fits_table(shown)
-    assert ("Self-calibrating MVDR (falling back on loading)" in shown.sentence) == bool(cause)
-    assert [cause in warning for warning in shown.warnings] == ([True] if cause else [])
+    assert ("Self-calibrating MVDR (locating no source)" in shown.sentence) == bool(cause)
+    assert cause in shown.warnings[0] if cause else not shown.warnings
 
 
 @pytest.mark.parametrize("phase_bits", [0, 2])

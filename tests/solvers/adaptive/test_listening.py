@@ -101,23 +101,15 @@ def test_a_long_recording_is_heard_in_part(channels, length):
     assert len(heard_part(np.broadcast_to(1.0, (10**6, channels)))) == length
 
 
-@pytest.mark.parametrize(
-    ("method", "spacing_wl", "is_nulled"),
-    [
-        ("calibrated", 0.06, False),
-        ("calibrated", 0.1, True),
-        ("loaded", 0.06, True),
-        ("loaded", 0.1, True),
-    ],
-)
-def test_the_manual_is_right_about_the_guard_of_a_small_array(method, spacing_wl, is_nulled):
+@pytest.mark.parametrize("spacing_wl", [0.06, 0.1])
+def test_an_array_much_smaller_than_a_wavelength_nulls_a_loud_interferer(spacing_wl):
     random = np.random.default_rng(0)
     positions_wl = 2 * spacing_wl * line(4)
     vectors = steering(positions_wl, [20, -40])
     signals = random.standard_normal((300, 4)).view(complex) * [22, 110]
     snapshots = signals @ vectors + random.standard_normal((300, 8)).view(complex)
-    weights = adaptive.track(snapshots, positions_wl, 20, method=method).weights[-1]
-    assert (abs(np.vdot(weights, vectors[1])) < 0.1) == is_nulled
+    weights = adaptive.track(snapshots, positions_wl, 20).weights[-1]
+    assert abs(np.vdot(weights, vectors[1])) < 0.1
 
 
 @pytest.mark.parametrize("interferer_gain", [0, 3])

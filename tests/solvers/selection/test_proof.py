@@ -74,5 +74,5 @@ def test_forced_sensors_stay_and_the_rest_are_proven():
 
 
 def test_only_direct_search_proves_a_gap():
-    with pytest.raises(InputError, match="proves no gap"):
+    with pytest.raises(InputError, match="no use for gap_db"):
         select(np.eye(4), np.ones(4), 2, method="admm", gap_db=0.1)

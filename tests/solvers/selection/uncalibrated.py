@@ -14,6 +14,19 @@ TABLE = {
     "Source 1° off the look": {"source_deg": 11},
     "8 of 6 × 6, interferers 30° up": {"positions_wl": rectangle(6, 6), "count": 8, **RAISED},
 }
+# Sensors kept, of how many; the interferers; and the cap on the peak lobe in dB.
+CAPPED = [
+    (8, 16, (-40, -12, 25), -6),
+    (8, 16, (-40, -12, 25), -10),
+    (16, 32, (-40, -12, 4, 25), -6),
+]
+
+
+def capped_design(count, sensors, interferers_deg, cap_db):
+    """On a half-wave line that looks at 0°, with interferers of 20 dB."""
+    covariance = Scene(line(sensors), 0, 0, interferers_deg, 20).covariance(with_signal=False)
+    known = {"positions_wl": line(sensors), "max_lobe_db": cap_db, "gap_db": 0.01}
+    return select(covariance, np.ones(sensors), count, **known)
 
 
 def sinrs_db(seed, count=6, errors=(0, 0), **changes):

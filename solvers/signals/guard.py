@@ -1,0 +1,101 @@
+"""Whether a source lies in the guard around the look direction, as far as its location is known.
+
+A match is a share of power, such as the squared cosine between two steering vectors. A source is
+in the guard if a direction there matches it nearly as well as the best direction of all does.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.checks import Array
+from solvers.signals.calibration import nearest_plane_wave
+from solvers.signals.diagnosis import NOWHERE, off_deg
+from solvers.signals.fitting import fit_of, powers_of, row_powers
+from solvers.signals.sky import MOST_GUARD_DEG, Sky
+from solvers.signals.subspace import Subspace
+
+LEAST_MATCH = 0.35  # of a wanted source to its direction; in an office it is 0.6 or more
+NEAR_BEAMWIDTHS = 2.0
+NOTABLE_OFFSET_DEG = 1.5  # a kept source that is nearer the look than this goes unmentioned
+
+
+def slack(best_match: float) -> float:
+    """The share of that match that the guard may lack, since a misfit also moves the location.
+
+    On a perfect array it amounts to a twenty-fifth of a beamwidth, and in an office to a fifth.
+    """
+    return 0.005 + 0.25 * np.sqrt(max(1 - best_match, 0))
+
+
+def matches_of(rows: Array, basis: Array) -> Array:
+    """The share of each row's power along each orthonormal row of `basis`."""
+    return powers_of(rows @ basis.conj().T) / np.maximum(row_powers(rows), 1e-30)[:, None]
+
+
+def matches_beside(rows: Array, others: Array, subspace: Subspace) -> Array:
+    """Each row's match to the signal subspace, once the other sources are projected out of both.
+
+    `others` holds their coordinates in that subspace, one a row.
+    """
+    fit = fit_of(rows, subspace)
+    basis = np.linalg.qr(others.T)[0]
+    inside = row_powers(fit.inside - fit.inside @ basis.conj() @ basis.T)
+    return inside / (inside + row_powers(fit.outside) + 1e-9)
+
+
+class Bearing(NamedTuple):
+    """The direction whose plane wave matches a vector of the data best, and the guard's match."""
+
+    point: Array
+    match: float
+    guard_match: float
+
+    def is_in_guard(self, slack_share: float = 1.0) -> bool:
+        least = self.match * (1 - slack_share * slack(self.match))
+        return bool(self.guard_match > max(least, LEAST_MATCH))
+
+
+def bearing_of(heard: Array, sky: Sky, scale: Array) -> Bearing:
+    """For a whitened vector; `scale` is each sensor's whitened gain."""
+    unit = heard[None] / np.linalg.norm(heard)
+    point, vector = nearest_plane_wave(sky, unit, scale)
+    guard_match = matches_of(sky.guard_vectors * scale, unit).max()
+    return Bearing(point, matches_of(vector, unit).item(), guard_match)
+
+
+def _towards(sky: Sky, point: Array) -> Array:
+    return sky.manifold.towards(point[None], sky.manifold.sides_of(sky.look))[0]
+
+
+def nearest_null(sky: Sky, points: Array) -> Array:
+    """Towards the nearest of some nulled sources, if it might be a mispointed wanted one."""
+    beamwidths = sky.manifold.beamwidths(points - sky.manifold.axes @ sky.look)
+    if not (beamwidths < NEAR_BEAMWIDTHS).any():
+        return NOWHERE
+    towards = _towards(sky, points[beamwidths.argmin()])
+    # A small array's two beamwidths go right round it, but nobody mispoints that far.
+    return towards if off_deg(towards, sky.look) <= MOST_GUARD_DEG else NOWHERE
+
+
+def alias_near_look(sky: Sky, point: Array, vector: Array) -> Array:
+    """A point within a beamwidth of the look that sounds like that source; or else its own."""
+    look = sky.manifold.axes @ sky.look
+    if sky.manifold.beamwidths(point[None] - look) < 1:
+        return point
+    near = np.flatnonzero(sky.manifold.beamwidths(sky.points - look) < 1)
+    overlaps = np.abs(sky.vectors[near] @ vector.conj()) / len(vector)
+    return sky.points[near[overlaps.argmax()]] if overlaps.max(initial=0) > 0.9 else point
+
+
+def kept_source(heard: Array, sky: Sky, scale: Array) -> Array:
+    """Towards what a beam hears, if that lies in the main lobe but measurably off the look."""
+    look = sky.guard_vectors[0] * scale
+    look_match = abs(np.vdot(look, heard)) ** 2 / (np.vdot(look, look) * np.vdot(heard, heard)).real
+    if not LEAST_MATCH < look_match < 1 - slack(1):
+        return NOWHERE
+    bearing = bearing_of(heard, sky, scale)
+    if look_match > bearing.match * (1 - slack(bearing.match) / 2):
+        return NOWHERE
+    towards = _towards(sky, bearing.point)
+    return towards if off_deg(towards, sky.look) > NOTABLE_OFFSET_DEG else NOWHERE
