@@ -17,6 +17,12 @@ from dashboard.widgets.controls import Controls
 from dashboard.widgets.groups import ControlGroups
 
 _CITES_THE_PAPER = re.compile(r"\((Example|Simulation|Table|Fig\.) \d")
+_HELPS = {
+    "undo": "Takes back the last change, or a whole drag.",
+    "redo": "Makes the change again that Undo took back.",
+    "reset": "Back to the preset's inputs.",
+    "pin": "Keeps the present designs as faint traces, to compare with the next.",
+}
 
 
 def preset_groups(page: Page, chosen: str) -> dict[str, dict[str, str]]:
@@ -75,7 +81,7 @@ class Sidebar:
         controls = workspace.controls
         names = [*workspace.scenario.inputs(), *controls.derived]
         helps = {f"control-{name}": controls.control(name).doc for name in names}
-        self._help = HelpLine(helps=helps, css_classes=["help"], margin=0)
+        self._help = HelpLine(helps=helps | _HELPS, css_classes=["help"], margin=0)
         preset = stock.column("faced", self._preset_name, self._preset.widget)
         self._top = [preset, self._note, *offers]
         self._scroll = stock.column("scroll")

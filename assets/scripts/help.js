@@ -3,8 +3,10 @@ export function render({model, el, view}) {
   el.textContent = "Point at a control to read what it does."
   function explain(event) {
     const names = event.composedPath().flatMap((node) => [...(node.classList ?? [])])
-    el.textContent = helps.get(names.find((name) => helps.has(name))) ?? el.textContent
+    const help = helps.get(names.find((name) => helps.has(name)))
+    if (help && help !== el.textContent) el.textContent = help
   }
   // Focus events stop at a shadow root when the focus stays inside it, but key events do not.
-  for (const type of ["pointermove", "focusin", "keyup"]) view.parent.el.addEventListener(type, explain)
+  const page = view.parent.parent.el
+  for (const type of ["pointermove", "focusin", "keyup"]) page.addEventListener(type, explain)
 }

@@ -41,7 +41,7 @@ def compile_every_method() -> Iterator[str]:
 
 
 def _open_every_page(pages: Sequence[Page]) -> None:
-    from dashboard.plots.render.templates import render_masters  # `compile` needs no HoloViews
+    from dashboard.plots.render.templates import render_templates  # `compile` needs no HoloViews
 
     for page in pages:
         last = None
@@ -49,7 +49,7 @@ def _open_every_page(pages: Sequence[Page]) -> None:
             last = frame or last
             give_way()
         for plot in page.plots(last()).values() if last else ():
-            render_masters(plot, LIGHT)
+            render_templates(plot, LIGHT)
             give_way()
 
 

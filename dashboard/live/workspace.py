@@ -11,7 +11,7 @@ from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.page import Page, View
 from dashboard.live.session import Session
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
-from dashboard.plots.render.templates import render_masters
+from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
 from solvers import InputError, Status
 from solvers.core.advice import Remedy
@@ -224,7 +224,7 @@ class Workspace:
         try:
             view = self.page.view(frames[-1]())
             for plot in view.plots.values():
-                render_masters(plot, self._session.style)
+                render_templates(plot, self._session.style)
         except Exception as fault:
             return fault
         return replace(view, is_final=isinstance(frames[-1], FinalFrame))

@@ -69,26 +69,28 @@ def _tightest(
     return places, pick(levels_db, axis=0)
 
 
-def mask_handles(name: str, table: MaskTable, reach: float) -> list[Handle]:
-    """Each region's two edges and its level. Edges stay within ±`reach`; rings start at zero."""
+def mask_handles(name: str, table: MaskTable, axis_end: float) -> list[Handle]:
+    """Each region's two edges and its level. Edges stay within ±`axis_end`; rings start at zero."""
     handles = []
     for index, row in enumerate(table[:MOST_WITH_HANDLES]):
-        handles += _edge_handles(name, index, row, reach) + _level_handles(name, index, row)
+        handles += _edge_handles(name, index, row, axis_end) + _level_handles(name, index, row)
     return handles
 
 
-def _edge_handles(name: str, index: int, row: Row, reach: float) -> list[Handle]:
+def _edge_handles(name: str, index: int, row: Row, axis_end: float) -> list[Handle]:
     start, stop, upper_db = row.start, row.stop, row.upper_db
     if start >= stop:
         return []
-    first = 0.0 if name == "rings" else -reach
+    first = 0.0 if name == "rings" else -axis_end
     step = 0.005 if name == "rings" else 0.1
     title = f"Region {index + 1}"
     return [
         Handle(
             start, upper_db, "x", name, (index, START), first, stop - step, step, f"{title}: from"
         ),
-        Handle(stop, upper_db, "x", name, (index, STOP), start + step, reach, step, f"{title}: to"),
+        Handle(
+            stop, upper_db, "x", name, (index, STOP), start + step, axis_end, step, f"{title}: to"
+        ),
     ]
 
 

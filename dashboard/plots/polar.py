@@ -14,9 +14,10 @@ from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED
 
 # Lengths are in radii of the rim.
 SOURCE_RADIUS = 1.07
-REACH = 1.18  # of the axes
+AXIS_END = 1.18
 NAME_HEIGHT = 0.09  # over its source
 WORD_ROOM = (0.3, 0.11)  # between the middles of two words, across and up, on a phone
+SCENE_FLOOR_DB = -40.0  # deeper, and the lobes would fill the half circle
 OVERSHOOT_DB = 2.5  # a pattern may pass the rim by this, before the rim's level is raised
 _NAMED_ROLES = ("good", "bad")
 
@@ -101,12 +102,10 @@ def _is_clear(place: ArrayLike, taken: Sequence[Array], share: float = 1.0) -> b
 
 
 def _with_names(cut: Plot) -> tuple[list[Trace], list[Array]]:
-    """The bent layers, and the places on the rim that their sources and names take.
+    """The bent layers, and the places of the names on them.
 
     One source of each kind is named where there is room. Otherwise the legend names it.
     """
-    rules = [one for one in cut.traces if one.mark == "rules"]
-    taken = [np.array(_at(angle, SOURCE_RADIUS)) for one in rules for angle in one.columns["x"]]
     names: list[Array] = []
     layers = []
     for layer in cut.traces:
@@ -121,16 +120,21 @@ def _with_names(cut: Plot) -> tuple[list[Trace], list[Array]]:
         layers.append(
             trace("label", layer.role, "", *np.reshape(free, (-1, 2)).T, note=layer.label)
         )
-    return layers, taken + names
+    return layers, names
 
 
 def _name_place(angle_deg: float) -> Array:
     x, y = _at(angle_deg, SOURCE_RADIUS)
-    widest = REACH - 0.19
+    widest = AXIS_END - 0.19
     return np.array([np.clip(1.1 * x, -widest, widest), y + np.copysign(NAME_HEIGHT, y + 0.01)])
 
 
-def _graticule(scale: _Scale, is_whole: bool, taken: Sequence[Array]) -> list[Trace]:
+def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
+    """An angle's number gives way to a source, and to a name."""
+    scale = _scale(cut)
+    is_whole = _is_whole(cut)
+    rules = [one for one in cut.traces if one.mark == "rules"]
+    sources = [np.array(_at(angle, SOURCE_RADIUS)) for one in rules for angle in one.columns["x"]]
     limit_deg = 180 if is_whole else 90
     depth_db = scale.rim_db - scale.floor_db
     step_db = 10 * np.ceil(depth_db / 45)
@@ -143,7 +147,7 @@ def _graticule(scale: _Scale, is_whole: bool, taken: Sequence[Array]) -> list[Tr
     for angle_deg in spokes_deg.tolist():
         sideways = abs(np.sin(np.radians(angle_deg)))  # a word is wider than it is high
         place = _at(angle_deg, 1.055 + 0.03 * sideways)
-        if _is_clear(place, taken, 0.7):
+        if _is_clear(place, sources, 0.5) and _is_clear(place, names):
             words.append((*place, degrees(angle_deg)))
     for level_db in levels_db[::2]:
         across, up = scale.place(165 if is_whole else 90, level_db, most=0.93)
@@ -158,18 +162,18 @@ def _graticule(scale: _Scale, is_whole: bool, taken: Sequence[Array]) -> list[Tr
 def polar_plot(cut: Plot) -> Plot:
     """From gain in dB against an angle of ±90° or ±180°. Handles of levels are left out."""
     scale = _scale(cut)
-    layers, taken = _with_names(cut)
+    layers, names = _with_names(cut)
     layers = [one for one in layers if (one.mark, one.role) != ("label", "muted")]  # no room
     has_band = any(layer.mark == "band" for layer in layers)
     beams = [one for one in layers if one.role in MAIN_ROLES and one.mark == "line"]
     best = sorted(beams, key=lambda one: one.role == RECOMMENDED)[-1:]
     fills = [_filled(one.role, "", one.columns["x"], one.columns["y"]) for one in best]
-    top = REACH + 0.04
+    top = AXIS_END + 0.04
     return Plot(
         cut.title,
-        Axis("", (-REACH, REACH), ticks={}),
+        Axis("", (-AXIS_END, AXIS_END), ticks={}),
         Axis("", (-top if _is_whole(cut) else -0.19, top), ticks={}),
-        [*_graticule(scale, _is_whole(cut), taken), *layers, *([] if has_band else fills)],
+        [*_graticule(cut, names), *layers, *([] if has_band else fills)],
         square=True,
         handles=[_bent_handle(handle, scale) for handle in cut.handles if handle.along != "y"],
         unbent=cut,

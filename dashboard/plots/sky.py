@@ -199,8 +199,8 @@ def sky_cut(
         handles += _cut_handles(view, row)
     title = f"{title}; {_look_note(view)}"
     traces += curves
-    reach = 1.03 * view.cut_limit_deg
-    angle_axis = Axis("Off boresight, through the look (°)", (-reach, reach))
+    limit_deg = 1.03 * view.cut_limit_deg
+    angle_axis = Axis("Off boresight, through the look (°)", (-limit_deg, limit_deg))
     cut = Plot(title, angle_axis, gain_axis(floor_db, top_db), traces, handles=handles)
     return polar_plot(cut) if polar else cut
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from dashboard.plots.beampattern import cut_plot, plot_azimuths_deg
 from dashboard.plots.model import Axis, Plot, Trace, image, trace
-from dashboard.plots.polar import with_array
-from dashboard.plots.sources import SCENE_FLOOR_DB
+from dashboard.plots.polar import SCENE_FLOOR_DB, with_array
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import near_field, pattern
 from solvers.core.checks import Array

@@ -48,9 +48,9 @@ class Compare(Tab):
             "compared",
             disabled=True,
             layout="fit_columns",
-            widths={"method": 190, "status": 210},
+            widths={"method": 150, "status": 150},
             formatters={"method": {"type": "textarea"}, "status": {"type": "textarea"}},
-            configuration={"columnDefaults": {"headerWordWrap": True, "minWidth": 56}},
+            configuration={"columnDefaults": {"headerWordWrap": True, "minWidth": 74}},
         )
         self._notes = stock.html("notes")
         self._slow = stock.button("Run the slow methods too", session.action(self._run_the_rest))
@@ -145,5 +145,8 @@ class Compare(Tab):
             self._shown = table
             sides = {name: "left" if name in ("method", "status") else "right" for name in titles}
             self._table.param.update(
-                value=pd.DataFrame(table, dtype=object), titles=titles, text_align=sides
+                value=pd.DataFrame(table, dtype=object),
+                titles=titles,
+                text_align=sides,
+                header_align=sides,
             )

@@ -34,7 +34,7 @@
       if (style.clipPath !== "none") return null // for screen readers
       if (style.overflowX === "visible" && !outer.matches("figure, .card, .window")) continue
       const frame = outer.getBoundingClientRect()
-      scrollsAcross ||= outer.matches(".wide:not(.key-figures *)")
+      scrollsAcross ||= outer.matches(".wide:not(.key-figures *), .tabulator-tableholder, .tabulator-header, .tabulator-header-contents")
       scrollsDown ||= style.overflowY === "auto"
       if ((!scrollsAcross && leavesAcross(rect, frame)) || (!scrollsDown && leavesDown(rect, frame))) faults.push(`"${text}" is cut`)
       rect = common(rect, frame)

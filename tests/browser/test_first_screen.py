@@ -11,7 +11,7 @@ from tests.driving import Window
 
 ILLEGIBLE = (Path(__file__).parent / "legibility.js").read_text("utf-8")
 SIZES = [(1920, 1080), (1440, 900), (1280, 720), (1024, 768), (390, 844)]
-# A scene with a warning and a remedy, and a plane with a sky map and many figures.
+# A scene with a warning and a remedy, and a ring under a mask, with many figures.
 USUALLY_CHECKED = [("selection", "cancelling"), ("robust", "circle")]
 PRESETS = [
     pytest.param(page, key, marks=[] if (page, key) in USUALLY_CHECKED else pytest.mark.exhaustive)
@@ -30,8 +30,18 @@ def resized(browser, server):
 
 
 def illegible(window):
-    assert_figures_fill_their_cards(window)
+    if window.find(".plots .canvas:visible").count():
+        assert_figures_fill_their_cards(window)
     return window.tab.evaluate(ILLEGIBLE)
+
+
+def assert_legible_at_every_size(window):
+    faults = {}
+    for width, height in SIZES:
+        window.tab.set_viewport_size({"width": width, "height": height})
+        window.tab.wait_for_function(f"innerWidth === {width}", timeout=10_000)
+        faults[width] = illegible(window.settle())
+    assert not any(faults.values()), str(faults)
 
 
 @pytest.mark.parametrize(("page", "preset"), PRESETS)
@@ -39,12 +49,7 @@ def test_no_text_is_cut_or_covered_at_any_width(resized, page, preset):
     resized.open(f"page={page}&preset={preset}")
     if resized.find(".results").is_hidden():
         resized.press("All figures")
-    faults = {}
-    for width, height in SIZES:
-        resized.tab.set_viewport_size({"width": width, "height": height})
-        resized.tab.wait_for_function(f"innerWidth === {width}", timeout=10_000)
-        faults[width] = illegible(resized)
-    assert not any(faults.values()), str(faults)
+    assert_legible_at_every_size(resized)
 
 
 def test_a_page_opens_on_little_and_the_rest_is_one_click_away(window):
@@ -85,3 +90,10 @@ def test_the_home_page_leads_to_the_first_lesson_even_after_other_work(window):
     assert (ring["x"][0], ring["y"][0]) == pytest.approx((0.5, 0.866), abs=0.01)  # 30°, on the rim
     assert window.find(".plot-waves").is_visible() and window.text("notices") == ""
     assert window.find("input[type=range]:visible").count() == 1
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("place", ["tab=details", "tab=compare", "presenter=on", "tab=learn"])
+@pytest.mark.parametrize("page", PAGES)
+def test_no_text_is_cut_or_covered_beyond_the_first_screen(resized, page, place):
+    assert_legible_at_every_size(resized.open(f"page={page}&{place}"))

@@ -67,6 +67,7 @@ def test_a_steered_panel_is_designed_thinned_and_checked(window, tmp_path):
 
     assert window.find(".plot-beampattern").get_by_text("Your weights").count()
     window.choose("pattern_view", "u-v map, recommended")
+    window.plot_menu("beampattern")
     drawing = window.download(".plot-beampattern [data-suffix=svg]", tmp_path)
     assert "Interior point" in drawing.read_text("utf-8")
 

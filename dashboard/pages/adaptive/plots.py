@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dashboard.pages.scenes.gains import gains_plot
 from dashboard.pages.scenes.plots import pattern_plot
 from dashboard.plots.elements import Flag, element_plots
-from dashboard.plots.gains import gains_plot
 from dashboard.plots.model import LIMIT, Axis, Plot, Trace, round_limits, trace
 from solvers.adaptive.paper.homotopy import HOMOTOPIES
 from solvers.adaptive.scenario.metrics import at_row

@@ -22,16 +22,16 @@ PLACE_COUNT = 151
 FLOOR_DB = -50.0
 
 
-def _reach(setup: Setup) -> float:
+def _axis_end(setup: Setup) -> float:
     widest = max(abs(edge) for band in (*setup.passes, *setup.stops) for edge in band[:2])
     if setup.far_field:
         return 180.0 if widest > 90 else azimuth_limit_deg(setup.layout_m)
     return float(np.ceil(2 * widest + 0.5) / 2)
 
 
-def _place_axis(setup: Setup, reach: float) -> Axis:
+def _place_axis(setup: Setup, axis_end: float) -> Axis:
     label = "Azimuth (°)" if setup.far_field else "Place along the source line (m)"
-    return Axis(label, (-1.02 * reach, 1.02 * reach))
+    return Axis(label, (-1.02 * axis_end, 1.02 * axis_end))
 
 
 def _turns(setup: Setup) -> tuple[int, ...]:
@@ -39,13 +39,13 @@ def _turns(setup: Setup) -> tuple[int, ...]:
     return (-720, -360, 0, 360, 720) if setup.far_field else (0,)
 
 
-def _shown_parts(setup: Setup, bands: tuple[Band, ...], reach: float) -> Array:
+def _shown_parts(setup: Setup, bands: tuple[Band, ...], axis_end: float) -> Array:
     """One row of four edges for each part; a band across ±180° has two."""
     parts = [
-        (max(start + turn, -reach), min(stop + turn, reach), low_hz, high_hz)
+        (max(start + turn, -axis_end), min(stop + turn, axis_end), low_hz, high_hz)
         for start, stop, low_hz, high_hz in bands
         for turn in _turns(setup)
-        if start + turn <= reach and stop + turn >= -reach
+        if start + turn <= axis_end and stop + turn >= -axis_end
     ]
     return np.reshape(parts, (-1, 4))
 
@@ -56,46 +56,48 @@ def _outlines(parts: Array) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=4)
-def _whole_patch(setup: Setup, reach: float) -> Patch:
+def _whole_patch(setup: Setup, axis_end: float) -> Patch:
     frequencies = np.linspace(0, setup.rate_hz / 2, FREQUENCY_COUNT)
-    return Patch(setup, np.linspace(-reach, reach, PLACE_COUNT), frequencies)
+    return Patch(setup, np.linspace(-axis_end, axis_end, PLACE_COUNT), frequencies)
 
 
 def response_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
     scenario: BroadbandScenario = outcome.scenario
     setup = outcome.problem.setup
     role = scenario.map_of if scenario.map_of in taps else next(iter(taps))
-    reach = _reach(setup)
+    axis_end = _axis_end(setup)
     top_hz = setup.rate_hz / 2
-    x_end = reach * PLACE_COUNT / (PLACE_COUNT - 1)
+    x_end = axis_end * PLACE_COUNT / (PLACE_COUNT - 1)
     pad_hz = top_hz / (FREQUENCY_COUNT - 1) / 2
-    level_db = amplitude_db(_whole_patch(setup, reach).gains(taps[role]))
+    level_db = amplitude_db(_whole_patch(setup, axis_end).gains(taps[role]))
     traces = [
         image((-x_end, x_end), (-pad_hz, top_hz + pad_hz), level_db),
-        trace("line", "good", "Pass", *_outlines(_shown_parts(setup, setup.passes, reach))),
-        trace("dashed", "bad", "Stop", *_outlines(_shown_parts(setup, setup.stops, reach))),
+        trace("line", "good", "Pass", *_outlines(_shown_parts(setup, setup.passes, axis_end))),
+        trace("dashed", "bad", "Stop", *_outlines(_shown_parts(setup, setup.stops, axis_end))),
     ]
     plot = Plot(
         f"Response: {outcome.method_names[role]}",
-        _place_axis(setup, reach),
+        _place_axis(setup, axis_end),
         Axis("Frequency (Hz)", (-0.02 * top_hz, 1.04 * top_hz)),
         traces,
         colour=Axis("dB", (-40, 10)),
-        handles=band_handles(scenario, reach),
+        handles=band_handles(scenario, axis_end),
     )
     return with_tip(plot, "a stop band", "a band's edge")
 
 
-def _worst_stopped_db(model: Model, taps: Array, reach: float) -> tuple[Array, Array]:
+def _worst_stopped_db(model: Model, taps: Array, axis_end: float) -> tuple[Array, Array]:
     """At each place, the highest gain over the frequencies that are stopped there."""
     curves = [
         (patch.places + turn, amplitude_db(patch.gains(taps).max(axis=0)))
         for patch in model.fine_stops
         for turn in _turns(model.setup)
-        if patch.places[0] + turn <= reach and patch.places[-1] + turn >= -reach
+        if patch.places[0] + turn <= axis_end and patch.places[-1] + turn >= -axis_end
     ]
-    places = np.unique(np.concatenate([np.linspace(-reach, reach, 61), *(x for x, _ in curves)]))
-    places = places[np.abs(places) <= reach]
+    places = np.unique(
+        np.concatenate([np.linspace(-axis_end, axis_end, 61), *(x for x, _ in curves)])
+    )
+    places = places[np.abs(places) <= axis_end]
     worst_db = np.full(len(places), np.nan)
     for x, level_db in curves:
         worst_db = np.fmax(worst_db, np.interp(places, x, level_db, np.nan, np.nan))
@@ -106,20 +108,20 @@ def worst_case_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
     """The broad lines' highest points are the stopband figures; the thin ones are one frequency."""
     model: Model = outcome.problem
     setup = model.setup
-    reach = _reach(setup)
+    axis_end = _axis_end(setup)
     cut_hz = min(outcome.scenario.cut_hz, setup.rate_hz / 2)
-    cut = Patch(setup, np.linspace(-reach, reach, 301), np.array([cut_hz]))
+    cut = Patch(setup, np.linspace(-axis_end, axis_end, 301), np.array([cut_hz]))
     traces = []
     for role, filters in taps.items():
-        worst = _worst_stopped_db(model, filters, reach)
+        worst = _worst_stopped_db(model, filters, axis_end)
         traces.append(trace("line", role, outcome.method_names[role], *worst))
         traces.append(trace("thin", role, "", cut.places, amplitude_db(cut.gains(filters)[0])))
     top_db = round_limits([[0], *(line.columns["y"] for line in traces)], 10)[1]
-    passes = _shown_parts(setup, setup.passes, reach)
+    passes = _shown_parts(setup, setup.passes, axis_end)
     bars = segments(passes[:, 0], FLOOR_DB + 2, passes[:, 1], FLOOR_DB + 2)
     return Plot(
         f"Worst case; thin: {cut_hz:g} Hz",
-        _place_axis(setup, reach),
+        _place_axis(setup, axis_end),
         Axis("Gain over stopped frequencies (dB)", (FLOOR_DB, top_db)),
         [*traces, trace("line", "good", "Pass", *bars)],
     )

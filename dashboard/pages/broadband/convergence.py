@@ -13,7 +13,6 @@ from dashboard.plots.model import LIMIT, Axis, Plot, round_limits, trace
 from solvers.beams.metrics import amplitude_db
 from solvers.broadband.paper import lasso, smoothed_lp
 from solvers.broadband.speech import directive
-from solvers.broadband.speech import methods as speech_methods
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
@@ -21,14 +20,15 @@ from solvers.scenarios.solving import Outcome
 DIRECT_METHODS = ("least_squares", "microphones", "delay_and_sum", "superdirective")
 
 
-def progress_plot(outcome: Outcome) -> Plot:
+def progress_plot(outcome: Outcome, largest_rhs: float) -> Plot:
+    """The paper's methods have a tolerance relative to `largest_rhs`, of their normal equations."""
     role = RECOMMENDED if outcome.scenario.method in DIRECT_METHODS else PAPER
     design = outcome.designs.get(role)
     name = outcome.method_names[role]
     if design is None:
         return without_iterations(name, design)
     if "optimality" in design.history:
-        return _residual_plot(outcome)
+        return _residual_plot(outcome, lasso.TOLERANCE * largest_rhs)
     if "step" in design.history:
         return _step_plot(design, name)
     if "peak" in design.history:
@@ -52,7 +52,7 @@ def _endings(designs: dict[str, Design]) -> list[str]:
     return [f"{name}: {endings[name]}" for name in short] or ["All reached the tolerance."]
 
 
-def _residual_plot(outcome: Outcome) -> Plot:
+def _residual_plot(outcome: Outcome, tolerance: float) -> Plot:
     """Every method on the paper's model has the same stopping rule, so they share the plot."""
     designs = {
         role: design for role, design in outcome.designs.items() if "optimality" in design.history
@@ -62,9 +62,6 @@ def _residual_plot(outcome: Outcome) -> Plot:
         for role, design in designs.items()
     ]
     notes = _endings({outcome.method_names[role]: design for role, design in designs.items()})
-    is_speech = outcome.scenario.is_speech
-    largest_rhs = speech_methods.PAPER_RHS if is_speech else np.abs(outcome.problem.rhs).max()
-    tolerance = lasso.TOLERANCE * largest_rhs
     return convergence_plot("Convergence", "Residual", traces, notes, tolerance=tolerance)
 
 

@@ -1,12 +1,13 @@
 """The broadband page's plots."""
 
-from collections.abc import Mapping
+import numpy as np
 
 from dashboard.pages.broadband.band_plots import response_plot, worst_case_plot
 from dashboard.pages.broadband.convergence import progress_plot
 from dashboard.pages.broadband.filter_plots import gains_plot, sinr_plot, tap_plot
 from dashboard.pages.broadband.speech_plots import budget_plot, loss_plot, pattern_plot, scan_plot
 from dashboard.plots.model import Plot
+from solvers.broadband.speech.methods import PAPER_RHS
 from solvers.core.checks import Array
 from solvers.scenarios.scenario import MAIN_ROLES
 from solvers.scenarios.solving import Outcome
@@ -18,19 +19,13 @@ def _taps(outcome: Outcome) -> dict[str, Array]:
     return {role: designs[role].weights for role in roles}
 
 
-def _filter_plots(outcome: Outcome, taps: Mapping[str, Array]) -> dict[str, Plot]:
-    return {
-        "elements": tap_plot(outcome, taps),
-        "sinr": sinr_plot(outcome, taps),
-        "convergence": progress_plot(outcome),
-    }
-
-
 def band_plots(outcome: Outcome) -> dict[str, Plot]:
     taps = _taps(outcome)
     return {
         "beampattern": response_plot(outcome, taps),
-        **_filter_plots(outcome, taps),
+        "elements": tap_plot(outcome, taps),
+        "sinr": sinr_plot(outcome, taps),
+        "convergence": progress_plot(outcome, np.abs(outcome.problem.rhs).max()),
         "cut": worst_case_plot(outcome, taps),
         "gains": gains_plot(outcome, taps),
     }
@@ -40,7 +35,9 @@ def speech_plots(outcome: Outcome) -> dict[str, Plot]:
     taps = _taps(outcome)
     plots = {
         "beampattern": pattern_plot(outcome),
-        **_filter_plots(outcome, taps),
+        "elements": tap_plot(outcome, taps),
+        "sinr": sinr_plot(outcome, taps),
+        "convergence": progress_plot(outcome, PAPER_RHS),
         "budget": budget_plot(outcome),
     }
     if outcome.scenario.asked_beams():

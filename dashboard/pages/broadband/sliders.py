@@ -36,8 +36,8 @@ def aim_range_deg(scenario: BroadbandScenario) -> tuple[float, float]:
     if _is_all_round(scenario) or not scenario.pass_bands:
         return -180, 180
     start, stop = scenario.pass_bands[0].places
-    reach = max(np.floor(88 - abs(stop - start) / 2), 1)
-    return -reach, reach
+    limit_deg = max(np.floor(88 - abs(stop - start) / 2), 1)
+    return -limit_deg, limit_deg
 
 
 def _turned(scenario: BroadbandScenario, centre_deg: float, width_deg: float) -> dict[str, Any]:
@@ -82,7 +82,7 @@ def _slid(scenario: BroadbandScenario, centre: float, width: float) -> dict[str,
 
 
 def _read(far: bool, is_width: bool, scenario: BroadbandScenario) -> float | None:
-    if scenario.is_speech or not scenario.pass_bands or scenario.far_field != far:
+    if scenario.far_field != far or not scenario.pass_bands or "pass_bands" in scenario.ignored():
         return None
     first = _bands(scenario, "pass_bands")[0]
     if is_width:
@@ -113,7 +113,7 @@ DERIVED = {
 }
 
 
-def band_handles(scenario: BroadbandScenario, reach: float) -> list[Handle]:
+def band_handles(scenario: BroadbandScenario, axis_end: float) -> list[Handle]:
     """One handle on each side of each band."""
     step = 1.0 if scenario.far_field else 0.02
     top_hz = scenario.rate_hz / 2
@@ -125,13 +125,13 @@ def band_handles(scenario: BroadbandScenario, reach: float) -> list[Handle]:
             if scenario.far_field:
                 start, middle, stop = (_on_axis(place) for place in (start, middle, stop))
             is_split = start > stop  # across ±180°, so that neither edge stops the other
-            latest_start = reach if is_split else stop
-            earliest_stop = -reach if is_split else start
+            latest_start = axis_end if is_split else stop
+            earliest_stop = -axis_end if is_split else start
             y = (low_hz + high_hz) / 2
             note = f"{label} {row + 1}"
             handles += [
-                Handle(start, y, "x", name, (row, 0), -reach, latest_start, step, note),
-                Handle(stop, y, "x", name, (row, 1), earliest_stop, reach, step, note),
+                Handle(start, y, "x", name, (row, 0), -axis_end, latest_start, step, note),
+                Handle(stop, y, "x", name, (row, 1), earliest_stop, axis_end, step, note),
                 Handle(middle, low_hz, "y", name, (row, 2), 0, high_hz, top_hz / 400, note),
                 Handle(middle, high_hz, "y", name, (row, 3), low_hz, top_hz, top_hz / 400, note),
             ]
@@ -148,7 +148,7 @@ def toggled_stop_band(scenario: BroadbandScenario, place: float, frequency_hz: f
     for row, band in enumerate(_bands(scenario, "stop_bands")):
         if band.overlaps(point, wraps=scenario.far_field):
             return table[:row] + table[row + 1 :]
-    reach = np.ptp(scenario.place_ends()) / 40
+    half_width = np.ptp(scenario.place_ends()) / 40
     top_hz = scenario.rate_hz / 2
     edges_hz = np.clip(np.round(frequency_hz + top_hz / 25 * np.array([-1, 1])), 0, top_hz)
-    return (*table, (round(place - reach, 2), round(place + reach, 2), *edges_hz))
+    return (*table, (round(place - half_width, 2), round(place + half_width, 2), *edges_hz))

@@ -83,5 +83,5 @@ class RobustControls(ArrayControls[RobustScenario]):
             return self.sky_double_clicked(x, y)
         if self.scenario.pattern_view.startswith("map_"):  # a point there has no level
             return {}
-        reach = 90 if self.scenario.on_line() else 180
-        return {"mask": toggled_notch(self.scenario.mask, x, y, (-reach, reach))}
+        limit_deg = 90 if self.scenario.on_line() else 180
+        return {"mask": toggled_notch(self.scenario.mask, x, y, (-limit_deg, limit_deg))}

@@ -189,8 +189,8 @@ def _nominal_curves(outcome: Outcome, cut: Cut) -> list[Trace]:
 
 def _cut_axis(cut: Cut, subject: str = "") -> Axis:
     way = "off boresight" if cut.is_through_boresight else "azimuth"
-    reach_deg = 1.03 * cut.angles_deg[-1]
-    return Axis(f"{subject} {way} (°)".strip().capitalize(), (-reach_deg, reach_deg))
+    limit_deg = 1.03 * cut.angles_deg[-1]
+    return Axis(f"{subject} {way} (°)".strip().capitalize(), (-limit_deg, limit_deg))
 
 
 def margin_plot(outcome: Outcome, cut: Cut) -> Plot:

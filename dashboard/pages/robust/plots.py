@@ -54,12 +54,12 @@ def _sector_plot(errors: Uncertainty, element: int) -> Plot:
     sector = np.concatenate([(1 + gain) * arc, (1 - gain) * arc[::-1], (1 + gain) * arc[:1]])
     disc = errors.centre[element] * (1 + radius * np.exp(2j * np.pi * np.linspace(0, 1, 90)))
     # The axes fit every element's disc, so that they hold still when another is chosen.
-    reach = 0.1 * np.ceil(11 * (errors.centre * (1 + errors.radius) - 1).max())
+    half_width = 0.1 * np.ceil(11 * (errors.centre * (1 + errors.radius) - 1).max())
     traces = [
         trace("line", "bad", "Sector", sector.real, sector.imag),
         trace("dashed", LIMIT, f"Disc, δ = {radius:.3f}", disc.real, disc.imag),
         trace("dots", LIMIT, "", 1, 0, size=0.05),
     ]
-    real_axis = Axis("Real", (1 - reach, 1 + reach))
-    imaginary_axis = Axis("Imaginary", (-reach, reach))
+    real_axis = Axis("Real", (1 - half_width, 1 + half_width))
+    imaginary_axis = Axis("Imaginary", (-half_width, half_width))
     return Plot(f"Gain of element {element}", real_axis, imaginary_axis, traces, square=True)

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dashboard.pages.scenes.sources import source_pattern_plot
 from dashboard.plots.beampattern import azimuth_axis
 from dashboard.plots.labels import rounded
 from dashboard.plots.model import LIMIT, Plot, Trace, trace
 from dashboard.plots.polar import polar_plot, with_array
 from dashboard.plots.sky import TOP_DB, gain_axis
-from dashboard.plots.sources import source_pattern_plot
 from dashboard.plots.tips import INTERFERER, with_tip
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array

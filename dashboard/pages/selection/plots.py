@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from dashboard.pages.scenes.gains import gains_plot
 from dashboard.pages.scenes.plots import pattern_plot
 from dashboard.pages.selection.convergence import method_plot, proof_plot
 from dashboard.plots.beampattern import azimuth_axis, plot_azimuths_deg
 from dashboard.plots.elements import FORCING_TIP, element_plots, forced_marks
-from dashboard.plots.gains import gains_plot
 from dashboard.plots.labels import at_elevation
 from dashboard.plots.model import LIMIT, Axis, Plot, image, round_limits, trace
 from dashboard.plots.sky import map_axes

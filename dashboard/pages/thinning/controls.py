@@ -91,8 +91,8 @@ class ThinningControls(ArrayControls[ThinningScenario]):
             return self.sky_double_clicked(x, y)
         if scenario.mask_kind == "rings":
             return {"rings": toggled_notch(scenario.rings, abs(x), y, (0, 1))}
-        reach = 180 if scenario.on_horizon else 90
-        rows = toggled_notch(scenario.mask, x, y, (-reach, reach))
+        limit_deg = 180 if scenario.on_horizon else 90
+        rows = toggled_notch(scenario.mask, x, y, (-limit_deg, limit_deg))
         return {"mask": tuple((*row, None)[:4] for row in rows)}
 
 

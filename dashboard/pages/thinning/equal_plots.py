@@ -59,15 +59,17 @@ def _polar_plot(outcome: Outcome, cut_deg: float) -> Plot:
 def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
     """Out to where a scan reaches, so that it shows what the level is taken over."""
     problem: EqualProblem = outcome.problem
-    reach = problem.visible_u
+    visible_u = problem.visible_u
     heading = np.array([np.cos(np.radians(cut_deg)), np.sin(np.radians(cut_deg))])
-    count = int(np.clip(16 * reach * problem.extents_wl.max(), 601, MOST_POINTS)) | 1
-    u = np.linspace(-reach, reach, count)
+    count = int(np.clip(16 * visible_u * problem.extents_wl.max(), 601, MOST_POINTS)) | 1
+    u = np.linspace(-visible_u, visible_u, count)
     element = problem.lobe_weights(np.outer(u, heading))
     edge = 1 / np.hypot(*(heading / problem.main_lobe_u))
     traces = [trace("rules", LIMIT, "Main-lobe edge", [-edge, edge])]
     for role, design in outcome.designs.items():
-        factor = line_pattern(design.weights, problem.plane_wl @ heading, -reach, reach, count)
+        factor = line_pattern(
+            design.weights, problem.plane_wl @ heading, -visible_u, visible_u, count
+        )
         level_db = amplitude_db(factor * element / len(design.active))
         traces.append(trace("line", role, outcome.method_names[role], u, level_db))
     handles = []
@@ -79,7 +81,7 @@ def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
     title = "Beampattern" if problem.on_line else "Beampattern: a cut through the boresight"
     if not problem.span.is_one_beam:
         title += ", at its worst over the scan" + (" and band" if problem.span.bandwidth else "")
-    x_axis = Axis("u from the beam (direction cosine)", (-1.03 * reach, 1.03 * reach))
+    x_axis = Axis("u from the beam (direction cosine)", (-1.03 * visible_u, 1.03 * visible_u))
     plot = Plot(title, x_axis, sky.gain_axis(FLOOR_DB), traces, handles=handles)
     return with_tip(plot, limits="the main lobe's edge")
 

@@ -82,13 +82,13 @@ def _steered_mask(cut: SteeredCut) -> list[Trace]:
     return mask_traces(bounds)
 
 
-def _drawn_mask(scenario: ThinningScenario, reach: float) -> tuple[list[Trace], list[Handle]]:
+def _drawn_mask(scenario: ThinningScenario, axis_end: float) -> tuple[list[Trace], list[Handle]]:
     has_rings = scenario.mask_kind == "rings"
     bounds = table_bounds(scenario.table, mirrored=has_rings)
-    handles = mask_handles(scenario.table_name, scenario.table, reach)
+    handles = mask_handles(scenario.table_name, scenario.table, axis_end)
     if not has_rings:
         bounds += slope_bounds(scenario.tilted, scenario.cosecants)
-        handles += slope_handles(scenario.tilted, scenario.cosecants, reach)
+        handles += slope_handles(scenario.tilted, scenario.cosecants, axis_end)
     return mask_traces(bounds), handles
 
 

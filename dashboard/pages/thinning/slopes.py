@@ -32,13 +32,13 @@ def slope_bounds(tilted: MaskTable, cosecants: MaskTable) -> list[Bound]:
     return bounds
 
 
-def _handles(name: str, row: int, sector: Sector, reach_deg: float) -> Iterator[Handle]:
+def _handles(name: str, row: int, sector: Sector, limit_deg: float) -> Iterator[Handle]:
     start, stop = sector.edges
     title = f"{'Cosecant' if sector.cosecant else 'Tilt'} {row + 1}"
     bounds_db = _bounds_db(sector, np.array(sector.edges))
     first_db, last_db = bounds_db[-1] + (BESIDE_DB if sector.lower_db is None else -BESIDE_DB)
-    low = NEAREST_POLE_DEG if sector.cosecant and start > 0 else -reach_deg
-    high = -NEAREST_POLE_DEG if sector.cosecant and stop < 0 else reach_deg
+    low = NEAREST_POLE_DEG if sector.cosecant and start > 0 else -limit_deg
+    high = -NEAREST_POLE_DEG if sector.cosecant and stop < 0 else limit_deg
     step = EDGE_STEP_DEG
     yield Handle(start, first_db, "x", name, (row, START), low, stop - step, step, f"{title}: from")
     yield Handle(stop, last_db, "x", name, (row, STOP), start + step, high, step, f"{title}: to")
@@ -66,11 +66,11 @@ def _handles(name: str, row: int, sector: Sector, reach_deg: float) -> Iterator[
         yield upper._replace(x=stop, y=end_db, cell=(row, END_DB), note=f"{title}: end")
 
 
-def slope_handles(tilted: MaskTable, cosecants: MaskTable, reach_deg: float) -> list[Handle]:
+def slope_handles(tilted: MaskTable, cosecants: MaskTable, limit_deg: float) -> list[Handle]:
     sectors = {"tilted": sloped_sectors(tilted, ()), "cosecants": sloped_sectors((), cosecants)}
     return [
         handle
         for name, own in sectors.items()
         for row, sector in enumerate(own)
-        for handle in _handles(name, row, sector, reach_deg)
+        for handle in _handles(name, row, sector, limit_deg)
     ]

@@ -10,7 +10,7 @@ from dashboard.plots.model import TEXT_MARKS, Axis, Plot, Trace
 from dashboard.plots.render.columns import Columns, changed_columns, source_columns
 from dashboard.plots.render.handles import handle_columns, handle_renderer
 from dashboard.plots.render.overlay import depth, with_limits
-from dashboard.plots.render.templates import new_frame, new_glyph, render_masters, shape_of
+from dashboard.plots.render.templates import new_frame, new_glyph, render_templates, shape_of
 from dashboard.plots.style import Style
 
 Outbox = dict[str, Columns]  # changed columns, by their source's id
@@ -127,7 +127,7 @@ class LiveFigure:
         return columns
 
     def _add_layers(self, plot: Plot) -> None:
-        render_masters(plot, self._style)
+        render_templates(plot, self._style)
         for key, trace in _keyed(plot).items():
             if key not in self._layers:
                 self._layers[key] = self._new_layer(trace)

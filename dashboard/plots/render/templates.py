@@ -1,6 +1,6 @@
 """What HoloViews renders, kept once for each process and copied for each user.
 
-Rendering a page's plots takes a second, and copying them a tenth of that. The masters are bounded:
+Rendering a page's plots takes a second, and copying them a tenth of that. The templates are bounded:
 there is one frame for each `Shape`, and one layer for each mark, role and style.
 """
 
@@ -50,7 +50,7 @@ def shape_of(plot: Plot, style: Style) -> Shape:
     return Shape(style, plot.x.log, plot.y.log, plot.square, plot.x.ticks == {}, colour_label)
 
 
-def render_masters(plot: Plot, style: Style) -> None:
+def render_templates(plot: Plot, style: Style) -> None:
     """Render the plot if any part of it is new to this process. Safe on any thread."""
     shape = shape_of(plot, style)
     traces = back_to_front(plot.traces)
@@ -74,12 +74,12 @@ def _rendered(drawing: hv.Overlay) -> models.Plot:
 
 def new_frame(plot: Plot, style: Style) -> models.Plot:
     """The plot's axes, grid, tools and colour bar, without its layers."""
-    render_masters(plot, style)
+    render_templates(plot, style)
     return _built(_FRAMES[shape_of(plot, style)], {})
 
 
 def new_glyph(trace: Trace, style: Style) -> models.Glyph:
-    """For a trace of a plot that `render_masters` has seen."""
+    """For a trace of a plot that `render_templates` has seen."""
     return _built(_GLYPHS[trace.mark, trace.role, style], {})
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from dashboard.pages.scenes.sources import source_pattern_plot
 from dashboard.plots.elements import element_plots, nearest_element
 from dashboard.plots.sky import MAP_U, mask_rows, sky_cut, sky_map
-from dashboard.plots.sources import source_pattern_plot
 from dashboard.widgets import sky_gestures
 from solvers.beams.uv_frame import Viewpoint
 from solvers.geometry import directions, rectangle, steering

@@ -7,6 +7,7 @@ import numpy as np
 from dashboard.plots import sky
 from dashboard.plots.beampattern import cut_plot, cut_title, mapped_role, plot_azimuths_deg
 from dashboard.plots.model import Handle, Plot, Trace, trace
+from dashboard.plots.polar import SCENE_FLOOR_DB
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern, pattern_towards, sky_pattern
 from solvers.beams.uv_frame import Viewpoint
@@ -16,7 +17,6 @@ from solvers.geometry import azimuth_limit_deg, directions, is_line
 
 STEEP_DEG = 75.0  # above this elevation, a cut in azimuth hardly leaves the main beam
 CUT_FLOOR_DB = -60.0
-SCENE_FLOOR_DB = -40.0  # deeper, and the lobes would fill the half circle
 MAP_FLOOR_DB = -40.0
 
 

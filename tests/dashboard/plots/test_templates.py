@@ -18,6 +18,6 @@ def test_a_worker_leaves_the_current_users_document_alone(monkeypatch):
     plot = Plot("Map", Axis("x"), Axis("y"), layers, colour=Axis("dB", (0, 1)))
     theme = users.theme
     with patch_curdoc(users), ThreadPoolExecutor() as workers:
-        workers.submit(templates.render_masters, plot, LIGHT).result()
+        workers.submit(templates.render_templates, plot, LIGHT).result()
     assert templates._FRAMES
     assert users.theme is theme and not users.session_destroyed_callbacks
