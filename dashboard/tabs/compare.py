@@ -48,9 +48,9 @@ class Compare(Tab):
             "compared",
             disabled=True,
             layout="fit_columns",
-            widths={"method": 150, "status": 150},
+            widths={"method": 150, "status": 140},
             formatters={"method": {"type": "textarea"}, "status": {"type": "textarea"}},
-            configuration={"columnDefaults": {"headerWordWrap": True, "minWidth": 74}},
+            configuration={"columnDefaults": {"headerWordWrap": True, "minWidth": 69}},
         )
         self._notes = stock.html("notes")
         self._slow = stock.button("Run the slow methods too", session.action(self._run_the_rest))

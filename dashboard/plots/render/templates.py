@@ -1,6 +1,6 @@
 """What HoloViews renders, kept once for each process and copied for each user.
 
-Rendering a page's plots takes a second, and copying them a tenth of that. The templates are bounded:
+Rendering a page's plots takes a second, and copying them a tenth of that. The templates are few:
 there is one frame for each `Shape`, and one layer for each mark, role and style.
 """
 

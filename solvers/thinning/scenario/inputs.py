@@ -148,7 +148,7 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
         soft=(0, 3),
     )
     baffle: str = choice(
-        {"plane": "Behind a plane's cosine elements", "always": "Always", "never": "Never"},
+        {"plane": "For a plane of cosine elements", "always": "Always", "never": "Never"},
         "Baffle",
         "A baffle silences the half-space behind the array, which raises its directivity.",
     )

@@ -44,7 +44,7 @@ def _room_size(default_m: float, side: str, doc: str) -> Any:
 
 class BandInputs(FilterInputs):
     mode: str = choice(
-        {"match": "As many as the chosen method's", "count": "Set the number"},
+        {"match": "Match this method's zeros", "count": "Set the number of zeros"},
         "Recommended zeros",
         "The recommended design has exactly this many zero taps.",
     )
