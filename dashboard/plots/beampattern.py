@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.plots.labels import at_elevation
 from dashboard.plots.model import Axis, Handle, Plot, Trace
 from dashboard.plots.polar import polar_plot
-from dashboard.plots.sky import TOP_DB, gain_axis, lobe_angles_deg, map_axes, map_picture
+from dashboard.plots.sky import TOP_DB, gain_axis, horizon, lobe_angles_deg, map_axes, map_picture
 from solvers.core.checks import Array
 from solvers.geometry import ZENITH, azimuth_limit_deg, is_line
 
@@ -47,7 +47,7 @@ def cut_plot(
 def map_plot(title: str, gain: Array, overlays: Sequence[Trace], floor_db: float) -> Plot:
     """A map of `gain` over (u_x, u_y), with nothing to drag."""
     colour = Axis("dB", (floor_db, 0))
-    traces = [map_picture(gain), *overlays]
+    traces = [map_picture(gain), horizon(), *overlays]
     return Plot(title, *map_axes(np.array(ZENITH)), traces, colour=colour, square=True)
 
 

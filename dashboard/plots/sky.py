@@ -94,6 +94,12 @@ def map_picture(gain: Array) -> Trace:
     return image((-edge, edge), (-edge, edge), np.where(visible, amplitude_db(gain), np.nan))
 
 
+def horizon() -> Trace:
+    """A ring in the background's colour, which smooths the steps at the picture's edge."""
+    turn = np.linspace(0, 2 * np.pi, 121)
+    return trace("line", "surface", "", 1.004 * np.cos(turn), 1.004 * np.sin(turn))
+
+
 def sky_map(
     title: str,
     view: Viewpoint,
@@ -105,7 +111,7 @@ def sky_map(
 ) -> Plot:
     """`gain` is a `sky_pattern` on MAP_U that faces `view.facing`."""
     look = view.on_map(view.look)
-    traces = [map_picture(gain), *overlays]
+    traces = [map_picture(gain), horizon(), *overlays]
     if mask:
         traces.append(_outlines(view, mask))
     traces.append(trace("squares", "good", "Look", *look, size=SOURCE_SIZE))

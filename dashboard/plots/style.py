@@ -58,8 +58,7 @@ class Style(NamedTuple):
         """The paper's line is the broader, so it still shows where the two designs coincide."""
         mark, role = trace.mark, trace.role
         width = {"line": 2.4 if role.endswith("paper") else 1.7, "thin": 0.9}.get(mark, 1.5)
-        if role == NOTICE:
-            width = 2.5
+        width = {NOTICE: 2.5, "surface": 4.0}.get(role, width)
         dash: tuple[int, ...] = {"dashed": (6, 4), "dotted": (2, 3)}.get(mark, ())
         if mark == "rules":
             dash = {"good": (), "bad": (6, 4)}.get(role, (2, 3))

@@ -41,6 +41,8 @@ class ControlGroups:
     def show(self, controls: Controls, hints: Mapping[str, str]) -> None:
         """A control that would change nothing is left out, and so is a group of such."""
         shown = set(controls.shown(name for names in self.names.values() for name in names))
+        ranges = controls.slider_ranges()
+        of_method = controls.of_chosen_method()
         for title, listed in self.names.items():
             box = self._box(title, controls)
             names = [name for name in listed if name in shown]
@@ -53,8 +55,18 @@ class ControlGroups:
                     # A Card would render all its parts anew at each change, and hide some.
                     box.append(stock.column("main"))
                 box = box[0]
-            heading = [self._heading(title, controls)] if title in controls.sections else []
-            stock.set_parts(box, [*heading, *self._parts(title, names, controls, hints), *extras])
+            parts = [self._heading(title, controls)] if title in controls.sections else []
+            for name in names:
+                key = title, name
+                if key not in self._widgets:
+                    self._widgets[key] = input_widget(controls, name, self._edit, self._sweep)
+                widget = self._widgets[key]
+                widget.show(controls, ranges.get(name))
+                stock.toggle_class(widget.view, "of-method", name in of_method)
+                parts.append(widget.view)
+                if name in hints or key in self._hints:  # it stays, so that nothing jumps
+                    parts.append(self._hint(key, hints.get(name, "")))
+            stock.set_parts(box, [*parts, *extras])
 
     def _box(self, title: str, controls: Controls) -> pn.Column:
         if title not in self.boxes:
@@ -72,24 +84,6 @@ class ControlGroups:
         words = "The method to compare" if is_baseline else title
         stock.set_html(self._headings[title], tag("h4", words))
         return self._headings[title]
-
-    def _parts(
-        self, title: str, names: Sequence[str], controls: Controls, hints: Mapping[str, str]
-    ) -> list[pn.viewable.Viewable]:
-        ranges = controls.slider_ranges()
-        of_method = controls.of_chosen_method()
-        parts = []
-        for name in names:
-            key = title, name
-            if key not in self._widgets:
-                self._widgets[key] = input_widget(controls, name, self._edit, self._sweep)
-            widget = self._widgets[key]
-            widget.show(controls, ranges.get(name))
-            stock.toggle_class(widget.view, "of-method", name in of_method)
-            parts.append(widget.view)
-            if name in hints or key in self._hints:  # it stays, so that nothing jumps
-                parts.append(self._hint(key, hints.get(name, "")))
-        return parts
 
     def _hint(self, key: tuple[str, str], text: str) -> pn.pane.HTML:
         if key not in self._hints:

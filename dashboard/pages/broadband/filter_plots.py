@@ -20,7 +20,7 @@ def tap_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
     microphones, length = next(iter(taps.values())).shape
     largest = min(32 / length, 7 / microphones, 1)
     starts = {role: np.ceil(APART * length + 1) * (role == RECOMMENDED) for role in MAIN_ROLES}
-    top = microphones - 0.5 + 0.2 * max(microphones, 3)
+    top = microphones - 0.5 + 0.3 * microphones
     traces = []
     zeros = []
     for role, filters in taps.items():
@@ -33,7 +33,7 @@ def tap_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
             for row, column, value in zip(rows, columns, values, strict=True)
         ]
         name = outcome.method_names[role]
-        heading = f"{name}: {len(values)} of {filters.size}"
+        heading = f"{name}\n{len(values)} of {filters.size}"
         traces.append(trace("dots", role, name, start + columns, rows, size=sizes, note=notes))
         traces.append(
             trace("heading", role, "", start - 0.4, (top + microphones - 0.5) / 2, note=heading)

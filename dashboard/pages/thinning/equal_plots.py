@@ -38,7 +38,7 @@ def _map_plot(outcome: Outcome, role: str) -> Plot:
         f"Beampattern, unsteered: {outcome.method_names[role]}",
         Axis("u (cosine along the array)", (-1.05, 1.05)),
         Axis("v (cosine across it)", (-1.05, 1.05)),
-        [sky.map_picture(gain), trace("dashed", "bad", "Main-lobe edge", *edge)],
+        [sky.map_picture(gain), sky.horizon(), trace("dashed", "bad", "Main-lobe edge", *edge)],
         colour=Axis("dB", (FLOOR_DB + 10, 0)),
         square=True,
     )

@@ -178,7 +178,7 @@ def depth(trace: Trace) -> int:
     """Layers are drawn in this order, so that no baseline or broad line hides a main design."""
     if trace.mark == "image":
         return 0
-    if trace.mark == "band":
+    if trace.mark == "band" or trace.role == "surface":
         return 1
     if trace.mark in TEXT_MARKS:
         return 6
