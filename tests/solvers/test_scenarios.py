@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.pages import PAGES, controls_of, view_of
+from dashboard.pages import controls_of, view_of
 from dashboard.plots.study import study_plot
 from solvers import InputError
 from solvers.catalog import SCENARIOS, STUDIES
@@ -51,9 +51,7 @@ def scenarios(draw, page):
     quick = [k for k, method in kind.methods.items() if not method.slow and k != kind.recommended]
     names = [n for n, entry in kind.inputs().items() if not isinstance(entry, Data)]
     for name in draw(
-        st.lists(
-            st.sampled_from([*names, *PAGES[kind.page].controls.derived]), min_size=1, max_size=5
-        )
+        st.lists(st.sampled_from([*names, *controls_of(scenario).derived]), min_size=1, max_size=5)
     ):
         with suppress(InputError):
             scenario = controls_of(scenario).after(

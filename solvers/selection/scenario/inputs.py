@@ -135,7 +135,7 @@ class SelectionInputs(SceneScenario[Setting]):
     )
     trace_view: str = choice(
         {
-            "bisection": "The search for λ, or else the residual",
+            "bisection": "Search for λ, or residual",
             "iterations": "ADMM's residual",
             "lagrangian": "ADMM's Lagrangian",
         },
