@@ -147,7 +147,7 @@ def _map_traces(
         yield trace("heading", role, "", x, y, note=heading)
     if on_line and not has_candidates:
         ends = copies[1][[places[:, 0].argmin(), places[:, 0].argmax()]]
-        width = f"{rounded(_extent(positions))} wavelengths from end to end"
+        width = f"An aperture of {rounded(_extent(positions))} wavelengths"
         yield trace("text", "muted", "", *ends.mean(axis=0), note=width)
     elif has_candidates and (on_line or len(places) <= MOST_NUMBERED):
         yield _numbers(copies[1] - (0, UNDER_ROW * on_line), _numbered(positions))

@@ -38,9 +38,13 @@ def _is_a_design(layer: Trace) -> bool:
     return is_named and layer.role in MAIN_ROLES and layer.mark in ("line", "dots", "rings")
 
 
+def pin_label(name: str) -> str:
+    return f"Pinned: {name}"
+
+
 def _pin(layer: Trace) -> Trace:
     mark = layer.mark if layer.mark == "line" else "triangles"
-    return Trace(mark, PINNED + layer.role, f"Pinned: {layer.label}", layer.columns)
+    return Trace(mark, PINNED + layer.role, pin_label(layer.label), layer.columns)
 
 
 def _widened(axis: Axis, earlier: Axis) -> Axis:

@@ -137,7 +137,7 @@ def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
     sources = [np.array(_at(angle, SOURCE_RADIUS)) for one in rules for angle in one.columns["x"]]
     limit_deg = 180 if is_whole else 90
     depth_db = scale.rim_db - scale.floor_db
-    step_db = 10 * np.ceil(depth_db / 45)
+    step_db = 5 * max(depth_db // 20, 1)  # four to seven rings
     levels_db = np.arange(scale.rim_db, scale.floor_db, -step_db)
     arc_deg = np.append(np.linspace(-limit_deg, limit_deg, 91), np.nan)
     rings = scale.place(np.tile(arc_deg, len(levels_db)), np.repeat(levels_db, len(arc_deg)))
@@ -149,7 +149,7 @@ def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
         place = _at(angle_deg, 1.055 + 0.03 * sideways)
         if _is_clear(place, sources, 0.5) and _is_clear(place, names):
             words.append((*place, degrees(angle_deg)))
-    for level_db in levels_db[::2]:
+    for level_db in levels_db[:3:2]:  # the inner rings are too near the array
         across, up = scale.place(165 if is_whole else 90, level_db, most=0.93)
         words.append((across, up if is_whole else up - 0.055, f"{rounded(level_db)} dB"))
     x, y, notes = zip(*words, strict=True)

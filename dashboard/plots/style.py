@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from dashboard.plots.model import Trace
+from dashboard.plots.model import Mark, Trace
+from solvers.scenarios.scenario import MAIN_ROLES
 
 # Light and dark; from Okabe and Ito's colour-blind safe set, darkened where they carry text.
 _COLOURS = {
@@ -29,6 +30,11 @@ _OTHER_DASHES = ((8, 4), (2, 3), (10, 3, 2, 3), (4, 4), (14, 4), (2, 3, 2, 8))
 _PINNED_DASH = (8, 4, 2, 4)
 NOTICE = "notice"  # the role of what a lesson marks
 PINNED = "pinned "  # before a role
+
+
+def line_mark(role: str) -> Mark:
+    """A baseline's pattern is thin, so that it does not hide those of the two designs."""
+    return "line" if role in MAIN_ROLES else "thin"
 
 
 class Stroke(NamedTuple):

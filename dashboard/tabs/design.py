@@ -7,7 +7,7 @@ from dashboard.live.session import Frame, Session
 from dashboard.live.workspace import Workspace
 from dashboard.plots.marking import with_marker
 from dashboard.plots.model import Plot
-from dashboard.plots.pinning import with_pinned
+from dashboard.plots.pinning import pin_label, with_pinned
 from dashboard.plots.polar import on_cut
 from dashboard.tabs.saving import save_plot
 from dashboard.tabs.tab import Tab
@@ -40,7 +40,9 @@ class LivePlots(Tab):
         stock.toggle_class(self.view, "large", self.focus is not None)
         if view is not None:
             names = view.outcome.method_names
-            self.board.unnamed = [names[role] for role in MAIN_ROLES]  # the figures name them
+            known = [names[role] for role in MAIN_ROLES]  # the figures name them
+            pins = pinned.outcome.method_names.values() if pinned and not self.focus else ()
+            self.board.unnamed = [*known, *map(pin_label, pins)]
             self.board.show(self._plots(view, pinned), self._session.style, frame.columns)
             frame.has_plots = True
 

@@ -7,16 +7,17 @@ import numpy as np
 
 from dashboard.plots.beam_set import BEAMS, beam_lines
 from dashboard.plots.labels import at_elevation, degrees
-from dashboard.plots.model import LIMIT, Axis, Handle, Mark, Plot, round_limits, trace
+from dashboard.plots.model import LIMIT, Axis, Handle, Plot, round_limits, trace
 from dashboard.plots.polar import polar_plot, with_array
 from dashboard.plots.sky import gain_axis
+from dashboard.plots.style import line_mark
 from solvers.broadband.fir.specification import wrapped_deg
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.broadband.speech.methods import LONGEST_CURVE
 from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import InputError
 from solvers.geometry import directions
-from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED
+from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
 FLOOR_DB = -25.0  # at the polar plot's centre
@@ -36,8 +37,9 @@ def pattern_plot(outcome: Outcome) -> Plot:
     traces = beam_lines(outcome, azimuths_deg, level_db)
     for role, design in outcome.designs.items():
         gain_db = level_db(design.weights)
-        mark: Mark = "line" if role in MAIN_ROLES else "thin"
-        traces.append(trace(mark, role, outcome.method_names[role], azimuths_deg, gain_db))
+        traces.append(
+            trace(line_mark(role), role, outcome.method_names[role], azimuths_deg, gain_db)
+        )
     traces.append(trace("rules", "good", "Talker", scenario.look_deg))
     traces.append(trace("rules", "bad", "Interferer", scenario.interferer_place))
     handles = [

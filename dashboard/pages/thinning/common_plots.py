@@ -5,6 +5,7 @@ import numpy as np
 from dashboard.plots import beampattern as beam
 from dashboard.plots.elements import FORCING_TIP, element_plots, forced_marks
 from dashboard.plots.model import Axis, Plot, round_limits, trace
+from dashboard.plots.style import line_mark
 from solvers.scenarios.scenario import MAIN_ROLES
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.scenario.scenario import ThinningScenario
@@ -32,7 +33,9 @@ def sinr_plot(outcome: Outcome) -> Plot:
     for role, design in outcome.designs.items():
         if design.weights.any():
             sinr_db = scenario.sinr_db(outcome.problem, design, angles_deg)
-            lines.append(trace("line", role, outcome.method_names[role], angles_deg, sinr_db))
+            lines.append(
+                trace(line_mark(role), role, outcome.method_names[role], angles_deg, sinr_db)
+            )
     where = "from the zenith" if scenario.has_interferer_on_cut else "azimuth"
     limits = round_limits([[scenario.snr_db], *(line.columns["y"] for line in lines)], 10, 100)
     x_axis = Axis(f"Interferer {where} (°)", (1.03 * angles_deg[0], 1.03 * angles_deg[-1]))

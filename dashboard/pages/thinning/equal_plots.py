@@ -8,6 +8,7 @@ from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
 from dashboard.plots.model import LIMIT, Axis, Handle, Plot, trace
 from dashboard.plots.polar import polar_plot
+from dashboard.plots.style import line_mark
 from dashboard.plots.tips import with_tip
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import line_pattern, sky_directions
@@ -51,7 +52,7 @@ def _polar_plot(outcome: Outcome, cut_deg: float) -> Plot:
     for role, design in outcome.designs.items():
         gain = claims.gain(problem, design.weights, claims.cut(problem, cut_deg, angles_deg))
         level_db = amplitude_db(gain / gain[len(gain) // 2])
-        lines.append(trace("line", role, outcome.method_names[role], angles_deg, level_db))
+        lines.append(trace(line_mark(role), role, outcome.method_names[role], angles_deg, level_db))
     x_axis = Axis("Off boresight (°)", (-90, 90))
     return polar_plot(Plot("Beampattern, unsteered", x_axis, sky.gain_axis(FLOOR_DB), lines))
 
@@ -71,7 +72,7 @@ def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
             design.weights, problem.plane_wl @ heading, -visible_u, visible_u, count
         )
         level_db = amplitude_db(factor * element / len(design.active))
-        traces.append(trace("line", role, outcome.method_names[role], u, level_db))
+        traces.append(trace(line_mark(role), role, outcome.method_names[role], u, level_db))
     handles = []
     if cut_deg % 180 == 0:
         lowest = float(f"{0.51 / problem.extents_wl[0]:.3g}")
