@@ -3,11 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.beams.lattice import Lattice
 from solvers.core.checks import Array
 from solvers.elements import Element, element_gains, is_shared
 from solvers.geometry import FLAT_WL, ZENITH, directions, plane_axes, span, steering_towards
 
 BLOCK_ENTRIES = 50_000
+LATTICE_BLOCK = 1000  # directions
+FEWEST_FOR_A_LATTICE = 50  # directions that repay finding it
 
 
 def pattern_towards(
@@ -18,6 +21,10 @@ def pattern_towards(
     taper = weights[used].conj()
     positions = positions_wl[used]
     has_one_pattern = is_shared(element, len(weights))
+    if has_one_pattern and (lattice := _level_lattice(positions, len(unit_vectors))):
+        blocks = np.array_split(unit_vectors, 1 + len(unit_vectors) // LATTICE_BLOCK)
+        factors = [lattice.towards(taper, *block.T[:2]) for block in blocks]
+        return with_element(np.abs(np.concatenate(factors)), unit_vectors, element)
     gains = np.empty(len(unit_vectors))
     block = BLOCK_ENTRIES // max(len(taper), 1)
     for at in range(0, len(gains), block):
@@ -27,6 +34,14 @@ def pattern_towards(
             vectors *= element_gains(element, towards, len(weights))[:, used]
         gains[at : at + block] = np.abs(vectors @ taper)
     return with_element(gains, unit_vectors, element) if has_one_pattern else gains
+
+
+def _level_lattice(positions_wl: Array, directions_count: int) -> Lattice | None:
+    if directions_count < FEWEST_FOR_A_LATTICE or positions_wl.shape[1] < 2:
+        return None
+    if (positions_wl[:, 2:] != positions_wl[:1, 2:]).any():
+        return None
+    return Lattice.of(positions_wl[:, 0], positions_wl[:, 1])
 
 
 def with_element(array_factor: Array, towards: Array, element: Element | None) -> Array:
@@ -62,6 +77,8 @@ def line_pattern(weights: Array, x_wl: Array, first_u: float, last_u: float, cou
 def plane_pattern(weights: Array, x_wl: Array, y_wl: Array, u_x: Array, u_y: Array) -> Array:
     """|wᴴa| of a flat array over a grid: one row for each u_y, one column for each u_x."""
     used = weights != 0
+    if lattice := Lattice.of(x_wl[used], y_wl[used]):
+        return np.abs(lattice.on_grid(weights[used].conj(), u_x, u_y))
     along_x = steering_towards(x_wl[used, None], u_x[:, None])
     along_y = steering_towards(y_wl[used, None], u_y[:, None])
     return np.abs((along_y * weights[used].conj()) @ along_x.T)

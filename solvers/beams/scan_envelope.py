@@ -107,6 +107,10 @@ class ScanEnvelope:
         """`worst` in front. A plane's large grids, which only locate the peaks, read a table."""
         if self.on_line or len(u) <= TABLE_SIDE**2:
             return self.worst(u)
+        return self.interpolated(u)
+
+    def interpolated(self, u: Array) -> Array:
+        """`worst` in front, from a table."""
         return self._read(self._front_table, u)
 
     def roughly(self, u: Array) -> Array:

@@ -1,6 +1,7 @@
 """The array as it is built and used: hardware, yield, band and scan, for the pages with a mask."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from solvers import hardware as most
 from solvers.beams.gain_budget import eirp_dbm
@@ -16,6 +17,7 @@ ERROR_INPUTS = ("gain_spread_db", "phase_spread_deg", "failure_percent", "unifor
 ATTENUATOR_INPUTS = ("attenuator_step_db", "attenuator_range_db")
 YIELD_INPUTS = (*ERROR_INPUTS, "yield_percent")
 SCAN_INPUTS = ("scan_deg", "bandwidth_percent", "true_delay", "fixed_mask")
+_UNTIL_SET = {"attenuator_range_db": most.MOST_RANGE_DB, "element_power_dbm": 0}
 
 
 class BuiltScenario(ArrayScenario[Problem]):
@@ -95,6 +97,10 @@ class BuiltScenario(ArrayScenario[Problem]):
     def scan_and_band(self) -> ScanAndBand:
         bandwidth = self.bandwidth_percent / 100
         return ScanAndBand(self.scan_deg, bandwidth, self.true_delay, self.fixed_mask)
+
+    def shown(self, name: str) -> Any:
+        value = super().shown(name)
+        return _UNTIL_SET.get(name) if value is None else value
 
     def ignored(self) -> set[str]:
         unused = super().ignored()

@@ -157,7 +157,16 @@ def _vertex(gains: Array) -> Array:
 def _sky(coverage: Coverage, weights: Array) -> tuple[Array, Array]:
     reach = max(zone.stop for zone in coverage.zones_like(Annulus).values()) + 0.02
     axis = coverage.sampling.steps(-reach, reach, PER_BEAMWIDTH)
-    return axis, sky_pattern(weights, coverage.positions_wl, axis, coverage.element)
+    if coverage.element is None or not is_shared(coverage.element, len(weights)):
+        return axis, sky_pattern(weights, coverage.positions_wl, axis, coverage.element)
+    factor = sky_pattern(weights, coverage.positions_wl, axis)
+    return axis, factor * _element_over_sky(coverage, reach)
+
+
+@lru_cache(maxsize=2)
+def _element_over_sky(coverage: Coverage, reach: float) -> Array:
+    axis = coverage.sampling.steps(-reach, reach, PER_BEAMWIDTH)
+    return sky_pattern(np.ones(1), np.zeros((1, 3)), axis, coverage.element)
 
 
 def _ring_turns(

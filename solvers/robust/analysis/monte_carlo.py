@@ -4,7 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from solvers.beams.metrics import amplitude_db
+from solvers.beams.peaks.in_mask import Points
+from solvers.beams.peaks.sampled import SampledMask, sampled_mask
+from solvers.beams.yields import AtYield, at_yield, draws_for, scanned_beams
 from solvers.core.checks import Array
+from solvers.hardware import Hardware
 from solvers.robust.problem.problem import Problem, Sides, WorstCase
 from solvers.robust.problem.uncertainty import Uncertainty
 
@@ -12,6 +17,13 @@ DRAWS = 1000  # the standard error is 1.6 points at most
 PER_BEAMWIDTH = 12  # a peak between two directions is then under 0.1 dB higher
 DEVIATIONS = 5  # of the errors' rms; a direction that is further under the mask is not checked
 DIRECTIONS_A_BLOCK = 512
+MOST_SCREENED = 256  # elements; a larger array is likely a lattice, which is quicker judged whole
+# Samples in a beamwidth. With any of them, a built array's peak reads under 0.1 dB low on average.
+CUT_DENSITY = 16
+AREA_DENSITY = 8
+LARGE_AREA_DENSITY = 6
+LARGE = 400  # elements: the level scatters less, so half the draws will do
+FAILING_DRAWS = 200  # those beyond the level at the yield
 
 
 @lru_cache(maxsize=4)  # every design of a frame meets the same errors
@@ -27,6 +39,8 @@ def mask_yield(problem: Problem, weights: Array, worst: WorstCase, seed: int) ->
     """From 0 to 1. Each array is judged on its own 0 dB; `worst` is that of these weights."""
     if worst.excess_db <= 0:
         return 1.0
+    if problem.held_mask is not None or len(weights) > MOST_SCREENED:
+        return float(np.mean(_excesses_in_bounds_db(problem, weights, worst, seed) <= 0))
     unit = weights.conj() / np.abs(weights).max()
     built = _drawn_gains(problem.uncertainty, seed) * unit.astype(np.complex64)
     beams = problem.beams(PER_BEAMWIDTH)
@@ -53,3 +67,88 @@ def mask_yield(problem: Problem, weights: Array, worst: WorstCase, seed: int) ->
 
 def _passing(built: Array, sides: Sides) -> Array:
     return built[(_gains(built, sides.rows) <= sides.upper.astype(np.float32)).all(axis=1)]
+
+
+def _excesses_in_bounds_db(problem: Problem, weights: Array, worst: WorstCase, seed: int) -> Array:
+    errors = problem.uncertainty
+    if problem.rounds_each_beam:  # the bounds include the rounding, which is judged as it is
+        phase_rad = errors.phase_rad - problem.build.hardware.phase_step_rad / 2
+        errors = Uncertainty(errors.amplitude, phase_rad.clip(0))
+    return built_excesses_db(problem, weights, _drawn_gains(errors, seed), worst.peaks)
+
+
+def _sampled(held: Problem) -> SampledMask:
+    density = AREA_DENSITY if len(held.look) <= LARGE else LARGE_AREA_DENSITY
+    return sampled_mask(held.coverage, density if held.covers_area else CUT_DENSITY)
+
+
+def _scanned_beams(problem: Problem, weights: Array) -> Array | None:
+    if not problem.rounds_each_beam:
+        return None
+    on_steps = Hardware(phase_bits=problem.build.hardware.phase_bits).rounded
+    beams = scanned_beams(weights, problem.held.positions_wl, problem.look, problem.scan, on_steps)
+    return problem.unsteered(beams).conj()
+
+
+def built_excesses_db(
+    problem: Problem, weights: Array, gains: Array, peaks: Points | None = None
+) -> Array:
+    """Each built array's largest excess over the side lobes' bounds, in any beam and frequency.
+
+    It is infinite for one that breaks a main lobe's bounds. `peaks` are the design's own, in the
+    directions of `problem.held`; with them the verdict is exact where the errors are slight.
+    """
+    held = problem.held
+    sampled = _sampled(held)
+    if peaks is not None:
+        sampled = sampled.with_directions(peaks.towards, peaks.zone)
+    weights = weights / np.abs(weights).max()
+    excitations = problem.unsteered(weights).conj()
+    lobes = sampled.built_peaks(excitations, gains, _scanned_beams(problem, weights))
+    built = gains * excitations.astype(np.complex64)
+    if held.mains is None:
+        zero_db_gains = _gains(built, held.references).min(axis=1)
+        holds = zero_db_gains > 0
+    else:
+        beams = held.beams(PER_BEAMWIDTH).joined(held.beams_at_turns(weights))
+        mains = _gains(built, beams.rows)
+        zero_db_gains = mains.max(axis=1)
+        holds = (zero_db_gains > 0) & (beams.misses(mains, mains).max(axis=1) <= 1)
+    return np.where(holds, amplitude_db(lobes) - amplitude_db(zero_db_gains), np.inf)
+
+
+@lru_cache(maxsize=3)
+def _built_gains(hardware: Hardware, size: int, draws: int, seed: int, tuning: bool) -> Array:
+    return hardware.gains(size, draws, seed, tuning=tuning)
+
+
+def built_yield(
+    problem: Problem,
+    weights: Array,
+    seed: int,
+    *,
+    peaks: Points | None = None,
+    briefly: bool = False,
+    tuning: bool = False,
+) -> AtYield:
+    """For a problem with a yield. A search is `tuning`, and has other draws than the verdict."""
+    hardware = problem.build.hardware
+    min_yield = problem.build.min_yield
+    assert min_yield is not None
+    failing = FAILING_DRAWS // (2 if len(weights) > LARGE else 1) // (4 if briefly else 1)
+    draws = draws_for(min_yield, failing)
+    gains = _built_gains(hardware, len(weights), draws, seed, tuning)
+    return at_yield(built_excesses_db(problem, weights, gains, peaks), min_yield)
+
+
+def errors_alone_db(problem: Problem, seed: int) -> float:
+    """The excess at the yield of what errors add to the pattern of even weights, on its own."""
+    held = problem.held
+    min_yield = problem.build.min_yield
+    assert min_yield is not None
+    draws = draws_for(min_yield, FAILING_DRAWS // 8)
+    gains = problem.build.hardware.gains(len(held.look), draws, seed)
+    excitations = held.look.conj()
+    lobes = _sampled(held).built_peaks(excitations, gains - gains.mean())
+    excesses_db = amplitude_db(lobes) - amplitude_db(gains @ (excitations * held.look))
+    return at_yield(excesses_db, min_yield).excess_db

@@ -6,13 +6,16 @@ others with it. Every relaxed request that is offered here has been solved, and 
 
 import math
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from solvers.beams.peaks.grating_lobes import forbidden_ambiguity
+from solvers.beams.peaks.grating_lobes import PARALLEL, forbidden_ambiguity
+from solvers.beams.peaks.in_mask import turning_points
 from solvers.core.advice import least_relaxation
 from solvers.core.checks import Array, with_minus_signs
 from solvers.core.design import Design
+from solvers.geometry import steering_towards
 from solvers.masks import HIGHEST_DB, Cone, Region, Ring
 from solvers.robust.problem.problem import Problem
 
@@ -110,7 +113,36 @@ def miss_sentence(excess_db: float) -> str:
 def ambiguity_sentence(problem: Problem) -> str:
     """Names a grating or mirror lobe that the mask forbids; empty if there is none."""
     ambiguity = forbidden_ambiguity(problem.coverage, problem.look_direction)
-    return "" if ambiguity is None else ambiguity.sentence
+    return _scanned_grating_lobe(problem) if ambiguity is None else ambiguity.sentence
+
+
+def _scanned_grating_lobe(problem: Problem) -> str:
+    """One that only the scan range or the band brings into the mask, or whose flank they do."""
+    if (mask := problem.held_mask) is None:
+        return ""
+    held = problem.held
+    flank_u = mask.edge_u
+    zones = [
+        replace(zone, stop=zone.stop + flank_u)
+        if zone.is_area
+        else replace(zone, start=zone.start - flank_u, stop=zone.stop + flank_u)
+        for zone in held.coverage.zones
+    ]
+    bare = replace(held.coverage, zones=zones, element=None)
+    peaks = turning_points(bare, steering_towards(held.positions_wl, held.look_direction))
+    offsets = (peaks.towards - held.look_direction)[:, : 1 if mask.on_line else 2]
+    distances_u = np.linalg.norm(offsets, axis=1)
+    is_repeat = (peaks.gain >= PARALLEL * len(held.look)) & (distances_u > flank_u)
+    if not is_repeat.any():
+        return ""
+    period_u = float(distances_u[is_repeat].min())
+    # The element may silence it, so it counts only where even weights break the mask on its flank.
+    even = turning_points(held.coverage, held.look)
+    reach_u = np.linalg.norm((even.towards - held.look_direction)[:, : offsets.shape[1]], axis=1)
+    over = even.gain / held.coverage.upper[even.zone] > np.vdot(held.look, held.look).real
+    if not (over & (reach_u > period_u - flank_u)).any():
+        return ""
+    return mask.scan.grating_lobe_sentence(period_u, flank_u, mask.centre_u)
 
 
 def main_miss_sentence(main_excess_db: float) -> str:

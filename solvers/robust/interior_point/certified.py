@@ -13,11 +13,12 @@ import numpy as np
 from solvers.beams.peaks.in_mask import Points, turning_points
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
+from solvers.robust.interior_point.symmetric import Folding, folding_of
 from solvers.robust.paper.convex import MOST_ENTRIES, solve_through_cvxpy
 from solvers.robust.problem.grid import Grid
 from solvers.robust.problem.options import GAP
-from solvers.robust.problem.problem import Problem
-from solvers.robust.problem.uncertainty import Uncertainty
+from solvers.robust.problem.problem import FAINT, Problem
+from solvers.robust.problem.uncertainty import discs
 from solvers.robust.socp.embedded import EmbeddedSolver
 from solvers.robust.socp.general import Iterate
 from solvers.robust.socp.pencil import InteriorPoint, is_uniform
@@ -32,6 +33,13 @@ AREA_PER_BEAMWIDTH = 3.5
 EMBEDDED_PER_BEAMWIDTH = 2.5  # its steps cost more, but resume from round to round
 AREA_PEAK_WIDTH = 0.3  # wider, as a peak on the sky can slide along a ridge
 PEAK_WIDTH = 0.04  # in beamwidths: how far to each side of a peak the next grid has a direction
+
+FOLDED_GAP = 3e-3  # 0.026 dB: a large panel has hundreds of peaks to settle
+MOST_UNFOLDED = 400  # elements of a panel; the whole problem of a larger one takes minutes
+FORCED_WARNING = (
+    "The array is so large that its taper was made symmetric, though the look direction, the mask "
+    "or the errors are not. Weights without that symmetry may do a little better."
+)
 
 
 class Result(NamedTuple):
@@ -162,22 +170,61 @@ def _refine(
 
 
 def without_errors(problem: Problem) -> Problem:
-    none = np.zeros(len(problem.look))
-    return replace(problem, uncertainty=Uncertainty(none, none))
+    return replace(problem, uncertainty=discs(0, len(problem.look)))
 
 
-def certified(problem: Problem, model: str = "discs", gap: float = GAP) -> Steps:
+def _by_symmetry(problem: Problem, folding: Folding, gap: float, certify: bool) -> Steps:
+    """`_refine` on the folded grid. Its bound is for all weights only if the folding is exact."""
+    coverage = problem.coverage
+    gap = max(gap, FOLDED_GAP) if gap >= GAP else gap
+    cell_u = 0.7 / AREA_PER_BEAMWIDTH / coverage.aperture_wl
+    grid = folding.grid(*coverage.samples(AREA_PER_BEAMWIDTH), cell_u, FAINT)
+    certify = certify and folding.is_exact
+    best = Result(problem.look.conj(), np.inf, 0.0, [])
+    for turn in range(ROUNDS):
+        found = yield from solve_grid(grid, False, max(gap / 5, min(best.gap / 10, FIRST_GAP)))
+        found = found._replace(excitations=folding.unfolded(found.excitations))
+        if not np.isfinite(found.level):
+            break
+        if not turn:
+            yield _design(problem, found, Status.RUNNING, certify)
+        peaks = turning_points(problem.upper_envelope, found.excitations.conj())
+        main = problem.gain_bounds(found.excitations.conj(), problem.look)[0]
+        levels = peaks.gain / coverage.upper[peaks.zone] / main
+        if levels.max() < best.level:
+            best = best._replace(excitations=found.excitations, level=levels.max())
+        best = best._replace(bound=max(best.bound, found.bound))
+        best.complementarity.extend(found.complementarity)
+        if best.gap <= gap:
+            break
+        yield _design(problem, best, Status.RUNNING, certify)
+        best = best._replace(refined_at=(*best.refined_at, len(best.complementarity)))
+        near = _near_high_peaks(problem, peaks, levels / found.level, turn)
+        grid = grid.joined(folding.grid(*near, cell_u / 3 / 1.6**turn, FAINTEST))
+    status = Status.OPTIMAL if certify and best.gap <= gap else Status.BEST_FOUND
+    yield _design(problem, best, status, certify, *([] if folding.is_exact else [FORCED_WARNING]))
+
+
+def certified(
+    problem: Problem, model: str = "discs", gap: float = GAP, most_unfolded: int = MOST_UNFOLDED
+) -> Steps:
     """Minimise the worst-case level under errors in "discs", a "sphere" or, as "nominal", none.
 
     See `Grid` for the problem.
     """
     if model == "nominal":
         problem = without_errors(problem)
+    certify = model == "discs"  # a baseline's bound is for another problem than it is scored on
+    folding = None if model == "sphere" else folding_of(problem)
+    if folding is not None:
+        is_large = len(problem.look) > most_unfolded or not problem.fits(AREA_PER_BEAMWIDTH)
+        if folding.is_exact or is_large:
+            yield from _by_symmetry(problem, folding, gap, certify)
+            return
     density: float = PER_BEAMWIDTH
     if problem.covers_area:
         density = EMBEDDED_PER_BEAMWIDTH if problem.is_embedded else AREA_PER_BEAMWIDTH
     first = problem.grid(density, sphere=model == "sphere")
-    certify = model == "discs"  # a baseline's bound is for another problem than it is scored on
     result, grid = yield from _refine(problem, first, gap, certify)
     if result.gap <= gap:
         yield _design(problem, result, Status.OPTIMAL if certify else Status.COMPUTED, certify)

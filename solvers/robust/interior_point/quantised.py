@@ -4,23 +4,27 @@ One element at a time moves a step in phase or in amplitude. The worst case has 
 none of which one move lowers alone, so the search descends on a high power of all of them.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.beams.rounding import round_weights
+from solvers.beams.metrics import amplitude
 from solvers.core.checks import Array
+from solvers.robust.problem.build import Build
 from solvers.robust.problem.main_lobes import Beams
 from solvers.robust.problem.problem import Problem
 
 PER_BEAMWIDTH = 6
 TURNS = 8  # common phases tried within one step: they change the rounding, but not the pattern
+LIFTS = 5  # of the sizes against the top of an attenuator, within one step
 STARTS = 3
 SMALL_LOSS_DB = 0.5  # where plain rounding loses less, one start is enough
 SWEEPS = 5  # at each power
 SQUARINGS = (5, 7)  # the powers are 32, and then 128
+YIELD_SQUARINGS = (3, 4)  # errors may lift any high lobe, so all of them count
 FREE_STEP = 0.06  # the first of a part that is not rounded: radians, or a share of the largest
+FREE_STEP_DB = 8.0  # to a unit of that, for an attenuator with a range and no steps
 NEGLIGIBLE_DB = 0.02
 MOVES = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])  # steps of phase, and of amplitude
 ELEMENTS_A_TURN = 32
@@ -33,8 +37,23 @@ class _Search:
     responses: Array  # N × (K + M): the main lobes', then the side lobes' over the mask
     spreads: Array  # how far each element's errors can move those
     beams: Beams
-    phase_bits: int
-    amplitude_bits: int
+    build: Build
+    moves: Array  # some of MOVES
+
+    def _moved_sizes(self, sizes: Array, n: int, free_step: float) -> Array:
+        """Element n's size after each move. The largest weight, 1, sets the steps of all."""
+        hardware = self.build.hardware
+        steps = self.moves[:, 1]
+        if hardware.has_attenuator:
+            moved = sizes[n] * amplitude(hardware.step_db or FREE_STEP_DB * free_step) ** steps
+            moved = moved.clip(amplitude(-hardware.deepest_db), 1) * (sizes[n] > 0)
+        else:
+            bits = self.build.amplitude_bits
+            moved = (sizes[n] + (1 / (2**bits - 1) if bits else free_step) * steps).clip(0, 1)
+        is_stepped = hardware.has_attenuator or self.build.amplitude_bits
+        if is_stepped and sizes[n] > 1 - 1e-9 > np.delete(sizes, n).max(initial=0):
+            moved[:] = sizes[n]
+        return moved
 
     def excesses(self, fields: Array, error_radii: Array) -> Array:
         """Each direction's worst case over its bound, for one design a row."""
@@ -56,18 +75,17 @@ class _Search:
         self, sizes: Array, phases: Array, squarings: int, free_step: float
     ) -> Generator[None, None, bool]:
         """Give each element its best move, in place. Returns whether any moved."""
-        phase_step = 2 * np.pi / 2**self.phase_bits if self.phase_bits else free_step
-        size_step = 1 / (2**self.amplitude_bits - 1) if self.amplitude_bits else free_step
-        field = (sizes * np.exp(1j * phases)).astype(np.complex64) @ self.responses
+        phase_step = self.build.hardware.phase_step_rad or free_step
+        pattern = (sizes * np.exp(1j * phases)).astype(np.complex64) @ self.responses
         error_radius = sizes.astype(np.float32) @ self.spreads
         has_moved = False
         for n in range(len(sizes)):
-            new_phases = phases[n] + phase_step * MOVES[:, 0]
-            new_sizes = (sizes[n] + size_step * MOVES[:, 1]).clip(0, 1)
-            if self.amplitude_bits and np.delete(sizes, n).max(initial=0) < 1 - size_step / 2:
-                new_sizes[:] = sizes[n]  # the largest weight sets the steps of all
+            new_phases = phases[n] + phase_step * self.moves[:, 0]
+            new_sizes = self._moved_sizes(sizes, n, free_step)
             values = new_sizes * np.exp(1j * new_phases)
-            fields = field + np.outer((values - values[0]).astype(np.complex64), self.responses[n])
+            fields = pattern + np.outer(
+                (values - values[0]).astype(np.complex64), self.responses[n]
+            )
             error_radii = error_radius + np.outer(
                 (new_sizes - sizes[n]).astype(np.float32), self.spreads[n]
             )
@@ -75,7 +93,7 @@ class _Search:
             if best:
                 sizes[n] = new_sizes[best]
                 phases[n] = new_phases[best]
-                field = fields[best]
+                pattern = fields[best]
                 error_radius = error_radii[best]
                 has_moved = True
             if n % ELEMENTS_A_TURN == 0:
@@ -88,19 +106,24 @@ class _Search:
         phases = np.angle(start)
         best = start
         free_step = FREE_STEP
-        for squarings in SQUARINGS:
+        hardware = self.build.hardware
+        is_stepped = hardware.phase_bits and (hardware.step_db or self.build.amplitude_bits)
+        is_for_yield = self.build.min_yield is not None
+        for squarings in YIELD_SQUARINGS if is_for_yield else SQUARINGS:
             for _ in range(SWEEPS):
                 has_moved = yield from self.sweep(sizes, phases, squarings, free_step)
-                best = min(best, sizes * np.exp(1j * phases), key=self.level)
+                moved = sizes * np.exp(1j * phases)
+                best = moved if is_for_yield else min(best, moved, key=self.level)
                 free_step *= 0.75
-                if not has_moved and self.phase_bits and self.amplitude_bits:
+                if not has_moved and is_stepped:
                     break
         return best
 
 
 def _least_norm(excesses: Array, squarings: int) -> int:
     """The row with the least sum of a high power; the first, unless another is clearly lower."""
-    powers = (excesses / excesses[0].max()).clip(0.6, 1.6)  # so that none leaves the range
+    least = 0.6 if squarings >= SQUARINGS[0] else 0.1
+    powers = (excesses / excesses[0].max()).clip(least, 1.6)  # so that none leaves the range
     for _ in range(squarings):
         powers *= powers
     sums = powers.sum(axis=1)
@@ -108,39 +131,60 @@ def _least_norm(excesses: Array, squarings: int) -> int:
     return int(sums.argmin())
 
 
-def _search_for(problem: Problem, weights: Array, phase_bits: int, amplitude_bits: int) -> _Search:
-    peaks = problem.sides_at(*problem.worst_case(weights).high_peaks(6))
-    sides = problem.sides(PER_BEAMWIDTH).joined(peaks)
-    beams = problem.beams(PER_BEAMWIDTH)
+def _search_for(problem: Problem, weights: Array) -> _Search:
+    held = problem.held
+    peaks = held.sides_at(*problem.worst_case(weights).high_peaks(6))
+    sides = held.sides(PER_BEAMWIDTH).joined(peaks)
+    beams = held.beams(PER_BEAMWIDTH)
     errors = problem.uncertainty
-    responses = (np.vstack([beams.rows, sides.rows / sides.upper[:, None]]) * errors.centre).T
+    rows = np.vstack([beams.rows, sides.rows / sides.upper[:, None]]) * errors.centre
+    responses = problem.steered(rows).T
     return _Search(
         np.ascontiguousarray(responses, np.complex64),
         np.ascontiguousarray(errors.radius[:, None] * np.abs(responses), np.float32),
         beams,
-        phase_bits,
-        amplitude_bits,
+        problem.build,
+        # Each steered beam rounds its phases anew, so only the sizes are worth moving.
+        MOVES[MOVES[:, 0] == 0] if problem.rounds_each_beam else MOVES,
     )
 
 
+def _roundings(build: Build, excitations: Array) -> Array:
+    """One a row: with each common phase and, for an attenuator, with the largest sizes clipped."""
+    hardware = build.hardware
+    bits = hardware.phase_bits
+    turns = np.arange(TURNS) / TURNS / 2**bits if bits else np.zeros(1)
+    turned = np.outer(np.exp(2j * np.pi * turns), excitations)
+    if hardware.has_attenuator:
+        sizes = np.abs(excitations) / np.abs(excitations).max()
+        lifts = amplitude(np.linspace(0, max(hardware.step_db, 1), LIFTS))[:, None, None]
+        turned = (turned / np.maximum(lifts * sizes, 1)).reshape(-1, len(sizes))
+    return build.rounded(turned)
+
+
 def best_rounding(
-    problem: Problem, weights: Array, phase_bits: int, amplitude_bits: int
+    problem: Problem, weights: Array, excess_db: Callable[[Array], float]
 ) -> Generator[None, None, Array]:
-    """N weights that `round_weights` leaves alone, and that are no worse than its own."""
-    plain = round_weights(weights, phase_bits, amplitude_bits)
-    plain_db = problem.excess_db(plain)
-    loss_db = plain_db - problem.excess_db(weights)
+    """N weights on the steps of the problem's `build`, and no worse than plain rounding.
+
+    `excess_db` judges the results. An array that is too large for a table of its responses
+    gets plain rounding.
+    """
+    build = problem.build
+    plain = build.rounded(weights)
+    if not problem.held.fits(PER_BEAMWIDTH):
+        return plain
+    plain_db = excess_db(plain)
+    loss_db = plain_db - excess_db(weights)
     if not loss_db > NEGLIGIBLE_DB:
         return plain
-    search = _search_for(problem, weights, phase_bits, amplitude_bits)
-    turns = np.arange(TURNS) / TURNS / 2**phase_bits if phase_bits else np.zeros(1)
-    turned = np.outer(np.exp(2j * np.pi * turns), weights.conj())
-    starts = sorted(round_weights(turned, phase_bits, amplitude_bits), key=search.level)
+    search = _search_for(problem, weights)
+    starts = sorted(_roundings(build, weights.conj()), key=search.level)
     best = plain
     best_db = plain_db
     for start in starts[: STARTS if loss_db > SMALL_LOSS_DB else 1]:
         found = (yield from search.descended(start)).conj()
-        found_db = problem.excess_db(found)  # at the true peaks, which the search does not see
+        found_db = excess_db(found)  # at the true peaks, which the search does not see
         if found_db < best_db:
             best = found / problem.zero_db_gain(found)
             best_db = found_db

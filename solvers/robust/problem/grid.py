@@ -35,7 +35,7 @@ class Grid:
 
         The conjugate of an optimum is then one too, and so is the mean of the two.
         """
-        if self.embedded:
+        if self.embedded or self.real:
             return None
         # An irregular sum of its entries identifies a row; a mirror image has the conjugate sum.
         sums = self.rows @ (self.look.conj() * np.sqrt(np.arange(2, len(self.look) + 2)))

@@ -14,5 +14,6 @@ class Options:
     gap: float = GAP  # the largest relative gap to the optimum that an interior point may leave
     penalty: float = 1.0  # ADMM's ρ
     iterations: int = 2000  # ADMM's limit
+    seed: int = 0  # of the built arrays that a design for a yield is tuned on
     taper_db: float = -30.0
     own_weights: Array | None = None

@@ -1,7 +1,7 @@
 """The worst-case synthesis problem, and the worst case of given weights."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,13 +11,16 @@ from solvers.beams.metrics import amplitude_db
 from solvers.beams.peaks.in_mask import Points, turning_points
 from solvers.beams.regions.coverage import Coverage, joined
 from solvers.beams.regions.zones import Zone
+from solvers.beams.scanning import ONE_BEAM, ScanAndBand
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.elements import DEAF, Element, array_response, element_gains, is_shared
 from solvers.geometry import directions, is_line, steering_towards
 from solvers.masks import Region
+from solvers.robust.problem.build import Build
 from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.held import HeldMask
 from solvers.robust.problem.main_lobes import Beams
 from solvers.robust.problem.uncertainty import Uncertainty
 from solvers.robust.problem.worst_case import Envelope, envelope
@@ -68,6 +71,42 @@ class Problem:
     look_deg: float
     uncertainty: Uncertainty
     mains: Coverage | None = None  # of the regions with a lower bound; None for a pencil beam
+    build: Build = field(default_factory=Build)
+    held_mask: HeldMask | None = None  # for a scan range or a band
+    squinted: Array | None = None  # K × N phasors on the look's response: 0 dB is the least of them
+
+    @cached_property
+    def held(self) -> "Problem":
+        """The one beam whose mask stands for the whole scan range and band. See `unsteered`."""
+        if (mask := self.held_mask) is None:
+            return self
+        return replace(
+            self,
+            coverage=mask.coverage,
+            look_deg=mask.look_deg,
+            held_mask=None,
+            squinted=mask.squinted(),
+        )
+
+    def unsteered(self, weights: Array) -> Array:
+        """These weights, as those of `held`."""
+        return weights if self.held_mask is None else weights * self.held_mask.steering.conj()
+
+    def steered(self, held_weights: Array) -> Array:
+        return held_weights if self.held_mask is None else held_weights * self.held_mask.steering
+
+    @property
+    def scan(self) -> ScanAndBand:
+        return ONE_BEAM if self.held_mask is None else self.held_mask.scan
+
+    @property
+    def is_for_yield(self) -> bool:
+        """If so, `uncertainty` holds the small discs that the optimisers are given."""
+        return self.build.min_yield is not None
+
+    @property
+    def rounds_each_beam(self) -> bool:
+        return bool(self.scan.scan_deg and self.build.hardware.phase_bits)
 
     @property
     def positions_wl(self) -> Array:
@@ -102,10 +141,26 @@ class Problem:
     def look(self) -> Array:
         return self.responses(self.look_direction)
 
+    @cached_property
+    def references(self) -> Array:
+        """The responses of a pencil beam, of which the least is 0 dB."""
+        return self.look[None] if self.squinted is None else self.look * self.squinted
+
+    def element_sizes(self, towards: Array) -> Array:
+        """Of a shared element's field; never quite zero."""
+        if self.element is None:
+            return np.ones(len(towards))
+        sizes = np.abs(element_gains(self.element, towards, 1)[:, 0])
+        return np.maximum(sizes, DEAF * np.abs(self.look).max())
+
     def responses(self, towards: Array) -> Array:
         return array_response(self.positions_wl, towards, self.element)
 
     # The problem on finitely many directions.
+
+    def fits(self, per_beamwidth: float) -> bool:
+        """Whether a table of the side lobes' responses is within the limit."""
+        return self.coverage.sample_count(per_beamwidth) * len(self.look) <= MOST_ENTRIES
 
     def _samples(self, coverage: Coverage, per_beamwidth: float) -> tuple[Array, Array]:
         count = coverage.sample_count(per_beamwidth)
@@ -189,15 +244,22 @@ class Problem:
 
     def worst_look_gain(self, weights: Array) -> float:
         """Zero or less if errors can cancel the response in the look direction."""
-        return float(self.gain_bounds(weights, self.look)[0])
+        rows = self.look if self.squinted is None else self.references
+        return float(self.gain_bounds(weights, rows)[0].min())
 
     def zero_db_gain(self, weights: Array) -> float:
-        """The least that a built array's 0 dB can be; if that is nothing, the error-free gain."""
+        """The least that a built array's 0 dB can be; if that is nothing, the error-free gain.
+
+        A design for a yield has no worst case, so it takes the error-free gain too.
+        """
         rows = self.look if self.mains is None else self.beams_at_turns(weights).rows
-        worst = float(self.gain_bounds(weights, rows)[0].max())
+        worst = 0 if self.is_for_yield else float(self.gain_bounds(weights, rows)[0].max())
         return worst if worst > 0 else float(np.abs(rows @ weights.conj()).max()) or 1.0
 
     def worst_case(self, weights: Array) -> WorstCase:
+        """Over the scan range and the band; its peaks are directions of `held`."""
+        if self.held_mask is not None:
+            return self.held.worst_case(self.unsteered(weights))
         peaks = turning_points(self.upper_envelope, weights * self.uncertainty.centre)
         if self.mains is None:
             reference = self.worst_look_gain(weights)

@@ -44,6 +44,10 @@ class Uncertainty:
         return gains
 
 
+def discs(radius: float, size: int) -> Uncertainty:
+    return Uncertainty(np.full(size, radius), np.zeros(size))
+
+
 def _bounds(name: str, values: ArrayLike, size: int) -> Array:
     bounds = finite_array(name, values, real=True)
     if bounds.ndim and bounds.shape != (size,):
@@ -57,10 +61,14 @@ def _bounds(name: str, values: ArrayLike, size: int) -> Array:
 
 
 def checked_uncertainty(
-    amplitude_error: ArrayLike, phase_error_deg: ArrayLike, size: int, shifted: bool
+    amplitude_error: ArrayLike,
+    phase_error_deg: ArrayLike,
+    size: int,
+    shifted: bool,
+    rounding_deg: float = 0,
 ) -> Uncertainty:
     gain = _bounds("amplitude_error", amplitude_error, size)
-    phase_deg = np.minimum(_bounds("phase_error_deg", phase_error_deg, size), 180)
+    phase_deg = np.minimum(_bounds("phase_error_deg", phase_error_deg, size) + rounding_deg, 180)
     if shifted and phase_deg.max() >= 90:
         raise InputError("The shifted disc needs phase errors under 90°; use the centred one.")
     uncertainty = Uncertainty(gain, np.radians(phase_deg), shifted)

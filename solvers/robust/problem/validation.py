@@ -10,12 +10,15 @@ from solvers.beams.peaks.side_lobes import beam_directions
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.from_regions import zones_of
 from solvers.beams.regions.zones import Annulus, LineInterval, Zone
+from solvers.beams.scanning import ONE_BEAM, ScanAndBand
 from solvers.core.checks import Array, InputError, number
 from solvers.elements import DEAF, Element, check_heard
 from solvers.geometry import angles_deg, as_positions_wl, directions, named_direction
 from solvers.masks import Mask, Region, Sector, checked_mask
+from solvers.robust.problem.build import Build
+from solvers.robust.problem.held import held_mask
 from solvers.robust.problem.problem import Problem, is_look_alone
-from solvers.robust.problem.uncertainty import checked_uncertainty
+from solvers.robust.problem.uncertainty import checked_uncertainty, discs
 
 MOST_ELEMENTS = 1500
 
@@ -29,7 +32,11 @@ def prepare(
     elevation_deg: float = 0.0,
     shifted_disc: bool = False,
     element: Element | None = None,
+    build: Build | None = None,
+    scan: ScanAndBand = ONE_BEAM,
 ) -> Problem:
+    """With a `build` that has a yield, its errors take the place of the bounds."""
+    build = build or Build()
     positions = as_positions_wl(positions_wl, MOST_ELEMENTS)
     look_deg = number("look_deg", look_deg, -360, 360)
     elevation_deg = number("elevation_deg", elevation_deg, -90, 90)
@@ -43,8 +50,20 @@ def prepare(
     main_regions = [region for region in regions if region.lower_db is not None]
     mains = _main_lobes(main_regions, sides, look_deg) if main_regions else None
     _check_look_is_free(sides.zones, look, look_deg, elevation_deg)
-    errors = checked_uncertainty(amplitude_error, phase_error_deg, len(positions), shifted_disc)
-    problem = Problem(sides, side_regions, look_deg, errors, mains)
+    if mains is not None and not scan.is_one_beam:
+        raise InputError(
+            "A scan range or a band needs a pencil beam. Remove the mask's lower bounds, or set "
+            "the scan range and the bandwidth to 0."
+        )
+    if build.min_yield is None:
+        # Every steered beam rounds its phases in its own way, by up to half a step.
+        rounding_deg = np.degrees(build.hardware.phase_step_rad / 2) if scan.scan_deg else 0
+        bounds = amplitude_error, phase_error_deg
+        errors = checked_uncertainty(*bounds, len(positions), shifted_disc, rounding_deg)
+    else:
+        errors = discs(build.disc_radius(len(positions)), len(positions))
+    held = held_mask(sides, side_regions, look_deg, scan)
+    problem = Problem(sides, side_regions, look_deg, errors, mains, build, held)
     if element is not None:
         _check_regions_are_heard(problem)
     return problem
@@ -55,7 +74,8 @@ def with_levels(problem: Problem, levels_db: list[float]) -> Problem:
     pairs = zip(problem.side_regions, levels_db, strict=True)
     regions = tuple(replace(region, upper_db=level_db) for region, level_db in pairs)
     sides = _laid(regions, problem.positions_wl, problem.coverage.elevation_deg, problem.element)
-    return replace(problem, coverage=sides, side_regions=regions)
+    held = held_mask(sides, regions, problem.look_deg, problem.scan)
+    return replace(problem, coverage=sides, side_regions=regions, held_mask=held)
 
 
 def _laid(

@@ -7,10 +7,12 @@ from typing import Any
 from solvers.core.advice import Advice
 from solvers.core.checks import element_flags
 from solvers.core.design import Design, Status, Steps
+from solvers.hardware import Hardware
 from solvers.masks import Mask
 from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
 from solvers.robust.analysis.relaxation import Trial
 from solvers.robust.methods import METHODS, on_steps, rescaled
+from solvers.robust.problem.build import Build
 from solvers.robust.problem.options import Options
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
@@ -65,6 +67,7 @@ class RobustScenario(RobustInputs):
             self.elevation_deg,
             self.shifted_disc,
             self.element_model(),
+            Build(Hardware(phase_bits=self.phase_bits), self.amplitude_bits),
         )
 
     def steps(self, problem: Problem, method: str, previous: Design | None = None) -> Steps:
@@ -86,7 +89,7 @@ class RobustScenario(RobustInputs):
     def _searched(self, problem: Problem, exact: RobustDesign) -> Steps:
         yield replace(exact, status=Status.RUNNING)
         marked = replace(exact, unrounded_excess_db=problem.excess_db(exact.weights))
-        yield from on_steps(problem, marked, self.phase_bits, self.amplitude_bits)
+        yield from on_steps(problem, marked)
 
     def assess(self, problem: Problem, design: Design) -> Design:
         if problem.covers_area and design.status is Status.RUNNING:  # it is about to be replaced

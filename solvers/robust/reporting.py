@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from solvers.core.checks import whole_number
 from solvers.core.design import Design, drain, last_design
 from solvers.robust.analysis import relaxation
 from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
+from solvers.robust.for_yield import findings
 from solvers.robust.interior_point.certified import certified
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import with_levels
@@ -24,8 +24,8 @@ def _reachable_levels_db(
 
     def excess_at(levels_db: list[float]) -> relaxation.Trial:
         relaxed = with_levels(problem, levels_db)
-        design = yield from last_design(certified(relaxed))
-        return relaxed.excess_db(design.weights)
+        design = yield from last_design(certified(relaxed.held))
+        return relaxed.held.excess_db(design.weights)
 
     return drain(relaxation.reachable_levels_db(problem.side_regions, excess_db, excess_at))
 
@@ -42,15 +42,28 @@ def _finding(problem: Problem, design: Design, is_ambiguous: bool, is_rounded: b
     return relaxation.finding(design, problem.side_regions, levels_db)
 
 
-def reported(
-    problem: Problem, design: Design, seed: int, is_recommended: bool, is_rounded: bool = False
-) -> Design:
+def _worst_case_miss(problem: Problem, design: Design, is_recommended: bool) -> list[str]:
+    ambiguity = relaxation.ambiguity_sentence(problem)
+    is_rounded = problem.build.has_steps
+    finding = _finding(problem, design, bool(ambiguity), is_rounded) if is_recommended else ""
+    return [finding, relaxation.miss_sentence(design.metrics["excess_db"]), ambiguity]
+
+
+def _yield_miss(problem: Problem, design: Design, seed: int, is_recommended: bool) -> list[str]:
+    if not is_recommended:
+        return [findings.miss_sentence(problem, design), relaxation.ambiguity_sentence(problem)]
+    cause = drain(findings.cause_sentence(problem, design, seed))
+    return [findings.miss_sentence(problem, design), cause]
+
+
+def reported(problem: Problem, design: Design, seed: int, is_recommended: bool) -> Design:
     """With its figures, and with a miss as its first warning."""
-    design = measured(problem, design, whole_number("seed", seed, 0, 2**32))
+    design = measured(problem, design, seed)
     warnings = (*design.warnings, *stray_lobe_warnings(problem, design))
     if design.metrics["excess_db"] > 0:
-        ambiguity = relaxation.ambiguity_sentence(problem)
-        finding = _finding(problem, design, bool(ambiguity), is_rounded) if is_recommended else ""
-        sentences = [finding, relaxation.miss_sentence(design.metrics["excess_db"]), ambiguity]
+        if problem.is_for_yield:
+            sentences = _yield_miss(problem, design, seed, is_recommended)
+        else:
+            sentences = _worst_case_miss(problem, design, is_recommended)
         warnings = (" ".join(filter(None, sentences)), *warnings)
     return replace(design, warnings=warnings)

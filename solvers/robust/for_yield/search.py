@@ -1,0 +1,171 @@
+"""The recommended design for a yield.
+
+The worst-case design for small discs has about the lowest level that built arrays can hold. Where
+that leaves room under the mask, the room is spent on gain: the least ‖w‖ is found under a bound,
+which is moved until the yield just holds. All of this is tuned on draws of its own.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.beams.gain_budget import taper_loss_db
+from solvers.beams.metrics import amplitude
+from solvers.beams.yields import AtYield
+from solvers.core.checks import Array
+from solvers.core.design import Design, Status, Steps, last_design
+from solvers.robust.analysis.monte_carlo import LARGE, built_yield
+from solvers.robust.for_yield.least_norm import LeastNorm
+from solvers.robust.interior_point.certified import certified
+from solvers.robust.interior_point.quantised import best_rounding
+from solvers.robust.interior_point.shaped import shaped
+from solvers.robust.interior_point.symmetric import FEWEST_ELEMENTS, folding_of
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.uncertainty import discs
+
+GAP = 1e-2  # the small discs are a stand-in, so their optimum need not be exact
+SPARE_DB = 0.06  # for the peaks between the sampled directions
+SPARE_ERRORS = 2.5  # standard errors of the tuning draws
+CLOSE_DB = 0.15  # less room than this is not worth another trial
+LEAST_SAVING_DB = 0.004  # of gain
+MOST_TRIALS = 7
+NEAR_MISS_DB = 0.6  # weights with more gain may close it, since they pass on less of the errors
+DESCENT_DB = 0.7
+MOST_SEARCHED_IN_TRIALS = 64  # elements; more are rounded plainly, but for the lowest design
+WIDER_DISCS = (1, 1.5, 2.5)  # for a flat top, whose ripple errors widen
+
+
+class Candidate(NamedTuple):
+    weights: Array  # on the hardware's steps
+    excess_db: float  # at the yield, with something to spare
+    loss_db: float
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """The mask comes first, and then the gain."""
+        return max(self.excess_db, 0), self.loss_db
+
+
+@dataclass
+class _Search:
+    problem: Problem
+    seed: int
+    tried: list[Candidate] = field(default_factory=list)
+
+    @property
+    def best(self) -> Candidate:
+        return min(self.tried, key=lambda candidate: candidate.rank)
+
+    def design(self, status: Status, weights: Array | None = None) -> Design:
+        weights = self.best.weights if weights is None else weights
+        history = {
+            "tuning_excess_db": np.array([each.excess_db for each in self.tried]),
+            "taper_loss_db": np.array([each.loss_db for each in self.tried]),
+        }
+        weights = weights / self.problem.zero_db_gain(weights)
+        return Design(weights, np.flatnonzero(weights), status, history)
+
+    def _tuned(self, weights: Array) -> AtYield:
+        is_large = len(weights) > LARGE
+        return built_yield(self.problem, weights, self.seed, briefly=is_large, tuning=True)
+
+    def trial(self, held_weights: Array, *, search: bool) -> Generator[None, None, Candidate]:
+        problem = self.problem
+        weights = problem.scaled(problem.steered(held_weights))
+        if search and problem.build.has_steps:
+            weights = yield from best_rounding(problem, weights, lambda w: self._tuned(w).excess_db)
+        else:
+            weights = problem.build.rounded(weights)
+        found = self._tuned(weights)
+        spare_db = SPARE_DB + SPARE_ERRORS * np.nan_to_num(found.excess_error_db, posinf=0)
+        loss_db = taper_loss_db(weights, problem.look)
+        self.tried.append(Candidate(weights, found.excess_db + spare_db, loss_db))
+        yield None
+        return self.tried[-1]
+
+    def lowest(self) -> Generator[Design | None, None, Array]:
+        """The small discs' design, as weights of the held problem."""
+        for design in certified(self.problem.held, gap=GAP, most_unfolded=FEWEST_ELEMENTS):
+            if design is not None:
+                weights = design.weights
+            yield design and self.design(Status.RUNNING, self.problem.steered(weights))
+        return weights
+
+    def _under(
+        self, least_norm: LeastNorm, level_db: float
+    ) -> Generator[Design | None, None, Candidate | None]:
+        latest = self.tried[-1].weights
+        gain = abs(np.vdot(self.problem.unsteered(latest), self.problem.held.look))
+        found = yield from least_norm.under(amplitude(level_db), np.linalg.norm(latest) / gain)
+        if found is None:
+            return None
+        is_small = len(found) <= MOST_SEARCHED_IN_TRIALS and not self.problem.covers_area
+        candidate = yield from self.trial(found.conj(), search=is_small)
+        yield self.design(Status.RUNNING)
+        return candidate
+
+    def spend_on_gain(self, least_norm: LeastNorm) -> Steps:
+        """The level at the yield follows the bound about dB for dB, within a bracket."""
+        low_db, high_db = -np.inf, np.inf
+        level_db = -0.5
+        for _ in range(MOST_TRIALS):
+            found = yield from self._under(least_norm, level_db)
+            if found is None or found.excess_db <= 0:
+                low_db = level_db
+            else:
+                high_db = level_db
+            if found is not None and -CLOSE_DB <= found.excess_db <= 0:
+                return
+            if self.best.loss_db < LEAST_SAVING_DB or high_db - low_db < CLOSE_DB / 3:
+                return
+            level_db += DESCENT_DB if found is None else -found.excess_db - CLOSE_DB / 2
+            if not low_db < level_db < high_db:
+                level_db = (low_db + high_db) / 2
+            if not np.isfinite(level_db):
+                return
+
+    def descend(self, least_norm: LeastNorm) -> Steps:
+        """Tighten the bound for as long as the level at the yield falls with it."""
+        level_db = self.best.excess_db - 0.5
+        last_db = np.inf
+        for _ in range(MOST_TRIALS):
+            found = yield from self._under(least_norm, level_db)
+            if found is None or found.excess_db <= 0 or found.excess_db > last_db - CLOSE_DB / 2:
+                return
+            last_db = found.excess_db
+            level_db -= DESCENT_DB
+
+
+def _flat_top(search: _Search) -> Steps:
+    problem = search.problem
+    size = len(problem.look)
+    for times in WIDER_DISCS:
+        wider = replace(problem, uncertainty=discs(times * problem.build.disc_radius(size), size))
+        design = yield from last_design(shaped(wider))
+        found = yield from search.trial(design.weights, search=True)
+        if np.isfinite(found.excess_db):
+            return
+        yield search.design(Status.RUNNING)
+
+
+def for_yield(problem: Problem, seed: int) -> Steps:
+    """Weights on the hardware's steps. A flat top's shape sets its gain, so it has none to win."""
+    search = _Search(problem, seed)
+    if problem.mains is not None:
+        yield from _flat_top(search)
+        yield search.design(Status.BEST_FOUND)
+        return
+    lowest = yield from search.lowest()
+    first = yield from search.trial(lowest, search=True)
+    yield search.design(Status.RUNNING)
+    folding = folding_of(problem.held)
+    is_forced = folding is not None and not folding.is_exact
+    if np.isfinite(first.excess_db) and (is_forced or first.excess_db <= NEAR_MISS_DB):
+        least_norm = LeastNorm(problem.held, lowest)
+        if first.excess_db > 0:
+            yield from search.descend(least_norm)
+        if search.best.excess_db <= 0:
+            yield from search.spend_on_gain(least_norm)
+    yield search.design(Status.BEST_FOUND)
