@@ -150,7 +150,7 @@ def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
         if _is_clear(place, sources, 0.5) and _is_clear(place, names):
             words.append((*place, degrees(angle_deg)))
     for level_db in levels_db[:3:2]:  # the inner rings are too near the array
-        across, up = scale.place(165 if is_whole else 90, level_db, most=0.93)
+        across, up = scale.place(165 if is_whole else 90, level_db, most=0.85)
         words.append((across, up if is_whole else up - 0.055, f"{rounded(level_db)} dB"))
     x, y, notes = zip(*words, strict=True)
     return [

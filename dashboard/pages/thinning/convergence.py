@@ -13,7 +13,7 @@ from solvers.thinning.methods import ALGORITHMS
 from solvers.thinning.paper.soft_threshold import PLAIN_ROUNDS
 
 # The methods count in rounds, transforms or swaps, which cannot share an axis.
-SHARE_OF_RUN = Axis("Share of each method's run (%)", (-2, 102))
+SHARE_OF_RUN = Axis("Share of each run (%)", (-2, 102))
 _SEARCH_ENDINGS = {
     "newton": "used up its budget",
     "free": "found no smaller design",
