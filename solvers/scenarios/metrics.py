@@ -119,3 +119,17 @@ BUILT_YIELD = Metric(
     "higher",
 )
 YIELD_ERROR = Metric("yield_error", "Yield's error", "", ".1%", "The standard error of the yield.")
+WORST_SCAN = Metric(
+    "worst_scan_deg",
+    "Worst at scan",
+    "°",
+    ".0f",
+    "The scan angle at which the error-free side lobes are worst against their bounds.",
+)
+WORST_FREQUENCY = Metric(
+    "worst_frequency_percent",
+    "Worst at frequency",
+    "%",
+    ".1f",
+    "How far from the band's centre they are worst.",
+)

@@ -39,7 +39,7 @@ REQUESTS = [
     ("broadband", {"microphones": 64, "taps": 256}, "the limit is 2048"),
     ("broadband", {"microphones": 64, "pitch_m": 2}, "samples for an array so large"),
     ("broadband", {"iterations": 10**12}, "from 1 to 200000"),
-    ("robust", {**_GRID, "elements": 256}, "this page takes 256"),
+    ("robust", {**_GRID, "elements": 256, "rows": 5}, "this page takes 1024"),
     ("adaptive", {"length": 10**10}, "from 10 to 5000"),
     ("adaptive", {**_GRID, "elements": 256}, "this page takes 256"),
     ("thinning", {**_GRID, "elements": 1500}, "takes 1500"),

@@ -17,12 +17,15 @@ from dashboard.widgets.controls import (
 )
 from dashboard.widgets.gestures import toggled_notch
 from solvers.robust.scenario.scenario import RobustScenario
+from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, SCAN_INPUTS
 from solvers.scenarios.solving import Outcome
+
+LONGEST_ROW = 64  # of a lattice, on its slider
 
 
 class RobustControls(ArrayControls[RobustScenario]):
     sections: ClassVar = {
-        "The errors": ["amplitude_error", "phase_error_deg"],
+        "The errors": ["amplitude_error", "phase_error_deg", "gain_spread_db", "phase_spread_deg"],
         MASK: [
             *("side_level_db", "half_width_deg", "main_lobe_u", "main_lobe_deg"),
             *("look_deg", "off_boresight_deg"),
@@ -35,7 +38,11 @@ class RobustControls(ArrayControls[RobustScenario]):
         "Array": ["elements", *ARRAY, *ELEMENT],
         "Errors": [
             "spread",
+            "yield_percent",
+            "failure_percent",
+            "uniform_errors",
             *ROUNDING,
+            *ATTENUATOR_INPUTS,
             "seed",
             "shifted_disc",
             "chosen_element",
@@ -43,10 +50,11 @@ class RobustControls(ArrayControls[RobustScenario]):
             "own_phase_deg",
             "element_bounds",
         ],
+        "Band and scan": [*SCAN_INPUTS, "element_power_dbm"],
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": ["notch_db", "mask", "main_lobes", "sky_rings", "cones"],
         "View": ["pattern_view", "show_baselines", "replay_percent"],
-        "Advanced": ["iterations"],
+        "Advanced": ["iterations", "suggested_edge"],
     }
     derived = DERIVED
 
@@ -59,7 +67,10 @@ class RobustControls(ArrayControls[RobustScenario]):
             limit = 180
         own = {"chosen_element": (0, self.scenario.array_size() - 1), "look_deg": (-limit, limit)}
         if self.scenario.is_lattice:
-            own["elements"] = (2, self.scenario.most_elements // self.scenario.rows)
+            own["elements"] = (
+                2,
+                min(self.scenario.most_elements // self.scenario.rows, LONGEST_ROW),
+            )
         return {**super().slider_ranges(), **own}
 
     def options(self, name: str) -> Mapping[str, str]:
@@ -76,7 +87,7 @@ class RobustControls(ArrayControls[RobustScenario]):
         return {"phase_error_deg": "Each element draws its own bounds up to these; see Errors."}
 
     def element_clicked(self, element: int) -> Changes:
-        return {"chosen_element": element}
+        return {"chosen_element": element} if self.shown(["chosen_element"]) else {}
 
     def double_clicked(self, x: float, y: float) -> Changes:
         if self.scenario.covers_sky and not self.scenario.on_line():

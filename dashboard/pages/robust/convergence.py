@@ -25,6 +25,8 @@ def progress_plot(outcome: Outcome) -> Plot:
     history = {} if design is None else design.history
     if design is not None and "primal_residual" in history:
         return _residual_plot(design, outcome.designs.get(RECOMMENDED))
+    if design is not None and len(history.get("tuning_excess_db", ())):
+        return _tuning_plot(design, name)
     if design is not None and "side_excess_db" in history:
         return _search_plot(design, role, name)
     if design is not None and len(history.get("duality_gap", ())):
@@ -66,6 +68,26 @@ def _gap_plot(design: Design, name: str) -> Plot:
         leaps = "The gap reopens with each finer grid."
     notes = [_gap_ending(design), leaps]
     return convergence_plot(name, "Duality gap", traces, notes, tolerance=certified.GAP)
+
+
+def _tuning_plot(design: Design, name: str) -> Plot:
+    excesses_db = design.history["tuning_excess_db"]
+    excesses_db = np.where(np.isfinite(excesses_db), excesses_db, np.nan)
+    trials = np.arange(1, len(excesses_db) + 1)
+    x_limits = (0, len(trials) + 1)
+    traces = [
+        trace("dotted", LIMIT, "Yield met", x_limits, 0),
+        trace("line", RECOMMENDED, name, trials, excesses_db),
+        trace("dots", RECOMMENDED, "", trials, excesses_db),
+    ]
+    ending = "Of the trials that pass, the one with most gain is kept; or else the lowest."
+    return Plot(
+        "Trials on the design's own draws",
+        Axis("Trial", x_limits),
+        Axis("Over mask (dB)", round_limits([[-1, 1], excesses_db], 2)),
+        traces,
+        notes=[once_final(design, ending)],
+    )
 
 
 def _search_plot(design: Design, role: str, name: str) -> Plot:

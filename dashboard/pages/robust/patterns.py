@@ -14,13 +14,13 @@ from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import sky_pattern
 from solvers.core.checks import Array
 from solvers.geometry import azimuth_limit_deg, directions
+from solvers.robust.analysis.monte_carlo import PER_BEAMWIDTH, sampled_gains
 from solvers.robust.problem.problem import Problem
 from solvers.robust.scenario.metrics import sinr_db
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.scenario import MAIN_ROLES, PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
-WORST = "Beampattern at its worst"
 SAMPLED_PATTERNS = 100
 MAP_FLOOR_DB = -50.0
 RAISED_TOP_DB = 30.0  # for a main design whose worst case lies wholly above the usual axis
@@ -60,6 +60,12 @@ def main_weights(outcome: Outcome) -> dict[str, Array]:
     return {role: design.weights for role, design in outcome.designs.items() if role in MAIN_ROLES}
 
 
+def _title(problem: Problem) -> str:
+    """The figures cover the scan range and the band, but one beam is drawn."""
+    subject = "Beampattern" if problem.scan.is_one_beam else "Unsteered beam, mid-band,"
+    return f"{subject} as built" if problem.is_for_yield else f"{subject} at its worst"
+
+
 def pattern_plot(outcome: Outcome, cut: Cut) -> Plot:
     scenario: RobustScenario = outcome.scenario
     problem: Problem = outcome.problem
@@ -75,11 +81,13 @@ def pattern_plot(outcome: Outcome, cut: Cut) -> Plot:
         title = f"{outcome.method_names[role]}, error-free"
         plot = sky.sky_map(title, view, gain, MAP_FLOOR_DB, interferers, sky_rows)
         return with_tip(plot, NOTCH if scenario.covers_sky else "")
-    curves, top_db = _curves(outcome, cut)
+    curves, top_db = (_built_curves if problem.is_for_yield else _curves)(outcome, cut)
     floor_db = mask_floor_db((*scenario.mask, *scenario.sky_rings, *scenario.cones))
     is_polar = scenario.pattern_view == "polar"
     if cut.is_through_boresight:
-        plot = sky.sky_cut(WORST, view, curves, floor_db, is_polar, interferers, sky_rows, top_db)
+        plot = sky.sky_cut(
+            _title(problem), view, curves, floor_db, is_polar, interferers, sky_rows, top_db
+        )
     else:
         plot = _azimuth_plot(outcome, curves, floor_db, top_db)
     return with_tip(plot, NOTCH)
@@ -95,7 +103,7 @@ def _azimuth_plot(
     handles = mask_handles("mask", scenario.mask, limit_deg)
     handles += mask_handles("main_lobes", scenario.main_lobes, limit_deg)
     return beam.cut_plot(
-        beam.cut_title(WORST, positions_wl, scenario.elevation_deg),
+        beam.cut_title(_title(outcome.problem), positions_wl, scenario.elevation_deg),
         positions_wl,
         [*mask_traces(table_bounds(sectors)), *curves],
         floor_db,
@@ -123,11 +131,16 @@ def _error_free_trace(role: str, cut: Cut, levels_db: Array) -> Trace:
 
 
 def _sampled_band(problem: Problem, weights: Array, cut: Cut, seed: int) -> Trace:
-    gains = problem.uncertainty.sampled_gains(SAMPLED_PATTERNS, seed)
-    patterns = np.abs((gains * weights.conj()) @ cut.vectors.T)
+    built = sampled_gains(problem, SAMPLED_PATTERNS, seed) * weights.conj()
+    patterns = np.abs(built @ cut.vectors.T)
+    label = "Sampled errors"
+    if problem.is_for_yield:  # each array is judged against its own 0 dB
+        zero_db_gains = np.abs(built @ problem.beams(PER_BEAMWIDTH).rows.T).max(axis=1)
+        patterns /= np.maximum(zero_db_gains, 1e-9)[:, None]
+        label = f"{SAMPLED_PATTERNS} built arrays"
     high_db = amplitude_db(patterns.max(axis=0))
     low_db = amplitude_db(patterns.min(axis=0))
-    return trace("band", RECOMMENDED, "Sampled errors", cut.angles_deg, high_db, low=low_db)
+    return trace("band", RECOMMENDED, label, cut.angles_deg, high_db, low=low_db)
 
 
 def _unit_weights(outcome: Outcome, role: str) -> Array:
@@ -174,6 +187,18 @@ def _curves(outcome: Outcome, cut: Cut) -> tuple[list[Trace], float]:
     curves += _nominal_curves(outcome, cut)
     is_above = any(levels_db.min() > sky.TOP_DB for levels_db in worst_db.values())
     return curves, RAISED_TOP_DB if is_above else sky.TOP_DB
+
+
+def _built_curves(outcome: Outcome, cut: Cut) -> tuple[list[Trace], float]:
+    """The error-free patterns, over the band that the recommended design's arrays fall in."""
+    curves: list[Trace] = []
+    for role in main_weights(outcome):
+        weights = _unit_weights(outcome, role)
+        if role == RECOMMENDED:
+            curves.insert(0, _sampled_band(outcome.problem, weights, cut, outcome.scenario.seed))
+        levels_db = amplitude_db(cut.vectors @ weights.conj())
+        curves.append(trace("line", role, outcome.method_names[role], cut.angles_deg, levels_db))
+    return curves, sky.TOP_DB
 
 
 def _nominal_curves(outcome: Outcome, cut: Cut) -> list[Trace]:
@@ -224,7 +249,7 @@ def sinr_plot(outcome: Outcome, cut: Cut) -> Plot:
     worst_db = {}
     for role, weights in main_weights(outcome).items():
         free_db[role], lowest_db = sinr_db(
-            problem, weights, cut.vectors, scenario.snr_db, scenario.inr_db
+            problem, weights, cut.vectors, scenario.snr_db, scenario.inr_db, scenario.seed
         )
         worst_db[role] = np.where(lowest_db > -np.inf, lowest_db, np.nan)
     curves = []
@@ -238,7 +263,7 @@ def sinr_plot(outcome: Outcome, cut: Cut) -> Plot:
     # The first frames may hold only a baseline, which has no curve here.
     levels_db = [*free_db.values(), *worst_db.values()] or [np.array(scenario.snr_db)]
     return Plot(
-        "Guaranteed SINR",
+        "SINR at yield" if problem.is_for_yield else "Guaranteed SINR",
         _cut_axis(cut, "Interferer"),
         Axis("SINR (dB)", round_limits(levels_db, 10, 100)),
         [*_interferer_rules(outcome, cut), *curves],

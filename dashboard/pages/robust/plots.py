@@ -30,6 +30,20 @@ def robust_plots(outcome: Outcome) -> dict[str, Plot]:
     }
 
 
+def yield_plots(outcome: Outcome) -> dict[str, Plot]:
+    cut = drawn_cut(outcome)
+    weights = main_weights(outcome)
+    tip = "The size is the weight."
+    return {
+        "beampattern": pattern_plot(outcome, cut),
+        **element_plots(
+            outcome.problem.positions_wl, weights, outcome.method_names, "Elements", [], tip
+        ),
+        "sinr": sinr_plot(outcome, cut),
+        "convergence": progress_plot(outcome),
+    }
+
+
 def _element_plots(outcome: Outcome, chosen: int) -> dict[str, Plot]:
     scenario: RobustScenario = outcome.scenario
     flags: list[Flag] = [

@@ -2,11 +2,12 @@
 
 import math
 
-from dashboard.plots.labels import at_elevation, margin
+from dashboard.plots.labels import at_elevation, degrees, margin
 from solvers.core.design import Design
 from solvers.robust.analysis.monte_carlo import DRAWS
 from solvers.robust.scenario.metrics import GUARANTEED_LEVEL, YIELD
-from solvers.robust.scenario.scenario import RobustScenario, advice_of
+from solvers.robust.scenario.scenario import RobustScenario
+from solvers.robust.scenario.tasks import advice_of
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
@@ -26,7 +27,7 @@ def robust_answer(outcome: Outcome) -> str:
             f"Of {DRAWS} simulated arrays, {share} meet the mask."
         )
     holds = (
-        f"{name} holds them to {_level(design)} {_place(outcome.scenario)}, "
+        f"{name} holds them to {_level(design)} {place(outcome.scenario)}, "
         "for any errors within the bounds."
     )
     rivals = [
@@ -57,7 +58,12 @@ def robust_sentence(outcome: Outcome) -> str:
     if RECOMMENDED not in outcome.designs:
         return "Designing…"
     advice = advice_of(outcome.designs)
-    sentences = [advice.finding if advice else "", _verdict(outcome), _own_verdict(outcome)]
+    sentences = [
+        advice.finding if advice else "",
+        _verdict(outcome),
+        worst_view(outcome),
+        _own_verdict(outcome),
+    ]
     return " ".join(filter(None, sentences))
 
 
@@ -65,8 +71,8 @@ def _level(design: Design) -> str:
     return f"{GUARANTEED_LEVEL.text(design.metrics['side_lobe_db'])} dB"
 
 
-def _place(scenario: RobustScenario) -> str:
-    """The directions that a guarantee covers."""
+def place(scenario: RobustScenario) -> str:
+    """The directions, beams and frequencies that a figure covers."""
     sectors = "sectors"
     if not scenario.on_line() or scenario.element_pattern != "isotropic":
         sectors += f" {at_elevation(scenario.elevation_deg)}"
@@ -76,7 +82,20 @@ def _place(scenario: RobustScenario) -> str:
         "cones": scenario.cones,
         "rings on the sky": scenario.sky_rings,
     }
-    return "over the mask's " + " and ".join(kind for kind, rows in kinds.items() if rows)
+    regions = "over the mask's " + " and ".join(kind for kind, rows in kinds.items() if rows)
+    return ", ".join(filter(None, [regions, scenario.scan_and_band().words]))
+
+
+def worst_view(outcome: Outcome) -> str:
+    """Where in the scan range and the band the recommended design's highest lobe is."""
+    metrics = outcome.designs[RECOMMENDED].metrics
+    scan = outcome.problem.scan
+    places = [f"scanned by {degrees(metrics['worst_scan_deg'])}"] if scan.scan_deg else []
+    if scan.bandwidth:
+        percent = metrics["worst_frequency_percent"]
+        edge = "upper" if percent > 0 else "lower"
+        places.append(f"at the band's {edge} edge" if percent else "at the band's centre")
+    return f"Its own highest lobe comes with the beam {', '.join(places)}." if places else ""
 
 
 def _verdict(outcome: Outcome) -> str:
@@ -85,7 +104,7 @@ def _verdict(outcome: Outcome) -> str:
     excess_db = design.metrics["excess_db"]
     if math.isinf(excess_db):
         return f"Errors within these bounds can cancel the main lobe of {name}."
-    guarantee = f"guarantees {_level(design)} {_place(outcome.scenario)}"
+    guarantee = f"guarantees {_level(design)} {place(outcome.scenario)}"
     by = margin(excess_db)
     if excess_db <= 0:
         if outcome.problem.mains is not None:

@@ -48,7 +48,7 @@ def _viewpoint(scenario: RobustScenario) -> Viewpoint | None:
 
 def _own_bound(part: int, scenario: RobustScenario) -> float | None:
     chosen = scenario.chosen_element
-    if chosen >= scenario.array_size():
+    if chosen >= scenario.array_size() or "chosen_element" in scenario.ignored():
         return None
     return float(f"{scenario.bounds()[part][chosen]:.4g}")  # a drawn bound would not fit its box
 
@@ -87,7 +87,7 @@ DERIVED = {
     "side_level_db": DerivedSlider(
         Number(-120, 0, "dB", step=0.5, soft=(-50, 0)),
         "Mask level",
-        "Moves every region alike. The design keeps its shape; its margin changes.",
+        "Moves every region alike. A worst case keeps its shape; a yield spends the room on gain.",
         RobustScenario.side_level_db,
         _with_side_level,
     ),

@@ -18,7 +18,7 @@ from solvers.beams.yields import yield_figures
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.elements import field_of
-from solvers.robust.analysis.monte_carlo import built_yield, mask_yield
+from solvers.robust.analysis.monte_carlo import built_yield, highest_rounded_lobe, mask_yield
 from solvers.robust.problem.problem import Problem, WorstCase
 
 
@@ -83,6 +83,7 @@ def _as_built(
 
 def _over_zero_db(problem: Problem, weights: Array, lobe: float, gain: float) -> float:
     """Over a scan range or a band, 0 dB is the least that the beam has there."""
+    lobe = max(lobe, highest_rounded_lobe(problem, weights))
     if problem.held_mask is not None:
         gain = np.abs(problem.held.references @ problem.unsteered(weights).conj()).min()
     return float(amplitude_db(lobe) - amplitude_db(gain))

@@ -1,5 +1,6 @@
 """The yield: the share of built arrays, with random errors, whose pattern meets the mask."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -90,6 +91,19 @@ def _scanned_beams(problem: Problem, weights: Array) -> Array | None:
     return problem.unsteered(beams).conj()
 
 
+def highest_rounded_lobe(problem: Problem, weights: Array) -> float:
+    """Without errors, in the mask, of the steered beams whose phases are rounded; else 0."""
+    if (beams := _scanned_beams(problem, weights)) is None:
+        return 0.0
+    held = problem.held
+    top = held.coverage.upper.max()
+    if held.coverage.upper.min() < top:
+        zones = [replace(zone, upper=top) for zone in held.coverage.zones]
+        held = replace(held, coverage=replace(held.coverage, zones=zones))
+    sampled = _sampled(held)
+    return float(top * (np.abs(sampled.fields(beams)) * sampled.scale).max())
+
+
 def built_excesses_db(
     problem: Problem, weights: Array, gains: Array, peaks: Points | None = None
 ) -> Array:
@@ -117,9 +131,16 @@ def built_excesses_db(
     return np.where(holds, amplitude_db(lobes) - amplitude_db(zero_db_gains), np.inf)
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=5)
 def _built_gains(hardware: Hardware, size: int, draws: int, seed: int, tuning: bool) -> Array:
     return hardware.gains(size, draws, seed, tuning=tuning)
+
+
+def sampled_gains(problem: Problem, draws: int, seed: int) -> Array:
+    """The elements' gains in built arrays, one a row, under the errors of either task."""
+    if problem.is_for_yield:
+        return _built_gains(problem.build.hardware, len(problem.look), draws, seed, False)
+    return problem.uncertainty.sampled_gains(draws, seed)
 
 
 def built_yield(

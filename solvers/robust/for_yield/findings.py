@@ -63,10 +63,10 @@ def _range_sentence(problem: Problem, design: Design, seed: int) -> Generator[No
     sizes = np.abs(weights[weights != 0])
     needed_db = math.ceil(amplitude_db(sizes.max() / sizes.min()) - 1e-6)
     level_db = excess_db + amplitude_db(problem.coverage.upper.max())
-    gained = "it is met" if excess_db <= 0 else f"{level_db:.1f} dB can be had"
+    gained = "meets it" if excess_db <= 0 else f"reaches {level_db:.1f} dB"
     return with_minus_signs(
-        f"The attenuator's range of {hardware.range_db:g} dB is too short for the mask; with "
-        f"{needed_db} dB {gained}."
+        f"The attenuator's range of {hardware.range_db:g} dB is too short for the mask: a taper "
+        f"that spans {needed_db} dB {gained}."
     )
 
 

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from solvers.beams.metrics import amplitude
+from solvers.beams.yields import LEAST_YIELD
 from solvers.core.advice import Advice, Remedy, least_relaxation
 from solvers.core.checks import InputError, with_minus_signs
 from solvers.core.design import Design
-from solvers.hardware import MOST_BITS
+from solvers.hardware import MOST_BITS, MOST_RANGE_DB
 from solvers.masks import LOWEST_DB
 from solvers.robust.analysis import relaxation
+from solvers.robust.for_yield import findings
 from solvers.robust.problem.problem import Problem, WorstCase
 from solvers.robust.scenario.inputs import SIDE_TABLES, RobustInputs
 from solvers.scenarios.mask_edits import side_rows, with_floors_lowered, with_row
@@ -24,6 +26,7 @@ Tester = Callable[[Inputs], relaxation.Trial]
 MOST_ERROR_CUT_DB = 50.0  # no hardware is 300 times better than its owner thought
 MOST_FLOOR_DROP_DB = 20.0
 HIGHEST_SIDE_LOBE_DB = -3.0  # relaxing beyond this leaves no beam
+YIELD_SPARES_DB = (0.05, 0.3, 1)
 EDGE_GROWTH = 1.05  # from one main-lobe edge that is tried to the next
 
 
@@ -58,6 +61,7 @@ def advise(
     if unrounded_excess_db is not None and unrounded_excess_db <= 0:
         finding = "The mask is met before the weights are rounded, but not after."
         remedies += yield from _finer_rounding(inputs, trial)
+        remedies += yield from _longer_attenuator(inputs, trial)
     else:
         finding = relaxation.finding(design, regions, levels_db)
         if is_rounded and levels_db is not None:
@@ -69,10 +73,12 @@ def advise(
     return _advice(finding, remedies)
 
 
-def _advice(finding: str, remedies: list[Remedy]) -> tuple[Advice, str]:
+def _advice(
+    finding: str, remedies: list[Remedy], opening: str = "The mask is missed."
+) -> tuple[Advice, str]:
     advice = Advice(finding, tuple(remedies))
     way_out = f" To meet it, {advice.ways}." if remedies else ""
-    return advice, f"The mask is missed.{way_out}"
+    return advice, opening + way_out
 
 
 def _with_levels(inputs: Inputs, levels_db: list[float]) -> Inputs:
@@ -193,8 +199,57 @@ def _smaller_errors(
 
 def _finer_rounding(inputs: Inputs, trial: Tester) -> Generator[None, None, list[Remedy]]:
     used = [name for name in ("phase_bits", "amplitude_bits") if inputs[name]]
-    for least in range(min(inputs[name] for name in used) + 1, MOST_BITS + 1):
+    for least in range(min((inputs[name] for name in used), default=MOST_BITS) + 1, MOST_BITS + 1):
         changes = {name: least for name in used if inputs[name] < least}
         if (yield from trial(changes)) <= 0:
             return [Remedy(f"Round to {least} bits", changes)]
+    return []
+
+
+def _longer_attenuator(inputs: Inputs, trial: Tester) -> Generator[None, None, list[Remedy]]:
+    """If its range alone is at fault."""
+    range_db = inputs["attenuator_range_db"]
+    if range_db is None or (yield from trial({"attenuator_range_db": None})) > 0:
+        return []
+
+    def miss(step: int) -> relaxation.Trial:
+        excess_db = yield from trial({"attenuator_range_db": math.floor(range_db) + step})
+        return 0 if excess_db <= 0 else math.inf
+
+    if (step := (yield from least_relaxation(miss, int(MOST_RANGE_DB - range_db)))) is None:
+        return []
+    longer_db = math.floor(range_db) + step
+    label = f"Lengthen the attenuator's range to {longer_db} dB"
+    return [Remedy(label, {"attenuator_range_db": longer_db})]
+
+
+def advise_on_yield(
+    scenario: RobustInputs, problem: Problem, design: Design, trial: Tester
+) -> Generator[None, None, tuple[Advice, str]]:
+    """Advice and a warning for the recommended design, measured, which misses its yield."""
+    cause = yield from findings.cause_sentence(problem, design, scenario.seed)
+    remedies = yield from _higher_mask(scenario, problem, design.metrics["excess_db"], trial)
+    remedies += yield from _longer_attenuator(scenario.values(), trial)
+    lower_percent = math.floor(100 * (design.metrics["yield"] - 2 * design.metrics["yield_error"]))
+    if 100 * LEAST_YIELD <= lower_percent < scenario.yield_percent:
+        lower = Remedy(f"Ask for a yield of {lower_percent}%", {"yield_percent": lower_percent})
+        if (yield from trial(lower.changes)) <= 0:
+            remedies.append(lower)
+    return _advice(cause, remedies, f"The yield is missed. {cause}".strip())
+
+
+def _higher_mask(
+    scenario: RobustInputs, problem: Problem, excess_db: float, trial: Tester
+) -> Generator[None, None, list[Remedy]]:
+    """Every region raised alike, to just over the level at the yield."""
+    levels_db = np.array([region.upper_db for region in problem.side_regions])
+    for spare_db in YIELD_SPARES_DB:
+        if not levels_db.max() + excess_db + spare_db <= HIGHEST_SIDE_LOBE_DB:
+            break
+        rise_db = math.ceil(10 * (excess_db + spare_db)) / 10
+        raised_db = (levels_db + rise_db).round(6).tolist()
+        changes = _with_levels(scenario.values(), raised_db)
+        if (yield from trial(changes)) <= 0:
+            label = f"Raise the mask to {relaxation.level_text(max(raised_db))}"
+            return [Remedy(with_minus_signs(label), changes)]
     return []

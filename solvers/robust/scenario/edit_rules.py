@@ -1,11 +1,13 @@
 """The inputs that follow an edited one, so that the mask and the method still suit the rest."""
 
+from functools import partial
+
 import numpy as np
 
 from solvers.beams.regions.coverage import MOST_RING_SPAN_WL
 from solvers.core.checks import Array
 from solvers.geometry import ZENITH, directions, is_thin, principal_axes, span
-from solvers.robust.scenario.inputs import RobustInputs
+from solvers.robust.scenario.inputs import MOST_FOR_ANY_METHOD, RobustInputs
 from solvers.robust.scenario.presets import around
 from solvers.scenarios.array_scenario import SIZE_INPUTS
 from solvers.scenarios.mask_edits import (
@@ -135,10 +137,26 @@ def _own_weights(old: RobustInputs, new: RobustInputs) -> Changes:
     return {"method": "own"}
 
 
+def _task(old: RobustInputs, new: RobustInputs) -> Changes:
+    """A yield starts from errors like the bounds, unless some have been set."""
+    needs_errors = new.task == "yield" and old.task != "yield" and not new.hardware().variance
+    return new.errors_like_bounds() if needs_errors else {}
+
+
+def _with_quick_method(rule: EditRule, old: RobustInputs, new: RobustInputs) -> Changes:
+    """As a panel outgrows ADMM, which the page opens with, a quick baseline takes its place."""
+    changes = rule(old, new)
+    new = new.copy(**changes)
+    is_outgrown = old.array_size() <= MOST_FOR_ANY_METHOD < new.array_size()
+    if is_outgrown and new.covers_sky and new.method == "admm":
+        changes["method"] = "taylor" if new.is_lattice else "nominal"
+    return changes
+
+
 EDIT_RULES: dict[str, EditRule] = {
-    "geometry": _array_and_errors,
-    "positions_m": _array_and_errors,
-    **dict.fromkeys(SIZE_INPUTS, _size),
+    **dict.fromkeys(("geometry", "positions_m"), partial(_with_quick_method, _array_and_errors)),
+    **dict.fromkeys(SIZE_INPUTS, partial(_with_quick_method, _size)),
+    "task": _task,
     "look_deg": _look,
     "own_weights": _own_weights,
 }

@@ -6,13 +6,14 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.geometry import MAX_ELEMENTS, directions
+from solvers.hardware import DB_PER_NEPER, MOST_PHASE_DEG
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Region
 from solvers.robust.methods import METHODS
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.uncertainty import random_bounds
-from solvers.robust.scenario.metrics import METRICS
 from solvers.robust.scenario.presets import PRESETS, around
 from solvers.scenarios import array_scenario as shared
+from solvers.scenarios.built_inputs import BuiltScenario
 from solvers.scenarios.inputs import (
     Data,
     Integer,
@@ -44,20 +45,25 @@ from solvers.scenarios.mask_inputs import (
     suggested_edge_input,
 )
 from solvers.scenarios.scenario import Changes
+from solvers.scenarios.tasks import TaskScenario
 
-MOST_ELEMENTS = 256
+MOST_ELEMENTS = 1024
+MOST_FOR_ANY_METHOD = 256  # elements; ADMM and the sphere take minutes on a larger panel
+BOUND_INPUTS = (
+    *("amplitude_error", "phase_error_deg", "spread", "element_bounds"),
+    *("chosen_element", "shifted_disc"),
+)
 SIDE_TABLES = ("mask", "sky_rings", "cones")  # the inputs that hold side-lobe regions, in order
 _LEVEL = Number(LOWEST_DB, HIGHEST_DB, "dB")
 AMPLITUDE = Number(0, 1, step=0.005, soft=(0, 0.5))
 PHASE = Number(0, 80, "°", step=0.25, soft=(0, 20))
 
 
-class RobustInputs(shared.ArrayScenario[Problem]):
+class RobustInputs(TaskScenario[Problem], BuiltScenario[Problem]):
+    """All but `task`, whose options come from the tasks."""
+
     page = "robust"
-    methods = METHODS
-    recommended = "interior"
     presets = PRESETS
-    metrics = METRICS
     most_elements = MOST_ELEMENTS
     view_inputs: ClassVar[tuple[str, ...]] = (
         "pattern_view",
@@ -68,9 +74,10 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         "chosen_element",
         "show_baselines",
         "suggested_edge",
+        "element_power_dbm",
     )
 
-    method: str = shared.method_input(METHODS, recommended)
+    method: str = shared.method_input(METHODS, "interior")
     amplitude_error: float = declare(
         0.2, AMPLITUDE, "Amplitude error Uₙ", "Element n's gain is anywhere from 1 − Uₙ to 1 + Uₙ."
     )
@@ -113,7 +120,7 @@ class RobustInputs(shared.ArrayScenario[Problem]):
     elements: int = integer(
         30,
         2,
-        MOST_ELEMENTS,
+        MOST_FOR_ANY_METHOD,
         "Array size N",
         "Elements; for a rectangle, in each row.",
         soft=(8, 128),
@@ -155,17 +162,12 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         soft=(-60, -14),
     )
     show_baselines: bool = switch(
-        True, "Show nominal and sphere", "Adds the worst cases of the paper's two baselines."
+        True, "Show nominal and sphere", "Adds the paper's two baselines; for a yield, the first."
     )
     snr_db: float = shared.snr_input(10)
     inr_db: float = shared.inr_input(30)
     interferer_deg: float = shared.interferer_input(40)
     interferer_elevation_deg: float | None = shared.interferer_elevation_input()
-
-    def baselines(self) -> tuple[str, ...]:
-        shown = ("nominal", "sphere") if self.show_baselines else ()
-        own = () if self.own_weights is None else ("own",)
-        return tuple(method for method in (*shown, *own) if method != self.method)
 
     @property
     def covers_sky(self) -> bool:
@@ -177,6 +179,8 @@ class RobustInputs(shared.ArrayScenario[Problem]):
         unused = (super().ignored() | {"suggested_edge"}) - {"own_weights"}
         if {row[0] for row in self.element_bounds} >= set(range(self.array_size())):
             unused |= {"amplitude_error", "phase_error_deg", "spread"}
+        if self.array_size() > MOST_FOR_ANY_METHOD:
+            unused.add("show_baselines")
         if self.method != "admm":
             unused.add("replay_percent")
         if self.on_line() and not self.covers_sky:
@@ -216,6 +220,15 @@ class RobustInputs(shared.ArrayScenario[Problem]):
             if element < size:
                 gain[element], phase[element] = own
         return gain, phase
+
+    def errors_like_bounds(self) -> Changes:
+        """Gaussian errors with the variance of those that are drawn evenly within the bounds."""
+        gain, phase_deg = (np.sqrt(np.mean(bounds**2) / 3) for bounds in self.bounds())
+        return {
+            "gain_spread_db": float(f"{DB_PER_NEPER * gain:.2g}"),
+            "phase_spread_deg": min(float(f"{phase_deg:.2g}"), MOST_PHASE_DEG),
+            "uniform_errors": False,
+        }
 
     def regions(self) -> list[Region]:
         """One a row of the tables: those of `SIDE_TABLES` in that order, then the main lobes."""

@@ -94,6 +94,24 @@ PRESETS = {
         },
         "No weights guarantee −25 dB with 5° of phase error, yet most built panels meet it.",
     ),
+    "as_built": Preset(
+        "As built: a band and a scan",
+        {
+            "task": "yield",
+            "elements": 32,
+            "mask": around(7, -22),
+            "gain_spread_db": 0.5,
+            "phase_spread_deg": 3,
+            "phase_bits": 6,
+            "attenuator_step_db": 0.5,
+            "attenuator_range_db": 31.5,
+            "scan_deg": 45,
+            "bandwidth_percent": 10,
+            "method": "taylor",
+            "show_baselines": False,
+        },
+        "Room under the mask goes to gain. Lower the mask, and watch the taper loss rise.",
+    ),
     "flat_top": Preset(
         "Flat top, 30° wide",
         {

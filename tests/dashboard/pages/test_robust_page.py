@@ -77,9 +77,9 @@ def test_any_frame_is_drawn_with_its_own_methods_by_name():
 
 
 @pytest.mark.parametrize("method", ["admm", "nominal", "sphere", "cvxpy"])
-def test_every_method_works_at_the_size_limit(method):
+def test_every_method_works_on_the_longest_line(method):
     scenario = RobustScenario.from_preset(
-        elements=RobustScenario.most_elements, method=method, show_baselines=False, iterations=300
+        elements=256, method=method, show_baselines=False, iterations=300
     )
     outcome = solve(scenario)
     other, best = (
@@ -154,8 +154,10 @@ def test_a_missed_panel_gives_its_level_its_yield_and_a_mask_that_it_meets():
     assert view.sentence.startswith("No weights can guarantee −22 dB;")
     share = view.outcome.designs["recommended"].metrics["yield"]
     assert f"{share:.1%} meet the mask" in view.sentence
-    assert len(view.remedies) == 2
-    for remedy in view.remedies:
+    *relaxations, offer = view.remedies
+    assert len(relaxations) == 2 and share >= 0.9
+    assert PAGE.view(solve(scenario.copy(**offer.changes))).answer.startswith("Yes.")
+    for remedy in relaxations:
         assert "meets the mask" in PAGE.sentence(solve(scenario.copy(**remedy.changes)))
     for pattern_view in ("cut", "polar", "map_paper"):
         frame = replace(view.outcome, scenario=scenario.copy(pattern_view=pattern_view))

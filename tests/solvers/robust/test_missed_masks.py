@@ -57,8 +57,11 @@ def test_each_remedy_meets_the_mask_with_little_to_spare(changes, changed_inputs
     outcome = solve(scenario)
     assert dense_excess_db(scenario) > 0
     assert "The mask is missed" in outcome.designs["recommended"].warnings[0]
-    assert [next(iter(remedy.changes)) for remedy in outcome.remedies()] == changed_inputs
-    for remedy in outcome.remedies():
+    relaxations = [remedy for remedy in outcome.remedies() if "task" not in remedy.changes]
+    is_offered = len(relaxations) < len(outcome.remedies())
+    assert is_offered == (outcome.designs["recommended"].metrics["yield"] >= 0.9)
+    assert [next(iter(remedy.changes)) for remedy in relaxations] == changed_inputs
+    for remedy in relaxations:
         mended = scenario.copy(**remedy.changes)
         spare_db = 1.5 if remedy.label.startswith("Widen") else 0.25  # an edge grows by 5% a step
         assert -spare_db < dense_excess_db(mended) <= 0

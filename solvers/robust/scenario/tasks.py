@@ -1,0 +1,213 @@
+"""The robust page's two tasks: a guarantee for the worst case, and a design for a yield."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solvers.core.advice import Advice, Remedy
+from solvers.core.checks import element_flags
+from solvers.core.design import Design, Status, Steps
+from solvers.masks import Mask
+from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
+from solvers.robust.analysis.relaxation import Trial
+from solvers.robust.methods import METHODS, on_steps, rescaled
+from solvers.robust.problem.build import Build
+from solvers.robust.problem.options import Options
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.validation import prepare
+from solvers.robust.scenario.advice import advise, advise_on_yield
+from solvers.robust.scenario.inputs import BOUND_INPUTS, MOST_FOR_ANY_METHOD, RobustInputs
+from solvers.robust.scenario.metrics import METRICS, YIELD_METRICS, sinr_db
+from solvers.scenarios.built_inputs import YIELD_INPUTS
+from solvers.scenarios.scenario import RECOMMENDED
+from solvers.scenarios.solving import Run
+from solvers.scenarios.tasks import Task
+
+NEARLY_ALL = 0.9  # the yield from which a missed worst case is offered the other task
+
+
+@dataclass(frozen=True, eq=False)
+class RobustDesign(Design):
+    """A design that knows its method."""
+
+    method: str = ""
+    is_on_steps: bool = False  # so it is not rounded again
+    unrounded_excess_db: float | None = None  # of a worst case that was then put on the steps
+
+
+def advice_of(designs: Mapping[str, Design]) -> Advice | None:
+    """None if the mask is met, and until the search for advice has ended."""
+    design = designs.get(RECOMMENDED)
+    return None if design is None else design.advice
+
+
+class RobustTask(Task[RobustInputs, Problem]):
+    """Both tasks have the same methods. For a yield, the optimisers are given small discs."""
+
+    methods = METHODS
+    recommended = "interior"
+    rivals: tuple[str, ...]  # the baselines that "Show nominal and sphere" adds
+
+    def min_yield(self) -> float | None:
+        raise NotImplementedError
+
+    def baselines(self) -> tuple[str, ...]:
+        scenario = self.scenario
+        is_shown = scenario.show_baselines and scenario.array_size() <= MOST_FOR_ANY_METHOD
+        own = () if scenario.own_weights is None else ("own",)
+        methods = (*(self.rivals if is_shown else ()), *own)
+        return tuple(method for method in methods if method != scenario.method)
+
+    def problem(self) -> Problem:
+        scenario = self.scenario
+        hardware = scenario.hardware()
+        amplitude_bits = 0 if hardware.has_attenuator else scenario.amplitude_bits
+        return prepare(
+            scenario.positions(),
+            Mask(scenario.regions()),
+            scenario.look_deg,
+            *scenario.bounds(),
+            scenario.elevation_deg,
+            scenario.shifted_disc,
+            scenario.element_model(),
+            Build(hardware, amplitude_bits, self.min_yield()),
+            scenario.scan_and_band(),
+        )
+
+    def steps(self, problem: Problem, method: str, previous: Design | None) -> Steps:
+        scenario = self.scenario
+        options = Options(
+            penalty=scenario.penalty,
+            iterations=scenario.iterations,
+            seed=scenario.seed,
+            taper_db=scenario.taper_db,
+            own_weights=scenario.own_weights,
+        )
+        for design in METHODS[method].steps(problem, options):
+            if design is None:
+                yield None
+            elif method == self.recommended and design.status.is_final:
+                yield from self._finished(problem, RobustDesign(**vars(design), method=method))
+            else:
+                yield RobustDesign(**vars(design), method=method)
+
+    def _finished(self, problem: Problem, recommended: RobustDesign) -> Steps:
+        raise NotImplementedError
+
+    def assess(self, problem: Problem, design: Design) -> Design:
+        if problem.covers_area and design.status is Status.RUNNING:  # it is about to be replaced
+            return self.measured(problem, design, briefly=True)
+        design = self.measured(problem, design, briefly=False)
+        main_methods = self.scenario.method, self.recommended
+        if isinstance(design, RobustDesign) and design.method in main_methods:
+            name = METHODS[design.method].label
+            strays = (f"{name}: {text}" for text in stray_lobe_warnings(problem, design))
+            return replace(design, warnings=(*design.warnings, *strays))
+        return design
+
+    def measured(self, problem: Problem, design: Design, briefly: bool) -> Design:
+        scenario = self.scenario
+        design = measured(problem, self._deployed(problem, design), scenario.seed, briefly=briefly)
+        interferer = problem.responses(scenario.interferer_direction()[None])
+        scene = scenario.snr_db, scenario.inr_db, scenario.seed
+        _, low_db = sinr_db(problem, design.weights, interferer, *scene)
+        metrics = {**design.metrics, "sinr_db": float(low_db[0])}
+        return replace(design, metrics=scenario.with_eirp(design.weights, metrics))
+
+    def _deployed(self, problem: Problem, design: Design) -> Design:
+        if isinstance(design, RobustDesign) and design.is_on_steps:
+            return design
+        if isinstance(design, RobustDesign) and design.method == "own":
+            # They may be on the hardware's steps already, which a common phase would undo.
+            weights = design.weights / problem.zero_db_gain(design.weights)
+            return self.scenario.rounded(replace(design, weights=weights))
+        return self.scenario.rounded(rescaled(problem, design))
+
+    def meets_mask(self, design: Design) -> bool:
+        return design.metrics["excess_db"] <= 0
+
+    def _excess_db(self, problem: Problem, design: Design) -> float:
+        raise NotImplementedError
+
+    def _trial(self, changes: Mapping[str, Any]) -> Trial:
+        """The excess that the page would show after `changes`; the solve is cached for it."""
+        changed = self.scenario.copy(**changes)
+        problem = changed.problem()
+        run = Run(changed, problem, self.recommended)
+        yield from run.to_end()
+        return self._excess_db(problem, run.result)
+
+    def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
+        advice = advice_of(designs)
+        return list(advice.remedies) if advice else []
+
+
+class Guarantee(RobustTask):
+    label = "Guarantee the worst case"
+    inputs = frozenset(BOUND_INPUTS)
+    metrics = METRICS
+    rivals = ("nominal", "sphere")
+
+    def min_yield(self) -> None:
+        return None
+
+    def problem(self) -> Problem:
+        listed = (row[0] for row in self.scenario.element_bounds)
+        element_flags("The table of own bounds", listed, len(self.scenario.positions()))
+        return super().problem()
+
+    def _finished(self, problem: Problem, recommended: RobustDesign) -> Steps:
+        if not problem.build.has_steps:
+            yield recommended
+            return
+        yield replace(recommended, status=Status.RUNNING)
+        excess_db = problem.excess_db(recommended.weights)
+        marked = replace(recommended, is_on_steps=True, unrounded_excess_db=excess_db)
+        yield from on_steps(problem, marked)
+
+    def _excess_db(self, problem: Problem, design: Design) -> float:
+        return problem.excess_db(design.weights)
+
+    def advised(self, problem: Problem, recommended: Design) -> Steps:
+        assert isinstance(recommended, RobustDesign)
+        worst = problem.worst_case(recommended.weights)
+        if worst.excess_db > 0:
+            unrounded_db = recommended.unrounded_excess_db
+            advice, warning = yield from advise(
+                self.scenario, problem, recommended, worst, unrounded_db, self._trial
+            )
+            yield replace(recommended, advice=advice, warnings=(warning, *recommended.warnings))
+
+    def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
+        remedies = super().remedies(problem, designs)
+        if advice_of(designs) and designs[RECOMMENDED].metrics["yield"] >= NEARLY_ALL:
+            changes = {"task": "yield", **self.scenario.errors_like_bounds()}
+            remedies.append(Remedy("Design for yield instead", changes))
+        return remedies
+
+
+class ForYield(RobustTask):
+    label = "Design for yield"
+    inputs = frozenset(YIELD_INPUTS)
+    metrics = YIELD_METRICS
+    rivals = ("nominal",)
+
+    def min_yield(self) -> float:
+        return self.scenario.min_yield
+
+    def _finished(self, problem: Problem, recommended: RobustDesign) -> Steps:
+        yield replace(recommended, is_on_steps=True)
+
+    def _excess_db(self, problem: Problem, design: Design) -> float:
+        return measured(problem, design, self.scenario.seed).metrics["excess_db"]
+
+    def advised(self, problem: Problem, recommended: Design) -> Steps:
+        judged = measured(problem, recommended, self.scenario.seed)
+        if not self.meets_mask(judged):
+            advice, warning = yield from advise_on_yield(
+                self.scenario, problem, judged, self._trial
+            )
+            yield replace(recommended, advice=advice, warnings=(warning, *recommended.warnings))
+
+
+TASKS: dict[str, type[RobustTask]] = {"guarantee": Guarantee, "yield": ForYield}
