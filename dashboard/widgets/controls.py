@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from dashboard.plots.elements import nearest_element
 from dashboard.widgets import sky_gestures
 from solvers.scenarios.array_scenario import ArrayScenario
+from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, YIELD_INPUTS
 from solvers.scenarios.inputs import Choice, Data, Input, Number, Numbers, Rows, declare
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import Outcome
@@ -23,6 +24,7 @@ AnyArrayScenario = TypeVar("AnyArrayScenario", bound=ArrayScenario)
 ARRAY = ("geometry", "rows", "spacing_wl", "frequency_hz", "wave_speed_m_s")
 ELEMENT = ("element_pattern", "element_exponent", "element_facing", "pattern_front")
 ROUNDING = ("phase_bits", "amplitude_bits")
+HARDWARE = (*YIELD_INPUTS, *ROUNDING, *ATTENUATOR_INPUTS, "element_power_dbm")
 # The titles of the sections that are always in view.
 SCENE = "The scene"
 MASK = "The mask"

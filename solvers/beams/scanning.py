@@ -9,13 +9,13 @@ Places in the plane of a flat array are complex numbers, u_x + j·u_y; along a l
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.checks import Array, InputError, number, quoted
+from solvers.core.checks import Array, InputError, number, quoted, with_minus_signs
 
 MOST_SCAN_DEG = 80
 MOST_BANDWIDTH = 1.0
@@ -95,6 +95,16 @@ class ScanAndBand:
         band = ScanAndBand(0, self.bandwidth, self.true_delay, self.fixed_mask).words
         return f"{scan} {band}".strip()
 
+    def worst_view_words(self, metrics: Mapping[str, float]) -> str:
+        """Where a design's `View.metrics` lie, to follow "worst"; nothing if it has none."""
+        if "worst_scan_deg" not in metrics:
+            return ""
+        parts = [f"at a scan of {metrics['worst_scan_deg']:z.0f}°"] if self.scan_deg else []
+        if self.bandwidth:
+            side = int(np.sign(metrics["worst_frequency_percent"]))
+            parts.append(f"at the band's {('centre', 'upper edge', 'lower edge')[side]}")
+        return with_minus_signs(" and ".join(parts))
+
     def pointing(self, commanded: Any, ratio: Any) -> Any:
         """Where the beam is, when it is commanded to c + s."""
         return commanded * np.ones_like(ratio) if self.true_delay else commanded / ratio
@@ -115,8 +125,8 @@ class ScanAndBand:
         if not self.bandwidth:
             return start, stop
         commanded, ratio = self._corners(centre)
-        u = self.anchor(commanded, ratio) + np.array([[start], [stop]]) - centre
-        v = centre + ratio * (u - self.pointing(commanded, ratio))
+        lag = self.anchor(commanded, ratio) - self.pointing(commanded, ratio)
+        v = centre + ratio * (np.array([[start], [stop]]) - centre + lag)
         return float(v.min()), float(v.max())
 
     def in_place(self, start: float, stop: float, centre: float = 0.0) -> tuple[float, float]:

@@ -14,7 +14,6 @@ LEAST_YIELD = 0.5
 MOST_YIELD = 0.999
 BEAMS = 121  # whose roundings stand for those of a whole scan range
 GOLDEN_TURN = (3 - 5**0.5) / 2
-BLOCK_ENTRIES = 250_000
 
 
 class AtYield(NamedTuple):
@@ -49,20 +48,6 @@ def at_yield(excesses_db: Array, min_yield: float) -> AtYield:
     hedged = (passing + 1) / (draws + 2)
     share_error = float(np.sqrt(hedged * (1 - hedged) / draws))
     return AtYield(level, (high - low) / 2, passing / draws, share_error)
-
-
-def highest_lobes(built: Array, rows: Array) -> Array:
-    """max |built·row| over K × N `rows`, for each row of `built`: gains times conj(weights).
-
-    Divide the rows by the mask first. Single precision is ample here, and twice as fast.
-    """
-    built = built.astype(np.complex64, copy=False)
-    highest = np.zeros(len(built), np.float32)
-    block = max(BLOCK_ENTRIES // len(built), 32)
-    for at in range(0, len(rows), block):
-        fields = rows[at : at + block].astype(np.complex64, copy=False) @ built.T
-        np.maximum(highest, np.abs(fields).max(axis=0), out=highest)
-    return highest
 
 
 def error_floor_db(weights: Array, variance: float, lobes: float, min_yield: float) -> float:

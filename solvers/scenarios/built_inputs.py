@@ -114,6 +114,16 @@ class BuiltScenario(ArrayScenario[Problem]):
             unused.add("amplitude_bits")
         return unused
 
+    def built_facts(self) -> dict[str, float]:
+        """For an export: the errors, attenuator, band and power that its figures are about."""
+        used = self.inputs().keys() - self.ignored()
+        names = (*YIELD_INPUTS, *ATTENUATOR_INPUTS, *SCAN_INPUTS, "element_power_dbm")
+        values = {name: getattr(self, name) for name in names if name in used}
+        is_set = {name: value != self.inputs()[name].default for name, value in values.items()}
+        if any(is_set.get(name) for name in ERROR_INPUTS):
+            is_set["yield_percent"] = True
+        return {name: value + 0 for name, value in values.items() if is_set[name]}
+
     def on_steps(self, weights: Array) -> Array:
         """An attenuator takes the place of the amplitude bits."""
         hardware = self.hardware()

@@ -38,7 +38,7 @@ class Deployment:
     operating_inputs: ClassVar[frozenset[str]]  # they may change while the weights stay
     choosing_inputs: ClassVar[frozenset[str]] = frozenset()  # they only decide which elements
     plot_inputs: ClassVar[frozenset[str]] = frozenset()  # numbers that change no figure
-    rounding_inputs: ClassVar[tuple[str, ...]]  # 0 leaves the weights as they are
+    rounding_inputs: ClassVar[tuple[str, ...]]
     error_inputs: ClassVar[tuple[str, ...]] = ()  # with those, they describe the hardware
 
     def __init__(self, scenario: Any) -> None:
@@ -51,6 +51,10 @@ class Deployment:
     def same_hardware(self, changes: dict[str, Any]) -> dict[str, Any]:
         """The further changes that keep the array as it is built."""
         return {}
+
+    def unrounded(self) -> dict[str, Any]:
+        """The changes under which weights that are on the hardware's steps stay as they are."""
+        return dict.fromkeys(self.rounding_inputs, 0)
 
     def reweighted(self, problem: Any, method: str, held: Design) -> Steps:
         """New weights from `method`, on the elements of `held`."""

@@ -57,7 +57,7 @@ class HeldDesigns:
                 yield None
             self._rows = rows
         if self._hold == "weights":  # they are on the hardware's steps already
-            changed = changed.copy(**dict.fromkeys(changed.deployment.rounding_inputs, 0))
+            changed = changed.copy(**changed.deployment(changed).unrounded())
         problem = changed.problem()
         for row in self._rows:
             if row.design is None:

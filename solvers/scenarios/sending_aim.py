@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from solvers.scenarios.array_scenario import ArrayScenario
+from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, SCAN_INPUTS, YIELD_INPUTS
 from solvers.scenarios.mask_edits import MaskTable, Row, side_level_db
 from solvers.scenarios.mask_inputs import aim_near
 from solvers.scenarios.scenario import Changes, Scenario
@@ -21,6 +22,7 @@ MASK_INPUTS = ("mask", "main_lobes", "rings", "sky_rings", "cones")
 _SLOPED = ("tilted", "cosecants")
 _ALIKE = (
     *("phase_bits", "amplitude_bits", "interferer_deg", "interferer_elevation_deg"),
+    *(*YIELD_INPUTS, *ATTENUATOR_INPUTS, *SCAN_INPUTS, "element_power_dbm"),
     *sorted(SCENE_INPUTS),
 )
 

@@ -5,20 +5,23 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from solvers.beams.yields import checked_yield
 from solvers.core.checks import InputError, one_of, positive, whole_number
 from solvers.core.design import finish
 from solvers.elements import Element
+from solvers.hardware import Hardware, checked_hardware
 from solvers.masks import Mask
 from solvers.scenarios.scenario import Method
 from solvers.thinning.baselines.iterative_fft import iterative_fft
 from solvers.thinning.baselines.reweighted_l1 import reweighted_l1
-from solvers.thinning.gauss_newton.search import search
+from solvers.thinning.gauss_newton.margin import thin_as_built
 from solvers.thinning.paper.aso import ASO
 from solvers.thinning.paper.fista import FISTA
 from solvers.thinning.paper.gso import GSO
 from solvers.thinning.paper.soft_threshold import soft_threshold
 from solvers.thinning.problem import report
-from solvers.thinning.problem.constraints import checked_constraints
+from solvers.thinning.problem.as_built import built_steps
+from solvers.thinning.problem.constraints import Built, checked_constraints
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
 from solvers.thinning.problem.validation import prepare
@@ -30,7 +33,7 @@ METHODS = {
         key: Method(inner.label, _PAPER_INPUTS + inner.uses, steps=partial(soft_threshold, inner))
         for key, inner in ALGORITHMS.items()
     },
-    "newton": Method("Gauss-Newton search", steps=search),
+    "newton": Method("Gauss-Newton search", steps=thin_as_built),
     "l1": Method("Re-weighted ℓ1 (CVXPY)", slow=True, steps=reweighted_l1),
     "fft": Method("Iterative FFT", ("front_ends",), steps=iterative_fft),
 }
@@ -53,6 +56,8 @@ def thin(
     element: Element | None = None,
     max_dynamic_range: float | None = None,
     elevation_deg: float = 0.0,
+    hardware: Hardware | None = None,
+    min_yield: float = 0.9,
     scan_deg: float = 0.0,
     fixed_notches: bool = False,
     bandwidth: float = 0.0,
@@ -83,6 +88,8 @@ def thin(
             floor nor the cap. "l1" and "fft" are baselines.
         element: Any pattern of `solvers.elements`. None is isotropic.
         max_dynamic_range: A cap on the largest weight over the smallest.
+        hardware, min_yield: The weights are put on its steps, and this share of the arrays built
+            with its errors must meet the mask. Only "newton" leaves a margin for that.
         scan_deg, fixed_notches: The mask moves with the beam while that is scanned this far. Its
             outer edges stay put, and with `fixed_notches` its notches do too.
         bandwidth: The mask holds over this band: (highest − lowest) / centre frequency.
@@ -113,6 +120,8 @@ def thin(
     (True, [0, 2, 4])
     """
     method = one_of("method", "newton" if method is None else method, METHODS)
+    seed = whole_number("seed", seed)
+    min_yield = checked_yield(min_yield)
     constraints = checked_constraints(
         min_wng_db=min_wng_db,
         max_dynamic_range=max_dynamic_range,
@@ -121,6 +130,7 @@ def thin(
         bandwidth=bandwidth,
         true_delay=true_delay,
         fixed_mask=fixed_mask,
+        built=None if hardware is None else Built(checked_hardware(hardware), min_yield, seed),
     )
     problem = prepare(
         positions_wl,
@@ -134,7 +144,7 @@ def thin(
         elevation_deg=elevation_deg,
     )
     options = Options(
-        seed=whole_number("seed", seed),
+        seed=seed,
         front_ends=None if front_ends is None else whole_number("front_ends", front_ends, 1),
         sparsity=None if sparsity is None else positive("sparsity", sparsity),
         penalty=None if penalty is None else positive("penalty", penalty),
@@ -143,4 +153,5 @@ def thin(
         keep_aperture=bool(keep_aperture),
     )
     check_front_ends(problem, options.front_ends)
-    return report.claimed(problem, finish(METHODS[method].steps(problem, options)))
+    steps = built_steps(problem, METHODS[method].steps(problem, options))
+    return report.claimed(problem, finish(steps))

@@ -10,7 +10,13 @@ FEWEST = TaskView(
     "How few elements can make this beam?",
     sentence.mask_answer,
     sentence.mask_sentence,
-    {"elements": "Elements", "excess_db": "Mask", "side_lobe_db": "Side lobes"},
+    {
+        "elements": "Elements",
+        "yield": "Yield",
+        "level_at_yield_db": "As built",
+        "excess_db": "Mask",
+        "side_lobe_db": "Side lobes",
+    },
     controls.FewestControls,
     fewest_plots,
 )

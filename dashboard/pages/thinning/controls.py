@@ -8,9 +8,9 @@ from dashboard.pages.thinning.sliders import DERIVED
 from dashboard.widgets.controls import (
     ARRAY,
     ELEMENT,
+    HARDWARE,
     MASK,
     METHOD,
-    ROUNDING,
     SCENE,
     ArrayControls,
     Changes,
@@ -18,6 +18,7 @@ from dashboard.widgets.controls import (
 )
 from dashboard.widgets.gestures import next_forcing, toggled_notch
 from solvers.core.checks import with_minus_signs
+from solvers.scenarios.built_inputs import SCAN_INPUTS
 from solvers.scenarios.scenario import RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.free.problem import PlacedDesign
@@ -48,10 +49,12 @@ class ThinningControls(ArrayControls[ThinningScenario]):
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": [
             *("ripple_db", "mask_shape", "mask", "tilted", "cosecants", "rings", "sky_rings"),
-            *("cones", "scan_deg", "fixed_notches", "min_wng_db"),
+            *("cones", "min_wng_db"),
         ],
+        "Scan and band": [*SCAN_INPUTS, "fixed_notches"],
+        "Hardware": HARDWARE,
         "View": ["pattern_view", "cut_deg", "replay_percent"],
-        "Advanced": ["as_printed", "keep_aperture", "seed", *ROUNDING],
+        "Advanced": ["as_printed", "keep_aperture", "seed"],
     }
     derived = DERIVED
     paper_methods = tuple(ALGORITHMS)

@@ -1,6 +1,7 @@
 """The thinning page's sentence on what came out, and on what that covers."""
 
 from dashboard.plots.labels import degrees, margin
+from solvers.beams.scanning import ScanAndBand
 from solvers.core.checks import with_minus_signs
 from solvers.core.design import Design, Status
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
@@ -21,7 +22,11 @@ def mask_answer(outcome: Outcome) -> str:
     count = len(design.active)
     kept = f"{count} of {len(problem.positions_wl)}" if design.placed_wl() is None else str(count)
     so_far = "" if design.status.is_final else " so far"
-    answer = f"{kept}{so_far} meet the mask, {_scope(outcome)} and without errors."
+    if "yield" in design.metrics:
+        arrays = f"{_share(design)} of simulated built arrays"
+        answer = f"{kept} meet the mask in {arrays}, {_scope(outcome)}."
+    else:
+        answer = f"{kept}{so_far} meet the mask, {_scope(outcome)} and without errors."
     if rival := outcome.designs.get(PAPER):
         name = outcome.method_names[PAPER]
         if rival.status is Status.MASK_MET:
@@ -44,6 +49,15 @@ def _scope(outcome: Outcome) -> str:
     return covered(outcome.scenario.masked(outcome.problem)) + rounding
 
 
+def _share(design: Design) -> str:
+    return f"{100 * design.metrics['yield']:.1f} ± {design.metrics['yield_error']:.1%}"
+
+
+def _worst_view(span: ScanAndBand, name: str, design: Design) -> str:
+    where = span.worst_view_words(design.metrics) if span.bandwidth else ""
+    return f"Without errors, the side lobes of {name} are worst {where}." if where else ""
+
+
 def mask_sentence(outcome: Outcome) -> str:
     problem = outcome.scenario.masked(outcome.problem)
     roles = [role for role in (RECOMMENDED, PAPER) if role in outcome.designs]
@@ -60,7 +74,11 @@ def mask_sentence(outcome: Outcome) -> str:
     is_lost = all(one.status.is_final and not _is_within_limits(problem, one) for one in designs)
     failure = "No design was found that meets the request." if is_lost and len(roles) > 1 else ""
     steered = _steered(outcome.scenario, names[roles[0]], designs[0])
-    return " ".join(filter(None, [failure, sentence, steered]))
+    return " ".join(
+        filter(
+            None, [failure, sentence, _worst_view(problem, names[roles[0]], designs[0]), steered]
+        )
+    )
 
 
 def equal_answer(outcome: Outcome) -> str:
@@ -68,7 +86,9 @@ def equal_answer(outcome: Outcome) -> str:
 
 
 def equal_sentence(outcome: Outcome) -> str:
-    return _equal_levels(outcome, sorted(outcome.designs, key=lambda role: role != RECOMMENDED))
+    first, *others = sorted(outcome.designs, key=lambda role: role != RECOMMENDED)
+    where = _worst_view(outcome.problem.span, outcome.method_names[first], outcome.designs[first])
+    return f"{_equal_levels(outcome, [first, *others])} {where}".strip()
 
 
 def _equal_levels(outcome: Outcome, roles: list[str]) -> str:
@@ -103,10 +123,14 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
         name = f"an early iterate of {name}"
     if not len(design.active):
         result = f"{name} keeps no element"
+    elif "yield" in metrics:
+        arrays = "simulated built arrays" if is_first else "them"
+        only = "" if is_inside(metrics) else "only "
+        result = f"{name} meets {mask} in {only}{_share(design)} of {arrays} with {count}"
     elif is_inside(metrics):
         result = f"{name} meets {mask} with {count}"
     else:
-        miss = margin(metrics["excess_db"])
+        miss = margin(max(metrics["excess_db"], metrics.get("built_excess_db", 0)))
         result = f"{name} misses {mask} by {miss} with {count}"
     if design.status is Status.RUNNING:
         return f"{result} so far"
@@ -118,7 +142,7 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
         limit_deg = metrics["scan_limit_deg"]
         scan = f"can be scanned by {limit_deg:g}°" if limit_deg else "cannot be scanned"
         return f"{result}, which {scan}"
-    if not is_inside(metrics) and metrics.get("unrounded_excess_db", 1) <= ROUNDING_DB:
+    if metrics["excess_db"] > ROUNDING_DB >= metrics.get("unrounded_excess_db", 1):
         return f"{result}, though it met it before rounding"
     return result
 

@@ -21,6 +21,7 @@ from solvers.geometry import CONVENTION, angles_deg
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
 from solvers.scenarios.beam_sets import BeamSet
+from solvers.scenarios.built_inputs import BuiltScenario
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Scenario
 from solvers.scenarios.solving import Outcome, checked_outcome
 from solvers.thinning.equal.problem import EqualProblem
@@ -97,10 +98,14 @@ def _figures(outcome: Outcome, role: str) -> Facts:
     return figures
 
 
-def _coverage(scenario: Scenario) -> Facts:
+def _coverage(outcome: Outcome) -> Facts:
     """The directions and the errors that a design's figures hold for."""
-    if isinstance(scenario, ThinningScenario) and scenario.has_mask:
-        return {"mask_regions": "; ".join(map(repr, scenario.drawn_mask().regions))}
+    scenario = outcome.scenario
+    if isinstance(scenario, ThinningScenario):
+        facts: Facts = {"covers": scenario.chosen_task.covers(outcome.problem)}
+        if scenario.has_mask:
+            facts["mask_regions"] = "; ".join(map(repr, scenario.drawn_mask().regions))
+        return facts
     if not isinstance(scenario, RobustScenario):
         return {}
     amplitude_errors, phase_errors_deg = scenario.bounds()
@@ -147,9 +152,11 @@ def _facts(outcome: Outcome, role: str) -> dict[str, Any]:
         facts |= {name: getattr(scenario, name) for name in ELEMENT_INPUTS if name not in unused}
         if "element_facing" in facts:  # an export states positions, and not that they form a ring
             facts["element_facing"] = scenario.facing_once_loaded()
+    if isinstance(scenario, BuiltScenario):
+        facts |= scenario.built_facts()
     if "snapshot" in design.history:
         facts["snapshot"] = int(design.history["snapshot"][design.history["row"]])
-    return facts | _figures(outcome, role) | _coverage(scenario)
+    return facts | _figures(outcome, role) | _coverage(outcome)
 
 
 def _tidied(positions: Array) -> Array:

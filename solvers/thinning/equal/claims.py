@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from solvers.beams.beamwidth import half_power_width_deg
+from solvers.beams.gain_budget import scan_figures
 from solvers.beams.metrics import amplitude_db, directivity_db, white_noise_gain_db
 from solvers.beams.patterns import pattern_towards
 from solvers.beams.peaks.side_lobes import NEAR_DB, peak_lobe
@@ -59,6 +60,8 @@ def metrics(problem: EqualProblem, weights: Array, *, in_full: bool = True) -> d
     }
     if not problem.span.is_one_beam:
         found |= _worst_view(problem, is_on).metrics
+        look = problem.axes[2]
+        found |= scan_figures(weights, problem.positions_wl, look, problem.element, problem.span)
     cuts_deg = {"beamwidth_deg": 0}
     if not problem.on_line:
         cuts_deg["beamwidth_across_deg"] = 90

@@ -14,6 +14,7 @@ from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.scenarios import mask_edits
 from solvers.thinning.gauss_newton.feasibility import attempts
+from solvers.thinning.gauss_newton.findings import grating_lobe_finding
 from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.starts import first_design
 from solvers.thinning.problem.problem import Problem
@@ -141,6 +142,7 @@ def shortfall(problem: Problem, nearest: Nearest) -> Work[Design]:
         del amounts[EVERY_BOUND]  # the nearest design itself does far better than that advice
     asked = "this mask" if problem.holds_floor(nearest.design.metrics) else "this mask and floor"
     finding = f"No design was found that meets {asked}, even with every element."
+    finding = f"{grating_lobe_finding(problem)} {finding}".lstrip()
     remark = ""
     if TRANSITION in amounts and SIDE_LOBES in amounts:
         remark = yield from _cheaper(problem, amounts)

@@ -13,6 +13,7 @@ from solvers.thinning.problem.sampled_mask import (
     AIM_HIGH,
     AIM_LOW,
     MAIN_SCALE,
+    MARGIN,
     NORM_MARGIN,
     Model,
     OrbitFit,
@@ -90,14 +91,35 @@ def gain_slopes(table: Array, pattern: Array, gains: Array, misses: Array, rows:
     return slopes
 
 
+def _with_margin(model: Model, norm: float) -> Array:
+    """The model's limits, less the room that is left for the errors of weights of this ‖x‖."""
+    if not model.problem.margin:
+        return model.limits
+    limits = model.limits.copy()
+    taken = model.problem.margin * norm * limits[MARGIN]
+    limits[[AIM_HIGH, ACCEPT_HIGH]] -= np.maximum(taken, 0)
+    limits[[AIM_LOW, ACCEPT_LOW]] -= np.minimum(taken, 0)
+    return limits
+
+
+def _margin_pulls(model: Model, misses: Array, rows: Array) -> Array:
+    """d miss / d‖x‖ in the missed directions: zero where the bound without a margin is missed."""
+    shares = model.limits[MARGIN, rows]
+    return model.problem.margin * shares * (shares * misses[rows] > 0)
+
+
 def linearised(model: Model, unknowns: Array) -> tuple[Array, Array]:
     """The loss's gradient and Gauss-Newton matrix in every unknown, dropped ones included."""
     live = np.flatnonzero(unknowns)
     pattern = np.tensordot(unknowns[live], model.table[live], 1)
     gains, misses = np.empty((2, pattern.shape[1]))
-    fill_misses(pattern, model.limits, -1, gains, misses)
+    counts = model.sizes[model.owner]
+    norm = float(counts @ unknowns**2) ** 0.5
+    fill_misses(pattern, _with_margin(model, norm), -1, gains, misses)
     rows = np.flatnonzero(misses)
     slopes = gain_slopes(model.table, pattern, gains, misses, rows)[:, : len(rows)]
+    if model.problem.margin:
+        slopes = slopes + np.outer(counts * unknowns / norm, _margin_pulls(model, misses, rows))
     return model.cell * (slopes @ misses[rows]), model.cell * (slopes @ slopes.T)
 
 
@@ -133,10 +155,12 @@ def descend(
     gains, misses = np.empty((2, table.shape[2]))
 
     def loss_of(pattern: Array, values: Array) -> tuple[float, float]:
-        """The loss and ‖x‖. It also fills in `gains` and `misses`."""
+        """The loss and ‖x‖. It also fills in `limits`, `gains` and `misses`."""
+        nonlocal limits
         squares = values * values
         norm = float(counts @ squares) ** 0.5
         over = max(norm / (NORM_MARGIN * largest) - 1, 0)
+        limits = _with_margin(model, norm)
         missed = fill_misses(pattern, limits, pinned, gains, misses)
         loss = cell * missed + ridge @ squares + NORM_PENALTY * over**2
         if cap < np.inf:
@@ -161,9 +185,13 @@ def descend(
             loss, norm = loss_of(pattern, values)
         rows = misses.nonzero()[0]
         slopes = gain_slopes(table, pattern, gains, misses, rows)
+        diagonal = ridge + damping * floor
+        if model.problem.margin:
+            pulls = _margin_pulls(model, misses, rows)
+            slopes[:, : len(rows)] += np.outer(counts * values / norm, pulls)
+            diagonal = diagonal + cell * (pulls @ misses[rows]) * counts / norm
         gradient = cell * (slopes[:, : len(rows)] @ misses[rows]) + ridge * values
         matrix = cell * (slopes @ slopes.T) + damping * gram
-        diagonal = ridge + damping * floor
         if (over := norm / (NORM_MARGIN * largest) - 1) > 0:
             per_square = counts / (norm * NORM_MARGIN * largest)
             gradient += NORM_PENALTY * over * per_square * values

@@ -18,7 +18,7 @@ def _has_symmetry(excitations: Array, symmetry: Symmetry) -> bool:
     return np.allclose(symmetry.unknowns(excitations) @ basis, excitations)
 
 
-def warm_start(problem: Problem, previous: Design) -> Work[Design | None]:
+def warm_start(problem: Problem, previous: Design, swaps: int = 0) -> Work[Design | None]:
     """A design near `previous` that meets the mask, if there is one. Yields drafts on the way."""
     if previous.status is Status.MASK_NOT_MET and previous.advice and previous.advice.remedies:
         return None  # it has every element, and missed its own mask
@@ -36,7 +36,7 @@ def warm_start(problem: Problem, previous: Design) -> Work[Design | None]:
         with_all = yield from descend(model, OrbitFit(fit.unknowns, np.ones_like(kept)))
         if not with_all.passes:
             return None  # growing would only find that out more slowly
-    for step in prune(model, fit, swaps=0, tries=2) if fit.passes else growth(model, fit):
+    for step in prune(model, fit, swaps, tries=2) if fit.passes else growth(model, fit):
         if step.fit is None:
             yield step
         else:

@@ -5,20 +5,56 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from solvers.beams.metrics import amplitude
+from solvers.beams.rounding import round_weights
 from solvers.beams.scanning import ScanAndBand
-from solvers.core.checks import InputError, number
+from solvers.core.checks import Array, InputError, number
+from solvers.hardware import Hardware
 
 DEFAULT_WNG_DB = 0.0  # under it, the array is noisier than one of its elements
 LOWEST_CAP = 1.05  # nearer to 1, the weights are as good as equal
 
 
+@dataclass(frozen=True)
+class Built:
+    """The hardware, and the share of the arrays built with it that must meet the mask."""
+
+    hardware: Hardware
+    min_yield: float
+    seed: int  # of the errors that are drawn
+    amplitude_bits: int = 0  # the page's even steps, in place of an attenuator
+
+    @property
+    def has_errors(self) -> bool:
+        return self.hardware.variance > 0
+
+    @property
+    def has_steps(self) -> bool:
+        return self.hardware.has_steps or self.amplitude_bits > 0
+
+    @property
+    def rounding_variance(self) -> float:
+        """Even steps are taken against a typical weight of half the largest."""
+        step = 2 / (2**self.amplitude_bits - 1) if self.amplitude_bits else 0
+        return self.hardware.rounding_variance + step**2 / 12
+
+    def on_steps(self, weights: Array) -> Array:
+        return self.hardware.rounded(round_weights(weights, 0, self.amplitude_bits))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Constraints(ScanAndBand):
-    """The fields are named as the arguments of `thin`, and as the page's inputs."""
+    """The fields but `built` are named as the arguments of `thin`."""
 
     min_wng_db: float
     max_dynamic_range: float
     fixed_notches: bool
+    built: Built | None
+
+    @property
+    def rounds_each_beam(self) -> bool:
+        """Whether phase shifters with steps do the steering."""
+        has_bits = self.built is not None and self.built.hardware.phase_bits > 0
+        return has_bits and self.scan_deg > 0 and not self.true_delay
 
     @property
     def largest_norm(self) -> float:
@@ -50,6 +86,7 @@ def checked_constraints(
     bandwidth: float = 0.0,
     true_delay: bool = False,
     fixed_mask: bool = False,
+    built: Built | None = None,
 ) -> Constraints:
     return Constraints(
         min_wng_db=_checked_floor(min_wng_db),
@@ -59,6 +96,7 @@ def checked_constraints(
         bandwidth=bandwidth,
         true_delay=true_delay,
         fixed_mask=fixed_mask,
+        built=built,
     )
 
 

@@ -41,6 +41,7 @@ from solvers.thinning.problem.scan import (
 from solvers.thinning.problem.slopes import Slope, check_within_front
 
 ROUNDING_DB = 1e-9
+MAIN_LOBE_MARGIN = 1.2  # of the side lobes'; errors move both a main lobe's peak and its dips
 _LINE_AXES = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # its boresight is +y
 
 
@@ -70,6 +71,7 @@ class Problem(Constraints):
     elevation_deg: float  # of the cut that sectors lie on
     forced_in: Array
     forced_out: Array
+    margin: float = 0.0  # what each unit of ‖x‖ takes from the mask, to leave room for errors
 
     @cached_property
     def laid(self) -> Laid:
@@ -136,6 +138,11 @@ class Problem(Constraints):
         return is_pencil(self.mask_zones)
 
     @property
+    def has_pencil_mask(self) -> bool:
+        """As it is drawn, before a squint gives the beam some width."""
+        return is_pencil(self.laid.zones)
+
+    @property
     def has_one_pattern(self) -> bool:
         return is_shared(self.element, len(self.positions_wl))
 
@@ -159,7 +166,9 @@ class Problem(Constraints):
         else:
             caps = gaps(zones, self)
         if self.envelope is not None:
-            element = partial(_worst, self.envelope)
+            element = partial(
+                _worst, self.envelope, self.built is not None and self.built.has_errors
+            )
         return Coverage(self.positions_wl, zones + caps, self.elevation_deg, element)
 
     @cached_property
@@ -213,6 +222,19 @@ class Problem(Constraints):
             upper[inside] = np.minimum(upper[inside], own_upper)
         return lower, upper
 
+    def with_margin(self, margin: float, max_dynamic_range: float) -> "Problem":
+        """The zones and the element's envelope stay as they are, and are not laid out again."""
+        changed = replace(self, margin=margin, max_dynamic_range=max_dynamic_range)
+        for name in ("envelope", "coverage", "_checked"):
+            vars(changed)[name] = getattr(self, name)
+        return changed
+
+    def margin_shares(self, towards: Array, lower: Array, upper: Array) -> Array:
+        """Times margin·‖x‖: what comes off the upper bound or, if negative, goes on the lower."""
+        on_main_lobe = 0 if self.has_pencil_mask else -MAIN_LOBE_MARGIN
+        shares = np.where(lower > 0, on_main_lobe, upper < FLANK)
+        return shares * np.sqrt(np.mean(np.abs(self.gains(towards)) ** 2, axis=1))
+
     def with_positions(self, positions_wl: Array) -> "Problem":
         """The same problem for other elements, none of them forced."""
         unforced = np.zeros(len(positions_wl), bool)
@@ -224,7 +246,7 @@ class Problem(Constraints):
         return RecentResults()
 
     @cached_property
-    def _over_slopes(self) -> dict[int, Coverage]:
+    def over_slopes(self) -> dict[int, Coverage]:
         """For each sloped zone, a coverage whose pattern is the true one over the slope."""
         return {
             index: replace(
@@ -238,7 +260,7 @@ class Problem(Constraints):
     def _turning_points(self, weights: Array) -> Points:
         """Those of the pattern, and under a slope also those of the pattern over its bounds."""
         parts = [turning_points(self.coverage, weights)]
-        for index, coverage in self._over_slopes.items():
+        for index, coverage in self.over_slopes.items():
             towards = turning_points(coverage, weights).towards
             gain = self.coverage.gain(weights, towards)
             parts.append(Points(towards, np.full(len(towards), index), gain))
@@ -257,6 +279,11 @@ class Problem(Constraints):
         lower, upper = self._point_bounds(points)
         peak = float(points.gain[lower > 0].max()) or 1.0
         level_db = amplitude_db(points.gain / peak)
+        if self.margin:
+            taken = self.margin * np.linalg.norm(weights) / peak
+            taken = taken * self.margin_shares(points.towards, lower, upper)
+            level_db = amplitude_db(points.gain / peak + np.maximum(taken, 0))
+            lower = lower - np.minimum(taken, 0)
         if self.squint_floor < 1:
             spare_db = level_db[lower > 0].min() - amplitude_db(self.squint_floor)
             over_db = level_db - amplitude_db(upper) - spare_db
@@ -312,9 +339,12 @@ class Problem(Constraints):
         return is_inside(metrics) and not self.breaches(metrics)
 
 
-def _worst(envelope: ScanEnvelope, towards: Array) -> Array:
-    """Within the squint, the pattern is 0 dB itself, which the element does not change."""
-    gains = envelope.in_mask(towards[:, :2])
+def _worst(envelope: ScanEnvelope, has_errors: bool, towards: Array) -> Array:
+    """Within the squint, the pattern is 0 dB itself, which the element does not change.
+
+    A verdict from drawn errors is far coarser than the envelope's table, which is much quicker.
+    """
+    gains = (envelope.interpolated if has_errors else envelope.in_mask)(towards[:, :2])
     if squint_u := envelope.span.squint_u(envelope.beam_u[0]):
         offsets = (towards[:, :2] - envelope.beam_u)[:, : 1 if envelope.on_line else 2]
         is_beam = np.linalg.norm(offsets, axis=1) <= squint_u + 1e-9
@@ -327,7 +357,8 @@ def _over_slope(problem: Problem, slope: Slope, towards: Array) -> Array:
 
 
 def is_inside(metrics: Mapping[str, float]) -> bool:
-    return bool(metrics["excess_db"] <= ROUNDING_DB)
+    """Without errors and, once they are judged, in the wanted share of the built arrays."""
+    return bool(max(metrics["excess_db"], metrics.get("built_excess_db", 0)) <= ROUNDING_DB)
 
 
 def verdict(metrics: Mapping[str, float]) -> Status:

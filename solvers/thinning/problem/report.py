@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.beams.gain_budget import scan_figures, taper_loss_db
 from solvers.beams.metrics import amplitude_db, directivity_db
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.peaks.side_lobes import Lobe, beam_directions, lobe_warnings, peak_lobe
@@ -12,9 +13,11 @@ from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.zones import Annulus
 from solvers.core.checks import Array, with_minus_signs
 from solvers.core.design import Design
+from solvers.elements import array_response
 from solvers.geometry import FLAT_WL, steering_towards
 from solvers.masks import Cone
 from solvers.scenarios.mask_edits import edge_unit
+from solvers.thinning.problem.as_built import FIGURES
 from solvers.thinning.problem.candidates import min_spacing_wl
 from solvers.thinning.problem.cuts import beamwidth_metrics
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
@@ -45,6 +48,17 @@ def covered(problem: Problem) -> str:
     return f"{cut}, in front, with the beam {scan}" if is_one_cut else f"with the beam {scan}"
 
 
+def built_words(problem: Problem) -> str:
+    """What a verdict says of rounding and errors, to follow `covered`."""
+    if problem.built is None:
+        return ""
+    rounding = ", after rounding" if problem.built.has_steps else ""
+    share = f"{100 * problem.built.min_yield:g}%"
+    return rounding + (
+        f", in {share} of simulated built arrays" if problem.built.has_errors else ""
+    )
+
+
 def metrics(problem: Problem, weights: Array) -> dict[str, float]:
     """The problem's metrics, and those that are too dear for each step of a search."""
     found = problem.metrics(weights)
@@ -52,7 +66,7 @@ def metrics(problem: Problem, weights: Array) -> dict[str, float]:
         peak = problem.check(weights).peak
         positions = problem.positions_wl
         found["directivity_db"] = directivity_db(weights, positions, peak, problem.element)
-        found |= _worst_view_metrics(problem, weights)
+        found |= _worst_view_metrics(problem, weights) | _loss_metrics(problem, weights)
     if np.count_nonzero(weights) > 1:
         found |= beamwidth_metrics(problem, weights)
         found["min_spacing_wl"] = min_spacing_wl(problem.positions_wl[weights != 0])
@@ -79,6 +93,22 @@ def _worst_view_metrics(problem: Problem, weights: Array) -> dict[str, float]:
     ).metrics
 
 
+def _loss_metrics(problem: Problem, weights: Array) -> dict[str, float]:
+    """Of a pencil beam that is built, scanned or used over a band."""
+    if not problem.has_pencil_mask or (problem.is_one_beam and problem.built is None):
+        return {}
+    look = next(zone for zone in problem.laid.zones if zone.lower).middle(problem.coverage.sampling)
+    response = array_response(problem.positions_wl, look, problem.element)
+    used = np.flatnonzero(weights)
+    figures = scan_figures(weights, problem.positions_wl, look, problem.element, problem)
+    return figures | {"taper_loss_db": taper_loss_db(weights[used], response[used])}
+
+
+def built_metrics(design: Design) -> dict[str, float]:
+    """Those that `as_built` has measured; they are too dear to measure twice."""
+    return {key: design.metrics[key] for key in FIGURES if key in design.metrics}
+
+
 def claimed(problem: Problem, design: Design) -> ThinnedDesign:
     """A finished design with all its figures, its warnings and what its verdict covers."""
     return ThinnedDesign(
@@ -86,11 +116,11 @@ def claimed(problem: Problem, design: Design) -> ThinnedDesign:
         active=design.active,
         status=design.status,
         history=design.history,
-        metrics=metrics(problem, design.weights),
+        metrics=metrics(problem, design.weights) | built_metrics(design),
         warnings=(*design.warnings, *design_warnings(problem, design), *mask_warnings(problem)),
         iterates=design.iterates,
         advice=design.advice,
-        covers=covered(problem),
+        covers=covered(problem) + built_words(problem),
     )
 
 

@@ -19,7 +19,7 @@ ACCEPT_MARGIN = 0.012
 AIM_MARGIN = 0.028  # further inside still, so that the least squares end in the accepted band
 TIGHT_AIM_MARGIN = 0.0005  # of a last try, which accepts the bounds themselves
 NORM_MARGIN = 0.98  # of the largest ‖x‖; it keeps the white-noise gain clear of its floor
-AIM_LOW, AIM_HIGH, ACCEPT_LOW, ACCEPT_HIGH, MAIN_SCALE = range(5)
+AIM_LOW, AIM_HIGH, ACCEPT_LOW, ACCEPT_HIGH, MAIN_SCALE, MARGIN = range(6)
 
 
 def entries(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> float:
@@ -84,7 +84,7 @@ class Model:
     forced: Array  # one flag an orbit
     towards: Array
     table: Array  # unknowns × (real part, and imaginary unless it is zero) × directions
-    limits: Array  # rows AIM_LOW to MAIN_SCALE; the last is zero outside the main lobe
+    limits: Array  # rows AIM_LOW to MARGIN; MAIN_SCALE is zero outside the main lobe
     gram: Array
     cell: float  # one direction's share of a beamwidth, which frees the loss of the grid
 
@@ -120,7 +120,7 @@ class Model:
 def scaled_limits(
     problem: Problem, towards: Array, per_beamwidth: int, *, is_tight: bool = False
 ) -> tuple[Array, Array]:
-    """Rows AIM_LOW to MAIN_SCALE, and each direction's tolerance, by which they are divided."""
+    """Rows AIM_LOW to MARGIN, and each direction's tolerance, by which they are divided."""
     lower, upper = problem.bounds(towards)
     main = lower > 0
     if problem.is_pencil:  # its one direction is 0 dB by definition
@@ -137,7 +137,8 @@ def scaled_limits(
         (lower + accept) * main,
         upper - accept * (~main | (upper < 1)),
     ]
-    return np.vstack([bounds / scale, scale * main]), scale
+    shares = problem.margin_shares(towards, lower, upper) if problem.built else 0 * scale
+    return np.vstack([bounds / scale, scale * main, shares / scale]), scale
 
 
 def main_lobe_level(limits: Array) -> Array:

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from solvers.beams.yields import BEAMS
 from solvers.core.design import Design, Status, Steps, last_design
+from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, SCAN_INPUTS, YIELD_INPUTS
 from solvers.scenarios.deployment import ArrayDeployment, Requirement
 from solvers.thinning.free.problem import placed
 from solvers.thinning.problem.problem import ROUNDING_DB
@@ -15,15 +17,30 @@ from solvers.thinning.scenario.request import TABLE_NAMES
 class ThinningDeployment(ArrayDeployment):
     operating_inputs = ArrayDeployment.operating_inputs.union(
         TABLE_NAMES,
-        ("scan_deg", "steer_deg", "cut_deg", "cosine_exponent", "main_lobe_u", "main_lobe_ratio"),
+        YIELD_INPUTS,
+        SCAN_INPUTS,
+        (
+            "element_power_dbm",
+            "steer_deg",
+            "cut_deg",
+            "cosine_exponent",
+            "main_lobe_u",
+            "main_lobe_ratio",
+        ),
         ("interferer_deg", "interferer_elevation_deg"),
     )
     choosing_inputs = frozenset({"elements", "rows", "front_ends"})
+    rounding_inputs = (*ArrayDeployment.rounding_inputs, *ATTENUATOR_INPUTS)
+    error_inputs = YIELD_INPUTS
 
     @property
     def can_hold_elements(self) -> bool:
         task = self.scenario.chosen_task
         return task.has_mask and task.has_candidates
+
+    def unrounded(self) -> dict[str, Any]:
+        """None: plain rounding leaves them alone, and scanned beams still need the phase steps."""
+        return {}
 
     def reweighted(self, problem: Any, method: str, held: Design) -> Steps:
         """A design touches its mask, and a search may not find it again; so it competes too."""
@@ -61,4 +78,13 @@ class ThinningDeployment(ArrayDeployment):
             covers = "The same regions, against the highest level of their side lobes."
             side = Requirement("Highest side lobe", "side_lobe_db", level_db, covers)
             found.insert(1, side._replace(tolerance=ROUNDING_DB))
+        if masked.built is not None and masked.built.has_errors:
+            covers = f"Simulated built arrays that the design never saw, {covered(masked)}."
+            found.insert(
+                0, Requirement("Yield", "yield", masked.built.min_yield, covers, is_floor=True)
+            )
+        elif masked.rounds_each_beam:
+            covers = f"Without errors, in {BEAMS} beams whose phases are each rounded anew."
+            scanned = Requirement("Scanned beams over the mask", "built_excess_db", 0, covers)
+            found.insert(0, scanned._replace(tolerance=ROUNDING_DB))
         return [one for one in found if np.isfinite(one.limit)]

@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 from solvers.beams.scanning import MOST_SCAN_DEG
 from solvers.scenarios import array_scenario as shared
+from solvers.scenarios.built_inputs import BuiltScenario
 from solvers.scenarios.inputs import choice, element_list, integer, quantity, switch
 from solvers.scenarios.mask_edits import MaskTable
 from solvers.scenarios.mask_inputs import (
@@ -32,7 +33,7 @@ _GEOMETRIES = {
 }
 
 
-class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
+class ThinningInputs(TaskScenario[Any], BuiltScenario[Any]):
     """All but `task` and `method`, whose options come from the tasks."""
 
     page = "thinning"
@@ -40,6 +41,7 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
     view_inputs: ClassVar[tuple[str, ...]] = (
         *shared.ArrayScenario.view_inputs,
         *("snr_db", "inr_db", "interferer_deg", "interferer_elevation_deg", "steer_deg", "cut_deg"),
+        "element_power_dbm",
         *SUGGESTIONS,
     )
 
@@ -122,16 +124,6 @@ class ThinningInputs(TaskScenario[Any], shared.ArrayScenario[Any]):
         unit="dB",
         step=0.25,
         soft=(-15, 25),
-    )
-    scan_deg: float = quantity(
-        0,
-        0,
-        MOST_SCAN_DEG,
-        "Scan range",
-        "The mask must hold while the beam is steered this far either way.",
-        unit="°",
-        step=1,
-        soft=(0, 60),
     )
     fixed_notches: bool = switch(
         False,

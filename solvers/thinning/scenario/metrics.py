@@ -2,7 +2,23 @@
 
 from dataclasses import replace
 
-from solvers.scenarios.metrics import DIRECTIVITY, PEAK_LOBE, SINR, WHITE_NOISE_GAIN, Metric
+from solvers.scenarios.metrics import (
+    BUILT_YIELD,
+    DIRECTIVITY,
+    EIRP,
+    LEVEL_AT_YIELD,
+    LEVEL_ERROR,
+    PEAK_LOBE,
+    SCAN_LOSS,
+    SINR,
+    SQUINT,
+    TAPER_LOSS,
+    WHITE_NOISE_GAIN,
+    WORST_FREQUENCY,
+    WORST_SCAN,
+    YIELD_ERROR,
+    Metric,
+)
 
 _ELEMENTS = Metric("elements", "Elements", "", ".0f", "Elements kept.", "lower")
 _BEAMWIDTHS = (
@@ -18,6 +34,7 @@ _BEAMWIDTHS = (
 _SPACING = Metric(
     "min_spacing_wl", "Spacing", "wl", ".2f", "Between the two closest elements kept."
 )
+_SCAN_AND_BAND = (WORST_SCAN, WORST_FREQUENCY, SQUINT, SCAN_LOSS)
 METRICS = (
     _ELEMENTS,
     Metric(
@@ -25,7 +42,8 @@ METRICS = (
         "Over mask",
         "dB",
         ".2f",
-        "The dense check's largest miss within the scan range, after rounding; 0 meets the mask.",
+        "The dense check's largest miss over scan and band, after rounding and without errors; "
+        "0 meets the mask.",
         "lower",
     ),
     Metric("ripple_db", "Ripple", "dB", ".2f", "Of the main lobe about its slope, peak to peak."),
@@ -34,8 +52,21 @@ METRICS = (
         "Side lobes",
         "dB",
         ".2f",
-        "The highest level in the side-lobe regions, within the scan range.",
+        "The highest level in the side-lobe regions, over scan and band, without errors.",
     ),
+    Metric(
+        "built_excess_db",
+        "Over mask as built",
+        "dB",
+        ".2f",
+        "The miss that the wanted share of simulated built arrays stay under.",
+        "lower",
+    ),
+    BUILT_YIELD,
+    YIELD_ERROR,
+    LEVEL_AT_YIELD,
+    LEVEL_ERROR,
+    *_SCAN_AND_BAND,
     *_BEAMWIDTHS,
     replace(PEAK_LOBE, help=f"{PEAK_LOBE.help} It is taken at the ends of the scan range too."),
     Metric("steered_db", "Steered", "dB", ".2f", "The highest side lobe on the steered cut."),
@@ -55,7 +86,9 @@ METRICS = (
     ),
     _SPACING,
     WHITE_NOISE_GAIN,
+    TAPER_LOSS,
     DIRECTIVITY,
+    EIRP,
     SINR,
 )
 FREE_METRICS = (
@@ -78,13 +111,15 @@ EQUAL_METRICS = (
         "Side lobes",
         "dB",
         ".2f",
-        "The highest level beyond the main lobe's edge, on the whole sphere and in the scan range.",
+        "The highest level beyond the main lobe's edge, on the whole sphere, over scan and band.",
         "lower",
     ),
+    *_SCAN_AND_BAND,
     *_BEAMWIDTHS,
     replace(PEAK_LOBE, help=f"{PEAK_LOBE.help} It is of the unsteered beam."),
     _SPACING,
     WHITE_NOISE_GAIN,
     DIRECTIVITY,
+    EIRP,
     SINR,
 )

@@ -101,6 +101,13 @@ PRESETS = {
          "sparsity": 30.0, "front_ends": 40, "pattern_view": "map_recommended"},
         "The mask is a cone about the look direction. Drag either on the map.",
     ),
+    "as_built": Preset(
+        "Line of 64, as built",
+        {"geometry": "line", "elements": 64, "mask": beam(0, 3.5, -22), "mode": "ladder",
+         "sparsity": 30.0, "front_ends": 40, "gain_spread_db": 0.5, "phase_spread_deg": 3,
+         "phase_bits": 6, "attenuator_step_db": 0.5, "attenuator_range_db": 31.5},
+        "Errors of 0.5 dB and 3° rms, under Hardware. The search leaves the margin that they need.",
+    ),
     "equal": Preset(
         "Equal amplitudes: line of 200",
         {"task": "equal", "method": "ift", "geometry": "line", "elements": 200,

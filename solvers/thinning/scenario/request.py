@@ -1,20 +1,25 @@
 """What the thinning page's inputs describe, an array and a mask, and what a task adds to that."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 
 from solvers import geometry as layouts
+from solvers.beams.scanning import ONE_BEAM, ScanAndBand
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Steps
 from solvers.elements import Element
+from solvers.hardware import Hardware
 from solvers.masks import Mask, Region
+from solvers.scenarios.built_inputs import ERROR_INPUTS, SCAN_INPUTS
 from solvers.scenarios.mask_edits import MaskTable, Row, side_level_db
 from solvers.scenarios.mask_inputs import mask_of, sky_regions
 from solvers.scenarios.scenario import Changes, Problem
 from solvers.scenarios.tasks import Task
 from solvers.thinning.equal.problem import MOST_CANDIDATES, own_axes
+from solvers.thinning.problem.constraints import Built
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.elements import broadside_cosine
 from solvers.thinning.problem.options import Options
@@ -206,7 +211,31 @@ class ThinningRequest(ThinningInputs):
 
     @property
     def is_rounded(self) -> bool:
-        return bool(self.phase_bits or self.amplitude_bits)
+        return self.hardware().has_steps or bool(self.amplitude_bits)
+
+    def hardware(self) -> Hardware:
+        """A task that leaves no margin for the hardware knows only its bits."""
+        if self.chosen_task.inputs.issuperset(ERROR_INPUTS):
+            return super().hardware()
+        return Hardware(phase_bits=self.phase_bits)
+
+    def built(self) -> Built | None:
+        """None if there is nothing to leave a margin for, or the task leaves none."""
+        hardware = self.hardware()
+        bits = 0 if hardware.has_attenuator else self.amplitude_bits
+        built = Built(hardware, self.min_yield, self.seed, bits)
+        takes_hardware = self.chosen_task.inputs.issuperset(ERROR_INPUTS)
+        return built if takes_hardware and (built.has_errors or built.has_steps) else None
+
+    def solve_key(self, method: str) -> Hashable:
+        """The bits change a design where it leaves a margin for them."""
+        return super().solve_key(method), self.built()
+
+    def scan_and_band(self) -> ScanAndBand:
+        if not self.can_scan:
+            return ONE_BEAM
+        takes_band = "bandwidth_percent" in self.chosen_task.inputs
+        return super().scan_and_band() if takes_band else ScanAndBand(self.scan_deg)
 
     def cut(self, problem: MaskProblem) -> SteeredCut:
         return SteeredCut(problem, self.steer_deg if self.can_steer else 0, self.cut_deg)
@@ -241,8 +270,10 @@ class ThinningRequest(ThinningInputs):
         if not self.can_steer:
             unused.add("steer_deg")
         if not self.can_scan:
-            unused.add("scan_deg")
-        if not (self.can_scan and self.scan_deg):
+            unused.update(SCAN_INPUTS)
+        if not self.hardware().variance:
+            unused.add("yield_percent")
+        if self.scan_and_band().is_one_beam:
             unused.add("fixed_notches")
         return unused
 
@@ -286,6 +317,10 @@ class ThinningTask(Task[ThinningRequest, Problem]):
     def steps(self, problem: Problem, method: str, previous: Design | None) -> Steps:
         return self.methods[method].steps(problem, Options(seed=self.scenario.seed))
 
+    def covers(self, problem: Problem) -> str:
+        """In words: the directions, beams, frequencies and errors that its verdict is about."""
+        raise NotImplementedError
+
     def measured(self, problem: Problem, design: Design) -> Design:
         """As it would be deployed, with all its figures but the SINR."""
         raise NotImplementedError
@@ -299,4 +334,5 @@ class ThinningTask(Task[ThinningRequest, Problem]):
         if not built.weights.any():
             return built
         sinr_db = self.sinr_db(problem, built, np.array([self.scenario.interferer_deg]))
-        return replace(built, metrics={**built.metrics, "sinr_db": float(sinr_db[0])})
+        metrics = self.scenario.with_eirp(built.weights, built.metrics)
+        return replace(built, metrics={**metrics, "sinr_db": float(sinr_db[0])})

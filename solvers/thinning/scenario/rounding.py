@@ -1,4 +1,4 @@
-"""Advice for a design that misses its mask only once its weights are rounded."""
+"""Advice for freely placed elements, which leave no margin for the rounding of their weights."""
 
 import math
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.beams.scanning import ScanAndBand
 from solvers.core.checks import Array
 from solvers.core.design import Design
+from solvers.scenarios.built_inputs import SCAN_INPUTS
 from solvers.scenarios.scenario import RECOMMENDED, Changes
 from solvers.signals.scene import one_interferer_sinr_db
 from solvers.thinning.equal import claims
@@ -34,7 +34,8 @@ class EqualAmplitudes(ThinningTask[EqualProblem]):
     metrics = EQUAL_METRICS
     most_elements = MOST_CANDIDATES
     inputs = CANDIDATE_INPUTS | {
-        *("fill_percent", "main_lobe_u", "main_lobe_ratio", "symmetric", "scan_deg")
+        *("fill_percent", "main_lobe_u", "main_lobe_ratio", "symmetric"),
+        *("element_power_dbm", *SCAN_INPUTS),
     }
     has_mask = False
 
@@ -63,7 +64,7 @@ class EqualAmplitudes(ThinningTask[EqualProblem]):
             scenario.positions(),
             scenario.count,
             (scenario.main_lobe_u, scenario.main_lobe_u * ratio),
-            span=ScanAndBand(scan_deg=scenario.scan_deg),
+            span=scenario.scan_and_band(),
             element=scenario.element_model(),
             symmetric=scenario.symmetric,
             include=scenario.forced_in,
@@ -78,6 +79,9 @@ class EqualAmplitudes(ThinningTask[EqualProblem]):
         return one_interferer_sinr_db(
             gains[0], gains[1:], weights, scenario.snr_db, scenario.inr_db
         )
+
+    def covers(self, problem: EqualProblem) -> str:
+        return claims.covered(problem)
 
     def measured(self, problem: EqualProblem, design: Design) -> Design:
         metrics = claims.metrics(problem, design.weights, in_full=design.status.is_final)

@@ -3,8 +3,10 @@
 from typing import Any
 
 from solvers.core.design import Design, Steps
+from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, SCAN_INPUTS, YIELD_INPUTS
 from solvers.scenarios.scenario import Changes
 from solvers.thinning.methods import ALGORITHMS, METHODS, check_front_ends
+from solvers.thinning.problem.as_built import built_steps
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.validation import MOST_CANDIDATES, prepare
@@ -23,8 +25,13 @@ class FewestElements(MaskedTask[Problem]):
     recommended = "newton"
     metrics = METRICS
     most_elements = MOST_CANDIDATES
-    inputs = frozenset({"replay_percent"}).union(
-        MASK_INPUTS, CANDIDATE_INPUTS, *(method.uses for method in METHODS.values())
+    inputs = frozenset({"replay_percent", "element_power_dbm"}).union(
+        YIELD_INPUTS,
+        ATTENUATOR_INPUTS,
+        SCAN_INPUTS,
+        MASK_INPUTS,
+        CANDIDATE_INPUTS,
+        *(method.uses for method in METHODS.values()),
     )
 
     def ignored(self) -> set[str]:
@@ -77,4 +84,4 @@ class FewestElements(MaskedTask[Problem]):
             keep_aperture=scenario.keep_aperture,
         )
         check_front_ends(problem, options.front_ends)
-        return METHODS[method].steps(problem, options)
+        return built_steps(problem, METHODS[method].steps(problem, options))

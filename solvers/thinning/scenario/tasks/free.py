@@ -1,12 +1,14 @@
 """The fewest elements that meet a mask, anywhere in an aperture."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.advice import Remedy
 from solvers.core.checks import Array
 from solvers.core.design import Design
-from solvers.scenarios.scenario import Changes
+from solvers.scenarios.scenario import RECOMMENDED, Changes
 from solvers.thinning.free.methods import METHODS
 from solvers.thinning.free.problem import (
     LONGEST_LINE_WL,
@@ -19,6 +21,11 @@ from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.validation import MOST_CANDIDATES
 from solvers.thinning.scenario.metrics import FREE_METRICS
 from solvers.thinning.scenario.request import ThinningRequest
+from solvers.thinning.scenario.rounding import (
+    finer_rounding,
+    is_missed_by_rounding,
+    rounding_warning,
+)
 from solvers.thinning.scenario.tasks.masked import MASK_INPUTS, MaskedTask
 
 
@@ -79,3 +86,16 @@ class FreePositions(MaskedTask[PlacingProblem]):
         return replace(
             built, metrics={**built.metrics, **scan_limit_metrics(masked, built.weights)}
         )
+
+    def warnings(self, problem: PlacingProblem, designs: Mapping[str, Design]) -> list[str]:
+        warnings = super().warnings(problem, designs)
+        if (design := designs.get(RECOMMENDED)) is None or not is_missed_by_rounding(design):
+            return warnings
+        return [rounding_warning(self.methods[self.recommended].label, design), *warnings]
+
+    def remedies(self, problem: PlacingProblem, designs: Mapping[str, Design]) -> list[Remedy]:
+        remedies = super().remedies(problem, designs)
+        if (design := designs.get(RECOMMENDED)) is None or not is_missed_by_rounding(design):
+            return remedies
+        bits = self.scenario.phase_bits, self.scenario.amplitude_bits
+        return [finer_rounding(self.masked(problem, design), design, *bits), *remedies]

@@ -1,32 +1,27 @@
 """What the tasks with a mask share: their constraints, figures, warnings and advice."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.core.advice import Remedy
 from solvers.core.checks import Array, InputError
-from solvers.core.design import Design, Status
+from solvers.core.design import Design, Status, drain
 from solvers.scenarios.scenario import RECOMMENDED, Changes
 from solvers.scenarios.scenario import Problem as OwnProblem
 from solvers.thinning.problem import report
+from solvers.thinning.problem.as_built import built_figures
 from solvers.thinning.problem.constraints import Constraints, checked_constraints
 from solvers.thinning.problem.problem import Problem, verdict
 from solvers.thinning.scenario.inputs import NO_CAP
 from solvers.thinning.scenario.request import TABLE_NAMES, ThinningTask
-from solvers.thinning.scenario.rounding import (
-    finer_rounding,
-    is_missed_by_rounding,
-    rounding_warning,
-)
 from solvers.thinning.scenario.tables import relaxed_tables
 
-_CONSTRAINTS = [entry.name for entry in fields(Constraints)]
 MASK_INPUTS = frozenset(
     {
         *TABLE_NAMES,
-        *_CONSTRAINTS,
+        *("min_wng_db", "max_dynamic_range", "scan_deg", "fixed_notches"),
         *("mask_shape", "look_deg", "elevation_deg", "steer_deg", "phase_bits", "amplitude_bits"),
     }
 )
@@ -41,14 +36,14 @@ class MaskedTask(ThinningTask[OwnProblem]):
 
     def constraints(self) -> Constraints:
         scenario = self.scenario
-        values = {
-            name: getattr(scenario, name) for name in _CONSTRAINTS if name in scenario.inputs()
-        }
-        if scenario.max_dynamic_range >= NO_CAP:
-            values["max_dynamic_range"] = None
-        if not scenario.can_scan:
-            values["scan_deg"] = 0
-        return checked_constraints(**values)
+        cap = scenario.max_dynamic_range
+        return checked_constraints(
+            min_wng_db=scenario.min_wng_db,
+            max_dynamic_range=None if cap >= NO_CAP else cap,
+            fixed_notches=scenario.fixed_notches,
+            built=scenario.built(),
+            **vars(scenario.scan_and_band()),
+        )
 
     def ignored(self) -> set[str]:
         if self.scenario.has_interferer_on_cut:
@@ -67,13 +62,23 @@ class MaskedTask(ThinningTask[OwnProblem]):
         interferers = self.interferers(problem, angles_deg)
         return cut.sinr_db(design.weights, interferers, scenario.snr_db, scenario.inr_db)
 
+    def covers(self, problem: OwnProblem) -> str:
+        masked = self.masked(problem)
+        rounding = ", after rounding" if self.scenario.is_rounded else ""
+        return report.covered(masked) + (report.built_words(masked) or rounding)
+
     def measured(self, problem: OwnProblem, design: Design) -> Design:
         masked = self.masked(problem, design)
         built = self.scenario.rounded(design)
         metrics = report.metrics(masked, built.weights)
+        if design.status.is_final:  # held weights come without these figures
+            metrics |= report.built_metrics(design) or drain(built_figures(masked, built.weights))
+        if "yield" not in metrics and not masked.rounds_each_beam:
+            metrics.pop("level_at_yield_db", None)  # it would only repeat the side lobes
         if self.scenario.is_rounded:
-            metrics["unrounded_excess_db"] = float(masked.check(design.weights).excess_db.max())
-            built = replace(built, history={**built.history, "unrounded_weights": design.weights})
+            exact = design.history.get("unrounded_weights", design.weights)
+            metrics["unrounded_excess_db"] = float(masked.check(exact).excess_db.max())
+            built = replace(built, history={**built.history, "unrounded_weights": exact})
         if built.weights.any() and (cut := self.scenario.cut(masked)).steer_deg:
             metrics |= cut.side_lobes(built.weights)
         status = verdict(metrics) if design.status.is_final else design.status
@@ -90,8 +95,6 @@ class MaskedTask(ThinningTask[OwnProblem]):
                 for text in report.design_warnings(self.masked(problem, design), design):
                     methods_by_warning.setdefault(text, []).append(names[role])
         warnings = [f"{' and '.join(who)}: {text}" for text, who in methods_by_warning.items()]
-        if RECOMMENDED in designs and is_missed_by_rounding(designs[RECOMMENDED]):
-            warnings.insert(0, rounding_warning(names[RECOMMENDED], designs[RECOMMENDED]))
         warnings += report.mask_warnings(self.masked(problem))
         if self.scenario.is_beyond_scan:
             warnings.append(
@@ -114,9 +117,6 @@ class MaskedTask(ThinningTask[OwnProblem]):
         asked = self.masked(problem)
         design = designs.get(RECOMMENDED)
         remedies = []
-        if design is not None and is_missed_by_rounding(design):
-            bits = scenario.phase_bits, scenario.amplitude_bits
-            remedies.append(finer_rounding(self.masked(problem, design), design, *bits))
         if design is not None and design.advice is not None:
             remedies += [self._in_inputs(asked, remedy) for remedy in design.advice.remedies]
         stricter = []
@@ -128,12 +128,14 @@ class MaskedTask(ThinningTask[OwnProblem]):
         return remedies + [remedy for remedy in stricter if self._accepts(remedy)]
 
     def _in_inputs(self, asked: Problem, remedy: Remedy) -> Remedy:
-        """A solver's remedy changes arguments of `thin`, of which two differ on the page."""
+        """A solver's remedy changes arguments of `thin`, of which three differ on the page."""
         changes: Changes = dict(remedy.changes)
         if "mask" in changes:
             return Remedy(
                 remedy.label, relaxed_tables(self.scenario.tables, asked.mask, changes["mask"])
             )
+        if "hardware" in changes:
+            changes["attenuator_range_db"] = changes.pop("hardware").range_db
         if "max_dynamic_range" in changes:
             changes["max_dynamic_range"] = min(changes["max_dynamic_range"], NO_CAP)
         return Remedy(remedy.label, changes)

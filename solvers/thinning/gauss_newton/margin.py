@@ -1,0 +1,193 @@
+"""The search for an array as built: it finds the margin that the errors and the rounding need.
+
+Errors add about σ‖x‖ to the pattern. So the search holds |F| + margin·‖x‖ under the mask, and drawn
+arrays say by how much that margin must grow, or may shrink. They are not the arrays that the
+result is judged on.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy.special import ndtri
+
+from solvers.beams.metrics import amplitude
+from solvers.core.design import Design, Steps
+from solvers.thinning.gauss_newton.feasibility import attempts
+from solvers.thinning.gauss_newton.findings import missed_as_built
+from solvers.thinning.gauss_newton.progress import Work
+from solvers.thinning.gauss_newton.rounding import stepped
+from solvers.thinning.gauss_newton.search import search
+from solvers.thinning.gauss_newton.starts import SWAPS, first_design
+from solvers.thinning.gauss_newton.warm_start import warm_start
+from solvers.thinning.problem.as_built import excesses
+from solvers.thinning.problem.constraints import LOWEST_CAP, Built
+from solvers.thinning.problem.options import Options
+from solvers.thinning.problem.problem import MAIN_LOBE_MARGIN, Problem
+
+FIRST_START_SHARE = 0.15  # of the search's budget
+SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give less
+MOST_MENDS = 8
+MOST_SEARCHES = 2
+ROUNDING_AIM = 1.2  # of the margin: rounding then spares every lobe that is near its bound
+LEAST_STEP = 0.03  # of the margin
+LEAST_SHARE = 0.4  # of the first margin; a mask that leaves less room is not tried
+HALVINGS = 4
+
+_Result = TypeVar("_Result")
+Shown = Generator[Design | None, None, _Result]
+
+
+def thin_as_built(problem: Problem, options: Options) -> Steps:
+    """The plain search, unless the problem has hardware. `built_steps` gives its verdict."""
+    if problem.built is None:
+        yield from search(problem, options)
+        return
+    tuner = _Tuner(problem, problem.built, _first_margin(problem, problem.built))
+    yield (yield from tuner.run(options))
+
+
+def _first_margin(problem: Problem, built: Built) -> float:
+    """The errors' part in phase with a lobe is Gaussian, and several lobes touch the mask."""
+    lobes = max(len(problem.positions_wl) / 4, 2)
+    deviations = ndtri(built.min_yield ** (1 / lobes)) / math.sqrt(2)
+    return float(deviations * math.sqrt(built.hardware.variance + built.rounding_variance))
+
+
+def _shown(work: Work[_Result]) -> Shown[_Result]:
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            return end.value
+        yield None
+
+
+@dataclass
+class _Tuner:
+    asked: Problem
+    built: Built
+    margin: float
+    cap: float = math.inf  # the attenuator's; it slows the search, so it waits until it is passed
+    best: Design | None = None  # rounded: the fewest elements that have held
+
+    @property
+    def problem(self) -> Problem:
+        return self.asked.with_margin(self.margin, min(self.asked.max_dynamic_range, self.cap))
+
+    def run(self, options: Options) -> Shown[Design]:
+        yield from self._first_designs(options)
+        options = replace(options, previous=None)
+        for _ in range(MOST_SEARCHES):
+            if (yield from self._whole_array(self.margin)) is None:
+                yield from self._make_room()
+            found = yield from self._searched(options)
+            if not found.advice:
+                yield from self._mend(found)
+            if self.best is not None:
+                return _with_trace(self.best, found)
+            if found.advice:
+                break
+        return missed_as_built(self.asked, self.built, found, self.cap)
+
+    def _first_designs(self, options: Options) -> Shown[None]:
+        """Something to show at once, and a first measure of the margin."""
+        previous = options.previous
+        if previous is not None and previous.weights.shape == self.asked.forced_in.shape:
+            yield (yield from _shown(warm_start(self.problem, previous)))
+        if (whole := (yield from self._whole_array(self.margin))) is None:
+            return
+        if previous is None:
+            yield whole
+        budget_us = FIRST_START_SHARE * options.budget.newton_large_us
+        if (first := (yield from _shown(first_design(self.problem, budget_us)))) is not None:
+            yield first
+            self.margin = max(self.margin + (yield from self._needed(first)), 0)
+
+    def _searched(self, options: Options) -> Shown[Design]:
+        for design in search(self.problem, options):
+            if design is not None and design.status.is_final:
+                return design
+            yield design
+        raise AssertionError("every search ends with a final design")
+
+    def _whole_array(self, margin: float) -> Shown[Design | None]:
+        for work in attempts(self.asked.with_margin(margin, math.inf)):
+            if (design := (yield from _shown(work)).design) is not None:
+                return design
+        return None
+
+    def _make_room(self) -> Shown[None]:
+        """The mask has no room for the margin. Lower that, if the whole array holds with less."""
+        low = LEAST_SHARE * self.margin
+        high = self.margin
+        if (whole := (yield from self._whole_array(low))) is None:
+            return
+        for _ in range(HALVINGS):
+            middle = (low + high) / 2
+            if (found := (yield from self._whole_array(middle))) is None:
+                high = middle
+            else:
+                low = middle
+                whole = found
+        self.margin = low
+        needed = yield from self._needed(whole)
+        self.margin = max(low + needed, 0 if needed <= 0 else high)
+
+    def _mend(self, design: Design) -> Shown[None]:
+        """Add elements while the built arrays miss, and drop some while they hold."""
+        for turn in range(MOST_MENDS):
+            needed = yield from self._needed(design)
+            least = LEAST_STEP * self.margin * (1 + turn * (self.best is None))
+            self.margin = max(self.margin + needed + least * np.sign(needed), 0)
+            mended = yield from _shown(warm_start(self.problem, design, swaps=SWAPS))
+            if mended is None or (self.best and len(mended.active) >= len(self.best.active)):
+                return
+            design = mended
+            yield design
+
+    def _needed(self, design: Design) -> Shown[float]:
+        """By how much the margin must grow. A design that needs no more is kept, if it is best."""
+        asked = self.asked
+        attenuator_cap = max(float(amplitude(self.built.hardware.deepest_db)), LOWEST_CAP)
+        if design.metrics["dynamic_range"] > attenuator_cap:  # which no margin would mend
+            self.cap = attenuator_cap
+            return 0.0
+        aimed = asked.with_margin(ROUNDING_AIM * self.margin, math.inf)
+        rounded = asked.design((yield from stepped(aimed, self.built, design.weights)).conj())
+        each = yield from excesses(asked, rounded.weights, tuning=True)
+        needs = _tightest_bound(asked) * (amplitude(each.side_lobes_db) - 1)
+        if not asked.has_pencil_mask:
+            needs = np.maximum(needs, (amplitude(each.main_lobe_db) - 1) / MAIN_LOBE_MARGIN)
+        needs /= np.linalg.norm(rounded.weights)
+        least = max(LEAST_STEP * self.margin, 1e-4)
+        needs = np.where(each.main_lobe_db > 0, np.maximum(needs, least), needs)
+        share = self.built.min_yield
+        share += SPARE_ERRORS * math.sqrt(share * (1 - share) / len(needs))
+        needed = float(np.quantile(needs, min(share, 1), method="inverted_cdf"))
+        if not asked.is_met(rounded.metrics):
+            return max(needed, least)
+        if needed <= 0 and (self.best is None or len(rounded.active) < len(self.best.active)):
+            self.best = replace(rounded, history={"unrounded_weights": design.weights})
+        return needed
+
+
+def _tightest_bound(problem: Problem) -> float:
+    """The least that the array factor may be in any side-lobe direction."""
+    towards = problem.samples(1)
+    lower, upper = problem.bounds(towards)
+    shares = problem.margin_shares(towards, lower, upper)
+    return float((upper[shares > 0] / shares[shares > 0]).min(initial=1))
+
+
+def _with_trace(best: Design, found: Design) -> Design:
+    """The search's trace, which ends on the count that holds."""
+    steps = found.history.get("search_step", [0])
+    counts = found.history.get("search_elements", [len(best.active)])
+    history = {
+        "search_step": np.append(steps, steps[-1]),
+        "search_elements": np.append(counts, len(best.active)),
+    }
+    return replace(best, history={**best.history, **history})

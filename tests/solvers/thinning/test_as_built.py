@@ -1,0 +1,210 @@
+"""Thinning for a band, a scan range and a yield, against the check in `built`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solvers import Hardware, InputError, solve, sweep, thinning
+from solvers.elements import cosine
+from solvers.geometry import line, rectangle
+from solvers.masks import Mask, Sector
+from solvers.thinning import ThinningScenario
+from tests.solvers.thinning.built import (
+    STEPS,
+    cone_shifts,
+    drawn_gains,
+    is_on_steps,
+    levels_db,
+    line_mask,
+    line_shifts,
+    sky_mask,
+)
+from tests.solvers.thinning.dense import beam, sines
+
+TYPICAL = Hardware(0.5, 3, **STEPS)
+STEERINGS = [{}, {"true_delay": True}, {"fixed_mask": True}]
+LINE = {"geometry": "line", "elements": 24}
+PENCIL = ((0, 0, 0, 0), (-90, -10, -20, None), (10, 90, -20, None))
+
+
+@pytest.mark.parametrize("steering", STEERINGS, ids=["squint", "delay", "fixed"])
+@pytest.mark.parametrize(("look_u", "exponent"), [(0, 0), (0.2, 1)])
+def test_a_line_states_its_worst_side_lobe_over_scan_and_band(quick, steering, look_u, exponent):
+    positions = line(40, 0.3)
+    band = {"bandwidth": 0.12, **steering}
+    mask = line_mask(look_u, 0.2, -18)
+    design = thinning.thin(positions, mask, scan_deg=25, cosine_exponent=exponent, **band)
+    check = {"look_u": look_u, "exponent": exponent, "density": 40, **band}
+    (level_db,) = levels_db(positions, design.weights, 0.2, shifts=line_shifts(25, 41), **check)
+    assert design.meets_mask and level_db <= -18 and "over a band of 12%" in design.covers
+    assert level_db - 0.01 < design.metrics["side_lobe_db"] < level_db + 0.3
+    worst = [np.sin(np.radians(design.metrics["worst_scan_deg"]))]
+    (there_db,) = levels_db(positions, design.weights, 0.2, shifts=worst, **check)
+    assert there_db == pytest.approx(level_db, abs=0.3)
+
+
+@pytest.mark.parametrize("steering", STEERINGS, ids=["squint", "delay", "fixed"])
+def test_equal_amplitudes_state_their_level_over_scan_and_band(quick, steering):
+    positions = rectangle(6, 6, 0.45)
+    band = {"bandwidth": 0.1, **steering}
+    design = thinning.equal_amplitude(positions, 26, 0.6, scan_deg=30, element=cosine(1), **band)
+    shifts = np.outer([1, 0.5], cone_shifts(30, 12)).ravel()
+    (level_db,) = levels_db(positions, design.weights, 0.6, shifts=shifts, exponent=1, **band)
+    assert level_db - 0.02 < design.metrics["side_lobe_db"] < level_db + 0.3
+
+
+@pytest.mark.parametrize(
+    ("hardware", "request_"),
+    [
+        (Hardware(0.4, 3, 0.005, **STEPS), {"min_yield": 0.8}),
+        (Hardware(1, 4, uniform=True, phase_bits=4, step_db=2, range_db=8), {}),
+        (TYPICAL, {"scan_deg": 30, "bandwidth": 0.08}),
+    ],
+)
+def test_fresh_arrays_have_the_yield_and_the_level_stated(quick, hardware, request_):
+    positions = line(36, 0.45)
+    design = thinning.thin(positions, line_mask(0.1, 0.14, -18), hardware=hardware, **request_)
+    share = request_.get("min_yield", 0.9)
+    found_db = levels_db(
+        positions,
+        design.weights,
+        0.14,
+        drawn_gains(hardware, 36, 1500),
+        look_u=0.1,
+        shifts=line_shifts(30, 100) if "scan_deg" in request_ else (0,),
+        phase_bits=hardware.phase_bits,
+        bandwidth=request_.get("bandwidth", 0),
+    )
+    assert design.meets_mask and len(design.active) < 36 and is_on_steps(design.weights, hardware)
+    assert np.mean(found_db <= -18) >= share
+    assert design.metrics["level_at_yield_db"] == pytest.approx(
+        np.quantile(found_db, share), abs=0.3
+    )
+
+
+def test_a_flat_top_over_a_sloped_side_lobe_keeps_both_in_built_arrays(quick):
+    positions = line(24)
+    hardware = Hardware(0.15, 1)
+    mask = Mask([Sector(-12, 12, 0, -1.5), Sector(-90, -22, -20), Sector(22, 90, -18, tilt_db=-6)])
+    design = thinning.thin(positions, mask, hardware=hardware)
+    built = drawn_gains(hardware, 24, 3000) * design.weights.conj()
+    right_deg = np.linspace(22, 90, 300)
+    top, left, right = (
+        20 * np.log10(abs(built @ np.exp(2j * np.pi * np.outer(positions[:, 0], u))))
+        for u in (sines(-12, 12, 100), sines(-90, -22, 300), np.sin(np.radians(right_deg)))
+    )
+    over_db = np.maximum(
+        left.max(axis=1) + 20, (right + 18 + 6 * (right_deg - 22) / 68).max(axis=1)
+    )
+    share = np.mean((np.ptp(top, axis=1) <= 1.5) & (over_db <= top.max(axis=1)))
+    assert design.meets_mask and share >= 0.9
+    assert design.metrics["yield"] == pytest.approx(share, abs=0.025)
+
+
+def test_the_papers_method_is_judged_as_built_but_leaves_no_margin():
+    design = thinning.thin(line(12), line_mask(0, 0.28, -25), method="gso", hardware=TYPICAL)
+    assert is_on_steps(design.weights, TYPICAL)
+    assert design.metrics["yield"] < 0.9 and not design.meets_mask
+
+
+def test_errors_that_forbid_the_yield_are_named_with_a_level_that_holds(quick):
+    scenario = ThinningScenario(**LINE, mask=PENCIL, gain_spread_db=1.5, phase_spread_deg=15)
+    outcome = solve(scenario)
+    assert any("The errors alone forbid it" in text for text in outcome.warnings())
+    (changes,) = [changes for label, changes in outcome.remedies() if "Relax the side" in label]
+    assert solve(scenario.copy(**changes)).designs["recommended"].metrics["yield"] >= 0.9
+
+
+def test_a_short_attenuator_is_named_with_the_range_that_will_do(quick):
+    mask = [(0, 0, 0, 0), (-90, -12, -32, None), (12, 90, -32, None)]
+    scenario = ThinningScenario(**LINE, mask=mask, attenuator_step_db=0.25, attenuator_range_db=1)
+    outcome = solve(scenario)
+    assert any("attenuator's range of 1 dB is too short" in text for text in outcome.warnings())
+    ((_, changes),) = outcome.remedies()
+    assert scenario.meets_mask(solve(scenario.copy(**changes)).designs["recommended"])
+
+
+def test_a_grating_lobe_in_the_band_is_named_with_a_scan_that_is_clear_of_it(quick):
+    request = {"positions_wl": line(16, 0.6), "mask": beam(0, 0, 10, -20, -20), "bandwidth": 0.2}
+    (warning, *_) = thinning.thin(**request, scan_deg=40).warnings
+    # The lobe lies 1 / 0.6 from the beam, and its flank must stay beyond 1.1 + sin(scan).
+    clear_deg = int(np.degrees(np.arcsin(1 / 0.6 - 1.1 - np.sin(np.radians(10)))))
+    assert "grating lobe" in warning and f"scan to {clear_deg}° at most" in warning
+    assert thinning.thin(**request, scan_deg=clear_deg).meets_mask
+
+
+@pytest.mark.parametrize(
+    ("mask", "request_", "message"),
+    [
+        (line_mask(0, 0.1, -20), {"bandwidth": 0.3, "fixed_mask": True}, "squint is wider"),
+        (beam(0, 20, 1, -20, -20), {"bandwidth": 0.3}, "spreads or squints"),
+        (line_mask(0, 0.1, -20), {"bandwidth": 2}, "bandwidth"),
+        (line_mask(0, 0.1, -20), {"hardware": 0.5}, "hardware"),
+        (line_mask(0, 0.1, -20), {"hardware": TYPICAL, "min_yield": 90}, "min_yield"),
+    ],
+)
+def test_a_request_that_makes_no_sense_is_refused(mask, request_, message):
+    with pytest.raises(InputError, match=message):
+        thinning.thin(line(32), mask, scan_deg=45, **request_)
+
+
+def test_held_weights_keep_their_figures_and_lose_yield_as_the_errors_grow(quick):
+    hardware = {"phase_spread_deg": 2, "phase_bits": 5, "attenuator_step_db": 1}
+    scenario = ThinningScenario(**LINE, mask=PENCIL, scan_deg=20, **hardware)
+    table = sweep(scenario, "phase_spread_deg", [2, 8], methods=["newton"], hold="weights")
+    metrics = solve(scenario).designs["recommended"].metrics
+    assert table["level_at_yield_db"][0] == pytest.approx(metrics["level_at_yield_db"])
+    assert table["side_lobe_db"].tolist() == pytest.approx([metrics["side_lobe_db"]] * 2)
+    assert table["yield"][0] >= 0.9 > table["yield"][1]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("positions", "look_u", "edge_u", "level_db", "hardware", "share", "most"),
+    [
+        (rectangle(8, 8), 0.5, 0.37, -20, Hardware(0, 2, uniform=True, **STEPS), 0.99, 26),
+        (line(64), 0, 0.06, -22, TYPICAL, 0.9, 39),
+        (line(81, 0.25), 0.5, 0.1, -22, replace(TYPICAL, phase_bits=5), 0.9, 22),
+        (rectangle(12, 12), 0, 0.24, -20, replace(TYPICAL, failure_rate=0.01), 0.9, 64),
+    ],
+)
+def test_few_elements_hold_their_yield(positions, look_u, edge_u, level_db, hardware, share, most):
+    is_flat = bool(np.ptp(positions[:, 1]))
+    exponent = int(is_flat and look_u > 0)
+    design = thinning.thin(
+        positions,
+        (sky_mask if is_flat else line_mask)(look_u, edge_u, level_db),
+        element=cosine(1) if exponent else None,
+        hardware=hardware,
+        min_yield=share,
+    )
+    gains = drawn_gains(hardware, len(positions), 4000 if is_flat else 20_000)
+    check = {"look_u": look_u, "exponent": exponent, "density": 14 if is_flat else 32}
+    found_db = levels_db(positions, design.weights, edge_u, gains, **check)
+    assert len(design.active) <= most and is_on_steps(design.weights, hardware)
+    assert design.meets_mask and np.mean(found_db <= level_db) >= share
+    assert design.metrics["level_at_yield_db"] == pytest.approx(
+        np.quantile(found_db, share), abs=0.3
+    )
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("steering", "most"), [("true_delay", 21), ("fixed_mask", 30)])
+def test_few_elements_hold_a_band(steering, most):
+    positions = line(81, 0.25)
+    band = {"bandwidth": 0.1, steering: True}
+    design = thinning.thin(positions, line_mask(0, 0.1, -20), scan_deg=30, **band)
+    level_db = levels_db(positions, design.weights, 0.1, shifts=line_shifts(30), density=32, **band)
+    assert len(design.active) <= most and level_db <= -20
+
+
+@pytest.mark.exhaustive
+def test_a_panel_of_32_by_32_holds_its_yield_over_a_scan():
+    positions = rectangle(32, 32)
+    mask = sky_mask(0, 0.12, -25)
+    design = thinning.thin(positions, mask, element=cosine(1), scan_deg=45, hardware=TYPICAL)
+    gains = drawn_gains(TYPICAL, 1024, 300)
+    check = {"shifts": cone_shifts(45, 7), "exponent": 1, "phase_bits": 6, "density": 7}
+    found_db = levels_db(positions, design.weights, 0.12, gains, **check)
+    assert design.meets_mask and len(design.active) < 700 and np.mean(found_db <= -25) >= 0.9
