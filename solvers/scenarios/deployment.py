@@ -81,7 +81,7 @@ class ArrayDeployment(Deployment):
     """For a narrowband array, whose inputs ending in `_wl` are lengths in wavelengths."""
 
     operating_inputs = _WAVE_INPUTS | {"spacing_wl", "element_exponent", "snr_db", "inr_db"}
-    rounding_inputs = ("phase_bits", "amplitude_bits")
+    rounding_inputs: ClassVar[tuple[str, ...]] = ("phase_bits", "amplitude_bits")
 
     def same_hardware(self, changes: dict[str, Any]) -> dict[str, Any]:
         """At another wavelength the elements stay where they are in metres."""

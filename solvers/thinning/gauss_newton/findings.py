@@ -40,18 +40,26 @@ def grating_lobe_finding(problem: Problem) -> str:
     return problem.grating_lobe_sentence(period_u, edge_u, centre)
 
 
-def missed_as_built(problem: Problem, built: Built, design: Design, cap: float) -> Design:
-    """The search has tried its remedies with the margin in. `cap` is the attenuator's."""
+def missed_as_built(
+    problem: Problem, built: Built, design: Design, cap: float, more: tuple[Remedy, ...]
+) -> Design:
+    """The search has tried its own remedies with the margin in. `cap` is the attenuator's."""
+    if "max_dynamic_range" in design.history:
+        is_own_cap = problem.max_dynamic_range < cap
+        return design if is_own_cap else _attenuator_too_short(problem, built, design)
     held = f"in {100 * built.min_yield:g}% of built arrays" if built.has_errors else "once rounded"
-    if design.advice is None:
-        finding = f"No design was found that meets this mask {held}."
-        return replace(design, advice=Advice(finding), warnings=(f"{finding} Ease the mask.",))
-    if cap <= problem.max_dynamic_range and "max_dynamic_range" in design.history:
-        return _attenuator_too_short(problem, built, design)
-    old = design.advice.finding
-    finding = old.replace(", even with", f" {held}, even with") + _errors_alone(problem, built)
-    warnings = tuple(text.replace(old, finding) for text in design.warnings)
-    return replace(design, advice=design.advice._replace(finding=finding), warnings=warnings)
+    cause = grating_lobe_finding(problem) or _errors_alone(problem, built)
+    finding = f"{cause} No design was found that meets this mask {held}.".lstrip()
+    return _advised(
+        design, Advice(finding, more + (design.advice.remedies if design.advice else ()))
+    )
+
+
+def _advised(design: Design, advice: Advice) -> Design:
+    way_out = "Ease the mask, or enlarge the array."
+    if advice.remedies:
+        way_out = f"One is found if you {advice.ways}."
+    return replace(design, advice=advice, warnings=(f"{advice.finding} {way_out}",))
 
 
 def _attenuator_too_short(problem: Problem, built: Built, design: Design) -> Design:
@@ -62,10 +70,12 @@ def _attenuator_too_short(problem: Problem, built: Built, design: Design) -> Des
     changes: dict[str, object] = {"hardware": replace(hardware, range_db=range_db)}
     if cap > problem.max_dynamic_range:
         changes["max_dynamic_range"] = cap
-    finding = f"The attenuator's range of {hardware.range_db:g} dB is too short for this mask."
-    advice = Advice(finding, (Remedy(f"Give the attenuator {range_db:g} dB", changes),))
-    warning = f"{finding} A design is found if you {advice.ways}."
-    return replace(design, advice=advice, warnings=(warning,))
+    finding = (
+        f"The attenuator's range of {hardware.range_db:g} dB is too short: no design was found "
+        "for this mask."
+    )
+    remedy = Remedy(f"Give the attenuator {range_db:g} dB", changes)
+    return _advised(design, Advice(finding, (remedy,)))
 
 
 def _errors_alone(problem: Problem, built: Built) -> str:
@@ -79,8 +89,8 @@ def _errors_alone(problem: Problem, built: Built) -> str:
     if floors_db[worst] <= bounds_db[worst]:
         return ""
     return with_minus_signs(
-        f" The errors alone forbid it: they reach about {floors_db[worst]:.0f} dB where the mask "
-        f"is {bounds_db[worst]:.3g} dB. That takes smaller errors, or more elements."
+        f"The errors alone forbid this yield: they reach about {floors_db[worst]:.0f} dB where "
+        f"the mask is {bounds_db[worst]:.3g} dB. That takes smaller errors, or more elements."
     )
 
 

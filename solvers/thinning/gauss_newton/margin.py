@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from solvers.beams.metrics import amplitude
+from solvers.core.advice import Remedy
 from solvers.core.design import Design, Steps
 from solvers.thinning.gauss_newton.feasibility import attempts
 from solvers.thinning.gauss_newton.findings import missed_as_built
@@ -31,6 +32,7 @@ FIRST_START_SHARE = 0.15  # of the search's budget
 SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give less
 MOST_MENDS = 8
 MOST_SEARCHES = 2
+MOST_ADVISED_BITS = 10
 ROUNDING_AIM = 1.2  # of the margin: rounding then spares every lobe that is near its bound
 LEAST_STEP = 0.03  # of the margin
 LEAST_SHARE = 0.4  # of the first margin; a mask that leaves less room is not tried
@@ -49,11 +51,12 @@ def thin_as_built(problem: Problem, options: Options) -> Steps:
     yield (yield from tuner.run(options))
 
 
-def _first_margin(problem: Problem, built: Built) -> float:
+def _first_margin(problem: Problem, built: Built, *, with_rounding: bool = True) -> float:
     """The errors' part in phase with a lobe is Gaussian, and several lobes touch the mask."""
+    variance = built.hardware.variance + with_rounding * built.rounding_variance
     lobes = max(len(problem.positions_wl) / 4, 2)
     deviations = ndtri(built.min_yield ** (1 / lobes)) / math.sqrt(2)
-    return float(deviations * math.sqrt(built.hardware.variance + built.rounding_variance))
+    return float(deviations * math.sqrt(variance))
 
 
 def _shown(work: Work[_Result]) -> Shown[_Result]:
@@ -90,7 +93,31 @@ class _Tuner:
                 return _with_trace(self.best, found)
             if found.advice:
                 break
-        return missed_as_built(self.asked, self.built, found, self.cap)
+        more_bits = yield from self._more_bits()
+        return missed_as_built(self.asked, self.built, found, self.cap, more_bits)
+
+    def _more_bits(self) -> Shown[tuple[Remedy, ...]]:
+        """The fewest, if any, with which the whole array holds."""
+        hardware = self.built.hardware
+        bits = {"phase_bits": hardware.phase_bits, "amplitude_bits": self.built.amplitude_bits}
+        used = {name: count for name, count in bits.items() if count}
+        for least in range(
+            min(used.values(), default=MOST_ADVISED_BITS) + 1, MOST_ADVISED_BITS + 1
+        ):
+            finer = bits | {name: max(count, least) for name, count in used.items()}
+            built = replace(
+                self.built,
+                hardware=replace(hardware, phase_bits=finer["phase_bits"]),
+                amplitude_bits=finer["amplitude_bits"],
+            )
+            trial = _Tuner(
+                replace(self.asked, built=built), built, _first_margin(self.asked, built)
+            )
+            if (whole := (yield from trial._whole_array(trial.margin))) is not None:
+                yield from trial._needed(whole)
+            if trial.best is not None:
+                return (Remedy(f"Round to {least} bits", {name: finer[name] for name in used}),)
+        return ()
 
     def _first_designs(self, options: Options) -> Shown[None]:
         """Something to show at once, and a first measure of the margin."""
@@ -120,10 +147,15 @@ class _Tuner:
         return None
 
     def _make_room(self) -> Shown[None]:
-        """The mask has no room for the margin. Lower that, if the whole array holds with less."""
-        low = LEAST_SHARE * self.margin
+        """The mask has no room for the margin. Lower that, if the whole array holds with less.
+
+        Rounding may cost nothing: the weights of an unsteered beam often lie on the phase steps.
+        """
+        likely = _first_margin(self.asked, self.built, with_rounding=self.asked.rounds_each_beam)
+        low = LEAST_SHARE * likely
         high = self.margin
         if (whole := (yield from self._whole_array(low))) is None:
+            self.margin = likely
             return
         for _ in range(HALVINGS):
             middle = (low + high) / 2

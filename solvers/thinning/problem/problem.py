@@ -280,8 +280,8 @@ class Problem(Constraints):
         peak = float(points.gain[lower > 0].max()) or 1.0
         level_db = amplitude_db(points.gain / peak)
         if self.margin:
-            taken = self.margin * np.linalg.norm(weights) / peak
-            taken = taken * self.margin_shares(points.towards, lower, upper)
+            norm = np.linalg.norm(weights) / peak
+            taken = self.margin * norm * self.margin_shares(points.towards, lower, upper)
             level_db = amplitude_db(points.gain / peak + np.maximum(taken, 0))
             lower = lower - np.minimum(taken, 0)
         if self.squint_floor < 1:

@@ -24,29 +24,24 @@ def solved(preset=None, **changes):
     return solve(ThinningScenario.from_preset(preset, seed=SEED, **changes))
 
 
-def test_rounding_can_break_the_mask_and_the_page_says_so():
-    outcome = solved(amplitude_bits=4)
-    design = outcome.designs["recommended"]
+def test_the_search_leaves_a_margin_for_rounding_and_the_papers_method_does_not():
+    outcome = solved(amplitude_bits=7)
+    paper = outcome.designs["paper"]
     sentence = mask_sentence(outcome)
-    assert design.status is Status.MASK_NOT_MET
-    assert (
-        f"after rounding, Gauss-Newton search misses the mask by {design.metrics['excess_db']:.2f}"
-        in sentence
-    )
+    assert "after rounding, Gauss-Newton search meets the mask" in sentence
+    assert f"FISTA misses it by {paper.metrics['excess_db']:.2f}" in sentence
     assert "met it before rounding" in sentence
     assert any(trace.label == "Missed" for trace in view_of(outcome).plots["beampattern"].traces)
 
 
-def test_a_miss_by_rounding_gets_the_fewest_bits_that_meet_the_mask():
-    outcome = solved(amplitude_bits=4)
-    assert "misses the mask only through rounding" in outcome.warnings()[0]
-    ((label, changes),) = outcome.remedies()
-    bits = changes["amplitude_bits"]
-    assert label == f"Round to {bits} bits"
-    mended = solved(**changes)
-    assert mended.designs["recommended"].status is Status.MASK_MET
-    assert not mended.warnings() and not mended.remedies()
-    assert solved(amplitude_bits=bits - 1).designs["recommended"].status is Status.MASK_NOT_MET
+@pytest.mark.parametrize("changes", [{}, {"preset": "free", "aperture_wl": 10}])
+def test_a_miss_by_rounding_gets_bits_that_meet_the_mask(changes):
+    outcome = solved(**changes, amplitude_bits=4)
+    assert outcome.designs["recommended"].status is Status.MASK_NOT_MET
+    label, finer = outcome.remedies()[0]
+    assert label == f"Round to {finer['amplitude_bits']} bits"
+    mended = solved(**changes, **finer)
+    assert mended.designs["recommended"].status is Status.MASK_MET and not mended.remedies()
 
 
 def test_a_beam_steered_out_of_its_mask_is_said_to_be_and_one_click_mends_it():

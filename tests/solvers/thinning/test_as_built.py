@@ -102,6 +102,12 @@ def test_a_flat_top_over_a_sloped_side_lobe_keeps_both_in_built_arrays(quick):
     assert design.metrics["yield"] == pytest.approx(share, abs=0.025)
 
 
+def test_coarse_phase_steps_cost_an_unsteered_beam_nothing(quick):
+    request = line(24), line_mask(0, 0.16, -35)
+    design = thinning.thin(*request, hardware=Hardware(phase_bits=2))
+    assert design.meets_mask and len(design.active) <= len(thinning.thin(*request).active) + 1
+
+
 def test_the_papers_method_is_judged_as_built_but_leaves_no_margin():
     design = thinning.thin(line(12), line_mask(0, 0.28, -25), method="gso", hardware=TYPICAL)
     assert is_on_steps(design.weights, TYPICAL)
@@ -111,7 +117,7 @@ def test_the_papers_method_is_judged_as_built_but_leaves_no_margin():
 def test_errors_that_forbid_the_yield_are_named_with_a_level_that_holds(quick):
     scenario = ThinningScenario(**LINE, mask=PENCIL, gain_spread_db=1.5, phase_spread_deg=15)
     outcome = solve(scenario)
-    assert any("The errors alone forbid it" in text for text in outcome.warnings())
+    assert any("The errors alone forbid this yield" in text for text in outcome.warnings())
     (changes,) = [changes for label, changes in outcome.remedies() if "Relax the side" in label]
     assert solve(scenario.copy(**changes)).designs["recommended"].metrics["yield"] >= 0.9
 
