@@ -14,7 +14,10 @@ from solvers.signals.diagnosis import Diagnosis, Obstacle
 from solvers.signals.hearing import best_ties, facing_away, hearing_sensors
 from solvers.signals.sky import sky_for
 
-ASSUMED_SNAPSHOTS = 50  # behind a covariance, if nobody says: few, so that chance explains much
+# A deaf sensor misleads a search only beside sources that are well above the noise. So however
+# many snapshots there are, a weak correlation is put down to chance.
+MOST_TRUSTED_SNAPSHOTS = 50
+CLEAR_TIE = 0.5
 STRONG = 20  # an eigenvalue over the noise's: a signal that MVDR cancels by several dB
 STRONG_SIGNAL_WARNING = (
     "The covariance holds a strong signal from the look direction. If that is the wanted one, the "
@@ -48,7 +51,7 @@ class Treated(NamedTuple):
     def diagnosed(self, diagnosis: Diagnosis, towards: Array) -> "Treated":
         """With those findings and their warnings, for the look direction's unit vector."""
         warnings = diagnosis.warnings(towards)
-        if diagnosis.obstacle not in (Obstacle.NONE, Obstacle.NO_SOURCE):
+        if diagnosis.obstacle:
             cause = f"No source is located, because {Obstacle(diagnosis.obstacle).clause}."
             warnings = (f"{cause} Only what is louder than the look is nulled.", *warnings)
         return self._replace(diagnosis=diagnosis, warnings=warnings)
@@ -97,8 +100,10 @@ def deaf_sensors(
         if not _is_look_loud(block / noise, look[live]):
             return ()
     ties = best_ties(np.ascontiguousarray(block, complex))
-    faces_away = facing_away(look[live])
-    hears = hearing_sensors(ties, snapshots or ASSUMED_SNAPSHOTS, faces_away, live[live])
+    if np.count_nonzero(ties > CLEAR_TIE) < min(3, len(ties) - 1):
+        return ()
+    trusted = min(snapshots or MOST_TRUSTED_SNAPSHOTS, MOST_TRUSTED_SNAPSHOTS)
+    hears = hearing_sensors(ties, trusted, facing_away(look[live]), np.ones(len(ties), bool))
     return tuple(sorted(set(np.flatnonzero(live)[~hears].tolist()) - set(include)))
 
 
@@ -124,6 +129,8 @@ def without_signal(
         raise InputError("The steering vector is zero on every usable sensor; check it.")
     sky = sky_for(positions_wl, towards, guard_deg, element)
     beam = calibrated_beam(block, look[live], snapshots, sky and sky.on(live))
+    if beam.diagnosis.obstacle == Obstacle.NO_SOURCE:  # so there is no signal to cancel
+        return given
     unwanted, heard = beam.downdated()
     covariance = np.zeros(given.covariance.shape, complex)
     covariance[on_live] = unwanted * block.trace().real

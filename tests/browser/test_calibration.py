@@ -23,3 +23,13 @@ def test_a_source_outside_the_guard_is_named_and_won_back(window):
     estimated = view_of(assert_shows(window, guarded)).plots["gains"].traces[-1].columns
     drawn = window.layers("gains")["recommended dots"]
     np.testing.assert_allclose(drawn["x"], estimated["x"], atol=1e-3)
+
+
+def test_a_high_lobe_is_named_and_capped(window):
+    window.open("page=selection&preset=uncalibrated")
+    window.tab.get_by_role("button", name="Cap the lobe at −6 dB").wait_for()
+    assert "has a lobe of 0.0 dB" in window.text("notices")
+    window.press("Cap the lobe at −6 dB")
+    capped = SCENARIOS["selection"].from_preset("uncalibrated", max_lobe_db=-6)
+    assert assert_shows(window, capped).designs["recommended"].metrics["peak_lobe_db"] <= -6
+    assert "has a lobe" not in window.text("notices")

@@ -10,6 +10,7 @@ from solvers.adaptive import AdaptiveScenario, track
 from solvers.core.design import drain, finish
 from solvers.geometry import circle, line, steering
 from solvers.selection import SelectionScenario, select
+from solvers.selection.signal_free import deaf_sensors
 from solvers.signals.beam import calibrated_beam
 from solvers.signals.scene import Scene, mvdr, sample_covariance
 from solvers.signals.sky import sky_for
@@ -223,3 +224,9 @@ def test_the_low_percentile_shows_a_dropout_that_the_mean_hides():
     # One sensor of 16 is 30 dB too noisy for 40% of the run, and the frozen detector keeps it.
     assert design.metrics["low_db"] == pytest.approx(8 + 10 * np.log10(15**2 / 1015))
     assert design.metrics["mean_db"] > 17
+
+
+@pytest.mark.parametrize("snapshots", [None, 2000, 200_000])
+def test_a_radio_telescopes_weak_correlations_make_no_antenna_deaf(samples, snapshots):
+    covariance = np.load(samples / "lofar_rs509_covariance.npy")
+    assert not deaf_sensors(covariance, np.ones(len(covariance)), snapshots, ())
