@@ -28,6 +28,7 @@ from solvers.scenarios.mask_inputs import aim_near
 from solvers.scenarios.scenario import Changes, EditRule, Problem, Remedy
 from solvers.scenarios.studies import Variable
 from solvers.signals.diagnosis import NOWHERE, Diagnosis, is_somewhere, off_deg
+from solvers.signals.guard import KEPT_GAIN
 from solvers.signals.scene import Scene, sensor_errors
 from solvers.signals.sky import GUARD_DEG, MOST_GUARD_DEG
 
@@ -46,7 +47,6 @@ SCENE_INPUTS = frozenset(
     }
 )
 INTERFERERS_OFF_BORESIGHT_DEG = 50
-KEPT_GAIN = 0.1  # in power, over the wanted source's: an interferer above it is not nulled
 LAYOUT_INPUTS = ("elements", "rows", "geometry", "positions_m")  # they set the array's size
 OUTPUT_SINR = Variable("Output SINR (dB)")
 

@@ -19,7 +19,7 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.signals.diagnosis import FEWEST_SENSORS, FEWEST_SNAPSHOTS, Diagnosis, Obstacle
 from solvers.signals.fitting import fit_of, powers_of, solve_positive
-from solvers.signals.guard import LEAST_MATCH, bearing_of, kept_source, matches_of
+from solvers.signals.guard import KEPT_GAIN, LEAST_MATCH, bearing_of, kept_source, matches_of
 from solvers.signals.prior import Prior, located_prior, look_alone
 from solvers.signals.sky import Sky
 from solvers.signals.subspace import Subspace, subspace_of
@@ -73,12 +73,17 @@ def calibrated_beam(covariance: Array, look: Array, snapshots: float, sky: Sky |
             is_loudest = _leads(subspace, look * scale)
         prior = look_alone(subspace, look * scale, is_loudest)
     weights = _weighed(prior, subspace)
-    heard = (subspace.signal.conj() @ weights * subspace.excess) @ subspace.signal
     gains = prior.calibration.gains if prior.calibration else np.full(len(look), np.nan, complex)
-    if sky is not None and np.vdot(weights, heard - weights).real > 0:  # it is above the noise
+    if sky is not None and prior.guarded is not None and _passes(weights, prior.guarded):
         response = scale * gains if prior.calibration else scale
-        diagnosis = diagnosis._replace(kept_source=kept_source(heard, sky, response))
+        diagnosis = diagnosis._replace(kept_source=kept_source(prior.guarded, sky, response))
     return Beam(weights * subspace.scale, gains, diagnosis, subspace)
+
+
+def _passes(weights: Array, heard: Array) -> bool:
+    """Whether weights of unit gain let a source in, whatever the scale of its vector."""
+    power_gain = abs(np.vdot(weights, heard)) ** 2 * len(heard) / np.vdot(heard, heard).real
+    return bool(power_gain > KEPT_GAIN)
 
 
 def _obstacle(subspace: Subspace, sky: Sky | None) -> Obstacle:

@@ -17,6 +17,7 @@ from solvers.signals.subspace import Subspace
 
 LEAST_MATCH = 0.35  # of a wanted source to its direction; in an office it is 0.6 or more
 NEAR_BEAMWIDTHS = 2.0
+KEPT_GAIN = 0.1  # in power, over the wanted source's: a source above it is not nulled
 NOTABLE_OFFSET_DEG = 1.5  # a kept source that is nearer the look than this goes unmentioned
 
 
@@ -89,13 +90,14 @@ def alias_near_look(sky: Sky, point: Array, vector: Array) -> Array:
 
 
 def kept_source(heard: Array, sky: Sky, scale: Array) -> Array:
-    """Towards what a beam hears, if that lies in the main lobe but measurably off the look."""
+    """Towards the source of a whitened vector, if in the main lobe but clearly off the look."""
     look = sky.guard_vectors[0] * scale
     look_match = abs(np.vdot(look, heard)) ** 2 / (np.vdot(look, look) * np.vdot(heard, heard)).real
     if not LEAST_MATCH < look_match < 1 - slack(1):
         return NOWHERE
     bearing = bearing_of(heard, sky, scale)
-    if look_match > bearing.match * (1 - slack(bearing.match) / 2):
-        return NOWHERE
-    towards = _towards(sky, bearing.point)
-    return towards if off_deg(towards, sky.look) > NOTABLE_OFFSET_DEG else NOWHERE
+    # In u, since near an array's own plane the least error there is several degrees.
+    offset = np.linalg.norm(bearing.point - sky.manifold.axes @ sky.look)
+    is_off = look_match < bearing.match * (1 - slack(bearing.match) / 2)
+    is_notable = offset > np.radians(NOTABLE_OFFSET_DEG)
+    return _towards(sky, bearing.point) if is_off and is_notable else NOWHERE

@@ -51,6 +51,7 @@ class Prior(NamedTuple):
     is_loudest: bool
     nulls: Nulls | None = None
     calibration: Calibration | None = None
+    guarded: Array | None = None  # the data's own vector for a source in or beside the guard
 
 
 def look_alone(subspace: Subspace, look: Array, is_loudest: bool) -> Prior:
@@ -61,7 +62,8 @@ def look_alone(subspace: Subspace, look: Array, is_loudest: bool) -> Prior:
         # The source is heard, so what lies outside the signal subspace is misfit.
         share = 1 - 1 / subspace.eigenvalues[matches.argmax()]
         wanted = wanted - share * fit_of(wanted, subspace).outside
-    return Prior(wanted[0], PLAIN_MISFIT, is_loudest)
+    guarded = subspace.signal[0] if is_loudest else None
+    return Prior(wanted[0], PLAIN_MISFIT, is_loudest, guarded=guarded)
 
 
 class _Wanted(NamedTuple):
@@ -176,8 +178,20 @@ class _Sources:
             return _Wanted(heard * np.sqrt(len(heard)) / np.linalg.norm(heard), misfit, True, True)
         return _Wanted(look, misfit)  # no null is placed beside it, so the data must find that
 
+    def guarded(self, is_loudest: bool) -> Array | None:
+        if self.own is None:
+            return self.subspace.signal[0] if is_loudest else None
+        if self.is_repeated[self.own]:
+            return self._heard(self.own)
+        return self.fit.inside[self.own] @ self.subspace.signal
+
     def near_nulls(self, parts: Parts) -> Array:
-        """The points of the nulled sources. One that has an alias in the main lobe is put there."""
+        """The points of the nulled sources, if one of them might be the wanted source instead.
+
+        One that has an alias in the main lobe is put there.
+        """
+        if self.own is not None and not self.is_repeated[self.own]:
+            return self.points[:0]
         is_named = parts.is_null[: len(self.points)] & (self.matches > 0.5)
         points = self.points[is_named]
         sky = self.sky
@@ -240,4 +254,6 @@ def located_prior(sky: Sky, subspace: Subspace, scale: Array) -> tuple[Prior | N
         wide_source=wanted.is_wide,
         mirrored=bool(is_unseen) and sources.is_mirrored(),
     )
-    return Prior(wanted.vector, wanted_misfit, wanted.is_loudest, nulls, calibration), diagnosis
+    guarded = sources.guarded(wanted.is_loudest)
+    prior = Prior(wanted.vector, wanted_misfit, wanted.is_loudest, nulls, calibration, guarded)
+    return prior, diagnosis

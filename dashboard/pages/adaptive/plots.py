@@ -22,8 +22,11 @@ def _time_axis(setting: Setting) -> Axis:
     return Axis("Snapshot", (0, 1.01 * len(setting.stream.data)))
 
 
-def _moments(setting: Setting, now: int) -> list[Trace]:
+def _moments(outcome: Outcome, now: int) -> list[Trace]:
+    setting: Setting = outcome.problem
     marks = [trace("rules", "muted", "", now)]
+    if stretch := outcome.scenario.signal_free_stretch():
+        marks.append(trace("rules", "good", "Signal-free", [stretch.start + 1, stretch.stop]))
     if setting.simulation is not None:
         change = np.diff(setting.simulation.health.astype(np.int8), axis=0)
         for role, label, sign in (("bad", "Fault", -1), ("good", "Repair", 1)):
@@ -48,7 +51,7 @@ def _merit_plot(outcome: Outcome, now: int) -> Plot:
         curves.append(trace("line", role, outcome.method_names[role], *whole))
         curves.append(trace("dots", role, "", *shown, size=0.4))
     limits = round_limits([curve.columns["y"] for curve in curves], 10, 70)
-    return Plot(title, _time_axis(setting), Axis(label, limits), _moments(setting, now) + curves)
+    return Plot(title, _time_axis(setting), Axis(label, limits), _moments(outcome, now) + curves)
 
 
 def _work_plot(outcome: Outcome, now: int) -> Plot:

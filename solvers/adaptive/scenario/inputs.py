@@ -206,8 +206,7 @@ class AdaptiveInputs(SceneScenario[Setting]):
         0,
         MOST_SNAPSHOTS,
         "Signal-free up to",
-        "The last snapshot of a stretch of your data in which only the interferers are heard. "
-        "Self-calibrating MVDR then nulls them as they were measured. 0 marks no stretch.",
+        "The end of a stretch in which only the interferers are heard. 0 marks no stretch.",
     )
 
     @property

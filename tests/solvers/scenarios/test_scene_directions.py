@@ -77,6 +77,6 @@ def test_an_added_interferer_is_outside_the_main_lobe(kind, layout, name):
 @pytest.mark.parametrize(("jammer_deg", "is_named"), [(140, False), (40, True)])
 def test_on_a_small_ring_only_a_source_near_the_look_is_called_near(jammer_deg, is_named):
     ring = circle(6, 0.3)
-    data = sum(Scene(ring, 0, 10, (jammer_deg,), 30).draw(300, 0))
+    data = sum(Scene(ring, 0, -30, (jammer_deg,), 30).draw(300, 0))
     warnings = track(data, ring, 0, every=300).warnings
     assert ("is being nulled" in " ".join(warnings)) == is_named
