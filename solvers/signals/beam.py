@@ -46,11 +46,14 @@ class Beam(NamedTuple):
         signal = self.subspace.signal
         scale = self.subspace.scale
         weights = self.weights / scale
-        smoothed = (signal.T * self.subspace.excess) @ signal.conj() + np.eye(len(scale))
-        heard = smoothed @ weights
-        output = np.vdot(weights, heard).real
-        share = (output - np.vdot(weights, weights).real) / output**2
-        unwanted = smoothed - share * np.outer(heard, heard.conj())
+        # On a factor of R, or rounding would spoil it where the data have next to no noise.
+        factor = np.hstack([signal.T * np.sqrt(self.subspace.excess), np.eye(len(scale))])
+        outputs = weights.conj() @ factor
+        heard = factor @ outputs.conj()
+        output = np.vdot(outputs, outputs).real
+        factor -= np.outer(heard, outputs / output)
+        factor = np.column_stack([factor, heard * (np.linalg.norm(weights) / output)])
+        unwanted = factor @ factor.conj().T
         return unwanted / np.outer(scale, scale), heard / scale
 
 

@@ -62,3 +62,13 @@ def test_the_fallback_keeps_a_wanted_source_that_is_the_loudest():
 def test_snapshots_need_positions():
     with pytest.raises(InputError, match="positions_wl"):
         select(np.eye(4), np.ones(4), 2, snapshots=100)
+
+
+def test_data_without_noise_still_give_a_subset_that_nulls():
+    signals = np.random.default_rng(0).standard_normal((50, 4)).view(complex)
+    vectors = steering(line(8), [10, -30])
+    for sources in (1, 2):
+        covariance = sample_covariance(signals[:, :sources] @ vectors[:sources])
+        design = select(covariance, vectors[0], 4, positions_wl=line(8), snapshots=50)
+        gains = np.abs(vectors[:sources] @ design.weights.conj())
+        assert gains == pytest.approx([1, 0][:sources], abs=1e-3)
