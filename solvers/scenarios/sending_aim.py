@@ -8,8 +8,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from solvers.core.checks import InputError
 from solvers.scenarios.array_scenario import ArrayScenario
-from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, SCAN_INPUTS, YIELD_INPUTS
+from solvers.scenarios.built_inputs import (
+    ATTENUATOR_INPUTS,
+    ERROR_INPUTS,
+    SCAN_INPUTS,
+    YIELD_INPUTS,
+)
 from solvers.scenarios.mask_edits import MaskTable, Row, side_level_db
 from solvers.scenarios.mask_inputs import aim_near
 from solvers.scenarios.scenario import Changes, Scenario
@@ -91,7 +97,7 @@ def look_of(scenario: Scenario) -> dict[str, float]:
 
 
 def with_aim(target: AnyScenario, source: Scenario, *, with_mask: bool = True) -> AnyScenario:
-    """With the source's look, mask, rounding and test scene, as far as the target has them."""
+    """With the source's look, mask, hardware and test scene, as far as the target has them."""
     look = look_of(source)
     for name, value in look.items():
         if name in target.inputs():
@@ -107,7 +113,25 @@ def with_aim(target: AnyScenario, source: Scenario, *, with_mask: bool = True) -
     alike = [name for name in _ALIKE if name in used and name in theirs]
     # A name may mean a bound on one page, and a root mean square on another.
     same = [name for name in alike if theirs[name].label == source.inputs()[name].label]
-    return target.copy(**{name: used[name] for name in same})
+    changes = {name: used[name] for name in same}
+    if not any(changes.get(name) for name in ERROR_INPUTS):  # no errors are no news to the target
+        changes = {name: value for name, value in changes.items() if name not in YIELD_INPUTS}
+    elif "yield" in getattr(target, "tasks", ()):
+        changes["task"] = "yield"
+    sent = target.copy(**changes)
+    if not (changes.get("scan_deg") or changes.get("bandwidth_percent")):
+        return sent
+    # Not every mask or array can be scanned on every page; the scan is then left behind.
+    unscanned = sent.copy(**{name: getattr(target, name) for name in SCAN_INPUTS if name in same})
+    return unscanned if _is_valid(unscanned) and not _is_valid(sent) else sent
+
+
+def _is_valid(scenario: Scenario) -> bool:
+    try:
+        scenario.problem()
+    except InputError:
+        return False
+    return True
 
 
 def _mask_inputs(target: Scenario, mask: CommonMask, look_deg: float) -> Changes:

@@ -7,9 +7,9 @@ from dashboard.pages.robust.sliders import DERIVED
 from dashboard.widgets.controls import (
     ARRAY,
     ELEMENT,
+    HARDWARE,
     MASK,
     METHOD,
-    ROUNDING,
     SCENE,
     ArrayControls,
     Changes,
@@ -17,7 +17,7 @@ from dashboard.widgets.controls import (
 )
 from dashboard.widgets.gestures import toggled_notch
 from solvers.robust.scenario.scenario import RobustScenario
-from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, SCAN_INPUTS
+from solvers.scenarios.built_inputs import SCAN_INPUTS
 from solvers.scenarios.solving import Outcome
 
 LONGEST_ROW = 64  # of a lattice, on its slider
@@ -38,11 +38,7 @@ class RobustControls(ArrayControls[RobustScenario]):
         "Array": ["elements", *ARRAY, *ELEMENT],
         "Errors": [
             "spread",
-            "yield_percent",
-            "failure_percent",
-            "uniform_errors",
-            *ROUNDING,
-            *ATTENUATOR_INPUTS,
+            *HARDWARE,
             "seed",
             "shifted_disc",
             "chosen_element",
@@ -50,7 +46,7 @@ class RobustControls(ArrayControls[RobustScenario]):
             "own_phase_deg",
             "element_bounds",
         ],
-        "Band and scan": [*SCAN_INPUTS, "element_power_dbm"],
+        "Band and scan": SCAN_INPUTS,
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": ["notch_db", "mask", "main_lobes", "sky_rings", "cones"],
         "View": ["pattern_view", "show_baselines", "replay_percent"],

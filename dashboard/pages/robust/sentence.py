@@ -2,7 +2,7 @@
 
 import math
 
-from dashboard.plots.labels import at_elevation, degrees, margin
+from dashboard.plots.labels import at_elevation, margin
 from solvers.core.design import Design
 from solvers.robust.analysis.monte_carlo import DRAWS
 from solvers.robust.scenario.metrics import GUARANTEED_LEVEL, YIELD
@@ -88,14 +88,8 @@ def place(scenario: RobustScenario) -> str:
 
 def worst_view(outcome: Outcome) -> str:
     """Where in the scan range and the band the recommended design's highest lobe is."""
-    metrics = outcome.designs[RECOMMENDED].metrics
-    scan = outcome.problem.scan
-    places = [f"scanned by {degrees(metrics['worst_scan_deg'])}"] if scan.scan_deg else []
-    if scan.bandwidth:
-        percent = metrics["worst_frequency_percent"]
-        edge = "upper" if percent > 0 else "lower"
-        places.append(f"at the band's {edge} edge" if percent else "at the band's centre")
-    return f"Its own highest lobe comes with the beam {', '.join(places)}." if places else ""
+    where = outcome.problem.scan.worst_view_words(outcome.designs[RECOMMENDED].metrics)
+    return f"The taper's own side lobes are worst {where}." if where else ""
 
 
 def _verdict(outcome: Outcome) -> str:

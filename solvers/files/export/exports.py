@@ -108,9 +108,14 @@ def _coverage(outcome: Outcome) -> Facts:
         return facts
     if not isinstance(scenario, RobustScenario):
         return {}
-    amplitude_errors, phase_errors_deg = scenario.bounds()
-    return {
+    facts = {
+        "covers": scenario.deployment(scenario).requirements(outcome.problem)[0].covers,
         "mask_regions": "; ".join(map(repr, scenario.regions())),
+    }
+    if outcome.problem.is_for_yield:
+        return facts
+    amplitude_errors, phase_errors_deg = scenario.bounds()
+    return facts | {
         "amplitude_errors": _listed(amplitude_errors),
         "phase_errors_deg": _listed(phase_errors_deg),
         "error_disc": "shifted" if scenario.shifted_disc else "centred",

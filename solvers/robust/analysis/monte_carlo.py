@@ -24,6 +24,9 @@ CUT_DENSITY = 16
 AREA_DENSITY = 8
 LARGE_AREA_DENSITY = 6
 LARGE = 400  # elements: the level scatters less, so half the draws will do
+LOOSE_DB = 0.12  # a level with a larger standard error is drawn again, from more arrays
+MORE_DRAWS = 16
+MOST_DRAWN_GAINS = 1_500_000
 FAILING_DRAWS = 200  # those beyond the level at the yield
 
 
@@ -157,9 +160,17 @@ def built_yield(
     min_yield = problem.build.min_yield
     assert min_yield is not None
     failing = FAILING_DRAWS // (2 if len(weights) > LARGE else 1) // (4 if briefly else 1)
+
+    def estimate(draws: int) -> AtYield:
+        gains = _built_gains(hardware, len(weights), draws, seed, tuning)
+        return at_yield(built_excesses_db(problem, weights, gains, peaks), min_yield)
+
     draws = draws_for(min_yield, failing)
-    gains = _built_gains(hardware, len(weights), draws, seed, tuning)
-    return at_yield(built_excesses_db(problem, weights, gains, peaks), min_yield)
+    found = estimate(draws)
+    most_draws = MOST_DRAWN_GAINS // len(weights)
+    if briefly or not found.excess_error_db > LOOSE_DB or most_draws < 2 * draws:
+        return found
+    return estimate(min(MORE_DRAWS * draws, most_draws))  # as where a few dead elements decide
 
 
 def errors_alone_db(problem: Problem, seed: int) -> float:

@@ -30,7 +30,7 @@ SPARE_DB = 0.06  # for the peaks between the sampled directions
 SPARE_ERRORS = 2.5  # standard errors of the tuning draws
 CLOSE_DB = 0.15  # less room than this is not worth another trial
 LEAST_SAVING_DB = 0.004  # of gain
-MOST_TRIALS = 7
+MOST_TRIALS = 8
 NEAR_MISS_DB = 0.6  # weights with more gain may close it, since they pass on less of the errors
 DESCENT_DB = 0.7
 MOST_SEARCHED_IN_TRIALS = 64  # elements; more are rounded plainly, but for the lowest design
@@ -94,24 +94,23 @@ class _Search:
         return weights
 
     def _under(
-        self, least_norm: LeastNorm, level_db: float
+        self, least_norm: LeastNorm, level_db: float, *, search: bool = False
     ) -> Generator[Design | None, None, Candidate | None]:
         latest = self.tried[-1].weights
         gain = abs(np.vdot(self.problem.unsteered(latest), self.problem.held.look))
         found = yield from least_norm.under(amplitude(level_db), np.linalg.norm(latest) / gain)
         if found is None:
             return None
-        is_small = len(found) <= MOST_SEARCHED_IN_TRIALS and not self.problem.covers_area
-        candidate = yield from self.trial(found.conj(), search=is_small)
+        candidate = yield from self.trial(found.conj(), search=search)
         yield self.design(Status.RUNNING)
         return candidate
 
-    def spend_on_gain(self, least_norm: LeastNorm) -> Steps:
+    def spend_on_gain(self, least_norm: LeastNorm, *, search: bool) -> Steps:
         """The level at the yield follows the bound about dB for dB, within a bracket."""
         low_db, high_db = -np.inf, np.inf
         level_db = -0.5
         for _ in range(MOST_TRIALS):
-            found = yield from self._under(least_norm, level_db)
+            found = yield from self._under(least_norm, level_db, search=search)
             if found is None or found.excess_db <= 0:
                 low_db = level_db
             else:
@@ -167,5 +166,9 @@ def for_yield(problem: Problem, seed: int) -> Steps:
         if first.excess_db > 0:
             yield from search.descend(least_norm)
         if search.best.excess_db <= 0:
-            yield from search.spend_on_gain(least_norm)
+            yield from search.spend_on_gain(least_norm, search=False)
+        # The search on the steps lowers side lobes whatever the gain, so only coarse steps get it.
+        is_coarse = problem.build.has_steps and search.best is first and first.excess_db <= 0
+        if is_coarse and len(lowest) <= MOST_SEARCHED_IN_TRIALS:
+            yield from search.spend_on_gain(least_norm, search=True)
     yield search.design(Status.BEST_FOUND)

@@ -120,7 +120,7 @@ class RobustInputs(TaskScenario[Problem], BuiltScenario[Problem]):
     elements: int = integer(
         30,
         2,
-        MOST_FOR_ANY_METHOD,
+        MOST_ELEMENTS,
         "Array size N",
         "Elements; for a rectangle, in each row.",
         soft=(8, 128),

@@ -77,7 +77,7 @@ def test_any_frame_is_drawn_with_its_own_methods_by_name():
 
 
 @pytest.mark.parametrize("method", ["admm", "nominal", "sphere", "cvxpy"])
-def test_every_method_works_on_the_longest_line(method):
+def test_every_method_works_on_a_long_line(method):
     scenario = RobustScenario.from_preset(
         elements=256, method=method, show_baselines=False, iterations=300
     )
