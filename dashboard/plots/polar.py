@@ -15,7 +15,7 @@ from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED
 # Lengths are in radii of the rim.
 SOURCE_RADIUS = 1.07
 AXIS_END = 1.18
-NAME_HEIGHT = 0.09  # over its source
+NAME_HEIGHT = 0.11  # over its source
 WORD_ROOM = (0.3, 0.11)  # between the middles of two words, across and up, on a phone
 SCENE_FLOOR_DB = -40.0  # deeper, and the lobes would fill the half circle
 OVERSHOOT_DB = 2.5  # a pattern may pass the rim by this, before the rim's level is raised
@@ -146,11 +146,12 @@ def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
     words = []
     for angle_deg in spokes_deg.tolist():
         sideways = abs(np.sin(np.radians(angle_deg)))  # a word is wider than it is high
-        place = _at(angle_deg, 1.055 + 0.03 * sideways)
+        across, up = _at(angle_deg, 1.055 + 0.03 * sideways)
+        place = across, up if is_whole else np.maximum(up, 0.06)  # over the base's levels
         if _is_clear(place, sources, 0.5) and _is_clear(place, names):
             words.append((*place, degrees(angle_deg)))
     for level_db in levels_db[:3:2]:  # the inner rings are too near the array
-        across, up = scale.place(165 if is_whole else 90, level_db, most=0.85)
+        across, up = scale.place(165 if is_whole else 90, level_db, most=0.98)
         words.append((across, up if is_whole else up - 0.055, f"{rounded(level_db)} dB"))
     x, y, notes = zip(*words, strict=True)
     return [
@@ -168,7 +169,7 @@ def polar_plot(cut: Plot) -> Plot:
     beams = [one for one in layers if one.role in MAIN_ROLES and one.mark == "line"]
     best = sorted(beams, key=lambda one: one.role == RECOMMENDED)[-1:]
     fills = [_filled(one.role, "", one.columns["x"], one.columns["y"]) for one in best]
-    top = AXIS_END + 0.04
+    top = AXIS_END + 0.06
     return Plot(
         cut.title,
         Axis("", (-AXIS_END, AXIS_END), ticks={}),

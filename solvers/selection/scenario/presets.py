@@ -14,8 +14,9 @@ PRESETS = {
         {"elements": 16, "interferers_deg": (-8, 14, 40), "snapshots": 500, "sparsity": 0.1},
     ),
     "simple": Preset(
-        "One beam, three interferers",
-        {"elements": 16, "interferers_deg": (-30, 20, 50), "snapshots": 500, "sparsity": 0.03},
+        "One beam, two interferers",
+        {"elements": 16, "spacing_wl": 0.25, "interferers_deg": (-40, 30), "snapshots": 500,
+         "sparsity": 0.03},
         "Raise λ, and sensors switch off.",
     ),
     "cancelling": Preset(

@@ -41,10 +41,10 @@ def sinr_lead(shown):
 
 def test_selection_opens_without_a_grating_lobe_and_the_price_switches_sensors_off():
     shown = view("selection")
-    assert shown.answer == f"In this simulation, with 9 of 16 sensors, {sinr_lead(shown)}"
-    assert shown.warnings == [] and all(one["peak_lobe_db"] < -3 for one in metrics(shown))
+    assert shown.answer == f"In this simulation, with 11 of 16 sensors, {sinr_lead(shown)}"
+    assert shown.warnings == [] and all(one["peak_lobe_db"] < -9 for one in metrics(shown))
     counts = [next(metrics(view("selection", sparsity=price)))["sensors"] for price in (0.003, 0.1)]
-    assert counts[0] > 9 > counts[1]
+    assert counts[0] > 11 > counts[1]
 
 
 def test_adaptive_opens_on_a_fault_that_only_one_design_finds():
