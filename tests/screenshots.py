@@ -47,9 +47,7 @@ def take_screenshots():
         window = Window(browser, server.url)
         for page in SCENARIOS:
             window.open(f"page={page}").tab.screenshot(path=ROOT / f"docs/images/{page}.png")
-        window = Window(browser, server.url, 1024, 768).open(
-            "page=adaptive&presenter=on"
-        )
+        window = Window(browser, server.url, 1024, 768).open("page=adaptive&presenter=on")
         window.tab.screenshot(path=ROOT / "docs/images/present.png")
         window = Window(browser, server.url, 1280, 720).open("page=robust&experiment=spacing")
         window.press("A second beam appears", "radio").press("Try it")

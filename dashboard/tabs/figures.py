@@ -28,7 +28,7 @@ from solvers.scenarios.figures import Curves, Figure, Row
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studies import curve_label, study_rows
 
-OWN_INPUTS = "None: every method on this page's inputs"
+OWN_INPUTS = "None: compare the methods"
 
 
 @dataclass(frozen=True, eq=False)
