@@ -124,9 +124,10 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
     if not len(design.active):
         result = f"{name} keeps no element"
     elif "yield" in metrics:
-        arrays = "simulated built arrays" if is_first else "them"
-        only = "" if is_inside(metrics) else "only "
-        result = f"{name} meets {mask} in {only}{_share(design)} of {arrays} with {count}"
+        share = f"{_share(design)} of simulated built arrays"
+        share = share if is_first else f"{metrics['yield']:.0%} of them"
+        only = "" if is_inside(metrics) or not metrics["yield"] else "only "
+        return f"{name} meets {mask} in {only}{share} with {count}{_breach(problem, design)}"
     elif is_inside(metrics):
         result = f"{name} meets {mask} with {count}"
     else:
@@ -134,10 +135,8 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
         result = f"{name} misses {mask} by {miss} with {count}"
     if design.status is Status.RUNNING:
         return f"{result} so far"
-    if is_inside(metrics) and not problem.holds_floor(metrics):
-        return f"{result}, but under the noise-gain floor"
-    if is_inside(metrics) and not problem.holds_cap(metrics):
-        return f"{result}, but over the cap on dynamic range"
+    if breach := _breach(problem, design):
+        return result + breach
     if "scan_limit_deg" in metrics:
         limit_deg = metrics["scan_limit_deg"]
         scan = f"can be scanned by {limit_deg:g}°" if limit_deg else "cannot be scanned"
@@ -145,6 +144,15 @@ def _result(name: str, design: Design, problem: Problem, *, is_first: bool) -> s
     if metrics["excess_db"] > ROUNDING_DB >= metrics.get("unrounded_excess_db", 1):
         return f"{result}, though it met it before rounding"
     return result
+
+
+def _breach(problem: Problem, design: Design) -> str:
+    metrics = design.metrics
+    if is_inside(metrics) and not problem.holds_floor(metrics):
+        return ", but under the noise-gain floor"
+    if is_inside(metrics) and not problem.holds_cap(metrics):
+        return ", but over the cap on dynamic range"
+    return ""
 
 
 def _steered(scenario: ThinningScenario, name: str, design: Design) -> str:

@@ -32,6 +32,7 @@ FIRST_START_SHARE = 0.15  # of the search's budget
 SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give less
 MOST_MENDS = 8
 MOST_SEARCHES = 2
+HARMLESS_LIFT = 0.1  # of the tightest bound: the sum by which an attenuator's end raises weights
 MOST_ADVISED_BITS = 10
 ROUNDING_AIM = 1.2  # of the margin: rounding then spares every lobe that is near its bound
 LEAST_STEP = 0.03  # of the margin
@@ -184,13 +185,16 @@ class _Tuner:
         """By how much the margin must grow. A design that needs no more is kept, if it is best."""
         asked = self.asked
         attenuator_cap = max(float(amplitude(self.built.hardware.deepest_db)), LOWEST_CAP)
-        if design.metrics["dynamic_range"] > attenuator_cap:  # which no margin would mend
+        sizes = np.abs(design.weights[design.active])
+        lifted = np.maximum(sizes.max() / attenuator_cap - sizes, 0).sum()
+        tightest = _tightest_bound(asked)
+        if lifted > HARMLESS_LIFT * tightest:  # which no margin would mend
             self.cap = attenuator_cap
             return 0.0
         aimed = asked.with_margin(ROUNDING_AIM * self.margin, math.inf)
         rounded = asked.design((yield from stepped(aimed, self.built, design.weights)).conj())
         each = yield from excesses(asked, rounded.weights, tuning=True)
-        needs = _tightest_bound(asked) * (amplitude(each.side_lobes_db) - 1)
+        needs = tightest * (amplitude(each.side_lobes_db) - 1)
         if not asked.has_pencil_mask:
             needs = np.maximum(needs, (amplitude(each.main_lobe_db) - 1) / MAIN_LOBE_MARGIN)
         needs /= np.linalg.norm(rounded.weights)

@@ -97,7 +97,8 @@ def symmetries(problem: Problem) -> list[Symmetry]:
     turned = (towards @ tried.swapaxes(1, 2)).reshape(-1, 3)
     facts = [*problem.bounds(turned), np.abs(problem.gains(turned)[:, 0])]
     bounds = np.reshape(facts, (3, len(tried), -1))
-    keeps_mask = np.isclose(bounds, bounds[:, :1], 1e-7, 1e-12).min(axis=(0, 2))
+    slack = np.array([1e-12, 1e-12, 1e-6])[:, None, None]  # a field at the horizon is a square root
+    keeps_mask = np.isclose(bounds, bounds[:, :1], 1e-7, slack).min(axis=(0, 2))
 
     def orbits(group: list[Array]) -> Array:
         images = np.array([images_by[_key(turn)] for turn in group])
