@@ -51,7 +51,7 @@ class ThinningControls(ArrayControls[ThinningScenario]):
             *("ripple_db", "mask_shape", "mask", "tilted", "cosecants", "rings", "sky_rings"),
             *("cones", "min_wng_db"),
         ],
-        "Scan and band": [*SCAN_INPUTS, "fixed_notches"],
+        "Band and scan": [*SCAN_INPUTS, "fixed_notches"],
         "Hardware": HARDWARE,
         "View": ["pattern_view", "cut_deg", "replay_percent"],
         "Advanced": ["as_printed", "keep_aperture", "seed"],

@@ -35,7 +35,9 @@ def test_the_search_leaves_a_margin_for_rounding_and_the_papers_method_does_not(
     assert any(trace.label == "Missed" for trace in view_of(outcome).plots["beampattern"].traces)
 
 
-@pytest.mark.parametrize("changes", [{}, {"preset": "free", "aperture_wl": 5, "mask": beam(10, 30, -30, 1)}])
+@pytest.mark.parametrize(
+    "changes", [{}, {"preset": "free", "aperture_wl": 5, "mask": beam(10, 30, -30, 1)}]
+)
 def test_a_miss_by_rounding_gets_bits_that_meet_the_mask(changes):
     outcome = solved(**changes, amplitude_bits=4)
     assert outcome.designs["recommended"].status is Status.MASK_NOT_MET
