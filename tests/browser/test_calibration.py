@@ -8,7 +8,7 @@ from tests.browser.checking import assert_shows
 
 
 def test_the_proven_gap_closes_after_the_first_answer(window):
-    window.open("page=selection&preset=proof")
+    window.open("page=selection&preset=proof").press("Details", "tab")
     gaps_db = window.layers("proof")["recommended line"]["y"]
     assert gaps_db[0] > 1 > 0.01 >= gaps_db[-1]
     assert float(window.figures()["recommended"]["gap_db"]) <= 0.01
@@ -18,7 +18,7 @@ def test_the_proven_gap_closes_after_the_first_answer(window):
 def test_a_source_outside_the_guard_is_named_and_won_back(window):
     window.open("page=adaptive&preset=uncalibrated&pointing_error_deg=10")
     assert "is being nulled" in window.text("notices")
-    window.press("Widen the guard to 11°")
+    window.press("Widen the guard to 11°").press("Details", "tab")
     guarded = SCENARIOS["adaptive"].from_preset("uncalibrated", pointing_error_deg=10, guard_deg=11)
     estimated = view_of(assert_shows(window, guarded)).plots["gains"].traces[-1].columns
     drawn = window.layers("gains")["recommended dots"]
