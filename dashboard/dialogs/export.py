@@ -80,12 +80,12 @@ class ExportDialog(Dialog):
 
     def _design_offers(self, role: str) -> list[pn.widgets.FileDownload]:
         scenario = self._workspace.scenario
+        has_set = role == RECOMMENDED and scenario.asked_beams()
         offers = []
         for suffix in exports.design_formats(scenario.page):
             label = _FORMATS[suffix]
-            if scenario.asked_beams():
-                is_set = role == RECOMMENDED and suffix in exports.set_formats(scenario.page)
-                label += ", all beams" if is_set else ", one beam"
+            if has_set and suffix in exports.set_formats(scenario.page):
+                label += ", all beams"
             make = partial(self._design_bytes, role, suffix)
             offers.append(self._offer(label, f"{role}.{suffix}", make, role))
         return offers

@@ -18,6 +18,7 @@ from dashboard.widgets.results import figure_table
 from solvers.core.checks import with_minus_signs
 from solvers.files.export.exports import design_bytes
 from solvers.files.scenarios import scenario_bytes
+from solvers.scenarios.beam_sets import BeamSet
 from solvers.scenarios.deployment import Requirement
 from solvers.scenarios.inputs import Choice, Data, Number, Rows, Switch
 from solvers.scenarios.metrics import Metric
@@ -55,6 +56,28 @@ def _required_line(required: Requirement, metric: Metric, figures: Mapping[str, 
     return _line(required.key, cells, required.covers, "met" if is_met else "missed")
 
 
+def _beams_line(beams: BeamSet) -> Markup:
+    met = len(beams.designs) - len(beams.missing)
+    verdict = "Met" if beams.is_met else "Missed"
+    cells = ("Beams within the limits", f"all {beams.asked}", str(met), "–", verdict)
+    covers = " ".join(
+        [
+            "Each direction that was asked for. The results below are the worst beam's.",
+            *beams.remarks,
+        ]
+    )
+    return _line("beams", cells, covers, verdict.lower())
+
+
+def _for_beams(required: Requirement, beams: BeamSet) -> Requirement:
+    whose = (
+        "The worst of the beams."
+        if required.key in beams.figures
+        else "The page's own design, and not the set."
+    )
+    return required._replace(covers=f"{whose} {required.covers}")
+
+
 def _requirements(view: View, role: str) -> Markup:
     """Then the page's leading figures, and the lobe outside the mask, on which no limit is set."""
     outcome = view.outcome
@@ -62,8 +85,14 @@ def _requirements(view: View, role: str) -> Markup:
     figures = outcome.designs[role].metrics
     metrics = {metric.key: metric for metric in scenario.metrics}
     required = scenario.deployment(scenario).requirements(outcome.problem)
-    lines = [_required_line(one, metrics[one.key], figures) for one in required]
     leading = dict.fromkeys([*(metric.key for metric in view.figures), "peak_lobe_db"])
+    lines = []
+    if role == RECOMMENDED and (beams := outcome.beams):
+        leading = {key: None for key in leading if key in beams.figures}
+        lines.append(_beams_line(beams))
+        required = [_for_beams(one, beams) for one in required]
+        figures = {**figures, **beams.figures}
+    lines += [_required_line(one, metrics[one.key], figures) for one in required]
     for key in leading:
         if key in figures and key not in {one.key for one in required}:
             metric = metrics[key]
@@ -181,6 +210,7 @@ def report_html(view: View, page: Page, role: str = RECOMMENDED) -> str:
         tag("p", "With 0 bits, nothing is rounded.", class_="covers"),
         tag("h2", "The results"),
         tag("p", view.sentence),
+        bool(outcome.beams) and tag("p", " ".join(view.remarks)),
         _pictures(view, _PLOTS),
         figure_table(outcome, missing=view.missing),
         tag("h2", "Warnings"),

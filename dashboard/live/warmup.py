@@ -13,7 +13,7 @@ from dashboard.live.page import Page
 from dashboard.live.pools import give_way
 from dashboard.plots.style import LIGHT
 from solvers.catalog import SCENARIOS
-from solvers.scenarios.solving import LiveSolver, compare
+from solvers.scenarios.solving import LiveSolver, compare, solve
 
 FIRST_STEPS = 20
 
@@ -38,6 +38,8 @@ def compile_every_method() -> Iterator[str]:
                 for _ in islice(solver.frames(kind.from_preset(preset)), FIRST_STEPS):
                     pass
             yield preset
+    solve(SCENARIOS["robust"].from_preset(phase_bits=4, beams=[(10, 0)]))
+    yield "beams"
 
 
 def _open_every_page(pages: Sequence[Page]) -> None:

@@ -74,7 +74,7 @@ def _rows(
     if outcome.scenario.asked_beams() and RECOMMENDED in roles:
         beams = outcome.beams
         is_met = beams is not None and beams.is_met
-        yield _Row(BEAMS, "Worst of the beams", beams.figures if beams else {}, "", is_met)
+        yield _Row(BEAMS, "Worst beam", beams.figures if beams else {}, "", is_met)
     if outcome.limits and LIMIT in roles:
         yield _Row(LIMIT, outcome.limits.label, outcome.limits.values)
     for role in MAIN_ROLES:

@@ -49,6 +49,7 @@ class BeamSet:
     losses_db: Array | None = None  # None if no two beams are neighbours
     frequencies_hz: Array | None = None
     remarks: tuple[str, ...] = ()  # warnings about the whole set
+    misses_together: bool = False  # too few built arrays meet the mask in all beams at once
 
     @property
     def weights(self) -> Array:
@@ -65,8 +66,7 @@ class BeamSet:
     @property
     def is_met(self) -> bool:
         """Whether every direction has a beam, and the set does all that was asked of it."""
-        is_whole = self.is_finished and not (self.left_out or self.missing)
-        return is_whole and self.figures.get("excess_db", 0) <= 0
+        return self.is_finished and not (self.left_out or self.missing or self.misses_together)
 
     def warnings(self) -> list[str]:
         by_reason: dict[str, list[Direction]] = {}

@@ -88,7 +88,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
     )  # fmt: skip
     channels: Array | None = declare(
         None, Data(real=True, most=MAX_ELEMENTS), "Channel numbers",
-        "The elements' numbers in the array that they were kept from. Exports state them.",
+        "The elements' numbers in their file, or in the array that they were kept from.",
     )  # fmt: skip
 
     def __init__(self, **values: Any) -> None:
@@ -201,7 +201,7 @@ class Scenario(param.Parameterized, Generic[Problem]):
         raise NotImplementedError
 
     def has_channels(self) -> bool:
-        """Whether the elements were kept from a larger array, whose numbers they still have."""
+        """Whether the elements have numbers of their own, from a file or from a larger array."""
         is_loaded = self.values()["geometry"] == "uploaded"
         return is_loaded and self.channels is not None and len(self.channels) == self.array_size()
 

@@ -41,7 +41,7 @@ def speech_plots(outcome: Outcome) -> dict[str, Plot]:
         "budget": budget_plot(outcome),
     }
     if outcome.scenario.asked_beams():
-        plots["crossover"] = loss_plot(outcome)
+        plots["neighbours"] = loss_plot(outcome)
     if outcome.scenario.recording is not None:
         return plots | {"scan": scan_plot(outcome)}
     return plots | {"gains": gains_plot(outcome, taps)}

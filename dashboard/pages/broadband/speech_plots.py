@@ -34,7 +34,7 @@ def pattern_plot(outcome: Outcome) -> Plot:
     azimuths_deg = np.linspace(-180, 180, 121)
     towards = directions(azimuths_deg, scenario.elevation_deg)
     level_db = partial(model.mean_gains_db, towards=towards, stride=FREQUENCY_STRIDE)
-    traces = beam_lines(outcome, azimuths_deg, level_db)
+    traces = beam_lines(outcome, azimuths_deg, level_db, top_db=-2)
     for role, design in outcome.designs.items():
         gain_db = level_db(design.weights)
         traces.append(

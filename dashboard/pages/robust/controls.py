@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from dashboard.pages.robust.sliders import DERIVED
+from dashboard.widgets.beam_sliders import BEAM_GROUP, BEAM_SLIDERS
 from dashboard.widgets.controls import (
     ARRAY,
     ELEMENT,
@@ -49,10 +50,11 @@ class RobustControls(ArrayControls[RobustScenario]):
         "Band and scan": SCAN_INPUTS,
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": ["notch_db", "mask", "main_lobes", "sky_rings", "cones"],
+        **BEAM_GROUP,
         "View": ["pattern_view", "show_baselines", "replay_percent"],
         "Advanced": ["iterations", "suggested_edge"],
     }
-    derived = DERIVED
+    derived = DERIVED | BEAM_SLIDERS
 
     def folded(self) -> set[str]:
         return {"look_deg"} if self.shown(["off_boresight_deg"]) else set()

@@ -7,6 +7,7 @@ import numpy as np
 
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
+from dashboard.plots.beam_set import beam_dots, beam_lines
 from dashboard.plots.mask import mask_floor_db, mask_handles, mask_traces, table_bounds
 from dashboard.plots.model import LIMIT, Axis, Mark, Plot, Trace, round_limits, trace
 from dashboard.plots.tips import NOTCH, with_tip
@@ -79,9 +80,11 @@ def pattern_plot(outcome: Outcome, cut: Cut) -> Plot:
         gain = sky_pattern(weights, problem.positions_wl, sky.MAP_U, problem.element, view.facing)
         gain /= problem.zero_db_gain(weights)
         title = f"{outcome.method_names[role]}, error-free"
-        plot = sky.sky_map(title, view, gain, MAP_FLOOR_DB, interferers, sky_rows)
+        dots = beam_dots(outcome, view.axes)
+        plot = sky.sky_map(title, view, gain, MAP_FLOOR_DB, interferers, sky_rows, dots)
         return with_tip(plot, NOTCH if scenario.covers_sky else "")
     curves, top_db = (_built_curves if problem.is_for_yield else _curves)(outcome, cut)
+    curves = [*_beam_curves(outcome, cut), *curves]
     floor_db = mask_floor_db((*scenario.mask, *scenario.sky_rings, *scenario.cones))
     is_polar = scenario.pattern_view == "polar"
     if cut.is_through_boresight:
@@ -187,6 +190,13 @@ def _curves(outcome: Outcome, cut: Cut) -> tuple[list[Trace], float]:
     curves += _nominal_curves(outcome, cut)
     is_above = any(levels_db.min() > sky.TOP_DB for levels_db in worst_db.values())
     return curves, RAISED_TOP_DB if is_above else sky.TOP_DB
+
+
+def _beam_curves(outcome: Outcome, cut: Cut) -> list[Trace]:
+    """A set's beams have the scale of the recommended weights, whose 0 dB is 1."""
+    return beam_lines(
+        outcome, cut.angles_deg, lambda weights: amplitude_db(cut.vectors @ weights.conj())
+    )
 
 
 def _built_curves(outcome: Outcome, cut: Cut) -> tuple[list[Trace], float]:

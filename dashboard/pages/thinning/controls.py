@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from dashboard.pages.scenes.words import index_list
 from dashboard.pages.thinning.sliders import DERIVED
+from dashboard.widgets.beam_sliders import BEAM_GROUP, BEAM_SLIDERS
 from dashboard.widgets.controls import (
     ARRAY,
     ELEMENT,
@@ -53,10 +54,11 @@ class ThinningControls(ArrayControls[ThinningScenario]):
         ],
         "Band and scan": [*SCAN_INPUTS, "fixed_notches"],
         "Hardware": HARDWARE,
+        **BEAM_GROUP,
         "View": ["pattern_view", "cut_deg", "replay_percent"],
         "Advanced": ["as_printed", "keep_aperture", "seed"],
     }
-    derived = DERIVED
+    derived = DERIVED | BEAM_SLIDERS
     paper_methods = tuple(ALGORITHMS)
     most_columns = 32  # on the slider, of a flat array
 

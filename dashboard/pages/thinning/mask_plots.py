@@ -7,6 +7,7 @@ import numpy as np
 from dashboard.pages.thinning.slopes import slope_bounds, slope_handles
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
+from dashboard.plots.beam_set import beam_dots, beam_lines
 from dashboard.plots.labels import at_elevation
 from dashboard.plots.mask import (
     Bound,
@@ -20,12 +21,12 @@ from dashboard.plots.model import Axis, Handle, Plot, Trace, trace
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.tips import NOTCH, with_tip
 from solvers.beams.metrics import amplitude_db
-from solvers.beams.patterns import sky_pattern
+from solvers.beams.patterns import pattern_towards, sky_pattern
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array
 from solvers.core.design import Design
-from solvers.geometry import ZENITH
-from solvers.scenarios.scenario import PAPER
+from solvers.geometry import ZENITH, plane_axes
+from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.problem.cuts import SteeredCut
 from solvers.thinning.problem.problem import ROUNDING_DB
@@ -92,6 +93,18 @@ def _drawn_mask(scenario: ThinningScenario, axis_end: float) -> tuple[list[Trace
     return mask_traces(bounds), handles
 
 
+def _beam_curves(outcome: Outcome, places: Array, towards: Array) -> list[Trace]:
+    """A set's beams, against the 0 dB of the recommended design, which they are steered from."""
+
+    def level_db(weights: Array) -> Array:
+        design = outcome.designs[RECOMMENDED]
+        masked = outcome.scenario.masked(outcome.problem, design)
+        gain = pattern_towards(weights, masked.positions_wl, towards, masked.element)
+        return amplitude_db(gain / masked.check(design.weights).peak)
+
+    return beam_lines(outcome, places, level_db)
+
+
 def _map_gain(cut: SteeredCut, design: Design, facing: Array) -> Array:
     problem = cut.problem
     weights = cut.steered(design.weights)
@@ -106,6 +119,7 @@ def _map_plot(outcome: Outcome, role: str) -> Plot:
     marks = ring_outlines(scenario.table) if cut.problem.on_rings and not cut.steer_deg else []
     towards, _, label = _missed(cut, design)
     marks.append(trace("crosses", "bad", label, *towards.T[:2], size=0.2))
+    marks += beam_dots(outcome, plane_axes(ZENITH))
     title = f"Beampattern: {outcome.method_names[role]}"
     gain = _map_gain(cut, design, np.array(ZENITH))
     return beam.map_plot(title, gain, marks, _floor_db(scenario) + 10)
@@ -130,6 +144,7 @@ def _cut_plot(outcome: Outcome) -> Plot:
         traces = _steered_mask(cut)
     else:
         traces, handles = _drawn_mask(scenario, 1 if has_rings else places[-1])
+    traces += _beam_curves(outcome, places, cut.towards(angles_deg))
     for role, design in outcome.designs.items():
         own = _cut(outcome, design)
         level_db = own.level_db(design.weights, angles_deg)
@@ -165,9 +180,17 @@ def _sky_plot(outcome: Outcome) -> Plot:
         misses = trace("crosses", PAPER, label, *view.on_map(towards).T, size=0.2)
         gain = _map_gain(cut, design, view.facing)
         title = outcome.method_names[role]
-        return sky.sky_map(title, view, gain, floor_db + 10, sources, rows, [misses])
+        return sky.sky_map(
+            title,
+            view,
+            gain,
+            floor_db + 10,
+            sources,
+            rows,
+            [misses, *beam_dots(outcome, view.axes)],
+        )
     angles_deg = sky.cut_angles_deg(view)
-    curves = []
+    curves = _beam_curves(outcome, angles_deg, view.from_cut(angles_deg))
     for role, design in outcome.designs.items():
         cut = _cut(outcome, design)
         gain = cut.gain(design.weights, view.from_cut(angles_deg)) / cut.peak(design.weights)

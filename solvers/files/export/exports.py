@@ -13,6 +13,7 @@ from solvers.adaptive.scenario.metrics import at_row
 from solvers.beams.rounding import fixed_point_step
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.checks import Array, InputError, one_of
+from solvers.files.export.beam_table import beam_table
 from solvers.files.export.c_header import USUAL_PREFIX, c_header, checked_prefix
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.formats.source import PathLike, write_atomically
@@ -41,6 +42,7 @@ STEERING = (
 )
 _LOOK_INPUTS = ("look_deg", "elevation_deg", "scan_deg")
 _BEAM_INPUTS = ("pass_bands", "mask", "rings", "tilted", "cosecants")
+_OF_ONE_BEAM = ("status", "look_deg", "elevation_deg", "steer_deg", "steering", "cut_deg")
 _ACOUSTICS = ("sound_speed_m_s", "body")
 Facts = dict[str, str | int | float]
 
@@ -217,7 +219,7 @@ def _set_facts(outcome: Outcome, beams: BeamSet) -> Facts:
 
 def _shared_facts(outcome: Outcome, beams: BeamSet) -> dict[str, Any]:
     """For a file that holds the set alone: without what is true of the page's one beam only."""
-    of_one = {*outcome.designs[RECOMMENDED].metrics, "status", "look_deg", "elevation_deg"}
+    of_one = {*outcome.designs[RECOMMENDED].metrics, *_OF_ONE_BEAM}
     facts = {k: v for k, v in _facts(outcome, RECOMMENDED).items() if k not in of_one}
     facts |= _set_facts(outcome, beams)
     if "beam_tap_step" in facts:
@@ -241,8 +243,11 @@ def _csv(outcome: Outcome, role: str) -> bytes:
     unit = "m" if "positions_m" in arrays else "wl"
     positions = arrays[f"positions_{unit}"]
     numbers = np.arange(len(weights))
-    columns: dict[str, Array] = {"element": arrays.get("channels", numbers)}
-    columns |= {f"{axis}_{unit}": positions[:, k] for k, axis in enumerate("xyz")}
+    channels = arrays.get("channels", numbers)
+    places = {f"{axis}_{unit}": positions[:, k] for k, axis in enumerate("xyz")}
+    if isinstance(outcome.scenario, BuiltScenario) and (beams := _beam_set(outcome, role)):
+        return beam_table(outcome.scenario, beams, channels, places, _shared_facts(outcome, beams))
+    columns = {"element": channels, **places}
     columns["active"] = np.isin(numbers, arrays["active"]).astype(int)
     if "excitations" in arrays:
         columns |= {"w_real": weights.real, "w_imag": weights.imag}

@@ -80,6 +80,7 @@ class Reading(NamedTuple):
     unit: str  # what the file states, or "" if nothing
     notes: list[str]
     assumes_metres: bool  # for lengths that neither the file nor the user gave a unit
+    channels: Array | None  # N × 1: the file's own numbers, unless they count its rows from 0
 
 
 def table_in(source: Source, choices: Choices) -> Table:
@@ -246,6 +247,13 @@ def _account(table: Table, found: dict[str, int]) -> list[str]:
     return notes
 
 
+def _channels(table: Table, found: dict[str, int]) -> Array | None:
+    numbers = table.whole_numbers(found[ID]) if ID in found else None
+    if not numbers or len(set(numbers)) < len(numbers) or max(map(abs, numbers)) > 1e12:
+        return None
+    return None if numbers == list(range(len(numbers))) else np.array(numbers, float)[:, None]
+
+
 def positions_in(source: Source, choices: Choices | None = None) -> Reading:
     choices = choices or Choices()
     with about(source):
@@ -271,7 +279,8 @@ def positions_in(source: Source, choices: Choices | None = None) -> Reading:
                     "Earth-centred coordinates, turned to east, north and up about their mean."
                 )
     unit = ", ".join(UNIT_NAMES.get(name, "another unit") for name in sorted(stated))
-    return Reading(positions, unit, notes, bool(lengths_m) and not stated and not choices.unit)
+    assumes_metres = bool(lengths_m) and not stated and not choices.unit
+    return Reading(positions, unit, notes, assumes_metres, _channels(table, found))
 
 
 def read_positions(

@@ -14,6 +14,7 @@ from solvers.files.formats.far_fields import LEVEL_UNITS, field_sizes
 from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load, parsed_once
 from solvers.files.positions.layouts import check_count
 from solvers.files.readers import matrices
+from solvers.files.readers.beam_tables import is_beam_table, one_beam
 from solvers.files.tables.roles import (
     ID,
     IGNORE,
@@ -195,8 +196,8 @@ def _in_use(table: Table, column: int) -> Array:
     return np.array([_SWITCHES[cell] for cell in cells])
 
 
-def _from_table(table: Table, choices: Choices) -> tuple[Array, list[str]]:
-    """The numbers, and the titles over them."""
+def _from_table(table: Table, choices: Choices, is_export: bool = False) -> tuple[Array, list[str]]:
+    """The numbers, and the titles over them. An export's rows go with the positions in them."""
     found = settled_columns(table, proposed_weights(table), choices.columns, ROLES)
     parts = [role for role in ("real", "imag", "magnitude", "phase") if role in found]
     if parts not in (["real"], ["real", "imag"], ["magnitude"], ["phase"], ["magnitude", "phase"]):
@@ -212,7 +213,7 @@ def _from_table(table: Table, choices: Choices) -> tuple[Array, list[str]]:
         values *= np.exp(1j * np.radians(_phases_deg(table, found["phase"], choices)))
     if "active" in found:
         values[~_in_use(table, found["active"])] = 0
-    if ID in found:
+    if ID in found and not is_export:
         values = values[element_order(table, found[ID])]
     return values, [table.titles[found[role]] for role in parts]
 
@@ -261,21 +262,31 @@ def _from_complex_text(source: Source) -> tuple[Array, list[str]]:
     return values, [table.titles[column]]
 
 
+def single_design(source: Source, choices: Choices) -> tuple[Source, Choices]:
+    """Of a beam table, the beam that `part` names. Any other file is left as it is."""
+    facts = export_facts(source)
+    if not is_beam_table(facts):
+        return source, choices
+    return one_beam(source, facts, choices.part), replace(choices, part=None)
+
+
 def weights_in(source: Source, choices: Choices) -> Weights:
+    source, choices = single_design(source, choices)
+    facts = export_facts(source)
     if source.format in ARRAY_FORMATS:
         values, name = _from_arrays(source, choices.part)
         titles = [name]
     elif source.format == "text" and holds_complex_text(source.text()):
         values, titles = _from_complex_text(source)
     else:
-        values, titles = _from_table(weights_table(source, choices.part), choices)
+        values, titles = _from_table(weights_table(source, choices.part), choices, bool(facts))
     check_count(len(values))
     if not values.any():
         raise InputError("Its weights are all zero; at least one element must be in use.")
     stated = "excitations" if any("excitation" in title.lower() for title in titles) else "weights"
     form = one_of("form", choices.form or stated, FORMS)
     weights = values.conj() if form == "excitations" else values
-    return Weights(weights, form, stated, export_facts(source))
+    return Weights(weights, form, stated, facts)
 
 
 def read_weights(
@@ -291,6 +302,7 @@ def read_weights(
 ) -> Array:
     r"""N complex weights w, as in y = wᴴx. An element that `active` switches off gets zero.
 
+    part: an array's name; of an exported beam table, a beam's number.
     columns: real, imag, magnitude, phase, active, id or ignore for each, or a dict of them.
     angle_unit: "deg" or "rad". level_unit: "db", "amplitude" or "power".
     phase_step_deg, level_step_db: one step of a phase shifter's or an attenuator's codes.

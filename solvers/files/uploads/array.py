@@ -71,7 +71,7 @@ def positions_upload(scenario: Scenario, sources: Sequence[Source], answers: Ans
     choices = replace(position_choices(answers), wavelength_m=wavelength_m)
     reading = positions.positions_in(sources[0], choices)
     positions_m = reading.positions_m * [-1 if answers.get("mirror") else 1, 1, 1] + 0.0
-    after = with_positions(scenario, positions_m)
+    after = with_positions(scenario, positions_m).copy(channels=reading.channels)
 
     span_m = float(pdist(positions_m).max(initial=0))
     in_wavelengths = f", or {span_m / wavelength_m:.4g} wavelengths" if wavelength_m else ""
@@ -80,6 +80,8 @@ def positions_upload(scenario: Scenario, sources: Sequence[Source], answers: Ans
         echo.append(f"Read in {positions.UNIT_NAMES[choices.unit]}; the file says {reading.unit}.")
     elif reading.unit:
         echo.append(f"The file is in {reading.unit}.")
+    if reading.channels is not None:
+        echo.append("Exports will keep the file's own channel numbers.")
     cautions = _shared_places(positions_m, span_m)
     is_unanswered = lacks_frequency(scenario) and not answers.get("frequency_hz", "").strip()
     is_in_wavelengths = choices.unit == "wl" or reading.unit == positions.UNIT_NAMES["wl"]

@@ -31,8 +31,10 @@ def _exported_array(
     """The scenario with an export's positions, frequency, elements and look direction."""
     scenario = _with_facts(scenario, facts, "frequency_hz", "wave_speed_m_s")
     choices = positions.Choices(wavelength_m=scenario.wavelength_m)
-    positions_m = positions.positions_in(source, choices).positions_m
-    scenario = on_positions(scenario, positions_m[kept])
+    reading = positions.positions_in(source, choices)
+    scenario = on_positions(scenario, reading.positions_m[kept])
+    if reading.channels is not None and scenario.geometry == "uploaded":
+        scenario = scenario.copy(channels=reading.channels[kept])
     cautions = []
     if facts.get("element_pattern") == "file" and scenario.pattern_table is None:
         cautions.append("It was designed with an element pattern from a file; load that too.")
@@ -54,6 +56,7 @@ def weights_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: 
         level_step_db=typed_number(answers, "level_step_db", "The step in dB"),
     )
     with about(source):
+        source, choices = weights.single_design(source, choices)
         found = weights.weights_in(source, choices)
     used = np.flatnonzero(found.values)
     if "own_weights" not in scenario.inputs():

@@ -4,14 +4,16 @@ from collections.abc import Hashable
 
 from solvers.core.design import Design
 from solvers.robust.problem.problem import Problem
+from solvers.robust.scenario.beam_table import table_beams
 from solvers.robust.scenario.deployment import RobustDeployment
 from solvers.robust.scenario.edit_rules import EDIT_RULES
 from solvers.robust.scenario.inputs import RobustInputs
 from solvers.robust.scenario.tasks import TASKS
+from solvers.scenarios.beam_tables import TableBeams, TableScenario
 from solvers.scenarios.inputs import choice
 
 
-class RobustScenario(RobustInputs):
+class RobustScenario(RobustInputs, TableScenario[Problem]):
     """Every input of the robust page, for `solvers.solve`: an array, a mask and error bounds.
 
     The problem and its source are those of `synthesize`. Inputs are keywords, named as in a link,
@@ -46,3 +48,6 @@ class RobustScenario(RobustInputs):
 
     def assess_briefly(self, problem: Problem, design: Design) -> Design:
         return TASKS[self.task](self).measured(problem, design, briefly=True)
+
+    def beam_maker(self, problem: Problem, recommended: Design) -> TableBeams:
+        return table_beams(self, problem, recommended)

@@ -4,8 +4,10 @@ from typing import Any, Self
 
 from solvers.core.checks import one_of
 from solvers.core.design import Design, Steps
+from solvers.scenarios.beam_tables import TableBeams, TableScenario
 from solvers.scenarios.inputs import choice
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.scenario.beam_table import table_beams
 from solvers.thinning.scenario.deployment import ThinningDeployment
 from solvers.thinning.scenario.edit_rules import EDIT_RULES
 from solvers.thinning.scenario.presets import PRESETS
@@ -29,7 +31,7 @@ _METHOD_LABELS = {
 }
 
 
-class ThinningScenario(ThinningRequest):
+class ThinningScenario(ThinningRequest, TableScenario[Any]):
     """Every input of the thinning page, for `solvers.solve`.
 
     With `task="fewest"` the problem and its source are those of `thin`, with "equal" those of
@@ -82,3 +84,10 @@ class ThinningScenario(ThinningRequest):
         task = self.chosen_task
         assert isinstance(task, MaskedTask)
         return task.masked(problem, design)
+
+    @property
+    def covers_sky(self) -> bool:
+        return self.mask_kind != "sectors"
+
+    def beam_maker(self, problem: Any, recommended: Design) -> TableBeams:
+        return table_beams(self, self.masked(problem, recommended), recommended)

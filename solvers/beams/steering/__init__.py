@@ -1,0 +1,1 @@
+"""A finished design steered to other directions, by its phases alone."""
