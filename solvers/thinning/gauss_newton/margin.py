@@ -32,6 +32,7 @@ FIRST_START_SHARE = 0.15  # of the search's budget
 SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give less
 MOST_MENDS = 8
 MOST_SEARCHES = 2
+WORTH_JUDGING = 0.98  # of the best count; a smaller saving seldom holds
 HARMLESS_LIFT = 0.1  # of the tightest bound: the sum by which an attenuator's end raises weights
 MOST_ADVISED_BITS = 10
 ROUNDING_AIM = 1.2  # of the margin: rounding then spares every lobe that is near its bound
@@ -176,7 +177,8 @@ class _Tuner:
             least = LEAST_STEP * self.margin * (1 + turn * (self.best is None))
             self.margin = max(self.margin + needed + least * np.sign(needed), 0)
             mended = yield from _shown(warm_start(self.problem, design, swaps=SWAPS))
-            if mended is None or (self.best and len(mended.active) >= len(self.best.active)):
+            most = math.inf if self.best is None else WORTH_JUDGING * len(self.best.active)
+            if mended is None or len(mended.active) > most:
                 return
             design = mended
             yield design

@@ -21,9 +21,11 @@ from solvers.thinning.problem.scan import beam_centre_u, side_lobe_indices
 # Directions a beamwidth, beside the error-free pattern's own peaks.
 CUT_DENSITY = 16
 AREA_DENSITY = 8
+LARGE_AREA_DENSITY = 6
 MAIN_LOBE_DENSITY = 8
 NEAR_BOUND_DB = 6  # a flank's peak that is further under its bound stays there
-DRAWS_A_STEP = 1000
+DRAWS_A_STEP = 500
+LARGE = 400  # candidates: the level scatters less, so half the draws will do
 FIGURES = ("built_excess_db", "level_at_yield_db", "level_error_db", "yield", "yield_error")
 
 
@@ -80,6 +82,10 @@ def excesses(
     built = problem.built
     assert built is not None
     draws = draws_for(built.min_yield) if built.has_errors else 1
+    density = AREA_DENSITY if problem.is_area else CUT_DENSITY
+    if problem.is_area and len(weights) > LARGE:
+        draws = (draws + 1) // 2
+        density = LARGE_AREA_DENSITY
     gains = built.hardware.gains(len(weights), draws, built.seed, tuning=tuning)
     excitations = weights.conj()
     beams = _scanned_beams(problem, weights)
@@ -96,7 +102,7 @@ def excesses(
     peaks = np.zeros(draws)
     for indices, coverage in _side_lobes(problem):
         is_own = np.isin(points.zone, indices)
-        sampled = sampled_mask(coverage, AREA_DENSITY if problem.is_area else CUT_DENSITY)
+        sampled = sampled_mask(coverage, density)
         own_zones = np.searchsorted(indices, points.zone[is_own])
         sampled = sampled.with_directions(points.towards[is_own], own_zones)
         for at in range(0, draws, DRAWS_A_STEP):
