@@ -108,7 +108,8 @@ def thin(
         A design whose `weights` (N, with a main-lobe peak of 1) are zero where an element is
         dropped. `meets_mask` comes from a dense check of what `covers` names; when the default
         method misses, `warnings` says what to relax. metrics["peak_lobe_db"] is the highest lobe on
-        the whole sphere.
+        the whole sphere. With `hardware`, metrics["yield"] and ["level_at_yield_db"] come from
+        drawn arrays that the search never saw.
 
     A quarter-wave line has elements to spare. Here every other one is enough:
 

@@ -14,6 +14,7 @@ from tests.benchmarks import (
     robust_sky,
     sweeping,
     thinning,
+    thinning_as_built,
     uncalibrated,
 )
 from tests.benchmarks.isolation import isolated
@@ -21,7 +22,13 @@ from tests.benchmarks.tables import Failure, head_of, line_of, table_of, with_ta
 
 PAGE = Path(__file__).parents[2] / "docs/benchmarks.md"
 # Their figures stand on the problems' pages, and they run only when named.
-SWEEPS = uncalibrated.SECTIONS | measured.SECTIONS | robust_sky.SECTIONS | thinning.SECTIONS
+SWEEPS = (
+    uncalibrated.SECTIONS
+    | measured.SECTIONS
+    | robust_sky.SECTIONS
+    | thinning.SECTIONS
+    | thinning_as_built.SECTIONS
+)
 
 
 def page_sections(smoke):

@@ -33,7 +33,7 @@ SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give l
 MOST_MENDS = 8
 MOST_SEARCHES = 2
 WORTH_JUDGING = 0.98  # of the best count; a smaller saving seldom holds
-HARMLESS_LIFT = 0.1  # of the tightest bound: the sum by which an attenuator's end raises weights
+HARMLESS_LIFT = 0.1  # of the tightest bound: the norm by which an attenuator's end raises weights
 MOST_ADVISED_BITS = 10
 ROUNDING_AIM = 1.2  # of the margin: rounding then spares every lobe that is near its bound
 LEAST_STEP = 0.03  # of the margin
@@ -188,7 +188,7 @@ class _Tuner:
         asked = self.asked
         attenuator_cap = max(float(amplitude(self.built.hardware.deepest_db)), LOWEST_CAP)
         sizes = np.abs(design.weights[design.active])
-        lifted = np.maximum(sizes.max() / attenuator_cap - sizes, 0).sum()
+        lifted = np.linalg.norm(np.maximum(sizes.max() / attenuator_cap - sizes, 0))
         tightest = _tightest_bound(asked)
         if lifted > HARMLESS_LIFT * tightest:  # which no margin would mend
             self.cap = attenuator_cap

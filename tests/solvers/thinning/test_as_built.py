@@ -1,7 +1,5 @@
 """Thinning for a band, a scan range and a yield, against the check in `built`."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -18,7 +16,6 @@ from tests.solvers.thinning.built import (
     levels_db,
     line_mask,
     line_shifts,
-    sky_mask,
 )
 from tests.solvers.thinning.dense import beam, sines
 
@@ -163,54 +160,3 @@ def test_held_weights_keep_their_figures_and_lose_yield_as_the_errors_grow(quick
     assert table["level_at_yield_db"][0] == pytest.approx(metrics["level_at_yield_db"])
     assert table["side_lobe_db"].tolist() == pytest.approx([metrics["side_lobe_db"]] * 2)
     assert table["yield"][0] >= 0.9 > table["yield"][1]
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize(
-    ("positions", "look_u", "edge_u", "level_db", "hardware", "share", "most"),
-    [
-        (rectangle(8, 8), 0.5, 0.37, -20, Hardware(0, 2, uniform=True, **STEPS), 0.99, 26),
-        (line(64), 0, 0.06, -22, TYPICAL, 0.9, 39),
-        (line(81, 0.25), 0.5, 0.1, -22, replace(TYPICAL, phase_bits=5), 0.9, 22),
-        (rectangle(12, 12), 0, 0.24, -20, replace(TYPICAL, failure_rate=0.01), 0.9, 64),
-    ],
-)
-def test_few_elements_hold_their_yield(positions, look_u, edge_u, level_db, hardware, share, most):
-    is_flat = bool(np.ptp(positions[:, 1]))
-    exponent = int(is_flat and look_u > 0)
-    design = thinning.thin(
-        positions,
-        (sky_mask if is_flat else line_mask)(look_u, edge_u, level_db),
-        element=cosine(1) if exponent else None,
-        hardware=hardware,
-        min_yield=share,
-    )
-    gains = drawn_gains(hardware, len(positions), 4000 if is_flat else 20_000)
-    check = {"look_u": look_u, "exponent": exponent, "density": 14 if is_flat else 32}
-    found_db = levels_db(positions, design.weights, edge_u, gains, **check)
-    assert len(design.active) <= most and is_on_steps(design.weights, hardware)
-    assert design.meets_mask and np.mean(found_db <= level_db) >= share
-    assert design.metrics["level_at_yield_db"] == pytest.approx(
-        np.quantile(found_db, share), abs=0.3
-    )
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize(("steering", "most"), [("true_delay", 21), ("fixed_mask", 30)])
-def test_few_elements_hold_a_band(steering, most):
-    positions = line(81, 0.25)
-    band = {"bandwidth": 0.1, steering: True}
-    design = thinning.thin(positions, line_mask(0, 0.1, -20), scan_deg=30, **band)
-    level_db = levels_db(positions, design.weights, 0.1, shifts=line_shifts(30), density=32, **band)
-    assert len(design.active) <= most and level_db <= -20
-
-
-@pytest.mark.exhaustive
-def test_a_panel_of_32_by_32_holds_its_yield_over_a_scan():
-    positions = rectangle(32, 32)
-    mask = sky_mask(0, 0.12, -25)
-    design = thinning.thin(positions, mask, element=cosine(1), scan_deg=45, hardware=TYPICAL)
-    gains = drawn_gains(TYPICAL, 1024, 300)
-    check = {"shifts": cone_shifts(45, 7), "exponent": 1, "phase_bits": 6, "density": 7}
-    found_db = levels_db(positions, design.weights, 0.12, gains, **check)
-    assert design.meets_mask and len(design.active) < 700 and np.mean(found_db <= -25) >= 0.9
