@@ -110,7 +110,7 @@ def test_a_study_is_the_same_on_processes_and_on_a_cluster_that_loses_a_worker(s
                 worker.kill()
                 worker.wait()
     tables = {(tmp_path / name).read_text() for name in ("1", "2", "dask")}
-    assert len(tables) == 1 and tables.pop().count(",8\n") == 11 * 6
+    assert len(tables) == 1 and tables.pop().count(",8,3\n") == 11 * 6
 
 
 def test_run_draws_the_named_plot(tmp_path, capsys):

@@ -22,6 +22,8 @@ from solvers.elements import is_shared
 PER_BEAMWIDTH = 16
 DEEPEST_IN_U_WL = 0.25  # of an array whose rings a grid in u searches to 0.005 dB
 RING_STRIDES = Strides(most_steps=3)
+VALLEY_STRIDES = Strides(most_steps=24, after_move=1, smallest=0.1)
+VALLEY_DEPTH = 0.25  # of the highest gain; a dip under it may lie far along a narrow valley
 DEEP_RATIO = 1.1  # between a dip's closest probes
 MOST_SUMMED_DIRECTLY = 100_000  # directions × elements; past it, `line_pattern` repays its set-up
 
@@ -193,6 +195,8 @@ def _ring_turns(
         rows, columns = np.nonzero(near_top & grid_maxima(heights))
         highest = np.argsort(-heights[rows, columns])[:2000]
         spots = np.column_stack([axis[columns], axis[rows]])[highest]
-        spots = climb(partial(height, sign), neighbours, spots, RING_STRIDES).points
+        is_valley = -heights.max() < VALLEY_DEPTH * gains[inside].max() and sign < 0
+        strides = VALLEY_STRIDES if is_valley else RING_STRIDES
+        spots = climb(partial(height, sign), neighbours, spots, strides).points
         found.append(sky_directions(*spots.T))
     return found

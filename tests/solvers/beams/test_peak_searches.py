@@ -6,7 +6,7 @@ a direction of its region. test_areas.py does this for cones and off-centre ring
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solvers.beams.peaks.in_mask import turning_points
@@ -66,6 +66,7 @@ def test_the_extremes_along_a_sector(seed, dimensions, has_element):
 
 
 @given(SEEDS, st.integers(2, 3), st.booleans())
+@example(26, 2, False)  # its lowest point lies far along a narrow valley
 @settings(max_examples=20)
 def test_the_extremes_in_a_ring_about_the_zenith(seed, dimensions, has_element):
     rng = np.random.default_rng(seed)
