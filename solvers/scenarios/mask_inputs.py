@@ -124,7 +124,9 @@ def suitable_edge(table_name: str, positions_wl: Array, look: Array, level_db: f
 def suggested_edge_input() -> Any:
     """An edge that equals this value was never set by the user, by whatever control or gesture."""
     doc = "The main lobe's edge as the page chose it. While it is that, it follows the array."
-    return declare(None, Number(0, 180, optional=True), "Suggested edge", doc)
+    declared = declare(None, Number(0, 180, optional=True), "Suggested edge", doc)
+    declared.precedence = -1  # `pn.Param` gives it no widget
+    return declared
 
 
 def as_suggested(sky: Mapping[str, MaskTable]) -> Changes:

@@ -119,7 +119,7 @@ def test_run_draws_the_named_plot(tmp_path, capsys):
     assert main(["run", str(saved), "--out", str(picture), "--plot", "elements"]) == 0
     assert all(
         f">{text}</text>" in picture.read_text("utf-8")
-        for text in ("Sensors", *SMALL.method_names().values())
+        for text in ("Sensors in use", *SMALL.method_names().values())
     )
     assert main(["run", str(saved), "--out", str(picture), "--plot", "nothing"]) == 2
     assert main(["run", str(saved), "--out", str(tmp_path / "w.csv"), "--plot", "sinr"]) == 2

@@ -58,7 +58,8 @@ def test_every_input_has_one_control_in_each_task_that_reads_it(name):
         placed = [one for group in controls.grouped().values() for one in group]
         assert len(placed) == len(set(placed)) and set(controls.shown(every)) <= set(placed)
         anywhere |= set(placed)
-    assert anywhere == set(every)
+    unoffered = {"suggested_edge", "suggested_main_lobe_u"}  # the page's own notes
+    assert anywhere - unoffered == set(every) - unoffered
 
 
 @pytest.mark.parametrize("name", PAGES)

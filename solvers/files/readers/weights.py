@@ -110,13 +110,14 @@ def proposed_weights(table: Table) -> Proposal:
     titles = [title_parts(title)[0] for title in table.titles]
     roles = []
     for column, words in enumerate(titles):
+        is_live = words == ["live"]  # in a tracker's export, whose weights already allow for it
         if words in (["i"], ["q"]) and ["i"] in titles and ["q"] in titles:
             roles.append("real" if words == ["i"] else "imag")
         elif role := weight_column(words):
             roles.append(role)
         elif words == ["n"] or is_id(words) or table.titles[column] == "#":
             roles.append(ID)
-        elif column not in numeric or coordinate_named(words) in ("x", "y", "z"):
+        elif column not in numeric or coordinate_named(words) in ("x", "y", "z") or is_live:
             roles.append(IGNORE)
         else:
             roles.append(IGNORE if is_pandas_index(table, column) else OPEN)

@@ -44,8 +44,8 @@ _IDS = {
 _OTHER = re.compile(
     r"(?:rot|rotation|orientation|yaw|pitch|roll|heading|tilt|facing|direction|dir|normal|"
     r"quaternion|gain|weight|wt|w|amplitude|amp|magnitude|mag|taper|excitation|phase|delay|real|"
-    r"imag|re|im|tap|active|enabled?|used|flag|flagged|status|type|kind|model|group|subarray|layer|"
-    r"side|val|package|footprint|comment|note|description|file|diameter|diam|mount|pol|"
+    r"imag|re|im|tap|active|live|enabled?|used|flag|flagged|status|type|kind|model|group|subarray|"
+    r"layer|side|val|package|footprint|comment|note|description|file|diameter|diam|mount|pol|"
     r"polari[sz]ation|sensitivity|sens|calibration|cal|err|error|sigma2?|std|uncertainty|tolerance|"
     r"tol|accuracy|variance|snr|spl|noise|power|impedance|temp|temperature|time|timestamp|"
     r"date|year|fs|sr|rate|samplerate|freq|frequency|frequencies|hz|khz|mhz|ghz|band|speed|vel|"

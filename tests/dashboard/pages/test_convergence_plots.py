@@ -84,7 +84,7 @@ def test_a_bisection_says_which_run_ended_it():
         ("selection", None, "compact", "", "Compact layout has no iterations to show."),
         ("broadband", None, "lp", "Length of a step", "takes 2,000 steps."),
         ("broadband", None, "elimination", "Least-squares cost", "zeros asked for, 45."),
-        ("adaptive", "echo", "carh", "Homotopy iterations", "to the stop level."),
+        ("adaptive", "echo", "carh", "Iterations", "to the stop level."),
         ("adaptive", "echo", "rls", "Sensors", "RLS has no iterations to show."),
         ("thinning", "equal", "density", "Side lobes (dB)", "tried all its tapers."),
     ],
