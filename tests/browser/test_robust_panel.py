@@ -17,5 +17,5 @@ def test_a_panel_is_set_up_steered_and_its_mask_dragged(window):
     radius_u = 0.5 - handles["y"][edge]  # the handle is under the look, at v = sin 30°
     assert scenario.sky_rings[0][0] == pytest.approx(radius_u + 0.1, abs=0.02)
     assert_shows(window, scenario)
-    table = window.find(".results table").first.bounding_box()
+    table = window.press("All figures").find(".results table").first.bounding_box()
     assert table["x"] + table["width"] <= 1440
