@@ -12,10 +12,10 @@ SELECTION, ROBUST = SCENARIOS["selection"], SCENARIOS["robust"]
 
 
 def test_the_home_page_has_a_card_for_each_problem(window):
-    cards = window.open().find("a.card")
+    cards = window.open().find("a.card:not(.first-lesson)")
     assert cards.locator("h2").all_inner_texts() == [page.title() for page in SCENARIOS]
     cards.nth(2).click()
-    assert_shows(window.settle(), ROBUST.from_preset())
+    assert_shows(window.settle(), ROBUST.from_preset("simple"))
 
 
 def test_back_and_forward_walk_through_inputs_and_pages(window):
@@ -83,7 +83,7 @@ def test_inputs_too_long_for_a_link_are_offered_as_a_file(window, tmp_path):
     save_scenario(scenario, tmp_path / "long.json")
     window.open("page=robust&preset=teaching").upload(tmp_path / "long.json")
     window.tab.get_by_role("button", name="Use it").click()
-    window.find(".control-elements input[aria-valuetext='220']").wait_for()
+    window.control("elements", "input[aria-valuetext='220']").wait_for()
     window.tab.get_by_role("button", name="Share").click()
     assert "too long for a link" in window.find(".share .toast").inner_text()
     assert not load_scenario(window.download(".share .toast button", tmp_path)).differences(
