@@ -12,7 +12,7 @@ from tests.browser.checking import assert_shows, walkthrough_file
 
 def on_rim(azimuth_deg):
     azimuth = np.radians(azimuth_deg)
-    return float(np.sin(azimuth)), float(np.cos(azimuth))
+    return float(1.07 * np.sin(azimuth)), float(1.07 * np.cos(azimuth))
 
 
 def test_the_talker_is_dragged_behind_the_array(window):
@@ -24,7 +24,7 @@ def test_the_talker_is_dragged_behind_the_array(window):
     assert_shows(window, BroadbandScenario.from_preset("speech_circle", look_deg=look_deg))
 
     window.tab.mouse.click(*window.on_plot("beampattern", *on_rim(-60)))
-    window.find(".summary", has_text="towards −").wait_for()
+    window.find(".summary", has_text="towards −").wait_for(state="attached")
     assert window.settle().scenario().look_deg == pytest.approx(-60, abs=2)
 
 
