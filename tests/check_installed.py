@@ -15,7 +15,7 @@ def main(command):
         chromium() as browser,
     ):
         window = Window(browser, server.url).open()
-        assert window.find("a.card svg").count() == 5
+        assert window.find("a.card svg").count() == len(PAGES) + 1  # and the first lesson
         window.press("Selection", "link").press("Learn", "tab")
         assert window.figures()["recommended"]["sensors"].isdigit()
         assert window.find(".lesson .entry").count() >= 3

@@ -44,6 +44,6 @@ def test_a_page_that_loads_slowly_gets_its_plots(window):
 def test_a_last_frame_that_panel_leaves_in_its_queue_still_arrives(browser):
     with served(app=ROOT / "tests/browser/stalling_app.py") as server:
         window = Window(browser, server.url).open().press("Robust", "link")
-        assert_shows(window, ROBUST.from_preset())
+        assert_shows(window, ROBUST.from_preset("simple"))
         assert "stalled" in server.log.read_text()
         window.context.close()

@@ -28,7 +28,7 @@ def test_a_loaded_array_outlives_a_preset_and_a_reload_and_is_offered_elsewhere(
     window.tab.reload()
     assert_shows(window.settle(), expected)
     window.press("Robust", "link").press("Use your array (7 elements)")
-    assert_shows(window, sending.with_positions(RobustScenario.from_preset(), POSITIONS_M))
+    assert_shows(window, sending.with_positions(RobustScenario.from_preset("simple"), POSITIONS_M))
     assert not window.find(".offer").is_visible()
 
 
