@@ -13,6 +13,7 @@ import pytest
 
 from dashboard.cli import commands, health, main, trials, workers
 from solvers import InputError, solve
+from solvers.broadband import BroadbandScenario
 from solvers.files import save_scenario
 from solvers.robust import RobustScenario
 from solvers.selection import SelectionScenario
@@ -201,3 +202,17 @@ def test_the_command_sweeps_a_slider_that_stands_for_a_mask(saved, monkeypatch, 
     assert main(["study", saved(RobustScenario(elements=12)), *choices.split()]) == 0
     table = pd.read_csv(io.StringIO(capsys.readouterr().out))
     np.testing.assert_allclose(table["excess_db"], table["side_lobe_db"] - [-10, -25])
+
+
+def test_run_writes_a_set_under_a_prefix_and_fails_on_a_direction_without_a_beam(
+    saved, tmp_path, capsys
+):
+    inputs = {"taps": 24, "multiplications": 32, "beams": [(0, 0), (150, 0)], "reject": [(150, 0)]}
+    command = ["run", saved(BroadbandScenario.from_preset("speech_circle", **inputs)), "--out"]
+    assert main([*command, str(tmp_path / "set.h"), "--prefix", "a-b"]) == 2
+    assert main([*command, str(tmp_path / "set.h"), "--prefix", "desk"]) == 1
+    assert "No beam towards (150°, 0°)" in capsys.readouterr().err
+    assert "#define DESK_BEAMS 1" in (tmp_path / "set.h").read_text()
+    assert main([*command, str(tmp_path / "report.html")]) == 1
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<td>all 2</td><td>1</td><td>–</td><td>Missed</td>" in report

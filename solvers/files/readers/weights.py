@@ -115,6 +115,8 @@ def proposed_weights(table: Table) -> Proposal:
             roles.append("real" if words == ["i"] else "imag")
         elif role := weight_column(words):
             roles.append(role)
+        elif words == ["live"]:  # an adaptive export's verdict on each sensor
+            roles.append(IGNORE)
         elif words == ["n"] or is_id(words) or table.titles[column] == "#":
             roles.append(ID)
         elif column not in numeric or coordinate_named(words) in ("x", "y", "z") or is_live:

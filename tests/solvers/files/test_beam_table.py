@@ -115,7 +115,7 @@ def test_a_table_keeps_the_file_s_channel_numbers_and_loads_again(tmp_path, step
 
 def test_a_thinned_table_lists_the_kept_channels_and_leaves_a_fixed_notch_in_place(tmp_path):
     mask = [(0, 0, 0, 0), (-90, -14, -15, None), (14, 90, -15, None), (50, 55, -25, None)]
-    line = {"geometry": "line", "elements": 20, "mask": mask, "scan_deg": 10, "phase_bits": 6}
+    line = {"geometry": "line", "elements": 12, "mask": mask, "scan_deg": 10, "phase_bits": 6}
     scenario = ThinningScenario(**line, fixed_notches=True, beams=[(-10, 0), (52, 0), (7, 0)])
     outcome, table = written(scenario, tmp_path)
     assert "(52°, 0°). It lies in a fixed notch" in outcome.warnings()[0]
