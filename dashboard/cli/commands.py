@@ -95,12 +95,15 @@ def run(options: Namespace) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # an old console has no Greek
     _print_figures(outcome)
-    if outcome.beams and options.design == RECOMMENDED and not outcome.beams.is_met:
-        print("sparsebeam: not every direction has a beam within the limits.", file=sys.stderr)
-        return MASK_NOT_MET
-    if scenario.meets_mask(outcome.designs[options.design]):
+    if outcome.beams and options.design == RECOMMENDED:
+        is_met = outcome.beams.is_met
+        miss = "not every direction has a beam within the limits"
+    else:
+        is_met = scenario.meets_mask(outcome.designs[options.design])
+        miss = f"the {options.design} design does not meet the mask"
+    if is_met:
         return 0
-    print(f"sparsebeam: the {options.design} design does not meet the mask.", file=sys.stderr)
+    print(f"sparsebeam: {miss}.", file=sys.stderr)
     return MASK_NOT_MET
 
 

@@ -12,6 +12,7 @@ from matplotlib.ticker import EngFormatter
 from dashboard.assets import stylesheet
 from dashboard.live.page import Page, View
 from dashboard.markup import joined, message, tag
+from dashboard.plots.beam_set import counted
 from dashboard.plots.render.printing import picture_bytes
 from dashboard.widgets.controls import Controls
 from dashboard.widgets.results import figure_table
@@ -59,7 +60,7 @@ def _required_line(required: Requirement, metric: Metric, figures: Mapping[str, 
 def _beams_line(beams: BeamSet) -> Markup:
     met = len(beams.designs) - len(beams.missing)
     verdict = "Met" if beams.is_met else "Missed"
-    cells = ("Beams within the limits", f"all {beams.asked}", str(met), "–", verdict)
+    cells = (counted(beams), f"all {beams.asked}", str(met), "–", verdict)
     covers = " ".join(
         [
             "Each direction that was asked for. The results below are the worst beam's.",

@@ -41,7 +41,11 @@ def beam_dots(outcome: Outcome, axes: Array) -> list[Trace]:
         return []
     angles_deg = np.reshape(outcome.beams.directions_deg if outcome.beams else (), (-1, 2))
     places = directions(*angles_deg.T) @ axes[:2].T
-    return [trace("rings", BEAMS, "Beams", *places.T, size=0.12)]
+    return [trace("rings", "good", "Beams", *places.T, size=0.12)]
+
+
+def counted(beams: BeamSet) -> str:
+    return "Beams within the limits" if beams.has_limits else "Beams made"
 
 
 def beams_answer(beams: BeamSet) -> str:
@@ -50,7 +54,7 @@ def beams_answer(beams: BeamSet) -> str:
     if not beams.designs:
         return "No direction has a beam."
     met = len(beams.designs) - len(beams.missing)
-    answer = f"Beams within the limits: {met} of {beams.asked}"
+    answer = f"{counted(beams)}: {met} of {beams.asked}"
     if beams.misses_together and met == beams.asked:
         answer += ", though too seldom all in one array"
     if beams.losses_db is None:

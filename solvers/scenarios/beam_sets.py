@@ -41,6 +41,7 @@ class BeamSet:
     """
 
     asked: int
+    has_limits: bool = True
     directions_deg: tuple[Direction, ...] = ()
     designs: tuple[Design, ...] = ()
     left_out: tuple[tuple[Direction, str], ...] = ()  # each with its reason
@@ -83,6 +84,7 @@ class BeamMaker:
 
     key: Hashable
     metrics: Sequence[Metric]
+    has_limits: bool = True  # if not, no beam can miss
     frequencies_hz: Array | None = None  # of `powers`; None for a narrow band
 
     def designed(self, direction: Direction) -> Generator[None, None, Design]:
@@ -107,7 +109,7 @@ def beam_steps(maker: BeamMaker, asked: Sequence[Direction]) -> Iterator[BeamSet
 
 
 def _growing(maker: BeamMaker, asked: Sequence[Direction]) -> Generator[Any, None, BeamSet]:
-    beams = BeamSet(len(asked), frequencies_hz=maker.frequencies_hz)
+    beams = BeamSet(len(asked), maker.has_limits, frequencies_hz=maker.frequencies_hz)
     for direction in asked:
         yield beams
         try:

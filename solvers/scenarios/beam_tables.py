@@ -53,6 +53,7 @@ class TableBeams(BeamMaker):
         *,
         worst_case: WorstCase | None = None,
         yield_key: str = "",
+        has_limits: bool = True,
     ) -> None:
         self._scenario = scenario
         self._weights = weights
@@ -63,6 +64,7 @@ class TableBeams(BeamMaker):
         self._yield_key = yield_key
         self._gains: Array | None = None
         self._built_db: Array | float = -np.inf  # each built array's worst excess so far
+        self.has_limits = has_limits
         self.metrics = scenario.metrics
         judged_by = (self._hardware, self._min_yield, scenario.seed)
         self.key = scenario.solve_key(scenario.recommended), weights.tobytes(), judged_by
@@ -89,9 +91,10 @@ class TableBeams(BeamMaker):
         if bits := self._hardware.phase_bits:
             weights = yield from searched_phases(mask, weights, bits)
         metrics = mask.figures(weights)
-        if metrics["side_lobe_db"] > GRATING_LOBE_DB and metrics["excess_db"] > 0:
+        is_allowed = self.has_limits and metrics["excess_db"] <= 0
+        if metrics["side_lobe_db"] > GRATING_LOBE_DB and not is_allowed:
             raise InputError(
-                "A lobe in the mask would be as high as the beam. A smaller pitch lets a beam go "
+                "A side lobe would be as high as the beam. A smaller pitch lets a beam go "
                 "further from boresight."
             )
         metrics["error_free_db"] = metrics["side_lobe_db"]

@@ -6,12 +6,14 @@ from dashboard.pages.thinning.common_plots import candidate_plots, sinr_plot
 from dashboard.pages.thinning.convergence import levels_plot
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
-from dashboard.plots.model import LIMIT, Axis, Handle, Plot, trace
+from dashboard.plots.beam_set import beam_dots, beam_lines
+from dashboard.plots.model import LIMIT, Axis, Handle, Plot, Trace, trace
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.style import line_mark
 from dashboard.plots.tips import with_tip
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import line_pattern, sky_directions
+from solvers.core.checks import Array
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.equal import claims
 from solvers.thinning.equal.check import grid_factor
@@ -39,16 +41,32 @@ def _map_plot(outcome: Outcome, role: str) -> Plot:
         f"Beampattern, unsteered: {outcome.method_names[role]}",
         Axis("u (cosine along the array)", (-1.05, 1.05)),
         Axis("v (cosine across it)", (-1.05, 1.05)),
-        [sky.map_picture(gain), sky.horizon(), trace("dashed", "bad", "Main-lobe edge", *edge)],
+        [
+            sky.map_picture(gain),
+            sky.horizon(),
+            trace("dashed", "bad", "Main-lobe edge", *edge),
+            *beam_dots(outcome, problem.axes),
+        ],
         colour=Axis("dB", (FLOOR_DB + 10, 0)),
         square=True,
     )
 
 
+def _beam_curves(outcome: Outcome, cut_deg: float, places: Array, angles_deg: Array) -> list[Trace]:
+    """A set's beams, against the unsteered one."""
+    problem: EqualProblem = outcome.problem
+
+    def level_db(weights: Array) -> Array:
+        gain = claims.gain(problem, weights, claims.cut(problem, cut_deg, angles_deg))
+        return amplitude_db(gain / claims.gain(problem, np.abs(weights), problem.axes[2:]))
+
+    return beam_lines(outcome, places, level_db)
+
+
 def _polar_plot(outcome: Outcome, cut_deg: float) -> Plot:
     problem: EqualProblem = outcome.problem
     angles_deg = np.linspace(-90, 90, int(np.clip(25 * problem.extents_wl.max(), 540, 2000)) | 1)
-    lines = []
+    lines = _beam_curves(outcome, cut_deg, angles_deg, angles_deg)
     for role, design in outcome.designs.items():
         gain = claims.gain(problem, design.weights, claims.cut(problem, cut_deg, angles_deg))
         level_db = amplitude_db(gain / gain[len(gain) // 2])
@@ -67,6 +85,8 @@ def _cut_plot(outcome: Outcome, cut_deg: float) -> Plot:
     element = problem.lobe_weights(np.outer(u, heading))
     edge = 1 / np.hypot(*(heading / problem.main_lobe_u))
     traces = [trace("rules", LIMIT, "Main-lobe edge", [-edge, edge])]
+    seen = u[np.abs(u) <= 1]
+    traces += _beam_curves(outcome, cut_deg, seen, np.degrees(np.arcsin(seen)))
     for role, design in outcome.designs.items():
         factor = line_pattern(
             design.weights, problem.plane_wl @ heading, -visible_u, visible_u, count

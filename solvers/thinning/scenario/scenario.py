@@ -7,7 +7,7 @@ from solvers.core.design import Design, Steps
 from solvers.scenarios.beam_tables import TableBeams, TableScenario
 from solvers.scenarios.inputs import choice
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.scenario.beam_table import table_beams
+from solvers.thinning.scenario.beam_table import equal_beams, masked_beams
 from solvers.thinning.scenario.deployment import ThinningDeployment
 from solvers.thinning.scenario.edit_rules import EDIT_RULES
 from solvers.thinning.scenario.presets import PRESETS
@@ -87,7 +87,9 @@ class ThinningScenario(ThinningRequest, TableScenario[Any]):
 
     @property
     def covers_sky(self) -> bool:
-        return self.mask_kind != "sectors"
+        return not self.has_mask or self.mask_kind != "sectors"
 
     def beam_maker(self, problem: Any, recommended: Design) -> TableBeams:
-        return table_beams(self, self.masked(problem, recommended), recommended)
+        if not self.has_mask:
+            return equal_beams(self, problem, recommended)
+        return masked_beams(self, self.masked(problem, recommended), recommended)

@@ -80,7 +80,7 @@ def test_a_beam_with_a_grating_lobe_is_left_out():
         RobustScenario(**SMALL | {"mask": mask}, spacing_wl=0.7, beams=[(5, 0), (50, 0)])
     )
     assert outcome.beams.directions_deg == ((5, 0),)
-    assert outcome.warnings()[0].startswith("No beam towards (50°, 0°). A lobe")
+    assert outcome.warnings()[0].startswith("No beam towards (50°, 0°). A side lobe")
 
 
 @pytest.mark.parametrize(
@@ -134,3 +134,15 @@ def test_a_thinned_table_lists_the_kept_channels_and_leaves_a_fixed_notch_in_pla
         assert outcome.beams.designs[beam].metrics["excess_db"] == pytest.approx(
             excess_db, abs=0.01
         )
+
+
+def test_equal_amplitudes_are_steered_by_phase_codes_alone(tmp_path):
+    line = {"geometry": "line", "elements": 14, "main_lobe_u": 0.2, "phase_bits": 3}
+    outcome, table = written(ThinningScenario(task="equal", **line, beams=[(25, 0)]), tmp_path)
+    assert not table.attenuation_db.round(9).any() and outcome.beams.is_met
+    look_u = np.sin(np.radians(25))
+    u = np.r_[look_u, np.linspace(-1, look_u - 0.2, 2000), np.linspace(look_u + 0.2, 1, 2000)]
+    cycles = np.outer(u, table.x_wl) + table.phase_code.to_numpy() / 8
+    gains = abs(np.exp(2j * np.pi * cycles).sum(axis=1))
+    level_db = 20 * np.log10(gains[1:].max() / gains[0])
+    assert outcome.beams.figures["side_lobe_db"] == pytest.approx(level_db, abs=0.01)

@@ -35,9 +35,13 @@ class EqualAmplitudes(ThinningTask[EqualProblem]):
     most_elements = MOST_CANDIDATES
     inputs = CANDIDATE_INPUTS | {
         *("fill_percent", "main_lobe_u", "main_lobe_ratio", "symmetric"),
-        *("element_power_dbm", *SCAN_INPUTS),
+        *("phase_bits", "element_power_dbm", *SCAN_INPUTS),
     }
     has_mask = False
+
+    def ignored(self) -> set[str]:
+        """Only a steered beam has phases to round."""
+        return set() if self.scenario.values()["beams"] else {"phase_bits"}
 
     def baselines(self) -> tuple[str, ...]:
         return tuple(key for key in METHODS if key not in (self.scenario.method, self.recommended))

@@ -20,7 +20,6 @@ from solvers.thinning.scenario.tables import relaxed_tables
 
 MASK_INPUTS = frozenset(
     {
-        "beams",
         *TABLE_NAMES,
         *("min_wng_db", "max_dynamic_range", "scan_deg", "fixed_notches"),
         *("mask_shape", "look_deg", "elevation_deg", "steer_deg", "phase_bits", "amplitude_bits"),
