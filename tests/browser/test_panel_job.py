@@ -48,7 +48,7 @@ def test_a_panel_is_thinned_for_its_band_scan_and_errors_in_one_request(window, 
     )
 
     window.press("Close").type("steer_deg", 45)
-    assert number(window.figures()["recommended"]["steered_db"]) < -26.6
+    assert number(window.figures()["recommended"]["steered_db"]) < -20
     window.plot_menu("beampattern")
     drawing = window.download(".plot-beampattern [data-suffix=svg]", tmp_path)
     assert "Gauss-Newton search" in drawing.read_text("utf-8")

@@ -13,6 +13,11 @@ from solvers.core.checks import Array
 from solvers.elements import array_response, element_gains, is_shared
 from solvers.geometry import FLAT_WL, boresight, plane_axes
 
+# Samples in a beamwidth. With any of them, a built array's peak reads under 0.1 dB low on average.
+CUT_DENSITY = 16
+AREA_DENSITY = 8
+LARGE_AREA_DENSITY = 6
+LARGE = 400  # elements: the level scatters less, so half the draws will do
 EDGE_DENSITY = 16
 BLOCK_ENTRIES = 250_000
 MOST_KEPT_ENTRIES = 12_000_000  # of a table of responses: 96 MB
@@ -228,3 +233,10 @@ def sampled_mask(coverage: Coverage, per_beamwidth: float) -> SampledMask:
         empty = SampledMask(coverage, np.empty((0, 3)), np.empty(0))
         sampled = empty.with_directions(*coverage.samples(per_beamwidth))
     return sampled.with_directions(*_edges(coverage))
+
+
+def sampled_for_yield(coverage: Coverage) -> SampledMask:
+    if not any(zone.is_area for zone in coverage.zones):
+        return sampled_mask(coverage, CUT_DENSITY)
+    is_large = len(coverage.positions_wl) > LARGE
+    return sampled_mask(coverage, LARGE_AREA_DENSITY if is_large else AREA_DENSITY)

@@ -37,8 +37,9 @@ TAP_CONVENTION = (
     "azimuth from +y towards +x"
 )
 STEERING = (
-    "weights are unsteered_weights times exact steering phases; the rounding, mask_regions and all "
-    "figures but steered_db, steered_excess_db and sinr_db are those of the unsteered beam"
+    "weights are unsteered_weights times steering phases, and rounded again unless the positions "
+    "are free or the delays true; mask_regions are those of the unsteered beam, and of the figures "
+    "only steered_db, steered_excess_db and sinr_db are about this one beam"
 )
 _LOOK_INPUTS = ("look_deg", "elevation_deg", "scan_deg")
 _BEAM_INPUTS = ("pass_bands", "mask", "rings", "tilted", "cosecants")

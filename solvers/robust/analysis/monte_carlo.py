@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.peaks.in_mask import Points
-from solvers.beams.peaks.sampled import SampledMask, sampled_mask
+from solvers.beams.peaks.sampled import LARGE, sampled_for_yield
 from solvers.beams.yields import AtYield, at_yield, draws_for, scanned_beams
 from solvers.core.checks import Array
 from solvers.hardware import Hardware
@@ -19,11 +19,6 @@ PER_BEAMWIDTH = 12  # a peak between two directions is then under 0.1 dB higher
 DEVIATIONS = 5  # of the errors' rms; a direction that is further under the mask is not checked
 DIRECTIONS_A_BLOCK = 512
 MOST_SCREENED = 256  # elements; a larger array is likely a lattice, which is quicker judged whole
-# Samples in a beamwidth. With any of them, a built array's peak reads under 0.1 dB low on average.
-CUT_DENSITY = 16
-AREA_DENSITY = 8
-LARGE_AREA_DENSITY = 6
-LARGE = 400  # elements: the level scatters less, so half the draws will do
 LOOSE_DB = 0.12  # a level with a larger standard error is drawn again, from more arrays
 MORE_DRAWS = 16
 MOST_DRAWN_GAINS = 1_500_000
@@ -81,11 +76,6 @@ def _excesses_in_bounds_db(problem: Problem, weights: Array, worst: WorstCase, s
     return built_excesses_db(problem, weights, _drawn_gains(errors, seed), worst.peaks)
 
 
-def _sampled(held: Problem) -> SampledMask:
-    density = AREA_DENSITY if len(held.look) <= LARGE else LARGE_AREA_DENSITY
-    return sampled_mask(held.coverage, density if held.covers_area else CUT_DENSITY)
-
-
 def _scanned_beams(problem: Problem, weights: Array) -> Array | None:
     if not problem.rounds_each_beam:
         return None
@@ -103,7 +93,7 @@ def highest_rounded_lobe(problem: Problem, weights: Array) -> float:
     if held.coverage.upper.min() < top:
         zones = [replace(zone, upper=top) for zone in held.coverage.zones]
         held = replace(held, coverage=replace(held.coverage, zones=zones))
-    sampled = _sampled(held)
+    sampled = sampled_for_yield(held.coverage)
     return float(top * (np.abs(sampled.fields(beams)) * sampled.scale).max())
 
 
@@ -116,7 +106,7 @@ def built_excesses_db(
     directions of `problem.held`; with them the verdict is exact where the errors are slight.
     """
     held = problem.held
-    sampled = _sampled(held)
+    sampled = sampled_for_yield(held.coverage)
     if peaks is not None:
         sampled = sampled.with_directions(peaks.towards, peaks.zone)
     weights = weights / np.abs(weights).max()
@@ -181,6 +171,6 @@ def errors_alone_db(problem: Problem, seed: int) -> float:
     draws = draws_for(min_yield, FAILING_DRAWS // 8)
     gains = problem.build.hardware.gains(len(held.look), draws, seed)
     excitations = held.look.conj()
-    lobes = _sampled(held).built_peaks(excitations, gains - gains.mean())
+    lobes = sampled_for_yield(held.coverage).built_peaks(excitations, gains - gains.mean())
     excesses_db = amplitude_db(lobes) - amplitude_db(gains @ (excitations * held.look))
     return at_yield(excesses_db, min_yield).excess_db

@@ -13,10 +13,11 @@ import numpy as np
 
 from solvers.beams.gain_budget import taper_loss_db
 from solvers.beams.metrics import amplitude
+from solvers.beams.peaks.sampled import LARGE
 from solvers.beams.yields import AtYield
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps, last_design
-from solvers.robust.analysis.monte_carlo import LARGE, built_yield
+from solvers.robust.analysis.monte_carlo import built_yield
 from solvers.robust.for_yield.least_norm import LeastNorm
 from solvers.robust.interior_point.certified import certified
 from solvers.robust.interior_point.quantised import best_rounding

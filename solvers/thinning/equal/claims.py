@@ -93,9 +93,11 @@ def warnings(problem: EqualProblem, weights: Array) -> tuple[str, ...]:
     whole_db = amplitude_db(np.exp(2j * np.pi * problem.plane_wl @ lobe.u).mean())
     if np.hypot(*(lobe.u / problem.inner_u)) < 1.001:
         return ("The highest level is the main lobe's own flank. Widen the main lobe.",)
+    if whole_db > NEAR_DB and not problem.span.is_one_beam:
+        return (problem.span.grating_lobe_sentence(np.hypot(*lobe.u), problem.main_lobe_u.max()),)
     if whole_db > NEAR_DB:
         return (
             "The candidates have a grating lobe in view, which no choice of them removes. Use a "
-            "finer pitch, or scan less far.",
+            "finer pitch.",
         )
     return ()

@@ -103,18 +103,16 @@ class _Tuner:
         hardware = self.built.hardware
         bits = {"phase_bits": hardware.phase_bits, "amplitude_bits": self.built.amplitude_bits}
         used = {name: count for name, count in bits.items() if count}
-        for least in range(
-            min(used.values(), default=MOST_ADVISED_BITS) + 1, MOST_ADVISED_BITS + 1
-        ):
+        coarsest = min(used.values(), default=MOST_ADVISED_BITS)
+        for least in range(coarsest + 1, MOST_ADVISED_BITS + 1):
             finer = bits | {name: max(count, least) for name, count in used.items()}
             built = replace(
                 self.built,
                 hardware=replace(hardware, phase_bits=finer["phase_bits"]),
                 amplitude_bits=finer["amplitude_bits"],
             )
-            trial = _Tuner(
-                replace(self.asked, built=built), built, _first_margin(self.asked, built)
-            )
+            problem = replace(self.asked, built=built)
+            trial = _Tuner(problem, built, _first_margin(problem, built))
             if (whole := (yield from trial._whole_array(trial.margin))) is not None:
                 yield from trial._needed(whole)
             if trial.best is not None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.beams.metrics import amplitude, amplitude_db
-from solvers.beams.peaks.sampled import sampled_mask
+from solvers.beams.peaks.sampled import LARGE, sampled_for_yield
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.yields import at_yield, draws_for, scanned_beams, yield_figures
 from solvers.core.checks import Array
@@ -18,14 +18,9 @@ from solvers.thinning.problem.problem import ROUNDING_DB, Problem, verdict
 from solvers.thinning.problem.sampled_mask import steering_rows
 from solvers.thinning.problem.scan import beam_centre_u, side_lobe_indices
 
-# Directions a beamwidth, beside the error-free pattern's own peaks.
-CUT_DENSITY = 16
-AREA_DENSITY = 8
-LARGE_AREA_DENSITY = 6
-MAIN_LOBE_DENSITY = 8
+MAIN_LOBE_DENSITY = 8  # directions a beamwidth
 NEAR_BOUND_DB = 6  # a flank's peak that is further under its bound stays there
 DRAWS_A_STEP = 500
-LARGE = 400  # candidates: the level scatters less, so half the draws will do
 FIGURES = ("built_excess_db", "level_at_yield_db", "level_error_db", "yield", "yield_error")
 
 
@@ -82,10 +77,8 @@ def excesses(
     built = problem.built
     assert built is not None
     draws = draws_for(built.min_yield) if built.has_errors else 1
-    density = AREA_DENSITY if problem.is_area else CUT_DENSITY
-    if problem.is_area and len(weights) > LARGE:
+    if len(weights) > LARGE:
         draws = (draws + 1) // 2
-        density = LARGE_AREA_DENSITY
     gains = built.hardware.gains(len(weights), draws, built.seed, tuning=tuning)
     excitations = weights.conj()
     beams = _scanned_beams(problem, weights)
@@ -94,22 +87,20 @@ def excesses(
     bounds = problem.bounds(towards)
     zero_db, main_lobe_db = _main_lobe(problem, gains @ (rows * excitations).T, *bounds)
     for beam in () if beams is None or problem.has_pencil_mask else beams:
-        main_lobe_db = np.maximum(
-            main_lobe_db, _main_lobe(problem, gains @ (rows * beam).T, *bounds)[1]
-        )
+        _, steered_db = _main_lobe(problem, gains @ (rows * beam).T, *bounds)
+        main_lobe_db = np.maximum(main_lobe_db, steered_db)
         yield None
     points = problem.check(weights).points
     peaks = np.zeros(draws)
     for indices, coverage in _side_lobes(problem):
         is_own = np.isin(points.zone, indices)
-        sampled = sampled_mask(coverage, density)
+        sampled = sampled_for_yield(coverage)
         own_zones = np.searchsorted(indices, points.zone[is_own])
         sampled = sampled.with_directions(points.towards[is_own], own_zones)
         for at in range(0, draws, DRAWS_A_STEP):
             some = slice(at, at + DRAWS_A_STEP)
-            peaks[some] = np.maximum(
-                peaks[some], sampled.built_peaks(excitations, gains[some], beams)
-            )
+            own_peaks = sampled.built_peaks(excitations, gains[some], beams)
+            peaks[some] = np.maximum(peaks[some], own_peaks)
             yield None
     return Excesses(amplitude_db(peaks / zero_db), main_lobe_db)
 

@@ -95,6 +95,14 @@ class SteeredCut:
         return self.problem.in_front(source) if self.steer_deg else source
 
     def steered(self, weights: Array) -> Array:
+        """On the hardware's steps again, if it has any and they do the steering."""
+        steered = self._exactly_steered(weights)
+        built = self.problem.built
+        if built is None or not self.steer_deg or self.problem.true_delay:
+            return steered
+        return built.on_steps(steered)
+
+    def _exactly_steered(self, weights: Array) -> Array:
         return weights * steering_towards(self.problem.positions_wl, self.shift)
 
     def gain(self, weights: Array, towards: Array) -> Array:
@@ -104,8 +112,11 @@ class SteeredCut:
         )
 
     def peak(self, weights: Array) -> float:
-        """0 dB: the main lobe's peak, less what the element loses by steering."""
+        """0 dB: the main lobe's peak, less what the element and the rounding lose by steering."""
         peak = self.problem.check(weights).peak
+        if self.problem.built is not None and self.steer_deg and weights.any():
+            kept = np.vdot(self._exactly_steered(weights), self.steered(weights))
+            peak *= float(abs(kept) / np.vdot(weights, weights).real)
         if self.problem.element is None or not self.steer_deg:
             return peak
         both = np.vstack([self.source, self._beam])

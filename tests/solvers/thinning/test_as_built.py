@@ -5,6 +5,7 @@ import pytest
 
 from solvers import Hardware, InputError, solve, sweep, thinning
 from solvers.elements import cosine
+from solvers.files import write_design
 from solvers.geometry import line, rectangle
 from solvers.masks import Mask, Sector
 from solvers.thinning import ThinningScenario
@@ -160,3 +161,26 @@ def test_held_weights_keep_their_figures_and_lose_yield_as_the_errors_grow(quick
     assert table["level_at_yield_db"][0] == pytest.approx(metrics["level_at_yield_db"])
     assert table["side_lobe_db"].tolist() == pytest.approx([metrics["side_lobe_db"]] * 2)
     assert table["yield"][0] >= 0.9 > table["yield"][1]
+
+
+def test_a_steered_export_lies_on_the_steps_and_says_what_it_covers(quick, tmp_path):
+    hardware = {"phase_bits": 3, "attenuator_step_db": 1, "attenuator_range_db": 20}
+    request = {"scan_deg": 20, "steer_deg": 13, "bandwidth_percent": 5, "replay_percent": 0}
+    mask = ((0, 0, 0, 0), (-90, -12, -12, None), (12, 90, -12, None))
+    outcome = solve(ThinningScenario(**LINE, mask=mask, phase_spread_deg=2, **hardware, **request))
+    write_design(outcome, path := tmp_path / "design.npz")
+    saved = np.load(path)
+    assert is_on_steps(saved["weights"], outcome.scenario.hardware())
+    assert "band of 5%" in str(saved["covers"]) and "90% of simulated" in str(saved["covers"])
+    assert (saved["phase_spread_deg"], saved["yield_percent"]) == (2, 90)
+    look_u = np.sin(np.radians(13))
+    edge_u = np.sin(np.radians(12))
+    (level_db,) = levels_db(line(24), saved["weights"], edge_u, look_u=look_u, density=60)
+    assert saved["steered_db"] == pytest.approx(level_db, abs=0.1)
+
+
+def test_equal_amplitudes_name_a_scan_that_is_clear_of_the_grating_lobe(quick):
+    (warning,) = thinning.equal_amplitude(
+        line(16, 0.6), 12, 0.2, scan_deg=40, bandwidth=0.2
+    ).warnings
+    assert f"scan to {int(np.degrees(np.arcsin(1 / 0.6 - 1.1 - 0.2)))}° at most" in warning

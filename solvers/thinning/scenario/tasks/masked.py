@@ -76,7 +76,9 @@ class MaskedTask(ThinningTask[OwnProblem]):
         if "yield" not in metrics and not masked.rounds_each_beam:
             metrics.pop("level_at_yield_db", None)  # it would only repeat the side lobes
         if self.scenario.is_rounded:
-            exact = design.history.get("unrounded_weights", design.weights)
+            exact = design.weights
+            if design.status.is_final:
+                exact = design.history.get("unrounded_weights", exact)
             metrics["unrounded_excess_db"] = float(masked.check(exact).excess_db.max())
             built = replace(built, history={**built.history, "unrounded_weights": exact})
         if built.weights.any() and (cut := self.scenario.cut(masked)).steer_deg:
