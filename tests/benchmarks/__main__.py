@@ -12,6 +12,7 @@ from tests.benchmarks import (
     pages,
     quality,
     robust_sky,
+    robust_yield,
     sweeping,
     thinning,
     thinning_as_built,
@@ -29,6 +30,7 @@ SWEEPS = (
     | thinning.SECTIONS
     | thinning_as_built.SECTIONS
 )
+SWEEPS |= robust_yield.SECTIONS
 
 
 def page_sections(smoke):

@@ -88,7 +88,8 @@ class _Search:
 
     def lowest(self) -> Generator[Design | None, None, Array]:
         """The small discs' design, as weights of the held problem."""
-        for design in certified(self.problem.held, gap=GAP, most_unfolded=FEWEST_ELEMENTS):
+        gap = GAP if len(self.problem.look) <= LARGE else 2.5 * GAP
+        for design in certified(self.problem.held, gap=gap, most_unfolded=FEWEST_ELEMENTS):
             if design is not None:
                 weights = design.weights
             yield design and self.design(Status.RUNNING, self.problem.steered(weights))
