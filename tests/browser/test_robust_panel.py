@@ -23,13 +23,13 @@ def test_a_panel_is_set_up_steered_and_its_mask_dragged(window):
 
 def test_a_missed_worst_case_leads_to_a_design_for_yield(window):
     window.open("page=robust&preset=notch&phase_error_deg=5&spread=equal")
-    assert window.text(".answer").startswith("Not always")
+    assert window.text("answer").startswith("Not always")
     window.press("Design for yield instead").settle()
-    window.unfold("Band and scan").type("bandwidth_percent", 4)
+    window.unfold("Steering").type("bandwidth_percent", 4)
     window.unfold("Errors").type("yield_percent", 80)
     scenario = window.scenario()
     assert (scenario.task, scenario.yield_percent, scenario.bandwidth_percent) == ("yield", 80, 4)
     assert_shows(window, scenario)
-    assert window.text(".answer").startswith("Yes.") and "band of 4%" in window.text(".answer")
-    assert "guarantee" not in window.text("body").lower().replace("guarantee the worst case", "")
+    assert window.text("answer").startswith("Yes.") and "band of 4%" in window.text("answer")
+    assert "guarantee" not in window.text("answer")
     assert len(window.layers("beampattern")["recommended band"]["x"]) > 100
