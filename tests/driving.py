@@ -161,7 +161,7 @@ class Window:
         return self.settle()
 
     def unfold(self, title):
-        group = self.find(f".group-{title.lower()}")
+        group = self.find("-".join([".group", *title.lower().split()]))
         if not group.locator(".control, .hint").count():
             group.locator(".card-header").click()
             self.settle()

@@ -45,16 +45,19 @@ def checked_weights(weights: ArrayLike, size: int) -> Array:
     return table.ravel()
 
 
-def taper(kind: str, positions_wl: Array, level_db: float) -> Array:
-    """N real weights: a window with side lobes at `level_db`, along each axis of a lattice."""
+def taper(kind: str, positions_wl: Array, level_db: float, level_lobes: int = 0) -> Array:
+    """N real weights: a window with side lobes at `level_db`, along each axis of a lattice.
+
+    `level_lobes` is Taylor's n̄; 0 chooses it.
+    """
     weights = np.ones(len(positions_wl))
     for axis in _lattice_axes(positions_wl):
         places = _lattice_places(positions_wl @ axis)
-        weights *= _window(kind, places.max() + 1, -level_db)[places]
+        weights *= _window(kind, places.max() + 1, -level_db, level_lobes)[places]
     return weights
 
 
-def _window(kind: str, count: int, depth_db: float) -> Array:
+def _window(kind: str, count: int, depth_db: float, level_lobes: int) -> Array:
     from scipy.signal import windows  # it takes half a second to import
 
     if kind == "chebyshev":
@@ -62,8 +65,8 @@ def _window(kind: str, count: int, depth_db: float) -> Array:
             warnings.filterwarnings("ignore", "This window is not suitable")
             return windows.chebwin(count, depth_db)
     # The fewest level side lobes with which Taylor's pattern still falls away from the beam.
-    level_lobes = int(np.ceil(2 * (np.arccosh(10 ** (depth_db / 20)) / np.pi) ** 2 + 0.5))
-    return windows.taylor(count, level_lobes, depth_db)
+    fewest = int(np.ceil(2 * (np.arccosh(10 ** (depth_db / 20)) / np.pi) ** 2 + 0.5))
+    return windows.taylor(count, level_lobes or fewest, depth_db)
 
 
 def _lattice_axes(positions_wl: Array) -> list[Array]:

@@ -22,10 +22,10 @@ def test_a_panel_is_set_up_steered_and_its_mask_dragged(window):
 
 
 def test_a_missed_worst_case_leads_to_a_design_for_yield(window):
-    window.open("page=robust&preset=notch&phase_error_deg=5&spread=equal")
+    window.open("page=robust&preset=notch&phase_error_deg=3&spread=equal")
     assert window.text("answer").startswith("Not always")
     window.press("Design for yield instead").settle()
-    window.unfold("Steering").type("bandwidth_percent", 4)
+    window.unfold("Band and scan").type("bandwidth_percent", 4)
     window.unfold("Errors").type("yield_percent", 80)
     scenario = window.scenario()
     assert (scenario.task, scenario.yield_percent, scenario.bandwidth_percent) == ("yield", 80, 4)

@@ -47,7 +47,7 @@ class RobustControls(ArrayControls[RobustScenario]):
             "own_phase_deg",
             "element_bounds",
         ],
-        "Steering": SCAN_INPUTS,
+        "Band and scan": SCAN_INPUTS,
         "Scene": ["look_deg", "elevation_deg", "interferer_deg", "interferer_elevation_deg"],
         "Mask": ["notch_db", "mask", "main_lobes", "sky_rings", "cones"],
         **BEAM_GROUP,

@@ -19,8 +19,10 @@ PER_BEAMWIDTH = 12  # a peak between two directions is then under 0.1 dB higher
 DEVIATIONS = 5  # of the errors' rms; a direction that is further under the mask is not checked
 DIRECTIONS_A_BLOCK = 512
 MOST_SCREENED = 256  # elements; a larger array is likely a lattice, which is quicker judged whole
+SMALL = 64  # elements
 LOOSE_DB = 0.12  # a level with a larger standard error is drawn again, from more arrays
 MORE_DRAWS = 16
+MOST_FIRST_DRAWS = 20_000
 MOST_DRAWN_GAINS = 1_500_000
 FAILING_DRAWS = 200  # those beyond the level at the yield
 
@@ -136,6 +138,14 @@ def sampled_gains(problem: Problem, draws: int, seed: int) -> Array:
     return problem.uncertainty.sampled_gains(draws, seed)
 
 
+def _failing_draws(problem: Problem) -> int:
+    """More where they are cheap, since a design gives up gain for the level's uncertainty."""
+    size = len(problem.look)
+    if size <= SMALL and not (problem.covers_area or problem.rounds_each_beam):
+        return 4 * FAILING_DRAWS
+    return FAILING_DRAWS // 2 if size > LARGE else FAILING_DRAWS
+
+
 def built_yield(
     problem: Problem,
     weights: Array,
@@ -149,13 +159,13 @@ def built_yield(
     hardware = problem.build.hardware
     min_yield = problem.build.min_yield
     assert min_yield is not None
-    failing = FAILING_DRAWS // (2 if len(weights) > LARGE else 1) // (4 if briefly else 1)
+    failing = _failing_draws(problem) // (4 if briefly else 1)
 
     def estimate(draws: int) -> AtYield:
         gains = _built_gains(hardware, len(weights), draws, seed, tuning)
         return at_yield(built_excesses_db(problem, weights, gains, peaks), min_yield)
 
-    draws = draws_for(min_yield, failing)
+    draws = min(draws_for(min_yield, failing), MOST_FIRST_DRAWS)
     found = estimate(draws)
     most_draws = MOST_DRAWN_GAINS // len(weights)
     if briefly or not found.excess_error_db > LOOSE_DB or most_draws < 2 * draws:

@@ -13,6 +13,7 @@ import numpy as np
 
 from solvers.beams.gain_budget import taper_loss_db
 from solvers.beams.metrics import amplitude
+from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.peaks.sampled import LARGE
 from solvers.beams.yields import AtYield
 from solvers.core.checks import Array
@@ -25,16 +26,24 @@ from solvers.robust.interior_point.shaped import shaped
 from solvers.robust.interior_point.symmetric import FEWEST_ELEMENTS, folding_of
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.uncertainty import discs
+from solvers.robust.socp.pencil import is_uniform
+from solvers.robust.tapers import taper
 
 GAP = 1e-2  # the small discs are a stand-in, so their optimum need not be exact
-SPARE_DB = 0.06  # for the peaks between the sampled directions
-SPARE_ERRORS = 2.5  # standard errors of the tuning draws
-CLOSE_DB = 0.15  # less room than this is not worth another trial
+CUT_SPARE_DB = 0.005  # for the peaks between the sampled directions
+AREA_SPARE_DB = 0.05
+SPARE_ERRORS = 3.2  # standard errors: the tuning draws and the verdict's both scatter
+CUT_CLOSE_DB = 0.04  # less room than this is not worth another trial
+CLOSE_DB = 0.15  # on the sky, where trials are slow
+SLIGHT_VARIANCE = 1e-3
 LEAST_SAVING_DB = 0.004  # of gain
 MOST_TRIALS = 8
 NEAR_MISS_DB = 0.6  # weights with more gain may close it, since they pass on less of the errors
 DESCENT_DB = 0.7
 MOST_SEARCHED_IN_TRIALS = 64  # elements; more are rounded plainly, but for the lowest design
+TIGHT_DB = 4.0  # with less room than this on an even line, a Taylor taper may have more gain
+TAYLOR_LOBES = (3, 4, 5, 6, 8)
+TAYLOR_LEVELS_DB = np.arange(-16.0, -60, -2)
 WIDER_DISCS = (1, 1.5, 2.5)  # for a flat top, whose ripple errors widen
 
 
@@ -69,8 +78,13 @@ class _Search:
         return Design(weights, np.flatnonzero(weights), status, history)
 
     def _tuned(self, weights: Array) -> AtYield:
-        is_large = len(weights) > LARGE
-        return built_yield(self.problem, weights, self.seed, briefly=is_large, tuning=True)
+        """A large panel's own peaks are slow to find, and matter only beside slight errors."""
+        problem = self.problem
+        is_quick = len(weights) > LARGE and problem.build.hardware.variance > SLIGHT_VARIANCE
+        peaks = None
+        if not is_quick:
+            peaks = turning_points(problem.held.coverage, problem.unsteered(weights))
+        return built_yield(problem, weights, self.seed, peaks=peaks, briefly=is_quick, tuning=True)
 
     def trial(self, held_weights: Array, *, search: bool) -> Generator[None, None, Candidate]:
         problem = self.problem
@@ -80,7 +94,8 @@ class _Search:
         else:
             weights = problem.build.rounded(weights)
         found = self._tuned(weights)
-        spare_db = SPARE_DB + SPARE_ERRORS * np.nan_to_num(found.excess_error_db, posinf=0)
+        spare_db = AREA_SPARE_DB if problem.covers_area else CUT_SPARE_DB
+        spare_db += SPARE_ERRORS * np.nan_to_num(found.excess_error_db, posinf=0)
         loss_db = taper_loss_db(weights, problem.look)
         self.tried.append(Candidate(weights, found.excess_db + spare_db, loss_db))
         yield None
@@ -111,21 +126,43 @@ class _Search:
         """The level at the yield follows the bound about dB for dB, within a bracket."""
         low_db, high_db = -np.inf, np.inf
         level_db = -0.5
+        close_db = CLOSE_DB if self.problem.covers_area else CUT_CLOSE_DB
         for _ in range(MOST_TRIALS):
             found = yield from self._under(least_norm, level_db, search=search)
             if found is None or found.excess_db <= 0:
                 low_db = level_db
             else:
                 high_db = level_db
-            if found is not None and -CLOSE_DB <= found.excess_db <= 0:
+            if found is not None and -close_db <= found.excess_db <= 0:
                 return
-            if self.best.loss_db < LEAST_SAVING_DB or high_db - low_db < CLOSE_DB / 3:
+            if self.best.loss_db < LEAST_SAVING_DB or high_db - low_db < close_db / 3:
                 return
-            level_db += DESCENT_DB if found is None else -found.excess_db - CLOSE_DB / 2
+            level_db += DESCENT_DB if found is None else -found.excess_db - close_db / 2
             if not low_db < level_db < high_db:
                 level_db = (low_db + high_db) / 2
             if not np.isfinite(level_db):
                 return
+
+    def try_taylor_tapers(self) -> Steps:
+        """Their far lobes fall away, which near the lowest level is worth a little gain.
+
+        Each is tried at the depth that would just win on gain, and then shallower while it passes.
+        """
+        positions_wl = self.problem.positions_wl
+        steering = np.exp(1j * np.angle(self.problem.held.look))
+        for level_lobes in TAYLOR_LOBES:
+            tapers = [taper("taylor", positions_wl, db, level_lobes) for db in TAYLOR_LEVELS_DB]
+            losses_db = [taper_loss_db(each, np.ones(len(each))) for each in tapers]
+            rising = slice(int(np.argmin(losses_db)), None)
+            level_db = np.interp(
+                self.best.loss_db - LEAST_SAVING_DB, losses_db[rising], TAYLOR_LEVELS_DB[rising]
+            )
+            for _ in range(MOST_TRIALS // 2):
+                weights = taper("taylor", positions_wl, float(level_db), level_lobes) * steering
+                found = yield from self.trial(weights, search=False)
+                if found is not self.best or found.excess_db > -CUT_CLOSE_DB / 2:
+                    break
+                level_db -= 1.2 * found.excess_db
 
     def descend(self, least_norm: LeastNorm) -> Steps:
         """Tighten the bound for as long as the level at the yield falls with it."""
@@ -173,4 +210,7 @@ def for_yield(problem: Problem, seed: int) -> Steps:
         is_coarse = problem.build.has_steps and search.best is first and first.excess_db <= 0
         if is_coarse and len(lowest) <= MOST_SEARCHED_IN_TRIALS:
             yield from search.spend_on_gain(least_norm, search=True)
+        is_tight = first.excess_db > -TIGHT_DB and search.best.excess_db <= 0
+        if is_tight and is_uniform(problem.positions_wl):
+            yield from search.try_taylor_tapers()
     yield search.design(Status.BEST_FOUND)
