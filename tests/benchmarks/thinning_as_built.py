@@ -35,6 +35,24 @@ FOR_YIELD = {
 }  # fmt: skip
 
 
+def worst_beams(positions, weights, edge_u, scan_deg, tried=3000, kept=32):
+    """Of random beams of a square cosine panel, those whose 6-bit rounding does the most harm."""
+    x, y = positions[:, :2].T
+    axis = np.linspace(-1, 1, 161)
+    places = np.add.outer(1j * axis, axis)
+    field = np.sqrt(np.maximum(1 - abs(places) ** 2, 0))
+    waves = np.exp(2j * np.pi * np.outer(axis, np.unique(x))).astype(np.complex64)
+    squares, turns = np.random.default_rng(1).random((2, tried))
+    shifts = np.sin(np.radians(scan_deg)) * np.sqrt(squares) * np.exp(2j * np.pi * turns)
+    levels = []
+    for shift in shifts:
+        steps = 64 * (np.angle(weights) / (2 * np.pi) + shift.real * x + shift.imag * y)
+        drive = abs(weights) * np.exp(-2j * np.pi * np.rint(steps) / 64)
+        gain = field * abs(waves @ drive.astype(np.complex64).reshape(waves.shape[1], -1) @ waves.T)
+        levels.append(gain[abs(places - shift) >= edge_u].max() / np.sqrt(1 - abs(shift) ** 2))
+    return shifts[np.argsort(levels)[-kept:]]
+
+
 def for_yield(name, positions, look_u, edge_u, level_db, options, most, most_s):
     thinning.thin(line(6), built.line_mask(0, 0.5, -10), hardware=TYPICAL)  # loads the kernels
     is_flat = bool(np.ptp(positions[:, 1]))
@@ -50,11 +68,8 @@ def for_yield(name, positions, look_u, edge_u, level_db, options, most, most_s):
     }
     draws = 4000 if is_flat else 20_000
     if "scan_deg" in options:
-        check |= {
-            "shifts": built.cone_shifts(options["scan_deg"], 23),
-            "phase_bits": 6,
-            "density": 7,
-        }
+        shifts = worst_beams(positions, design.weights, edge_u, options["scan_deg"])
+        check |= {"shifts": shifts, "phase_bits": 6, "density": 7}
         draws = 300
     gains = built.drawn_gains(hardware, len(positions), draws)
     found_db = built.levels_db(positions, design.weights, edge_u, gains, **check)
