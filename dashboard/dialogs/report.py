@@ -71,12 +71,11 @@ def _beams_line(beams: BeamSet) -> Markup:
 
 
 def _for_beams(required: Requirement, beams: BeamSet) -> Requirement:
-    whose = (
-        "The worst of the beams."
-        if required.key in beams.figures
-        else "The page's own design, and not the set."
-    )
-    return required._replace(covers=f"{whose} {required.covers}")
+    if required.key not in beams.figures:
+        return required._replace(
+            covers=f"The page's own design, and not the set. {required.covers}"
+        )
+    return required._replace(covers=f"The worst beam. {beams.covers or required.covers}")
 
 
 def _requirements(view: View, role: str) -> Markup:

@@ -50,6 +50,7 @@ class BeamSet:
     losses_db: Array | None = None  # None if no two beams are neighbours
     frequencies_hz: Array | None = None
     remarks: tuple[str, ...] = ()  # warnings about the whole set
+    covers: str = ""  # what its figures take in, where that differs from the page's design
     misses_together: bool = False  # too few built arrays meet the mask in all beams at once
 
     @property

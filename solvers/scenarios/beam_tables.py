@@ -127,6 +127,17 @@ class TableBeams(BeamMaker):
         lobes_db = [level_db for level_db in levels_db if amplitude(level_db) < FLANK]
         return yield_figures(found, max(lobes_db or levels_db)) | {self._yield_key: found.excess_db}
 
+    def _covers(self) -> str:
+        errors = "without errors"
+        if self._worst_case is not None:
+            errors = "for any gain and phase errors within the bounds"
+        elif self._yield_key:
+            errors = "with the yield's figures from simulated built arrays"
+        return (
+            "The listed beams only, after rounding and at the centre frequency, in the mask's "
+            f"regions as they travel with each beam, {errors}."
+        )
+
     def completed(self, beams: BeamSet) -> Generator[None, None, BeamSet]:
         """The set's yield is the share of arrays in which every beam meets the mask."""
         yield None
@@ -144,7 +155,11 @@ class TableBeams(BeamMaker):
         if self._scenario.scan_and_band().bandwidth:
             remarks.append("The set of beams is searched and judged at the centre frequency only.")
         return replace(
-            beams, figures=figures, remarks=tuple(remarks), misses_together=misses_together
+            beams,
+            figures=figures,
+            remarks=tuple(remarks),
+            covers=self._covers(),
+            misses_together=misses_together,
         )
 
     def powers(self, weights: Array, towards: Array) -> Array:

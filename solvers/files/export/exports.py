@@ -43,7 +43,7 @@ STEERING = (
 )
 _LOOK_INPUTS = ("look_deg", "elevation_deg", "scan_deg")
 _BEAM_INPUTS = ("pass_bands", "mask", "rings", "tilted", "cosecants")
-_OF_ONE_BEAM = ("status", "look_deg", "elevation_deg", "steer_deg", "steering", "cut_deg")
+_OF_ONE_BEAM = ("status", "covers", "look_deg", "elevation_deg", "steer_deg", "steering", "cut_deg")
 _ACOUSTICS = ("sound_speed_m_s", "body")
 Facts = dict[str, str | int | float]
 
@@ -210,6 +210,8 @@ def _beam_set(outcome: Outcome, role: str) -> BeamSet | None:
 def _set_facts(outcome: Outcome, beams: BeamSet) -> Facts:
     """Its figures are the worst beam's, and those of the whole set."""
     facts: Facts = {"beams": len(beams.designs), "beams_outside_limits": len(beams.missing)}
+    if beams.covers:
+        facts["beam_covers"] = beams.covers
     if beams.left_out:
         facts["beams_left_out"] = " ".join(f"{az:g},{el:g}" for (az, el), _ in beams.left_out)
     scenario = outcome.scenario

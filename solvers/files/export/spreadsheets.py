@@ -16,7 +16,9 @@ def _written(cell: object) -> object:
 def _comment(name: str, value: object) -> str:
     """In ASCII, so that a table of weights needs no byte-order mark before its first #."""
     value = value if isinstance(value, str) else _written(value)
-    line = " ".join(f"# {name}: {value}".replace("°", " deg").replace("−", "-").split())
+    line = " ".join(
+        f"# {name}: {value}".replace("°", " deg").replace("−", "-").replace("±", "+/-").split()
+    )
     return unicodedata.normalize("NFKD", line).encode("ascii", "namereplace").decode() + "\n"
 
 

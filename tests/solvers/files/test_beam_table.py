@@ -37,7 +37,9 @@ def test_four_bit_codes_hold_a_line_to_22_db_with_fixed_attenuators(tmp_path):
     level_db = line_level_db(10 ** (-0.5 * losses / 20) * np.exp(2j * np.pi * phases / 16), 1500)
     assert level_db <= -22
     assert outcome.beams.figures["level_at_yield_db"] == pytest.approx(level_db, abs=0.3)
-    assert "phase = code * 22.5 deg" in (tmp_path / "table.csv").read_text()
+    text = (tmp_path / "table.csv").read_text()
+    assert "phase = code * 22.5 deg" in text
+    assert "# beam_covers: The listed beams only" in text and "# covers" not in text
 
 
 def test_a_panel_s_worst_lobe_and_loss_between_neighbours_are_as_summed(tmp_path):
