@@ -41,7 +41,8 @@ def mask_yield(problem: Problem, weights: Array, worst: WorstCase, seed: int) ->
     if worst.excess_db <= 0:
         return 1.0
     if problem.held_mask is not None or len(weights) > MOST_SCREENED:
-        return float(np.mean(_excesses_in_bounds_db(problem, weights, worst, seed) <= 0))
+        gains = _drawn_gains(_random_part(problem), seed)
+        return float(np.mean(built_excesses_db(problem, weights, gains, worst.peaks) <= 0))
     unit = weights.conj() / np.abs(weights).max()
     built = _drawn_gains(problem.uncertainty, seed) * unit.astype(np.complex64)
     beams = problem.beams(PER_BEAMWIDTH)
@@ -70,12 +71,13 @@ def _passing(built: Array, sides: Sides) -> Array:
     return built[(_gains(built, sides.rows) <= sides.upper.astype(np.float32)).all(axis=1)]
 
 
-def _excesses_in_bounds_db(problem: Problem, weights: Array, worst: WorstCase, seed: int) -> Array:
+def _random_part(problem: Problem) -> Uncertainty:
+    """Over a scan the bounds include each beam's rounding, which is judged as it is."""
     errors = problem.uncertainty
-    if problem.rounds_each_beam:  # the bounds include the rounding, which is judged as it is
-        phase_rad = errors.phase_rad - problem.build.hardware.phase_step_rad / 2
-        errors = Uncertainty(errors.amplitude, phase_rad.clip(0))
-    return built_excesses_db(problem, weights, _drawn_gains(errors, seed), worst.peaks)
+    if not problem.rounds_each_beam:
+        return errors
+    phase_rad = errors.phase_rad - problem.build.hardware.phase_step_rad / 2
+    return Uncertainty(errors.amplitude, phase_rad.clip(0))
 
 
 def _scanned_beams(problem: Problem, weights: Array) -> Array | None:
@@ -100,12 +102,17 @@ def highest_rounded_lobe(problem: Problem, weights: Array) -> float:
 
 
 def built_excesses_db(
-    problem: Problem, weights: Array, gains: Array, peaks: Points | None = None
+    problem: Problem,
+    weights: Array,
+    gains: Array,
+    peaks: Points | None = None,
+    *,
+    with_main_lobes: bool = True,
 ) -> Array:
     """Each built array's largest excess over the side lobes' bounds, in any beam and frequency.
 
-    It is infinite for one that breaks a main lobe's bounds. `peaks` are the design's own, in the
-    directions of `problem.held`; with them the verdict is exact where the errors are slight.
+    `with_main_lobes`, it is infinite for one that breaks their bounds. `peaks` are the design's
+    own, in the directions of `problem.held`; they make the verdict exact where errors are slight.
     """
     held = problem.held
     sampled = sampled_for_yield(held.coverage)
@@ -122,7 +129,9 @@ def built_excesses_db(
         beams = held.beams(PER_BEAMWIDTH).joined(held.beams_at_turns(weights))
         mains = _gains(built, beams.rows)
         zero_db_gains = mains.max(axis=1)
-        holds = (zero_db_gains > 0) & (beams.misses(mains, mains).max(axis=1) <= 1)
+        holds = zero_db_gains > 0
+        if with_main_lobes:
+            holds &= beams.misses(mains, mains).max(axis=1) <= 1
     return np.where(holds, amplitude_db(lobes) - amplitude_db(zero_db_gains), np.inf)
 
 
@@ -135,7 +144,7 @@ def sampled_gains(problem: Problem, draws: int, seed: int) -> Array:
     """The elements' gains in built arrays, one a row, under the errors of either task."""
     if problem.is_for_yield:
         return _built_gains(problem.build.hardware, len(problem.look), draws, seed, False)
-    return problem.uncertainty.sampled_gains(draws, seed)
+    return _random_part(problem).sampled_gains(draws, seed)
 
 
 def _failing_draws(problem: Problem) -> int:

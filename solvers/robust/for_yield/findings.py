@@ -27,7 +27,7 @@ def miss_sentence(problem: Problem, design: Design) -> str:
     if math.isinf(metrics["excess_db"]):
         lost = "lose their beam" if problem.mains is None else "break the main lobes' bounds"
         return f"{passing} Too many of them {lost}."
-    level = f"{metrics['level_at_yield_db']:.1f} dB"
+    level = f"{metrics['level_at_yield_db']:z.1f} dB"
     return with_minus_signs(f"{passing} That share stays under {level}.")
 
 
@@ -42,10 +42,10 @@ def _floor_sentence(problem: Problem, seed: int) -> str:
     floor_db = errors_alone_db(problem, seed)
     if floor_db <= 0:
         return ""
-    level_db = floor_db + amplitude_db(problem.coverage.upper.max())
+    level_db = min(floor_db + amplitude_db(problem.coverage.upper.max()), 0)
     return with_minus_signs(
         f"The errors alone forbid this yield: even with no side lobes of the design's own, they "
-        f"reach about {level_db:.1f} dB at {_wanted(problem)}. Lower them, or use more elements."
+        f"reach about {level_db:z.1f} dB at {_wanted(problem)}. Lower them, or use more elements."
     )
 
 
@@ -63,7 +63,7 @@ def _range_sentence(problem: Problem, design: Design, seed: int) -> Generator[No
     sizes = np.abs(weights[weights != 0])
     needed_db = math.ceil(amplitude_db(sizes.max() / sizes.min()) - 1e-6)
     level_db = excess_db + amplitude_db(problem.coverage.upper.max())
-    gained = "meets it" if excess_db <= 0 else f"reaches {level_db:.1f} dB"
+    gained = "meets it" if excess_db <= 0 else f"reaches {level_db:z.1f} dB"
     return with_minus_signs(
         f"The attenuator's range of {hardware.range_db:g} dB is too short for the mask: a taper "
         f"that spans {needed_db} dB {gained}."

@@ -1,19 +1,23 @@
 """Sweeps of the error bounds, sampled errors, and the paper's timing table."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from solvers.beams.metrics import amplitude_db
+from solvers.core.checks import Array
 from solvers.core.compiling import solver_clock_s
 from solvers.core.convex import Ending
 from solvers.core.design import drain
 from solvers.geometry import line, steering
+from solvers.robust.analysis.monte_carlo import built_excesses_db, sampled_gains
 from solvers.robust.interior_point.certified import solve_grid
 from solvers.robust.methods import METHODS
 from solvers.robust.paper.admm import admm_iterates
 from solvers.robust.paper.convex import solve_through_cvxpy
 from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.problem import Problem
+from solvers.robust.problem.validation import with_levels
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import compare
 from solvers.scenarios.studies import Point, Study, Variable
@@ -72,29 +76,35 @@ def _times(scenario: RobustScenario, size: tuple[int, int]) -> Iterator[Point | 
     yield Point("Published: CVX", elements, 1e3 * TABLE_II[size][1])
 
 
+def _sampled_levels_db(problem: Problem, weights: Array, seed: int) -> Generator[None, None, Array]:
+    """Each array's highest side lobe in the mask, whatever the mask's levels."""
+    levelled = with_levels(problem, [0.0] * len(problem.side_regions))
+    levels_db = []
+    for gains in np.array_split(sampled_gains(problem, DRAWS, seed), 25):
+        levels_db.append(built_excesses_db(levelled, weights, gains, with_main_lobes=False))
+        yield None
+    return np.concatenate(levels_db)
+
+
 def _histogram(scenario: RobustScenario, method: str) -> Iterator[Point | None]:
     problem = scenario.problem()
-    vectors = problem.sides(8 if problem.covers_area else 12).rows
-    mains = problem.beams(12).rows
     for row in compare(scenario, [method], briefly=True):
         if row is None or row.design is None:
             yield Point(method, np.nan, np.nan) if row else None
             continue
-        levels_db: list[float] = []
-        for gains in np.array_split(problem.uncertainty.sampled_gains(DRAWS, scenario.seed), 25):
-            excitations = gains * row.design.weights.conj()
-            peaks = np.abs(excitations @ vectors.T).max(axis=1)
-            zero_db_gains = np.abs(excitations @ mains.T).max(axis=1)
-            levels_db.extend(amplitude_db(peaks) - amplitude_db(zero_db_gains))
-            yield None
+        levels_db = yield from _sampled_levels_db(problem, row.design.weights, scenario.seed)
+        levels_db = levels_db[np.isfinite(levels_db)]
         edges = np.arange(np.floor(min(levels_db)) - 1, max(levels_db) + 1.5, 0.5)
         for edge, count in zip(edges, np.histogram(levels_db, edges)[0], strict=False):
             yield Point(method, edge + 0.25, 100 * count / DRAWS)
         if method == scenario.recommended:
             yield from _marker("Mask's highest level", amplitude_db(problem.coverage.upper.max()))
-            yield from _marker(
-                f"{METHODS[method].label}: guarantee", row.design.metrics["side_lobe_db"]
-            )
+            label = METHODS[method].label
+            metrics = row.design.metrics
+            if problem.is_for_yield:
+                yield from _marker(f"{label}: level at yield", metrics["level_at_yield_db"])
+            else:
+                yield from _marker(f"{label}: guarantee", metrics["side_lobe_db"])
 
 
 def _marker(name: str, level_db: float) -> Iterator[Point]:
@@ -131,7 +141,7 @@ STUDIES = {
     ),
     "histogram": Study(
         "Histogram of sampled side lobes",
-        f"{DRAWS} arrays with errors drawn evenly from the sectors. "
+        f"{DRAWS} arrays with errors drawn evenly from the sectors or, for a yield, as set. "
         "Chance is kinder than the worst case.",
         Variable("Highest side lobe in the mask (dB)", former_label="Highest side lobe (dB)"),
         Variable("Share of arrays (% in 0.5 dB)"),

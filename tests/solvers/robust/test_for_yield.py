@@ -16,6 +16,7 @@ from solvers.masks import Mask, Ring, Sector
 from solvers.robust import RobustScenario
 from solvers.robust.interior_point import certified
 from solvers.robust.problem.validation import prepare
+from solvers.robust.scenario.studies import STUDIES
 from solvers.scenarios.sending import with_array
 from solvers.scenarios.sending_aim import with_aim
 from solvers.thinning import ThinningScenario
@@ -294,3 +295,12 @@ def test_an_export_states_what_its_yield_covers(tmp_path):
     )
     level_db = request.level_at_yield_db(saved["weights"], 1000, beams=61)
     assert level_db == pytest.approx(saved["level_at_yield_db"], abs=0.3)
+
+
+def test_the_histogram_of_a_design_for_yield_agrees_with_its_verdict():
+    scenario = RobustScenario.from_preset("as_built", phase_bits=0)
+    points = filter(None, STUDIES["histogram"].trial(scenario, "interior"))
+    passing = sum(point.y for point in points if point.curve == "interior" and point.x < -22)
+    share = solve(scenario).designs["recommended"].metrics["yield"]
+    assert passing == pytest.approx(100 * share, abs=1.5)
+    assert STUDIES["amplitude"].obstacle(scenario) and STUDIES["phase"].obstacle(scenario)
