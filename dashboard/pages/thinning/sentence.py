@@ -17,6 +17,14 @@ def mask_answer(outcome: Outcome) -> str:
     if design is None:
         return "Searching…"
     problem = outcome.scenario.masked(outcome.problem)
+    metrics = design.metrics
+    if {"yield", "level_at_yield_db"} <= metrics.keys() and not is_inside(metrics):
+        level = with_minus_signs(f"{metrics['level_at_yield_db']:.1f} dB")
+        return (
+            f"No design was found for this yield. With {len(design.active)} elements, "
+            f"{outcome.scenario.yield_percent:g}% of simulated built arrays stay under {level}, "
+            f"{_scope(outcome)}."
+        )
     if not _is_within_limits(problem, design):
         return mask_sentence(outcome)
     count = len(design.active)

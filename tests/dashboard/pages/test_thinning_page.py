@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dashboard.pages import controls_of, view_of
-from dashboard.pages.thinning.sentence import mask_sentence
+from dashboard.pages.thinning.sentence import mask_answer, mask_sentence
 from solvers import Status, solve
 from solvers.thinning import ThinningScenario
 from solvers.thinning.scenario.presets import beam
@@ -45,6 +45,18 @@ def test_a_miss_by_rounding_gets_bits_that_meet_the_mask(changes):
     assert label == f"Round to {finer['amplitude_bits']} bits"
     mended = solved(**changes, **finer)
     assert mended.designs["recommended"].status is Status.MASK_MET and not mended.remedies()
+
+
+def test_the_answer_gives_the_yield_or_else_the_level_that_can_be_had():
+    request = {"elements": 16, "mask": beam(0, 14, -20), "method": "gso"}
+    met = solved("as_built", **request)
+    assert (
+        f"meet the mask in {100 * met.designs['recommended'].metrics['yield']:.1f}"
+        in mask_answer(met)
+    )
+    missed = solved("as_built", **request, phase_spread_deg=20)
+    level_db = missed.designs["recommended"].metrics["level_at_yield_db"]
+    assert f"90% of simulated built arrays stay under −{-level_db:.1f} dB" in mask_answer(missed)
 
 
 def test_a_beam_steered_out_of_its_mask_is_said_to_be_and_one_click_mends_it():
