@@ -51,7 +51,7 @@ def test_every_link_leads_to_a_file():
     links = [
         path.parent / target
         for path, text in PAGES.items()
-        for target in re.findall(r"\]\((?!https:)([^)#]+)", text)
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", text)
     ]
     assert len(links) > 20 and [link for link in links if not link.exists()] == []
 
