@@ -26,6 +26,7 @@ YIELD_SQUARINGS = (3, 4)  # errors may lift any high lobe, so all of them count
 FREE_STEP = 0.06  # the first of a part that is not rounded: radians, or a share of the largest
 FREE_STEP_DB = 8.0  # to a unit of that, for an attenuator with a range and no steps
 NEGLIGIBLE_DB = 0.02
+NEGLIGIBLE_ON_THE_SKY_DB = 0.2  # of a level at a yield; a panel's search takes seconds
 MOVES = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])  # steps of phase, and of amplitude
 ELEMENTS_A_TURN = 32
 
@@ -176,7 +177,8 @@ def best_rounding(
         return plain
     plain_db = excess_db(plain)
     loss_db = plain_db - excess_db(weights)
-    if not loss_db > NEGLIGIBLE_DB:
+    is_slow = problem.is_for_yield and problem.covers_area
+    if not loss_db > (NEGLIGIBLE_ON_THE_SKY_DB if is_slow else NEGLIGIBLE_DB):
         return plain
     search = _search_for(problem, weights)
     starts = sorted(_roundings(build, weights.conj()), key=search.level)
