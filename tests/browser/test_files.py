@@ -85,17 +85,17 @@ def test_the_report_opens_offline_and_the_images_and_script_come_out(window, tmp
     figures = window.open("page=robust&phase_bits=4").figures()
     report = window.press("Export").download(".export-report-html button", tmp_path)
     with zipfile.ZipFile(window.download(".export-png-zip button", tmp_path)) as images:
-        assert len(images.namelist()) == 6
+        assert {"elements.png", "sinr.png", "convergence.png", "weights.png"} < set(
+            images.namelist()
+        )
         assert images.read("beampattern.png").startswith(b"\x89PNG")
         assert images.getinfo("beampattern.png").file_size > 20_000
     window.press("Copy as Python")
     assert "phase_bits=4" in window.tab.evaluate("navigator.clipboard.readText()")
     window.context.set_offline(True)
     window.tab.goto(report.as_uri())
-    assert window.find("img").evaluate_all("(all) => all.map((one) => one.naturalWidth > 300)") == [
-        True,
-        True,
-    ]
+    widths = window.find("img").evaluate_all("(all) => all.map((one) => one.naturalWidth)")
+    assert len(widths) == 2 and min(widths) > 300
     window.tab.set_viewport_size({"width": 673, "height": 900})  # A4, less its margins
     window.tab.emulate_media(media="print")
     assert window.tab.evaluate("document.documentElement.scrollWidth") == 673

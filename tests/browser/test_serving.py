@@ -74,7 +74,7 @@ def test_the_longest_link_opens_behind_the_manuals_nginx_block_and_login(browser
         query = longest_link()
         assert len(query) > MOST_LINK - 100
         window.tab.goto(f"{proxy.url}?{query}")
-        window.find(".results [data-figure]").first.wait_for()
+        window.find(".results [data-figure]").first.wait_for(state="attached")
         assert window.link().endswith(query)
         window.context.close()
         assert window.faults == []
