@@ -15,7 +15,6 @@ from dashboard.markup import joined, message, tag
 from dashboard.plots.beam_set import counted
 from dashboard.plots.render.printing import picture_bytes
 from dashboard.widgets.controls import Controls
-from dashboard.widgets.results import figure_table
 from solvers.core.checks import with_minus_signs
 from solvers.files.export.exports import design_bytes
 from solvers.files.scenarios import scenario_bytes
@@ -24,6 +23,7 @@ from solvers.scenarios.deployment import Requirement
 from solvers.scenarios.inputs import Choice, Data, Number, Rows, Switch
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import RECOMMENDED, Scenario
+from solvers.scenarios.solving import Outcome
 
 MOST_ATTACHED = 200_000  # uploaded values; a larger scenario would swamp the file
 _PLOTS = ("beampattern", "cut", "gains", "built", "neighbours")  # of those that a page has
@@ -100,6 +100,22 @@ def _requirements(view: View, role: str) -> Markup:
             lines.append(_line(key, cells, metric.help))
     head = tag("thead", tag("tr", (tag("th", title, scope="col") for title in _COLUMNS)))
     return tag("table", head, lines, class_="requirements")
+
+
+def _all_figures(outcome: Outcome) -> Markup:
+    """One row a figure, since a page's table is too wide for A4."""
+    designs = {outcome.method_names[role]: design for role, design in outcome.designs.items()}
+    head = tag("tr", tag("th", "Figure"), (tag("th", name, scope="col") for name in designs))
+    rows = (
+        tag(
+            "tr",
+            tag("th", metric.title, scope="row"),
+            (tag("td", metric.text(one.metrics.get(metric.key))) for one in designs.values()),
+            data_figure=metric.key,
+        )
+        for metric in outcome.metrics()
+    )
+    return tag("table", tag("thead", head), tag("tbody", rows), class_="all-figures")
 
 
 def _value(controls: Controls, name: str) -> Markup | str:
@@ -212,7 +228,7 @@ def report_html(view: View, page: Page, role: str = RECOMMENDED) -> str:
         tag("p", view.sentence),
         bool(outcome.beams) and tag("p", " ".join(view.remarks)),
         _pictures(view, _PLOTS),
-        figure_table(outcome, missing=view.missing),
+        _all_figures(outcome),
         tag("h2", "Warnings"),
         [message("warning", text) for text in view.warnings] or tag("p", "There are none."),
         tag("h2", "To reproduce it"),

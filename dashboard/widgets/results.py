@@ -1,4 +1,4 @@
-"""The tables of figures: the few beside a page's answer, and all, which the report shares."""
+"""The tables of figures: the few beside a page's answer, and all of them."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from math import isfinite, isnan

@@ -99,7 +99,8 @@ def test_the_report_opens_offline_and_the_images_and_script_come_out(window, tmp
     window.tab.set_viewport_size({"width": 673, "height": 900})  # A4, less its margins
     window.tab.emulate_media(media="print")
     assert window.tab.evaluate("document.documentElement.scrollWidth") == 673
-    assert window.figures("tr[data-role]") == figures
+    for key, shown in figures["recommended"].items():
+        assert shown in window.find(f"[data-figure={key}] td").all_inner_texts(), key
 
 
 def test_a_file_larger_than_a_websocket_message_arrives_whole(window, tmp_path):
