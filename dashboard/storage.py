@@ -27,7 +27,7 @@ from solvers.files.scenarios import (
 )
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import has_loaded_array
-from solvers.scenarios.studies import MOST_REPEATS, point_from_json, point_json
+from solvers.scenarios.studying.studies import MOST_REPEATS, point_from_json, point_json
 
 MOST_CHARACTERS = 4_000_000  # browsers give a tab about five million
 MOST_CHOICES = 100

@@ -4,6 +4,6 @@ from solvers.core.checks import InputError
 from solvers.core.design import Design, Status
 from solvers.hardware import Hardware
 from solvers.scenarios.solving import solve
-from solvers.scenarios.sweep_frame import sweep
+from solvers.scenarios.studying.sweep_frame import sweep
 
 __all__ = ["Design", "Hardware", "InputError", "Status", "solve", "sweep"]

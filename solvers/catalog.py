@@ -8,9 +8,9 @@ from solvers.broadband.scenario import figures as broadband_figures
 from solvers.broadband.scenario import studies as broadband
 from solvers.robust.scenario import figures as robust_figures
 from solvers.robust.scenario import studies as robust
-from solvers.scenarios.figures import Figure
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.studies import Study
+from solvers.scenarios.studying.figures import Figure
+from solvers.scenarios.studying.studies import Study
 from solvers.selection.scenario import figures as selection_figures
 from solvers.selection.scenario import studies as selection
 from solvers.thinning.scenario import figures as thinning_figures

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from dashboard.pages import PAGES, view_of
 from dashboard.plots.model import TEXT_MARKS, Axis
+from dashboard.plots.render.thumbnail import thumbnail
 from dashboard.plots.style import Style
-from dashboard.plots.thumbnail import thumbnail
 from dashboard.tabs.lessons import experiments
 from solvers import solve
 from solvers.catalog import SCENARIOS

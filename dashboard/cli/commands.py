@@ -32,7 +32,7 @@ from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.formats.source import write_atomically
 from solvers.scenarios.scenario import RECOMMENDED, Scenario
 from solvers.scenarios.solving import LiveSolver, Outcome
-from solvers.scenarios.studies import MOST_REPEATS, left_out, study_rows
+from solvers.scenarios.studying.studies import MOST_REPEATS, left_out, study_rows
 
 
 def _check_folder(path: Path | None) -> None:

@@ -17,7 +17,7 @@ from solvers.catalog import STUDIES
 from solvers.core.checks import InputError, one_of
 from solvers.files.scenarios import scenario_from_text, scenario_text
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.studies import Point, Study, point_from_json, point_json
+from solvers.scenarios.studying.studies import Point, Study, point_from_json, point_json
 
 MOST_IN_FLIGHT = 256
 Trial = tuple[int, int]  # repeat, case

@@ -12,7 +12,7 @@ from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, tag
 from dashboard.plots.model import PICTURE_FORMATS
-from dashboard.plots.spreadsheet import plots_csv
+from dashboard.plots.render.spreadsheet import plots_csv
 from dashboard.widgets import stock
 from dashboard.widgets.components import CopyButton
 from dashboard.widgets.files import download_button

@@ -12,7 +12,7 @@ from dashboard.dialogs.upload_state import Reading
 from dashboard.live.session import Session
 from dashboard.markup import joined, message, tag
 from dashboard.plots.elements import map_caption, numbered_map
-from dashboard.plots.thumbnail import thumbnail
+from dashboard.plots.render.thumbnail import thumbnail
 from dashboard.widgets import stock
 from solvers import InputError
 from solvers.files.formats.source import MOST_BYTES, Source

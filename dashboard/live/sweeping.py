@@ -9,7 +9,7 @@ from dashboard.widgets.controls import Controls
 from solvers import InputError
 from solvers.scenarios.inputs import Integer, Number, Numbers, Rows
 from solvers.scenarios.scenario import Changes, Scenario
-from solvers.scenarios.sweeps import (
+from solvers.scenarios.studying.sweeps import (
     MOST_FAMILY,
     MOST_VALUES,
     Sweep,
@@ -17,7 +17,7 @@ from solvers.scenarios.sweeps import (
     obstacle_to_sweeping,
     spread,
 )
-from solvers.scenarios.varying import Varied, varied_input, vary_of
+from solvers.scenarios.studying.varying import Varied, varied_input, vary_of
 
 USUAL_POINTS = 21
 USUAL_HELD_POINTS = 61  # with the weights held, a point needs no solve

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.studies import Point
+from solvers.scenarios.studying.studies import Point
 
 MOST_UNDONE = 100
 

@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.plots.model import LIMIT, Axis, Plot, Trace, trace
 from solvers.core.checks import with_minus_signs
 from solvers.scenarios.scenario import MAIN_ROLES, RECOMMENDED, Scenario
-from solvers.scenarios.studies import Point, Study, averages, curve_label, left_out
+from solvers.scenarios.studying.studies import Point, Study, averages, curve_label, left_out
 
 MOST_MARKED = 40  # a longer curve is drawn without dots
 FEWEST_FOR_BAND = 5  # trials; Student's t makes the band of two 13 standard errors wide

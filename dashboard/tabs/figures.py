@@ -24,9 +24,9 @@ from solvers.catalog import FIGURES
 from solvers.core.checks import one_of
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.files.scenarios import link_query
-from solvers.scenarios.figures import Curves, Figure, Row
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.studies import curve_label, study_rows
+from solvers.scenarios.studying.figures import Curves, Figure, Row
+from solvers.scenarios.studying.studies import curve_label, study_rows
 
 OWN_INPUTS = "None: compare the methods"
 

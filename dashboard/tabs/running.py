@@ -16,7 +16,7 @@ from dashboard.markup import joined, message, progress_bar
 from dashboard.plots.model import Plot
 from solvers import InputError
 from solvers.scenarios.inputs import Integer
-from solvers.scenarios.studies import MOST_REPEATS, Point, Study
+from solvers.scenarios.studying.studies import MOST_REPEATS, Point, Study
 
 Result = TypeVar("Result")
 State = Literal["ready", "running", "stopped", "done"]

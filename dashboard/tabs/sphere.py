@@ -8,7 +8,7 @@ from dashboard.live.jobs import once
 from dashboard.live.session import Frame, Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import tag
-from dashboard.plots.sphere import FLOOR_DB, sphere_figure, sphere_levels_db
+from dashboard.plots.render.sphere import FLOOR_DB, sphere_figure, sphere_levels_db
 from dashboard.plots.style import Style
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock

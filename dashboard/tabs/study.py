@@ -29,8 +29,8 @@ from solvers.catalog import STUDIES
 from solvers.core.checks import one_of
 from solvers.files.export.spreadsheets import csv_bytes
 from solvers.scenarios.metrics import Metric
-from solvers.scenarios.studies import Point, Study, study_rows
-from solvers.scenarios.sweeps import Sweep, as_figure, figures_of
+from solvers.scenarios.studying.studies import Point, Study, study_rows
+from solvers.scenarios.studying.sweeps import Sweep, as_figure, figures_of
 
 SWEEP = "sweep"  # stands beside the named studies' keys
 MOST_TYPED = 200  # characters of a field

@@ -9,7 +9,7 @@ from dashboard.live.sweeping import SweepForm, sweepable, varied_control
 from dashboard.widgets import stock
 from dashboard.widgets.controls import Controls
 from solvers import InputError
-from solvers.scenarios.holding import HOLDS, obstacle_to_holding
+from solvers.scenarios.studying.holding import HOLDS, obstacle_to_holding
 
 _HOLD_LABELS = {"": "Nothing: design anew", **HOLDS}
 # Another input has other values, so these follow the page again.

@@ -6,8 +6,8 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.plots.caption import caption
 from dashboard.plots.model import Plot
+from dashboard.plots.render.caption import caption
 from dashboard.plots.render.live import LiveFigure, Outbox
 from dashboard.plots.style import Style
 from dashboard.widgets import stock

@@ -12,7 +12,7 @@ from solvers.scenarios.built_inputs import ATTENUATOR_INPUTS, YIELD_INPUTS
 from solvers.scenarios.inputs import Choice, Data, Input, Number, Numbers, Rows, declare
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import Outcome
-from solvers.scenarios.varying import with_entry
+from solvers.scenarios.studying.varying import with_entry
 
 Changes = Mapping[str, Any]  # new values of a scenario's inputs, by name
 Range = tuple[float, float]

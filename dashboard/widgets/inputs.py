@@ -13,7 +13,7 @@ from dashboard.widgets.beam_sliders import BEAM_SLIDERS
 from dashboard.widgets.components import NumberSlider
 from dashboard.widgets.controls import Cell, Changes, Controls, Range
 from solvers.scenarios.inputs import Choice, Data, Integer, Number, Numbers, Rows, Switch
-from solvers.scenarios.varying import NEVER_VARIED
+from solvers.scenarios.studying.varying import NEVER_VARIED
 
 PLAYABLE = ("replay_percent", "snapshot")
 MOST_ROWS_IN_VIEW = 12

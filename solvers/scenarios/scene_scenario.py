@@ -26,7 +26,7 @@ from solvers.scenarios.deployment import ArrayDeployment
 from solvers.scenarios.inputs import declare, quantity
 from solvers.scenarios.mask_inputs import aim_near
 from solvers.scenarios.scenario import Changes, EditRule, Problem, Remedy
-from solvers.scenarios.studies import Variable
+from solvers.scenarios.studying.studies import Variable
 from solvers.signals.diagnosis import NOWHERE, Diagnosis, is_somewhere, off_deg
 from solvers.signals.guard import KEPT_GAIN
 from solvers.signals.scene import Scene, sensor_errors

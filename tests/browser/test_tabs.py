@@ -9,7 +9,7 @@ from scipy.io import wavfile
 
 from solvers.catalog import SCENARIOS, STUDIES
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import averages
+from solvers.scenarios.studying.studies import averages
 from tests.driving import Window
 
 

@@ -17,7 +17,7 @@ from dashboard.storage import MOST_CHARACTERS, read_record
 from solvers.catalog import SCENARIOS
 from solvers.files.scenarios import scenario_text
 from solvers.scenarios.sending import with_array, with_positions
-from solvers.scenarios.studies import Point
+from solvers.scenarios.studying.studies import Point
 
 POSITIONS_M = np.random.default_rng(1).uniform(-0.1, 0.1, (7, 3))
 SELECTION = SCENARIOS["selection"]

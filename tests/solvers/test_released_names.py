@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from solvers.catalog import SCENARIOS, STUDIES
-from solvers.scenarios.studies import study_rows
+from solvers.scenarios.studying.studies import study_rows
 from tests.released_names import CASES, names_of
 
 RELEASES = json.loads((Path(__file__).parent / "saved/released_names.json").read_text("utf-8"))

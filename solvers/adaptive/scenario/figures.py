@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
-from solvers.scenarios.figures import Curves, Figure, values_of
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable
+from solvers.scenarios.studying.figures import Curves, Figure, values_of
+from solvers.scenarios.studying.studies import Point, Study, Variable
 
 HOMOTOPIES = ("mc_carh", "carh", "ch")
 STEADY_FROM = 900  # the snapshot; the extra fault has left the covariance by then

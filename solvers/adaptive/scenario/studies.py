@@ -7,8 +7,8 @@ import numpy as np
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, needs_simulation
-from solvers.scenarios.sweeps import preset_sweep
+from solvers.scenarios.studying.studies import Point, Study, Variable, needs_simulation
+from solvers.scenarios.studying.sweeps import preset_sweep
 
 BASELINES = ("loaded", "robust_capon", "oracle")
 SETTLED = {"length": 300, "snapshot": 300, "every": 300, "extra_fault": False}

@@ -13,7 +13,9 @@ from solvers.broadband.scenario.metrics import BAND_METRICS
 from solvers.broadband.scenario.presets import ASSUMED, PRESETS, published_row
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.design import drain
-from solvers.scenarios.figures import (
+from solvers.scenarios.metrics import Metric
+from solvers.scenarios.solving import compare
+from solvers.scenarios.studying.figures import (
     SECONDS,
     Curves,
     Figure,
@@ -23,9 +25,7 @@ from solvers.scenarios.figures import (
     span_text,
     table,
 )
-from solvers.scenarios.metrics import Metric
-from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable
+from solvers.scenarios.studying.studies import Point, Study, Variable
 
 CLOSE_ENOUGH = 1e-6  # the step or the gap at which the methods' iterations are compared
 _COLUMNS = [m for m in BAND_METRICS if m.key in (*published_row(0, 0, 0, 0), "wng_db")]

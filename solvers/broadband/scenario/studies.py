@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable
+from solvers.scenarios.studying.studies import Point, Study, Variable
 
 
 def _cases(scenario: BroadbandScenario) -> list[dict[str, Any]]:

@@ -9,8 +9,8 @@ import numpy as np
 from solvers.robust.paper.convex import MOST_ENTRIES
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.robust.scenario.studies import TABLE_II, solve_times_s, table_two_grid
-from solvers.scenarios.figures import SECONDS, Curves, Figure, Row, differences, span_text
-from solvers.scenarios.studies import Point, Study, Variable, method_points
+from solvers.scenarios.studying.figures import SECONDS, Curves, Figure, Row, differences, span_text
+from solvers.scenarios.studying.studies import Point, Study, Variable, method_points
 
 _SIZES = list(TABLE_II)
 _QUICK_ROWS = 5

@@ -20,8 +20,8 @@ from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import with_levels
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable
-from solvers.scenarios.sweeps import preset_sweep
+from solvers.scenarios.studying.studies import Point, Study, Variable
+from solvers.scenarios.studying.sweeps import preset_sweep
 
 BASELINES = ("nominal", "sphere")
 # (directions, elements): seconds for ADMM and for CVX, on the authors' machine.

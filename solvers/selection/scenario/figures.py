@@ -10,7 +10,10 @@ import numpy as np
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern
 from solvers.core.checks import with_minus_signs
-from solvers.scenarios.figures import (
+from solvers.scenarios.metrics import SINR
+from solvers.scenarios.scene_scenario import OUTPUT_SINR
+from solvers.scenarios.solving import compare
+from solvers.scenarios.studying.figures import (
     Curves,
     Figure,
     Row,
@@ -20,10 +23,7 @@ from solvers.scenarios.figures import (
     table,
     values_of,
 )
-from solvers.scenarios.metrics import SINR
-from solvers.scenarios.scene_scenario import OUTPUT_SINR
-from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, method_points
+from solvers.scenarios.studying.studies import Point, Study, Variable, method_points
 from solvers.selection.methods import ADMM_METHODS
 from solvers.selection.scenario.presets import TABLE_II_DB
 from solvers.selection.scenario.scenario import SelectionScenario

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
-from solvers.scenarios.studies import (
+from solvers.scenarios.studying.studies import (
     Point,
     Study,
     Variable,
@@ -13,7 +13,7 @@ from solvers.scenarios.studies import (
     needs_effect_of,
     needs_simulation,
 )
-from solvers.scenarios.sweeps import preset_sweep
+from solvers.scenarios.studying.sweeps import preset_sweep
 from solvers.selection.methods import ADMM_METHODS
 from solvers.selection.scenario.scenario import SelectionScenario
 

@@ -11,7 +11,9 @@ from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import azimuth_grid_deg, pattern
 from solvers.core.checks import Array
 from solvers.geometry import directions
-from solvers.scenarios.figures import (
+from solvers.scenarios.metrics import Metric
+from solvers.scenarios.solving import compare
+from solvers.scenarios.studying.figures import (
     SECONDS,
     Curves,
     Figure,
@@ -22,9 +24,7 @@ from solvers.scenarios.figures import (
     table,
     values_of,
 )
-from solvers.scenarios.metrics import Metric
-from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable
+from solvers.scenarios.studying.studies import Point, Study, Variable
 from solvers.thinning.methods import METHODS
 from solvers.thinning.scenario.metrics import METRICS
 from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL, PRESETS

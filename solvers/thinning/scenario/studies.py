@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from solvers.core.design import Status
 from solvers.scenarios.mask_edits import side_level_db, with_side_level
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable
+from solvers.scenarios.studying.studies import Point, Study, Variable
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from dashboard.pages import controls_of, view_of
 from dashboard.pages.robust import PAGE
+from dashboard.plots.render.thumbnail import thumbnail
 from dashboard.plots.style import LIGHT
-from dashboard.plots.thumbnail import thumbnail
 from solvers import solve
 from solvers.geometry import rectangle
 from solvers.robust import RobustScenario

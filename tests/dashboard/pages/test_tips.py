@@ -3,7 +3,7 @@
 import pytest
 
 from dashboard.pages import PAGES
-from dashboard.plots.caption import caption
+from dashboard.plots.render.caption import caption
 from dashboard.plots.style import LIGHT
 from solvers.scenarios.solving import LiveSolver
 

@@ -12,7 +12,7 @@ import pytest
 from scipy.io import loadmat
 
 from dashboard.pages import view_of
-from dashboard.plots.spreadsheet import plots_csv
+from dashboard.plots.render.spreadsheet import plots_csv
 from solvers import InputError, solve
 from solvers.adaptive import AdaptiveScenario
 from solvers.broadband import BroadbandScenario

@@ -7,7 +7,7 @@ from solvers.broadband import BroadbandScenario
 from solvers.catalog import STUDIES
 from solvers.core.design import drain
 from solvers.robust import RobustScenario
-from solvers.scenarios.studies import Point, averages, study_rows
+from solvers.scenarios.studying.studies import Point, averages, study_rows
 from solvers.selection import SelectionScenario
 from solvers.thinning import ThinningScenario
 

@@ -11,7 +11,7 @@ from solvers.core.checks import Array, with_minus_signs
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import compare
-from solvers.scenarios.studies import Point, Study, Variable, averages
+from solvers.scenarios.studying.studies import Point, Study, Variable, averages
 
 # Each curve's mean y by its x. In a table a curve is a column, and x is the row's index.
 Curves = Mapping[str, Mapping[float, float]]

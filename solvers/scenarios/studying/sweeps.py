@@ -9,13 +9,13 @@ import numpy as np
 
 from solvers.core.checks import InputError, number, one_of, quoted, with_minus_signs
 from solvers.core.design import Design
-from solvers.scenarios.holding import HOLDS, HeldDesigns, obstacle_to_holding
 from solvers.scenarios.inputs import Integer
 from solvers.scenarios.metrics import SQUINT, Metric
 from solvers.scenarios.scenario import PAPER, Scenario
 from solvers.scenarios.solving import Comparison, compare
-from solvers.scenarios.studies import Point, Study, Variable, needs_effect_of, point_of
-from solvers.scenarios.varying import Varied, varied_input
+from solvers.scenarios.studying.holding import HOLDS, HeldDesigns, obstacle_to_holding
+from solvers.scenarios.studying.studies import Point, Study, Variable, needs_effect_of, point_of
+from solvers.scenarios.studying.varying import Varied, varied_input
 
 MOST_VALUES = 10_000
 MOST_FAMILY = 5

@@ -10,9 +10,9 @@ from solvers.core.checks import InputError, whole_number
 from solvers.core.design import drain
 from solvers.core.processes import MOST_PROCESSES, CallFailed, call_in_process
 from solvers.scenarios.scenario import Scenario, checked_scenario
-from solvers.scenarios.studies import MOST_REPEATS, Point
-from solvers.scenarios.sweeps import Sweep, checked_values
-from solvers.scenarios.varying import Vary, varied_input
+from solvers.scenarios.studying.studies import MOST_REPEATS, Point
+from solvers.scenarios.studying.sweeps import Sweep, checked_values
+from solvers.scenarios.studying.varying import Vary, varied_input
 
 if TYPE_CHECKING:
     import pandas

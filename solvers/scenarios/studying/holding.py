@@ -9,7 +9,7 @@ from solvers.core.compiling import solver_clock_s
 from solvers.core.design import Design, last_design
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import Comparison, compare
-from solvers.scenarios.varying import Varied
+from solvers.scenarios.studying.varying import Varied
 
 HOLDS = {"elements": "The elements", "weights": "The weights"}
 

@@ -1,0 +1,1 @@
+"""Many solves of one scenario, as studies, sweeps and the papers' figures."""
