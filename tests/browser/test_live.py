@@ -194,5 +194,5 @@ def test_the_help_line_follows_the_pointer_and_the_keyboard(window):
     inputs = SCENARIOS["robust"].inputs()
     window.open("page=robust&preset=teaching").control("penalty", "input[type=range]").hover()
     assert window.text("help") == inputs["penalty"].doc
-    window.control("snr_db", "input[type=range]").press("Tab")
+    window.control("snr_db", "button.more").press("Tab")
     assert window.text("help") == inputs["inr_db"].doc

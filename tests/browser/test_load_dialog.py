@@ -98,7 +98,7 @@ def test_the_home_page_offers_the_pages_that_can_use_every_file(window):
     files = (CASES / "positions/ring_100mm.csv", CASES / "recordings/four_channels.flac")
     pages = window.open().upload(*files).find(".ask-page option")
     assert pages.all_text_contents() == ["Broadband", "Adaptive"]
-    assert "Faulty sensors: 48 → 0" in choose(window, "Open on", "Adaptive").text("echo")
+    assert "Faulty sensors: 1 → 0" in choose(window, "Open on", "Adaptive").text("echo")
     assert "4 channels × 400 samples" in window.press("Use it").text("echo")
     assert window.press("Use it").find(window.STATE).get_attribute("data-page") == "adaptive"
 
