@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.beams.metrics import power
+from solvers.beams.metrics import power, power_db
 from solvers.beams.peaks.side_lobes import Lobe, unsearched_warnings
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design
@@ -25,7 +25,7 @@ from solvers.scenarios.array_scenario import AZIMUTH, ArrayScenario, interferer_
 from solvers.scenarios.deployment import ArrayDeployment
 from solvers.scenarios.inputs import declare, quantity
 from solvers.scenarios.mask_inputs import aim_near
-from solvers.scenarios.scenario import Changes, EditRule, Problem, Remedy
+from solvers.scenarios.scenario import RECOMMENDED, Changes, EditRule, Problem, Remedy
 from solvers.scenarios.studying.studies import Variable
 from solvers.signals.diagnosis import NOWHERE, Diagnosis, is_somewhere, off_deg
 from solvers.signals.guard import KEPT_GAIN
@@ -48,6 +48,7 @@ SCENE_INPUTS = frozenset(
 )
 INTERFERERS_OFF_BORESIGHT_DEG = 50
 LAYOUT_INPUTS = ("elements", "rows", "geometry", "positions_m")  # they set the array's size
+CANCELLED_DB = 6  # of the wanted signal, from which it is warned of
 OUTPUT_SINR = Variable("Output SINR (dB)")
 
 
@@ -271,15 +272,29 @@ class SceneScenario(ArrayScenario[Problem]):
         null = diagnosis.nearest_null
         if is_somewhere(null) and np.abs(heard.conj() @ scene.response(*angles_deg(null))).argmax():
             null = NOWHERE  # it is an interferer
-        gains = np.abs(heard @ weights.conj()) ** 2
-        passed = gains[1:] * power(self.inr_db)
-        is_kept = (gains[1:] > KEPT_GAIN * gains[0]) & (passed > gains[0] * power(self.snr_db))
+        rays = scene.interferer_arrivals(azimuths_deg[1:])
+        passed = np.abs(rays @ weights.conj()) ** 2
+        passed = passed.reshape(-1, scene.rays).sum(axis=1)
+        as_wanted = abs(np.vdot(weights, heard[0])) ** 2 * power(self.inr_db)
+        is_kept = passed > max(KEPT_GAIN * as_wanted, np.vdot(weights, weights).real)
         is_kept &= np.abs(heard[1:] @ heard[0].conj()) > np.vdot(heard[0], heard[0]).real / 2
         kept = NOWHERE
         if is_kept.any():
             loudest = 1 + (passed * is_kept).argmax()
             kept = directions(azimuths_deg[loudest], elevations_deg[loudest])
         return diagnosis._replace(nearest_null=null, kept_source=kept, mirrored=False)
+
+    def cancelling_warnings(self, scene: Scene, weights: Array) -> list[str]:
+        """Of the recommended weights. Only a simulation knows how the wanted signal arrives."""
+        aimed = abs(np.vdot(weights, scene.response(self.look_deg, self.elevation_deg))) ** 2
+        passed = abs(np.vdot(weights, scene.arrivals[0])) ** 2 / power(self.snr_db)
+        if not passed * power(CANCELLED_DB) < aimed:
+            return []
+        return [
+            f"{self.method_names()[RECOMMENDED]} passes the wanted signal "
+            f"{power_db(aimed) - power_db(passed):.0f} dB under a plane wave from the look "
+            "direction: an echo or a pointing error has moved it towards a null."
+        ]
 
     def guard_remedies(self, diagnosis: Diagnosis, by_loading: Changes) -> list[Remedy]:
         """For a source near the look direction that may be on the wrong side of the guard."""

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.signals.calibration import nearest_plane_wave
 from solvers.signals.diagnosis import NOWHERE, off_deg
-from solvers.signals.fitting import fit_of, powers_of, row_powers
+from solvers.signals.fitting import fit_of, powers_of, row_powers, solve_positive
 from solvers.signals.sky import MOST_GUARD_DEG, Sky
 from solvers.signals.subspace import Subspace
 
@@ -19,14 +19,16 @@ LEAST_MATCH = 0.35  # of a wanted source to its direction; in an office it is 0.
 NEAR_BEAMWIDTHS = 2.0
 KEPT_GAIN = 0.1  # in power, over the wanted source's: a source above it is not nulled
 NOTABLE_OFFSET_DEG = 1.5  # a kept source that is nearer the look than this goes unmentioned
+NOTABLE_SLACK = 0.005  # and so does one whose match to the look lacks less than this
+LEAST_SLACK = 0.002
 
 
-def slack(best_match: float) -> float:
+def slack(best_match: float, least: float = LEAST_SLACK) -> float:
     """The share of that match that the guard may lack, since a misfit also moves the location.
 
-    On a perfect array it amounts to a twenty-fifth of a beamwidth, and in an office to a fifth.
+    On a perfect array it amounts to a fortieth of a beamwidth, and in an office to a fifth.
     """
-    return 0.005 + 0.25 * np.sqrt(max(1 - best_match, 0))
+    return least + 0.25 * np.sqrt(max(1 - best_match, 0))
 
 
 def matches_of(rows: Array, basis: Array) -> Array:
@@ -45,6 +47,24 @@ def matches_beside(rows: Array, others: Array, subspace: Subspace) -> Array:
     return inside / (inside + row_powers(fit.outside) + 1e-9)
 
 
+def nearest_in_guard(sky: Sky, wave: Array) -> Array:
+    """The guard's vector that is most like a plane wave, also between the points of its grid."""
+    overlaps = sky.guard_vectors.conj() @ wave
+    pick = np.abs(overlaps).argmax()
+    on_grid = sky.guard_vectors[pick]
+    places_wl = sky.manifold.places_wl
+    # The phases that are left over rise along the array, by the offset in u.
+    turns = np.angle(wave * (on_grid * overlaps[pick]).conj()) / (2 * np.pi)
+    weighted = places_wl.T * np.abs(wave * on_grid)
+    offsets = sky.guard_points - sky.guard_points[0]
+    offset = offsets[pick] + solve_positive(weighted @ places_wl, weighted @ turns)
+    # No further from the look than the guard reaches that way.
+    offset *= min((offsets @ offset).max() / (offset @ offset + 1e-30), 1)
+    point = sky.guard_points[:1] + offset
+    between = sky.manifold.vectors(point, sky.manifold.sides_of(sky.look[None]))[0]
+    return between if abs(np.vdot(between, wave)) > abs(overlaps[pick]) else on_grid
+
+
 class Bearing(NamedTuple):
     """The direction whose plane wave matches a vector of the data best, and the guard's match."""
 
@@ -61,7 +81,8 @@ def bearing_of(heard: Array, sky: Sky, scale: Array) -> Bearing:
     """For a whitened vector; `scale` is each sensor's whitened gain."""
     unit = heard[None] / np.linalg.norm(heard)
     point, vector = nearest_plane_wave(sky, unit, scale)
-    guard_match = matches_of(sky.guard_vectors * scale, unit).max()
+    guard = np.vstack([sky.guard_vectors, nearest_in_guard(sky, vector[0] / scale)])
+    guard_match = matches_of(guard * scale, unit).max()
     return Bearing(point, matches_of(vector, unit).item(), guard_match)
 
 
@@ -93,11 +114,11 @@ def kept_source(heard: Array, sky: Sky, scale: Array) -> Array:
     """Towards the source of a whitened vector, if in the main lobe but clearly off the look."""
     look = sky.guard_vectors[0] * scale
     look_match = abs(np.vdot(look, heard)) ** 2 / (np.vdot(look, look) * np.vdot(heard, heard)).real
-    if not LEAST_MATCH < look_match < 1 - slack(1):
+    if not LEAST_MATCH < look_match < 1 - NOTABLE_SLACK:
         return NOWHERE
     bearing = bearing_of(heard, sky, scale)
     # In u, since near an array's own plane the least error there is several degrees.
     offset = np.linalg.norm(bearing.point - sky.manifold.axes @ sky.look)
-    is_off = look_match < bearing.match * (1 - slack(bearing.match) / 2)
+    is_off = look_match < bearing.match * (1 - slack(bearing.match, NOTABLE_SLACK) / 2)
     is_notable = offset > np.radians(NOTABLE_OFFSET_DEG)
     return _towards(sky, bearing.point) if is_off and is_notable else NOWHERE

@@ -20,6 +20,7 @@ from solvers.signals.guard import (
     bearing_of,
     matches_beside,
     matches_of,
+    nearest_in_guard,
     nearest_null,
     slack,
 )
@@ -98,19 +99,25 @@ class _Sources:
 
     def _in_guard(self) -> int | None:
         """The source nearest the look direction, of those that are, or have an alias, there."""
-        guard = self.sky.guard_vectors
-        overlaps = powers_of(self.plain.conj() @ guard.T / len(self.scale))
-        nearest = overlaps.argmax(axis=1)
+        sky = self.sky
+        size = len(self.scale)
+        overlaps = powers_of(self.plain.conj() @ sky.guard_vectors.T / size)
         best = overlaps.max(axis=1)
+        offsets = sky.guard_points[overlaps.argmax(axis=1)] - sky.guard_points[0]
+        order = np.argsort(np.degrees(np.linalg.norm(offsets, axis=1)) - best)
         is_near = (best > NEAR - (1 - self.matches)) & (self.matches > LEAST_MATCH)
-        order = np.argsort(self.sky.guard_offsets_deg[nearest] - best)
         near = order[is_near[order]].tolist()
+        nearest = {}
         for source in near:
+            least = 1 - slack(self.matches[source])
             # One that was located twice may be two sources, so its place rules nothing out.
-            if self.is_repeated[source] or best[source] > 1 - slack(self.matches[source]):
+            if self.is_repeated[source] or best[source] > least:
+                return source
+            nearest[source] = nearest_in_guard(sky, self.plain[source])
+            if powers_of(np.vdot(nearest[source], self.plain[source]) / size) > least:
                 return source
         for source in near:  # beside a neighbour, a source is located less well
-            rows = np.array([self.plain[source], guard[nearest[source]]]) * self.scale
+            rows = np.array([self.plain[source], nearest[source]]) * self.scale
             others = np.delete(self.fit.inside, source, axis=0)
             located, guarded = matches_beside(rows, others, self.subspace)
             if guarded > located * (1 - slack(located)):

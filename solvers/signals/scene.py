@@ -66,6 +66,11 @@ class Scene:
         count = len(self.interferers_deg)
         return np.array([*self.interferer_elevations_deg, *[self.elevation_deg] * count][:count])
 
+    @property
+    def rays(self) -> int:
+        """Of each interferer."""
+        return RAYS if self.spread_deg else 1
+
     def response(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
         """What the sensors, with their errors, hear from those directions; shape (..., M)."""
         towards = directions(*np.broadcast_arrays(azimuth_deg, elevation_deg))
@@ -74,7 +79,7 @@ class Scene:
 
     def interferer_arrivals(self, azimuths_deg: Array) -> Array:
         """With the interferers at (..., K) azimuths: (..., rays, M). Each ray is its own signal."""
-        rays_deg = np.linspace(-1, 1, RAYS) * self.spread_deg if self.spread_deg else np.zeros(1)
+        rays_deg = np.linspace(-1, 1, self.rays) * self.spread_deg
         vectors = self.response(azimuths_deg[..., None] + rays_deg, self.elevations_deg[:, None])
         rays = len(self.interferers_deg) * len(rays_deg)
         shape = (*azimuths_deg.shape[:-1], rays, len(self.positions_wl))

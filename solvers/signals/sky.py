@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.elements import Element, field_of, is_shared
-from solvers.geometry import angle_between, phasors, principal_axes
+from solvers.geometry import phasors, principal_axes
 
 GUARD_DEG = 3.0  # a source this close to the look direction is taken for the wanted one
 MOST_GUARD_DEG = 45.0
@@ -70,7 +70,7 @@ class Sky:
     points: Array
     sides: Array
     vectors: Array
-    guard_offsets_deg: Array  # rising from the look direction itself
+    guard_points: Array  # the look direction's is the first
     guard_vectors: Array
 
     def on(self, live: Array) -> "Sky":
@@ -105,10 +105,10 @@ def sky_for(
     points = np.tile(grid, (len(sides), 1))
     sides = np.repeat(sides, len(grid), axis=0)
     guard = _guard(manifold, look, guard_deg, steps.min())
-    offsets_deg = np.degrees(angle_between(guard, look))
-    guard_vectors = manifold.vectors(guard @ manifold.axes.T, manifold.sides_of(guard))
+    guard_points = guard @ manifold.axes.T
+    guard_vectors = manifold.vectors(guard_points, manifold.sides_of(guard))
     vectors = manifold.vectors(points, sides)
-    return Sky(manifold, look, points, sides, vectors, offsets_deg, guard_vectors)
+    return Sky(manifold, look, points, sides, vectors, guard_points, guard_vectors)
 
 
 def _grid(steps: Array) -> Array:
@@ -140,5 +140,5 @@ def _guard(manifold: Manifold, look: Array, guard_deg: float, step: float) -> Ar
     tangents = np.linalg.svd(look[None])[2][1:]
     angles = angles[inside, None]
     towards = np.cos(angles) * look + np.sinc(angles / np.pi) * (offsets[inside] @ tangents)
-    cells = np.rint(towards @ manifold.axes.T * (4 / step)).astype(int)
+    cells = np.rint(towards @ manifold.axes.T * (16 / step)).astype(int)
     return towards[np.sort(np.unique(cells, axis=0, return_index=True)[1])]

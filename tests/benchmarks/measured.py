@@ -17,6 +17,7 @@ from tests.solvers.signals.scenes import JOBS
 SAMPLES = Path(__file__).parents[3] / "shared/samples"
 SEED = 5
 RANDOM_SEEDS = range(5000, 5400)
+FAMILIES = {"scenes": targets.random_outcome, "page inputs": targets.page_outcome}
 
 
 def beside_baselines(job):
@@ -29,10 +30,11 @@ def beside_baselines(job):
         yield Row(f"{what}: worst loss", found.worst_loss_db, "dB", most_loss_db)
 
 
-def random_scenes(job):
-    losses_db, is_warned = np.array([targets.random_outcome(job, seed) for seed in RANDOM_SEEDS]).T
+def random_scenes(job, family):
+    outcome = FAMILIES[family]
+    losses_db, is_warned = np.array([outcome(job, seed) for seed in RANDOM_SEEDS]).T
     is_lost = losses_db > targets.NOTABLE_LOSS_DB
-    yield Row(f"{job}, 400 random scenes: over 3 dB lost", 100 * is_lost.mean(), "%", 5)
+    yield Row(f"{job}, 400 random {family}: over 3 dB lost", 100 * is_lost.mean(), "%", 5)
     yield Row("Of all, lost with no warning", 100 * np.mean(is_lost & (is_warned == 0)), "%", 1)
     yield Row("Of all, with a warning", 100 * is_warned.mean(), "%")
     yield Row("Mean lead over each scene's best rival", -losses_db.mean(), "dB")
@@ -66,7 +68,11 @@ def capped_lobes():
 SECTIONS = {
     "measured": {
         **{job: partial(beside_baselines, job) for job in JOBS},
-        **{f"Random scenes, {job.lower()}": partial(random_scenes, job) for job in JOBS},
+        **{
+            f"Random {family}, {job.lower()}": partial(random_scenes, job, family)
+            for family in FAMILIES
+            for job in JOBS
+        },
         "Signal-free stretch": signal_free_stretch,
         "Steered interferers": steered_interferers,
         "Capped lobes": capped_lobes,

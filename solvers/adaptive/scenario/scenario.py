@@ -200,6 +200,10 @@ class AdaptiveScenario(AdaptiveInputs):
         total = power(self.snr_db) + len(self.interferers_deg) * power(self.inr_db)
         if problem.simulation is not None and total < WEAK_SOURCES:
             found.append("The sources are barely above the noise, so faults may go undetected.")
+        if problem.simulation is not None and RECOMMENDED in designs:
+            design = designs[RECOMMENDED]
+            heard = design.weights * problem.working(int(at_row(design, "snapshot")))
+            found += self.cancelling_warnings(problem.simulation.scene, heard)
         if problem.every > self.every:
             found.append(f"This run is long, so it is solved every {problem.every} snapshots.")
         return found

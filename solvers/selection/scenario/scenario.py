@@ -243,6 +243,8 @@ class SelectionScenario(SelectionInputs):
                 f"MVDR cancels its own signal: if the covariance did not hold it, the sensors of "
                 f"{names[PAPER]} would have {cancelled:.1f} dB more SINR."
             )
+        if problem.scene is not None and RECOMMENDED in designs:
+            found += self.cancelling_warnings(problem.scene, designs[RECOMMENDED].weights)
         for role, design in designs.items():
             chosen = len(design.history["subset"])
             if len(design.active) < chosen:

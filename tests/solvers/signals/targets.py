@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.core.design import finish
 from solvers.selection import SelectionScenario
+from tests.solvers.signals import page_inputs
 from tests.solvers.signals.scenes import JOBS, office, radar, random_scene, simulated, tracked
 
 MEASURED = {"Office": (office, 3), "Radar": (radar, 6)}  # with the draws of each scene
@@ -83,6 +84,13 @@ def random_outcome(job_name, seed):
     paper_db = truth.sinr_db(job.design(truth, seed, job.paper)[1])
     loss_db = max(paper_db, *job.baselines(truth, seed)) - truth.sinr_db(weights)
     return loss_db, any(not warning.startswith("A lobe") for warning in design.warnings)
+
+
+def page_outcome(job_name, seed):
+    """The same for random inputs of the job's page."""
+    scenario = page_inputs.random_scenario(job_name, seed)
+    sinr_db, warnings = page_inputs.recommended_outcome(scenario)
+    return max(page_inputs.rival_sinrs_db(scenario)) - sinr_db, bool(warnings)
 
 
 def lead_over_admm_db(preset, seeds, **changes):

@@ -79,6 +79,36 @@ def test_data_alone_show_a_kept_source_and_a_narrow_guard_nulls_it(job):
     assert not any("is kept" in warning for warning in on_the_look.warnings)
 
 
+@pytest.mark.parametrize("positions_wl", [line(16), line(64), circle(32)], ids=len)
+def test_a_source_anywhere_in_the_guard_of_a_perfect_array_is_kept(positions_wl):
+    sky = sky_for(positions_wl, scenes.directions(0))
+    for source_deg in np.arange(-2.9, 3, 0.2):
+        scene = Scene(positions_wl, source_deg, 25, (40,), 30)
+        covariance = sample_covariance(sum(scene.draw(500, 0)))
+        beam = calibrated_beam(covariance, steering(positions_wl, 0), 500, sky)
+        assert scene.sinr_db(beam.weights) > scene.best_sinr_db() - 1
+
+
+@pytest.mark.parametrize("page", [AdaptiveScenario, SelectionScenario])
+def test_a_simulation_says_how_far_the_wanted_signal_is_cancelled(page):
+    scenario = page(elements=8, look_deg=0, echo=0.9, echo_deg=30)
+    scene = scenario.scene(line(8))
+    look, echo = steering(line(8), [0, 30])  # they are orthogonal
+    assert not scenario.cancelling_warnings(scene, look)
+    assert "20 dB under" in scenario.cancelling_warnings(scene, look - echo)[0]
+    nulled = page(elements=16, pointing_error_deg=6, snr_db=20, interferers_deg=[-40], look_deg=0)
+    if page is AdaptiveScenario:
+        nulled = nulled.copy(faulty=0)
+    assert "passes the wanted signal" in " ".join(solve(nulled).warnings())
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_some_of_the_random_page_inputs(job):
+    losses_db, is_warned = np.array([targets.page_outcome(job, seed) for seed in range(40, 58)]).T
+    assert is_warned[losses_db > targets.NOTABLE_LOSS_DB].all()
+    assert is_warned.mean() < 0.5
+
+
 def test_the_downdate_gives_back_the_beam():
     truth = scenes.random_scene(1)
     sky = sky_for(truth.positions_wl, scenes.directions(truth.look_deg))
