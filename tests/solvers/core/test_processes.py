@@ -37,7 +37,8 @@ def ends(process):
     """Whether it stops running. An orphan's remains may stay, if no one collects them."""
     deadline_s = time.monotonic() + PATIENCE_S
     with suppress(psutil.NoSuchProcess):
-        while process.status() != psutil.STATUS_ZOMBIE:
+        # Its first thread shows as a zombie before the others have ended.
+        while process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1:
             if time.monotonic() > deadline_s:
                 process.kill()
                 return False
