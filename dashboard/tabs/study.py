@@ -94,6 +94,7 @@ class StudyTab(Tab):
             return
         texts = {field: query.get(f"study.{field}", "") for field in _FIELDS}
         self._keep(**texts)
+        self._runner.redraw()  # the link may name another figure
         one_of("The study", texts["name"] or SWEEP, [SWEEP, *self._studies])
         self._repeats()
         if self._name == SWEEP:

@@ -59,6 +59,7 @@ def test_six_of_sixteen_antennas_are_held_while_a_jammer_moves(window, tmp_path)
     assert window.text("progress") == "11 of 11 trials"
     link = window.link()
     assert "interferers_deg=-20,50" in link and "study.hold=elements" in link
+    window.tab.wait_for_url("**interferers_deg=-20,50*study.figure=wng_db*")
     window.tab.reload()
     np.testing.assert_allclose(curve(window.settle())[1], ours["wng_db"], atol=1e-4)
 
