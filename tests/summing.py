@@ -13,6 +13,7 @@ from tests import brute_force
 from tests.brute_force import gain, unit_vectors
 
 TOLERANCE_DB = 0.1  # the sums sample the sky, where the product searches it
+ROUNDING_FLOOR_DB = -150  # under it, a level is only the arithmetic's noise
 _DISTURBANCES = ("pointing_error_deg", "phase_error_deg", "gain_error_db", "echo", "spread_deg")
 
 
@@ -30,6 +31,7 @@ def mismatches(outcome, role):
     summed = _SUMS[file["page"]](file, outcome.scenario)
     assert summed.keys() & shown.keys()
     pairs = {key: (shown[key], summed[key]) for key in summed.keys() & shown.keys()}
+    pairs = {key: pair for key, pair in pairs.items() if not max(pair) < ROUNDING_FLOOR_DB}
     return {key: pair for key, pair in pairs.items() if not np.isclose(*pair, 0, TOLERANCE_DB)}
 
 
@@ -111,9 +113,11 @@ def _robust(file, scenario):
     sides, mains = _regions(file)
     peak = _gain(file, scenario, _look(file) if mains is None else np.vstack([mains, _look(file)]))
     figures = {"wng_db": _wng_db(file, peak.max())}
+    if file.get("scan_deg") or file.get("bandwidth_percent"):
+        return figures  # the levels are the worst of many beams, which `as_built.py` sums
     rows = brute_force.responses(file["positions_wl"], sides, scenario.element_model())
     figures["error_free_db"] = _db(abs(rows @ file["weights"].conj()).max() / peak.max())
-    if mains is None and file["error_disc"] == "centred":
+    if mains is None and file.get("error_disc") == "centred":  # a design for yield has no discs
         errors = _numbers(file["amplitude_errors"]), _numbers(file["phase_errors_deg"])
         radius = brute_force.disc_radius(*errors)
         look = brute_force.responses(file["positions_wl"], _look(file), scenario.element_model())

@@ -28,7 +28,7 @@ from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.studying.figures import Curves, Figure, Row
 from solvers.scenarios.studying.studies import curve_label, study_rows
 
-OWN_INPUTS = "None: compare the methods"
+OWN_INPUTS = "None"
 
 
 @dataclass(frozen=True, eq=False)

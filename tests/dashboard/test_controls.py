@@ -149,6 +149,8 @@ def moved(controls, name):
 
 def wrong_figures(scenario):
     outcome = solve(scenario)
+    if outcome.beams is not None and not outcome.beams.designs:
+        return {}  # no beam can be served, so the export is refused
     found = {role: mismatches(outcome, role) for role in ("paper", "recommended")}
     return {role: figures for role, figures in found.items() if figures}
 

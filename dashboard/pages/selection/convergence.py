@@ -67,7 +67,7 @@ def _starts_plot(design: Design, name: str) -> Plot:
     powers = design.history["search_power"]
     return convergence_plot(
         "Best so far",
-        "Output power over the noise's",
+        "Power over noise",
         [history_trace("line", PAPER, name, powers)],
         [f"Stopped after its {len(powers)} starts."],
         x_label="Start",

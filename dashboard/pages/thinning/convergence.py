@@ -109,8 +109,6 @@ def levels_plot(outcome: Outcome) -> Plot:
         _run_trace(outcome, role, *stairs(design.history["step"], design.history["side_lobe_db"]))
         for role, design in outcome.designs.items()
     ]
-    y_axis = Axis(
-        "Side lobes (dB)", round_limits([[-15], *(line.columns["y"] for line in lines)], 5)
-    )
+    y_axis = Axis("Lobes (dB)", round_limits([[-15], *(line.columns["y"] for line in lines)], 5))
     notes = [_search_ending(outcome, role) for role in outcome.designs]
     return Plot("The lowest level so far", SHARE_OF_RUN, y_axis, lines, notes=notes)

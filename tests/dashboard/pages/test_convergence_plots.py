@@ -74,19 +74,13 @@ def test_a_bisection_says_which_run_ended_it():
 @pytest.mark.parametrize(
     ("page", "preset", "method", "quantity", "ending"),
     [
-        (
-            "selection",
-            None,
-            "swap",
-            "Output power over the noise's",
-            "Stopped after its 257 starts.",
-        ),
+        ("selection", None, "swap", "Power over noise", "Stopped after its 257 starts."),
         ("selection", None, "compact", "", "Compact layout has no iterations to show."),
         ("broadband", None, "lp", "Length of a step", "takes 2,000 steps."),
         ("broadband", None, "elimination", "Least-squares cost", "zeros asked for, 45."),
         ("adaptive", "echo", "carh", "Iterations", "to the stop level."),
         ("adaptive", "echo", "rls", "Sensors", "RLS has no iterations to show."),
-        ("thinning", "equal", "density", "Side lobes (dB)", "tried all its tapers."),
+        ("thinning", "equal", "density", "Lobes (dB)", "tried all its tapers."),
     ],
 )
 def test_other_methods_name_their_quantity_and_their_end(page, preset, method, quantity, ending):
