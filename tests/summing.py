@@ -29,6 +29,8 @@ def mismatches(outcome, role):
         return {}
     shown = outcome.designs[role].metrics
     summed = _SUMS[file["page"]](file, outcome.scenario)
+    if file.get("bandwidth_percent"):  # the page gives the band's worst, and the sum its centre
+        summed.pop("side_lobe_db", None)
     assert summed.keys() & shown.keys()
     pairs = {key: (shown[key], summed[key]) for key in summed.keys() & shown.keys()}
     pairs = {key: pair for key, pair in pairs.items() if not max(pair) < ROUNDING_FLOOR_DB}
