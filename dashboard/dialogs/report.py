@@ -26,7 +26,7 @@ from solvers.scenarios.scenario import RECOMMENDED, Scenario
 from solvers.scenarios.solving import Outcome
 
 MOST_ATTACHED = 200_000  # uploaded values; a larger scenario would swamp the file
-_PLOTS = ("beampattern", "cut", "gains", "built", "neighbours")  # of those that a page has
+_PLOTS = ("beampattern", "cut", "gains", "neighbours")  # of those that a page has
 _COLUMNS = ("Requirement", "Limit", "Result", "Margin", "Verdict")
 
 
