@@ -19,7 +19,7 @@ from tests.benchmarks import (
     uncalibrated,
 )
 from tests.benchmarks.isolation import isolated
-from tests.benchmarks.tables import Failure, head_of, line_of, table_of, with_table
+from tests.benchmarks.tables import Failure, columns_of, line_of, table_of, with_table
 
 PAGE = Path(__file__).parents[2] / "docs/benchmarks.md"
 # Their figures stand on the problems' pages, and they run only when named.
@@ -63,15 +63,15 @@ def parsed_arguments():
 
 def run_section(section, cases):
     started_s = time.monotonic()
-    head = head_of(section)
-    print(f"\n## {section.title()}\n\n{table_of(head, [])}", flush=True)
+    columns = columns_of(section)
+    print(f"\n## {section.title()}\n\n{table_of(columns, [])}", flush=True)
     rows = []
     for name, case in cases.items():
         found, failure = isolated(case)
         if failure:
             found.append(Failure(name, failure))
         for row in found:
-            print(line_of(head, row), flush=True)
+            print(line_of(columns, row), flush=True)
         rows += found
     print(f"\n({time.monotonic() - started_s:.0f} s)", flush=True)
     return rows

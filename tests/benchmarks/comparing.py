@@ -65,15 +65,12 @@ def compared(comparison):
     assert not failure, failure
     ours = list(_measurements(comparison, "ours"))
     peer = comparison.peer
-    sizes = {}
     for index, size in enumerate((comparison.usual, comparison.large)):
         our_ms, our_figure, peak_mb = ours[index]
         their_ms, their_figure, _ = theirs[index]
-        sizes[size.label] = [
-            Row("", our_ms, "ms", size.most_ms, peer, their_ms, size.most_ratio),
-            Row(comparison.figure, our_figure, comparison.unit, size.most, peer, their_figure),
-        ]
-    yield MethodRow(comparison.method, peer, sizes, peak_mb)
+        time = Row("", our_ms, "ms", size.most_ms, peer, their_ms, size.most_ratio)
+        figure = Row(comparison.figure, our_figure, comparison.unit, size.most, peer, their_figure)
+        yield MethodRow(comparison.method, size.label, time, figure, peak_mb)
 
 
 def shrunk(comparison):

@@ -1,7 +1,14 @@
-"""The rows that cases yield, and the Markdown tables that they make."""
+"""The rows that cases yield, and the Markdown tables that they make.
+
+The terminal shows everything. The page leaves out our targets and the comparisons with a release.
+"""
 
 import re
 from typing import NamedTuple
+
+RELEASE = "7a7a37b"
+COLUMNS = "What", "Ours", "Peer", "Target"
+METHOD_COLUMNS = "Method", "Problem", "Ours", "Peer", "Peak MB", "Target"
 
 
 def short(value):
@@ -22,7 +29,7 @@ def times(ratio):
 class Row(NamedTuple):
     """One figure. `most` and `least` limit our value, and `most_ratio` ours over the peer's.
 
-    A `minor` row is printed, but stands on the page only when it misses its target.
+    A `minor` row is printed, but does not stand on the page. Nor does a `peer` that is `RELEASE`.
     """
 
     what: str
@@ -54,40 +61,44 @@ class Row(NamedTuple):
             targets.append(f"≤ {self.most_ratio:g}×")
         if not targets:
             return ""
-        return f"{', '.join(targets)}: {'met' if self.is_met() else '**missed**'}"
+        return f"{', '.join(targets)}: {'met' if self.is_met() else 'MISSED'}"
 
-    def ratio(self):
-        return f" ({times(self.ours / self.theirs)})" if self.peer and self.unit == "ms" else ""
+    def our_text(self):
+        text = amount(self.ours, self.unit)
+        if self.peer and self.unit == "ms":
+            text += f" ({times(self.ours / self.theirs)})"
+        return f"{text}; peak {self.peak_mb:.0f} MB" if self.peak_mb else text
 
     def cells(self):
-        ours = amount(self.ours, self.unit) + self.ratio()
-        if self.peak_mb:
-            ours += f"; peak {self.peak_mb:.0f} MB"
         theirs = f"{self.peer}: {amount(self.theirs, self.unit)}" if self.peer else ""
-        return self.what, ours, theirs, self.verdict()
-
-    def phrase(self):
-        """All of it, for a line within a cell."""
-        text = f"{self.what} {amount(self.ours, self.unit)}".strip()
-        if self.peer:
-            text += f" / {amount(self.theirs, self.unit)}{self.ratio()}"
-        return f"{text}; {self.verdict()}" if self.verdict() else text
+        return {
+            "What": self.what,
+            "Ours": self.our_text(),
+            "Peer": theirs,
+            "Target": self.verdict(),
+        }
 
 
 class MethodRow(NamedTuple):
-    """A method beside its peer. `sizes` holds the figures at each size, by its label."""
+    """A method beside its peer on one problem: the time, and the figure of merit."""
 
     method: str
-    peer: str
-    sizes: dict[str, list[Row]]
+    problem: str
+    time: Row
+    figure: Row
     peak_mb: float
 
     def cells(self):
-        at_sizes = [
-            "<br>".join([f"*{label}*", *(row.phrase() for row in rows)])
-            for label, rows in self.sizes.items()
-        ]
-        return f"**{self.method}** / {self.peer}", *at_sizes, f"{self.peak_mb:.0f}"
+        time, figure = self.time, self.figure
+        theirs = f"{amount(figure.theirs, figure.unit)} in {amount(time.theirs, time.unit)}"
+        return {
+            "Method": self.method,
+            "Problem": self.problem,
+            "Ours": f"{figure.what} {figure.our_text()} in {time.our_text()}",
+            "Peer": f"{time.peer}: {theirs}",
+            "Peak MB": f"{self.peak_mb:.0f}",
+            "Target": "; ".join(filter(None, [figure.verdict(), time.verdict()])),
+        }
 
 
 class Failure(NamedTuple):
@@ -95,35 +106,44 @@ class Failure(NamedTuple):
     reason: str
 
     def cells(self):
-        return self.what, f"**Failed to run:** {self.reason.replace('|', '/')}"
+        reason = f"**Failed to run:** {self.reason.replace('|', '/')}"
+        return {"What": self.what, "Method": self.what, "Ours": reason}
 
 
-def head_of(section):
-    if section == "methods":
-        return "Ours / peer", "Usual size", "Ten times, or the largest", "Peak MB"
-    return "What", "Ours", "Peer", "Target"
+def columns_of(section):
+    return METHOD_COLUMNS if section == "methods" else COLUMNS
 
 
 def _line(cells):
     return f"| {' | '.join(cells)} |"
 
 
-def line_of(head, row):
+def line_of(columns, row):
     cells = row.cells()
-    return _line([*cells, *[""] * (len(head) - len(cells))])
+    return _line(cells.get(column, "") for column in columns)
 
 
-def table_of(head, rows):
-    rule = "|" + "---|" * len(head)
-    return "\n".join([_line(head), rule, *(line_of(head, row) for row in rows)])
+def table_of(columns, rows):
+    rule = "|" + "---|" * len(columns)
+    return "\n".join([_line(columns), rule, *(line_of(columns, row) for row in rows)])
+
+
+def _published(rows):
+    for row in rows:
+        if not isinstance(row, Row):
+            yield row
+        elif not row.minor:
+            yield row._replace(peer="", most_ratio=None) if row.peer == RELEASE else row
 
 
 def with_table(page, section, rows):
     """The page's text, with that section's table in place of the one between its markers."""
-    shown = [row for row in rows if not (isinstance(row, Row) and row.minor and row.is_met())]
+    shown = list(_published(rows))
+    filled = {column for row in shown for column, text in row.cells().items() if text}
+    columns = [column for column in columns_of(section) if column in filled - {"Target"}]
     start = f"<!-- table: {section} -->"
     end = "<!-- end of table -->"
-    block = f"{start}\n\n{table_of(head_of(section), shown)}\n\n{end}"
+    block = f"{start}\n\n{table_of(columns, shown)}\n\n{end}"
     text, count = re.subn(f"{start}.*?{end}", lambda _: block, page, flags=re.DOTALL)
     if count != 1:
         raise ValueError(f"The page needs one {start}, and {end} after it.")
