@@ -1,7 +1,7 @@
 """What every solver returns, and how a solver's generator is run."""
 
 import math
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, TypeVar
@@ -22,6 +22,7 @@ class Status(Enum):
     OPTIMAL_BEFORE_ROUNDING = "Optimal before rounding."
     BEST_FOUND = "Best found; no proof."
     ITERATION_LIMIT = "At the iteration limit."
+    WORK_LIMIT = "Stopped early, at the limit of work for one solve."
     MASK_MET = "Meets the mask."
     MASK_NOT_MET = "Misses the mask."
     LIMITS_MET = "Meets the limits."
@@ -36,6 +37,24 @@ class Status(Enum):
     @property
     def sentence(self) -> str:
         return self.value
+
+
+Warnings = tuple[str, ...]
+
+
+class _WarningsField:
+    """Warnings that are costly to find may be given as a function, which the first read calls."""
+
+    def __set__(self, design: object, warnings: Warnings | Callable[[], Warnings]) -> None:
+        vars(design)["warnings"] = warnings
+
+    def __get__(self, design: object, owner: type | None = None) -> Warnings:
+        if design is None:
+            return ()  # the field's default
+        warnings = vars(design)["warnings"]
+        if callable(warnings):
+            warnings = vars(design)["warnings"] = warnings()
+        return warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +72,14 @@ class Design:
     status: Status
     history: Mapping[str, Array] = field(default_factory=dict, repr=False)
     metrics: Mapping[str, float] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: Warnings = _WarningsField()  # type: ignore[assignment]
     iterates: Mapping[int, Array] = field(default_factory=dict, repr=False)
     objective: str = ""
     advice: Advice | None = field(default=None, repr=False, kw_only=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle or a copy holds the warnings themselves, and not the problem behind them."""
+        return vars(self) | {"warnings": self.warnings}
 
     def placed_wl(self) -> Array | None:
         """The positions that the design chose, N × 3; None if it works on a given array."""

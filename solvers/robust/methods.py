@@ -14,6 +14,7 @@ from solvers.core.design import Design, Status, Steps, finish
 from solvers.elements import Element
 from solvers.hardware import MOST_BITS, Hardware, checked_hardware
 from solvers.masks import Mask
+from solvers.robust.analysis.metrics import measured
 from solvers.robust.for_yield.search import for_yield
 from solvers.robust.interior_point.certified import certified, without_errors
 from solvers.robust.interior_point.quantised import best_rounding
@@ -24,7 +25,7 @@ from solvers.robust.problem.build import Build
 from solvers.robust.problem.options import GAP, Options
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
-from solvers.robust.reporting import reported
+from solvers.robust.reporting import with_warnings
 from solvers.robust.tapers import checked_weights, given_design, own_weights, tapered
 from solvers.scenarios.scenario import Method
 
@@ -245,8 +246,10 @@ def synthesize(
     elif not problem.is_for_yield:  # which is on the steps already
         design = rescaled(problem, design)
         design = finish(on_steps(problem, design)) if build.has_steps else design
-    design = reported(problem, design, options.seed, method == "interior")
-    return design if problem.mains is None else _uncertified(design)
+    design = measured(problem, design, options.seed)
+    if problem.mains is not None:
+        design = _uncertified(design)
+    return with_warnings(problem, design, options.seed, method == "interior")
 
 
 def _uncertified(design: Design) -> Design:
@@ -309,7 +312,7 @@ def check(
     problem = prepare(
         positions_wl, mask, look_deg, *errors, elevation_deg, shifted_disc, element, build, scan
     )
-    design = given_design(
-        build.rounded_unless_on_steps(checked_weights(weights, len(problem.look)))
-    )
-    return reported(problem, design, whole_number("seed", seed, 0, 2**32), is_recommended=False)
+    seed = whole_number("seed", seed, 0, 2**32)
+    on_hardware = build.rounded_unless_on_steps(checked_weights(weights, len(problem.look)))
+    design = measured(problem, given_design(on_hardware), seed)
+    return with_warnings(problem, design, seed, is_recommended=False)

@@ -1,11 +1,13 @@
-"""What `synthesize` and `check` say of a design: its figures, and why it misses its mask."""
+"""What `synthesize` and `check` warn of: why a design misses its mask, and its stray lobes."""
 
 import math
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
-from solvers.core.design import Design, drain, last_design
+from solvers.core.design import Design, Warnings, drain, last_design
 from solvers.robust.analysis import relaxation
-from solvers.robust.analysis.metrics import measured, stray_lobe_warnings
+from solvers.robust.analysis.metrics import stray_lobe_warnings
 from solvers.robust.for_yield import findings
 from solvers.robust.interior_point.certified import certified
 from solvers.robust.problem.problem import Problem
@@ -56,14 +58,23 @@ def _yield_miss(problem: Problem, design: Design, seed: int, is_recommended: boo
     return [findings.miss_sentence(problem, design), cause]
 
 
-def reported(problem: Problem, design: Design, seed: int, is_recommended: bool) -> Design:
-    """With its figures, and with a miss as its first warning."""
-    design = measured(problem, design, seed)
+def _warnings(problem: Problem, design: Design, seed: int, is_recommended: bool) -> Warnings:
     warnings = (*design.warnings, *stray_lobe_warnings(problem, design))
-    if design.metrics["excess_db"] > 0:
-        if problem.is_for_yield:
-            sentences = _yield_miss(problem, design, seed, is_recommended)
-        else:
-            sentences = _worst_case_miss(problem, design, is_recommended)
-        warnings = (" ".join(filter(None, sentences)), *warnings)
-    return replace(design, warnings=warnings)
+    if design.metrics["excess_db"] <= 0:
+        return warnings
+    if problem.is_for_yield:
+        sentences = _yield_miss(problem, design, seed, is_recommended)
+    else:
+        sentences = _worst_case_miss(problem, design, is_recommended)
+    return " ".join(filter(None, sentences)), *warnings
+
+
+def with_warnings(problem: Problem, design: Design, seed: int, is_recommended: bool) -> Design:
+    """For a measured design. A miss is its first warning.
+
+    To explain a miss can take ten more solves, so that waits until the warnings are read.
+    """
+    as_found = replace(design, weights=design.weights.copy())  # the caller may scale them in place
+    explain = partial(_warnings, problem, as_found, seed, is_recommended)
+    is_missed = design.metrics["excess_db"] > 0
+    return replace(design, warnings=cast(Warnings, explain) if is_missed else explain())

@@ -1,6 +1,7 @@
 """A mask that is missed: what is said of it, and that each remedy meets it."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -129,6 +130,22 @@ def test_the_library_names_the_region_and_a_level_that_it_meets(rows, words, eas
 def test_a_grating_lobe_inside_the_mask_is_named(positions, rows, place):
     warning = synthesize(positions, mask_of(rows), 0, 0.02, 1).warnings[0]
     assert f"The mask holds a grating lobe, at {place} and" in warning
+
+
+def test_the_library_seeks_a_level_only_when_the_warnings_are_read(monkeypatch):
+    solves = []
+    step = InteriorPoint.step
+    monkeypatch.setattr(InteriorPoint, "step", lambda self: solves.append(self) or step(self))
+    inputs = line(26), mask_of([*FLANKS, NOTCH]), 0, 0.05, 2
+    design = synthesize(*inputs)
+    before = len(set(solves))
+    design.weights[:] = 0
+    first = design.warnings[0]
+    after = len(set(solves))
+    assert "dB can be met" in first and after > 3 * before
+    assert design.warnings[0] is first and len(set(solves)) == after
+    unread = synthesize(*inputs, element=lambda towards: np.ones(len(towards)))
+    assert pickle.loads(pickle.dumps(unread)).warnings == design.warnings
 
 
 def test_a_grating_lobe_that_the_mask_allows_is_not_blamed():
