@@ -1,6 +1,10 @@
 """`python -m tests.screenshots` redraws the home page's cards and the manual's pictures."""
 
 from dataclasses import replace
+from io import BytesIO
+
+import numpy as np
+from PIL import Image, ImageDraw
 
 from dashboard.pages import PAGES, view_of
 from dashboard.plots.model import TEXT_MARKS, Axis
@@ -11,6 +15,8 @@ from solvers import solve
 from solvers.catalog import SCENARIOS
 from tests.driving import ROOT, Window, chromium, served
 
+IMAGES = ROOT / "docs/images"
+POINTER = np.array([(0, 0), (0, 24), (6, 19), (10, 28), (14, 26), (10, 18), (17, 18)])  # pixels
 CARD_PLOTS = {
     "selection": "beampattern",
     "broadband": "cut",
@@ -42,18 +48,44 @@ def draw_cards():
     draw_card("lesson", replace(waves, traces=traces, y=Axis("", (-0.2, 5.6))))
 
 
-def take_screenshots():
-    with served() as server, chromium() as browser:
-        window = Window(browser, server.url)
-        for page in SCENARIOS:
-            window.open(f"page={page}").tab.screenshot(path=ROOT / f"docs/images/{page}.png")
-        window = Window(browser, server.url, 1024, 768).open("page=adaptive&presenter=on")
-        window.tab.screenshot(path=ROOT / "docs/images/present.png")
-        window = Window(browser, server.url, 1280, 720).open("page=robust&experiment=spacing")
-        window.press("A second beam appears", "radio").press("Try it")
-        window.tab.screenshot(path=ROOT / "docs/images/learn.png")
+def take_screenshots(browser, url):
+    window = Window(browser, url)
+    for page in SCENARIOS:
+        window.open(f"page={page}").tab.screenshot(path=IMAGES / f"{page}.png")
+    window = Window(browser, url, 1024, 768).open("page=adaptive&presenter=on")
+    window.tab.screenshot(path=IMAGES / "present.png")
+    window = Window(browser, url, 1280, 720).open("page=robust&experiment=spacing")
+    window.press("A second beam appears", "radio").press("Try it")
+    window.tab.screenshot(path=IMAGES / "learn.png")
+
+
+def picture_with_pointer(window, point):
+    """A screenshot leaves the pointer out, so it is drawn in."""
+    picture = Image.open(BytesIO(window.tab.screenshot())).convert("RGB")
+    corners = (POINTER + point).ravel().tolist()
+    ImageDraw.Draw(picture).polygon(corners, fill="black", outline="white")
+    return picture
+
+
+def record_drag(browser, url):
+    """Drags a slider up and back. Each frame waits for the final designs: this shows no speed."""
+    window = Window(browser, url, 1440, 810).open("page=robust&presenter=on")
+    up = np.linspace(0, 0.36, 13)  # shares of the slider's track
+    window.tab.mouse.move(*window.on_slider("amplitude_error", up[0]))
+    window.tab.mouse.down()
+    pictures = []
+    for share in [*up, *up[-3:0:-2]]:
+        point = window.on_slider("amplitude_error", share)
+        window.tab.mouse.move(*point)
+        pictures.append(picture_with_pointer(window.settle(), point))
+    durations_ms = [150] * len(pictures)
+    durations_ms[0] = durations_ms[len(up) - 1] = 1200  # time to read both ends
+    first, *others = pictures
+    first.save(IMAGES / "drag.webp", append_images=others, duration=durations_ms, quality=75)
 
 
 if __name__ == "__main__":
     draw_cards()
-    take_screenshots()
+    with served() as server, chromium() as browser:
+        take_screenshots(browser, server.url)
+        record_drag(browser, server.url)

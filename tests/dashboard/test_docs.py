@@ -56,6 +56,25 @@ def test_every_link_leads_to_a_file():
     assert len(links) > 20 and [link for link in links if not link.exists()] == []
 
 
+def test_every_link_to_a_section_finds_its_heading():
+    sections = {
+        (path, re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-"))
+        for path, text in PAGES.items()
+        for heading in re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    }
+    links = {
+        ((path.parent / target).resolve() if target else path, anchor)
+        for path, text in PAGES.items()
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", text)
+    }
+    assert len(links) > 20 and links - sections == set()
+
+
+def test_every_picture_is_shown():
+    shown = set(re.findall(r"images/([^)]+)\)", "".join(PAGES.values())))
+    assert shown == {path.name for path in ROOT.glob("docs/images/*")}
+
+
 def test_the_manual_lists_the_studies():
     text = PAGES[ROOT / "docs/studies.md"]
     for page, studies in STUDIES.items():
