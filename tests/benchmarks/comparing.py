@@ -11,7 +11,7 @@ from tests.benchmarks.measuring import memory_mb, timed
 from tests.benchmarks.tables import MethodRow, Row
 
 MOST_RUNS = 9
-ENOUGH_MS = 1000
+ENOUGH_MS = 400
 
 
 class Contest(NamedTuple):
@@ -20,6 +20,15 @@ class Contest(NamedTuple):
     ours: Callable
     peer: Callable
     score: Callable
+
+
+def beside(solve, peer, score):
+    """The recommended method of a public function, and the method named `peer`."""
+    return Contest(solve, partial(solve, method=peer), score)
+
+
+def metric(name):
+    return lambda design: design.metrics[name]
 
 
 class Size(NamedTuple):

@@ -1,8 +1,11 @@
-"""Clocks and memory readings."""
+"""Clocks, memory readings, and where measured data are."""
 
 import statistics
 import time
 from pathlib import Path
+
+# Measured data that the project may not carry. Without them, their cases are left out.
+SAMPLES = Path(__file__).parents[3] / "shared/samples"
 
 
 def timed(task, clock=time.perf_counter):

@@ -8,26 +8,17 @@ from solvers import Status, adaptive, broadband, robust, selection, thinning
 from solvers.adaptive.scenario.simulation import Simulation
 from solvers.beams.rounding import round_weights
 from solvers.core.design import drain
-from solvers.geometry import circle, line, steering
-from solvers.masks import Mask, Sector
+from solvers.geometry import circle, directions, line, rectangle, steering
+from solvers.masks import Mask, Ring, Sector
 from solvers.selection.direct_search.exact import best_subset
 from solvers.signals.scene import Scene, sample_covariance, sensor_errors
-from tests.benchmarks import robust_sky, speech
-from tests.benchmarks.comparing import Comparison, Contest, Size, compared, shrunk
+from tests.benchmarks import as_built, speech
+from tests.benchmarks.comparing import Comparison, Contest, Size, beside, compared, metric, shrunk
 from tests.benchmarks.quality import selection_scene
 from tests.benchmarks.thinning import degrees, disc
 from tests.brute_force import dense_excess_db
 from tests.solvers.selection.uncalibrated import proof_covariance
 from tests.solvers.thinning.dense import beam, example, pencil
-
-
-def beside(solve, peer, score):
-    """The recommended method of a public function, and the method named `peer`."""
-    return Contest(solve, partial(solve, method=peer), score)
-
-
-def metric(name):
-    return lambda design: design.metrics[name]
 
 
 def direct_search(seed, count, sensors):
@@ -88,6 +79,23 @@ def speech_beam(seed, microphones, radius_m, budget):
     return beside(solve, "superdirective", directivity_db)
 
 
+def speech_set(_, count):
+    looks = [(azimuth_deg, 0) for azimuth_deg in np.arange(count) * 360 / count]
+    scenario = broadband.BroadbandScenario.from_preset("speech_circle", look_deg=1)
+    positions_m = scenario.positions()
+    options = {"multiplications": scenario.multiplications, "method": "superdirective"}
+
+    def one_by_one():
+        return [broadband.aim(positions_m, look[0], **options).weights for look in looks]
+
+    def least_directivity_db(beams):
+        found = list(map(partial(speech.measured, positions_m), beams, looks))
+        assert all(is_met for _, is_met in found)
+        return min(found_db for found_db, _ in found)
+
+    return Contest(as_built.set_of_beams(scenario, looks), one_by_one, least_directivity_db)
+
+
 def steered_mask(elements):
     edge_deg = 240 / elements
     return Mask([Sector(-90, 10 - edge_deg, -20), Sector(10 + edge_deg, 90, -20)])
@@ -101,8 +109,24 @@ def certified_line(seed, elements):
 
 
 def whole_sky(seed, side, radius_u, is_embedded):
-    solve = partial(robust_sky.panel_design, side, radius_u, 40 + 7 * seed, is_embedded)
-    return beside(solve, "admm", metric("side_lobe_db"))
+    parts = np.random.default_rng(0).standard_normal((2, side**2, 2))
+    slopes = 0.05 / np.sqrt(2) * parts.view(complex)[..., 0]
+
+    def embedded(towards):
+        return np.sqrt(towards[:, 2:].clip(0)) * (1 + towards[:, :2] @ slopes)
+
+    look_deg = 40 + 7 * seed
+    elevation_deg, errors = (55, (0.05, 2)) if is_embedded else (60, (0, 5))
+    mask = Mask([Ring(radius_u, 2, -20, centre_u=tuple(directions(look_deg, elevation_deg)[:2]))])
+    setting = {"elevation_deg": elevation_deg, "element": embedded if is_embedded else None}
+    solve = partial(robust.synthesize, rectangle(side, side), mask, look_deg, *errors, **setting)
+
+    def proven():
+        design = solve()
+        assert design.status is Status.OPTIMAL
+        return design
+
+    return Contest(proven, partial(solve, method="admm"), metric("side_lobe_db"))
 
 
 def robust_flat_top(seed, elements):
@@ -181,52 +205,94 @@ def free_positions(seed, aperture_wl):
 
 # fmt: off
 COMPARISONS = [
-    Comparison("Direct search", "re-weighted ADMM", "SINR", "dB", direct_search, (4, 12),
-               Size("16 of 64", (16, 64), 30),
-               Size("32 of 512, the limit", (32, 512))),
-    Comparison("Subset proof", "enumeration", "SINR", "dB", proof, (8, 24),
-               Size("8 of 24", (8, 24)),
-               Size("8 of 32: 14 times the subsets", (8, 32))),
-    Comparison("Signal-free selection", "search as sampled", "SINR", "dB", signal_free, (4, 12, 50),
-               Size("6 of 16, 100 snapshots", (6, 16, 100)),
-               Size("16 of 160, 1000 snapshots", (16, 160, 1000))),
-    Comparison("Minimax", "elimination", "Stopband", "dB", minimax, (5, 12),
-               Size("7 × 20 taps, half zero", (7, 20), 1000, most=-21),
-               Size("20 × 70 taps, half zero", (20, 70))),
-    Comparison("Speech beam", "superdirective", "Directivity", "dB", speech_beam, (3, 0.03, 96),
-               Size("4 on a 64 mm circle, 64 of 256 taps", (4, 0.032, 64), 100),
-               Size("32 on 200 mm, 512 of 2048, the limit", (32, 0.1, 512))),
-    Comparison("Certified robust", "CVXPY", "Guaranteed", "dB", certified_line, (12,),
+    Comparison("Selection by direct search", "Re-weighted ADMM", "SINR", "dB", direct_search,
+               (4, 12),
+               Size("16 of a line of 64", (16, 64), 30),
+               Size("32 of 512, the page's limit", (32, 512))),
+    Comparison("Selection with a proof", "Enumeration", "SINR", "dB", proof, (8, 24),
+               Size("8 of a line of 24", (8, 24)),
+               Size("8 of 32, which has 14 times the subsets", (8, 32))),
+    Comparison("Selection with its lobes capped at −6 dB", "Search without the cap", "SINR", "dB",
+               as_built.capped, (6, 10),
+               Size("8 of a line of 16", (8, 16)),
+               Size("32 of 160", (32, 160))),
+    Comparison("Self-calibrating selection", "Search without calibration", "SINR", "dB",
+               signal_free, (4, 12, 50),
+               Size("6 of a line of 16, from 100 snapshots", (6, 16, 100)),
+               Size("16 of 160, from 1000 snapshots", (16, 160, 1000))),
+    Comparison("Self-calibrating selection, with coupling and echoes", "Search with loading",
+               "SINR", "dB", as_built.ill_modelled_selection, (4, 8),
+               Size("6 of a line of 16", (6, 16)),
+               Size("16 of 160", (16, 160))),
+    Comparison("Minimax filters", "Elimination", "Stopband", "dB", minimax, (5, 12),
+               Size("7 microphones × 20 taps, half of them zero", (7, 20), 1000, most=-21),
+               Size("20 × 70 taps, half of them zero", (20, 70))),
+    Comparison("Speech beam", "Superdirective", "Directivity", "dB", speech_beam, (3, 0.03, 96),
+               Size("4 microphones on a 64 mm circle, 64 of 256 taps", (4, 0.032, 64), 100),
+               Size("32 on 200 mm, 512 of 2048 taps, the limit", (32, 0.1, 512))),
+    Comparison("Set of speech beams", "Superdirective", "Least directivity", "dB", speech_set, (2,),
+               Size("12 beams of that circle of 4", (12,)),
+               Size("120 beams", (120,))),
+    Comparison("Worst-case design of a line", "CVXPY", "Guaranteed side lobes", "dB",
+               certified_line, (12,),
                Size("Steered line of 64", (64,), 30),
-               Size("256, the limit", (256,))),
-    Comparison("Whole-sky robust", "ADMM", "Guaranteed", "dB", whole_sky, (4, 0.6, True),
-               Size("8 × 8, steered", (8, 0.36, False), 500),
-               Size("16 × 16, the limit; embedded patterns", (16, 0.2, True), 6000, most=-20.9)),
-    Comparison("Robust flat top", "nominal design", "Over the mask", "dB", robust_flat_top, (10,),
+               Size("Line of 256", (256,))),
+    Comparison("Worst-case design of a panel", "ADMM", "Guaranteed side lobes", "dB", whole_sky,
+               (4, 0.6, True),
+               Size("Steered 8 × 8", (8, 0.36, False), 500),
+               Size("16 × 16, each element with its own pattern", (16, 0.2, True), 6000,
+                    most=-20.9)),
+    Comparison("Worst-case flat top", "Design without errors", "Excess over the mask", "dB",
+               robust_flat_top, (10,),
                Size("Line of 24", (24,)),
-               Size("96", (96,))),
-    Comparison("Few bits", "plain rounding", "Guaranteed", "dB", few_bits, (12,),
-               Size("Line of 25; 3 phase, 3 amplitude bits", (25,)),
-               Size("250", (250,))),
-    Comparison("Self-calibrating MVDR", "loaded MVDR", "SINR", "dB", self_calibrating, (8, 100),
+               Size("Line of 96", (96,))),
+    Comparison("Worst-case design with few bits", "Plain rounding", "Guaranteed side lobes", "dB",
+               few_bits, (12,),
+               Size("Line of 25, with 3 phase and 3 amplitude bits", (25,)),
+               Size("Line of 250", (250,))),
+    Comparison("Design for yield", "Best taper", "Side lobes at 90% yield", "dB",
+               as_built.for_yield, (4,),
+               Size("10 × 10", (10,)),
+               Size("32 × 32, the page's limit", (32,), 2000)),
+    Comparison("Design for yield, over a band and a scan", "Best taper", "Side lobes at 90% yield",
+               "dB", as_built.over_band_and_scan, (12,),
+               Size("Line of 32, scanned to 45° over a band of 10%", (32,)),
+               Size("Line of 320, over a band of 1%", (320,))),
+    Comparison("Design for yield, on the hardware's steps", "Plain rounding",
+               "Side lobes at 90% yield", "dB", as_built.on_steps, (12,),
+               Size("Steered line of 32, with 4 phase bits and steps of 2 dB", (32,)),
+               Size("Line of 320", (320,))),
+    Comparison("Beam table", "Plain rounding", "Side lobes at 90% yield", "dB", as_built.beam_table,
+               (2,),
+               Size("25 beams of a line of 32, with 4 phase bits", (25,), most=-22),
+               Size("250 beams", (250,))),
+    Comparison("Self-calibrating MVDR", "Loaded MVDR", "SINR", "dB", self_calibrating, (8, 100),
                Size("Line of 16, 600 snapshots", (16, 600)),
-               Size("160", (160, 600))),
-    Comparison("Its tracking", "rebuilt MVDR", "SINR", "dB", tracking, (1,),
+               Size("Line of 160", (160, 600))),
+    Comparison("Self-calibrating MVDR, with coupling and echoes", "Loaded MVDR", "SINR", "dB",
+               as_built.ill_modelled_tracking, (8,),
+               Size("Line of 16, 600 snapshots", (16,)),
+               Size("Line of 160", (160,))),
+    Comparison("Self-calibrating MVDR, with failing sensors", "Rebuilt MVDR", "SINR", "dB",
+               tracking, (1,),
                Size("48 of 64 faulty, 1000 snapshots", (1,), most_ratio=3),
                Size("10,000 snapshots", (10,), most_ratio=3)),
-    Comparison("Gauss-Newton thinning", "re-weighted ℓ1", "Elements", "", fewest, (0,),
-               Size("Example 3: line of 41", (3,), 4000, most=23),
-               Size("Example 6: 21 × 21", (6,), 8000, most=64)),
-    Comparison("Cosecant mask", "FISTA", "Elements", "", shaped, (8,),
+    Comparison("Thinning", "Re-weighted ℓ1", "Elements", "", fewest, (0,),
+               Size("The paper's example 3, a line of 41", (3,), 4000, most=22),
+               Size("Its example 6, a panel of 21 × 21", (6,), 8000, most=61)),
+    Comparison("Thinning to a cosecant mask", "FISTA", "Elements", "", shaped, (8,),
                Size("Line of 16", (16,)),
-               Size("160", (160,))),
-    Comparison("Equal amplitudes", "iterative FFT", "Side lobes", "dB", equal_amplitudes,
-               (line(8), 6, 0.3),
+               Size("Line of 160", (160,))),
+    Comparison("Thinning for yield", "Trial and error", "Elements", "", as_built.thinned, (5,),
+               Size("Line of 40, with 6 phase bits and steps of 0.5 dB", (40,)),
+               Size("Line of 400", (400,))),
+    Comparison("Thinning with equal amplitudes", "Iterative FFT", "Side lobes", "dB",
+               equal_amplitudes, (line(8), 6, 0.3),
                Size("154 of a line of 200", (line(200), 154, 0.0125), 6000, most=-23.7),
                Size("772 of a disc of 1928", (disc(50, 12.38), 772, 0.065), 18_000, most=-29.5)),
-    Comparison("Free positions", "even spacing", "Elements", "", free_positions, (3,),
-               Size("Flat top in 7λ", (7,), most=9),
-               Size("70λ", (70,))),
+    Comparison("Free positions", "Even spacing", "Elements", "", free_positions, (3,),
+               Size("Flat top, in an aperture of 7λ", (7,), most=9),
+               Size("In 70λ", (70,))),
 ]
 # fmt: on
 

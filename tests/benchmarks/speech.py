@@ -1,37 +1,30 @@
-"""Speech beams and the minimax design: `python -m tests.benchmarks.speech [SECTION ...]`.
+"""Speech beams and the minimax design. Figures are measured from the taps; times are CPU times.
 
-Figures are measured here from the taps, and times are CPU times on one thread. The section "room"
-needs pyroomacoustics, and the Eigenmike's rows need its positions in ../shared/samples.
+The section "room" needs pyroomacoustics.
 """
 
-import sys
 import time
+from functools import partial
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 from scipy.signal import butter, sosfilt, welch
-from threadpoolctl import threadpool_limits
 
+from solvers import Status
 from solvers.broadband import BroadbandScenario, Setup, aim, apply, design
 from solvers.files import read_positions
 from solvers.geometry import centred, directions, rectangle
 from solvers.scenarios.solving import LiveSolver
-from tests.benchmarks.measuring import memory_mb
+from tests.benchmarks.measuring import SAMPLES, cpu_ms, memory_mb
+from tests.benchmarks.tables import Row
 
 RESPEAKER = 0.032 * np.array([[-1.0, 0, 0], [0, -1, 0], [1, 0, 0], [0, 1, 0]])
 KINECT = centred(np.outer([-0.113, 0.036, 0.076, 0.113], [1, 0, 0]))
 LAPTOP = np.outer([-0.035, 0.035], [1, 0, 0])
 PANEL = rectangle(4, 4, 0.042)
-EIGENMIKE = Path(__file__).parents[3] / "shared/samples/EigenmikeManualCart.mat"
+EIGENMIKE = SAMPLES / "EigenmikeManualCart.mat"
 METHODS = ("delay_and_sum", "superdirective", "directive")
 SPEECH_PRESETS = [key for key in BroadbandScenario.presets if key.startswith("speech")]
-
-
-def timed(task, *arguments, **options):
-    started = time.process_time()
-    result = task(*arguments, **options)
-    return result, time.process_time() - started
 
 
 def measured(positions_m, taps, look, rate_hz=16_000):
@@ -43,87 +36,81 @@ def measured(positions_m, taps, look, rate_hz=16_000):
     noise = np.einsum("fm,fmn,fn->f", w.conj(), np.sinc(2 * hz[:, None, None] * gaps_m / 343), w)
     look_db = 20 * np.log10(np.abs((w * heard).sum(axis=1)))
     wng_db = look_db - 10 * np.log10((np.abs(w) ** 2).sum(axis=1))
-    return (look_db - 10 * np.log10(noise.real)).mean(), min(wng_db) >= -6 and max(
-        abs(look_db)
-    ) <= 1
+    is_met = min(wng_db) >= -6 and max(abs(look_db)) <= 1
+    return (look_db - 10 * np.log10(noise.real)).mean(), is_met
 
 
 def beam(positions_m, look, count, **options):
     return aim(positions_m, look[0], elevation_deg=look[1], multiplications=count, **options)
 
 
-def budgets():
-    yield "Array; look", "Bound", "256", "128", "64", "32", "Whole curve"
-    cases = [
-        ("ReSpeaker", RESPEAKER, (30, 0), {}, (5.96, 5.94, 5.74, 5.03)),
-        (
-            "The same, 48 kHz",
-            RESPEAKER,
-            (30, 0),
-            {"rate_hz": 48_000, "taps": 192},
-            (5.95, 5.89, 5.63, 4.96),
-        ),
-        ("Kinect", KINECT, (15, 0), {}, (4.13, 4.13, 4.04, 3.77)),
-        ("Laptop", LAPTOP, (90, 0), {}, (None, 4.42, 4.35, 4.06)),
-        ("4 × 4 panel", PANEL, (30, 40), {"taps": 48}, (8.17, 7.68, 7.01, 6.08)),
-        (
-            "The same, 48 kHz",
-            PANEL,
-            (30, 40),
-            {"rate_hz": 48_000, "taps": 128},
-            (8.11, 7.72, None, None),
-        ),
-    ]
+# Positions, look and options; then the directivities to reach, to 0.25 dB, at each of BUDGETS.
+# fmt: off
+ARRAYS = {
+    "ReSpeaker": (RESPEAKER, (30, 0), {}, (5.96, 5.94, 5.74, 5.03)),
+    "ReSpeaker, 48 kHz": (RESPEAKER, (30, 0), {"rate_hz": 48_000, "taps": 192},
+                          (5.95, 5.89, 5.63, 4.96)),
+    "Kinect": (KINECT, (15, 0), {}, (4.13, 4.13, 4.04, 3.77)),
+    "Laptop": (LAPTOP, (90, 0), {}, (None, 4.42, 4.35, 4.06)),
+    "4 × 4 panel": (PANEL, (30, 40), {"taps": 48}, (8.17, 7.68, 7.01, 6.08)),
+    "4 × 4 panel, 48 kHz": (PANEL, (30, 40), {"rate_hz": 48_000, "taps": 128},
+                            (8.11, 7.72, None, None)),
+}
+# fmt: on
+BUDGETS = 256, 128, 64, 32
+# Positions, looks, multiplications and taps.
+LOOKS = {
+    "ReSpeaker": (RESPEAKER, list(product(range(0, 360, 15), (0, 30, 60))), 64, 64),
+    "Kinect": (KINECT, list(product(range(-90, 91, 10), [0])), 64, 64),
+    "Panel": (PANEL, list(product((0, 20, 45, 200), (0, 30, 60, 90))), 128, 48),
+}
+
+
+def _load_kernels():
+    aim(LAPTOP, 45, taps=8)
+
+
+def budgets(name, positions_m, look, options, targets_db):
+    _load_kernels()
+    solve = partial(beam, positions_m, look, mismatch=False, **options)
+    curve_ms, first = cpu_ms(partial(solve, 64, curve=True))
+    for count, target_db in zip(BUDGETS, targets_db, strict=True):
+        found = solve(count)
+        if "rigid_sphere" in options:  # `measured` knows only the free field
+            found_db, is_met = found.metrics["directivity_db"], found.status is Status.LIMITS_MET
+        else:
+            rate_hz = options.get("rate_hz", 16_000)
+            found_db, is_met = measured(positions_m, found.weights, look, rate_hz)
+        assert is_met
+        what = f"{name}, towards {look[0]}°, {look[1]}°: directivity with {count}"
+        least_db = target_db and target_db - 0.25
+        yield Row(what, found_db, "dB", None, "Bound", first.metrics["bound_db"], least=least_db)
+    yield Row("time for the whole curve", curve_ms, "ms", 3000, peak_mb=memory_mb())
+
+
+def eigenmike():
     if EIGENMIKE.exists():
-        sphere = read_positions(EIGENMIKE, unit="m")
-        cases.append(("Eigenmike", sphere, (30, 20), {"taps": 32}, (10.09, 9.32, 7.61, None)))
+        aimed = read_positions(EIGENMIKE, unit="m"), (30, 20)
+        yield from budgets("Eigenmike", *aimed, {"taps": 32}, (10.09, 9.32, 7.61, None))
         rigid = {"taps": 32, "rigid_sphere": True}
-        cases.append(("The same, rigid", sphere, (30, 20), rigid, (10.35, None, None, None)))
-    for name, positions_m, look, options, targets_db in cases:
-        first, seconds = timed(beam, positions_m, look, 64, mismatch=False, curve=True, **options)
-        cells = []
-        for count, target_db in zip((256, 128, 64, 32), targets_db, strict=True):
-            found = beam(positions_m, look, count, mismatch=False, **options)
-            if "rigid_sphere" in options:
-                found_db, is_met = (
-                    found.metrics["directivity_db"],
-                    found.status.name == "LIMITS_MET",
-                )
-            else:
-                found_db, is_met = measured(
-                    positions_m, found.weights, look, options.get("rate_hz", 16_000)
-                )
-            is_met = is_met and found_db >= (target_db or 0) - 0.25
-            target = f" ({target_db:.2f})" if target_db else ""
-            cells.append(f"{found_db:.2f}{target}{'' if is_met else ' **missed**'}")
-        bound = f"{first.metrics['bound_db']:.2f}"
-        yield f"{name}; {look[0]}°, {look[1]}°", bound, *cells, f"{seconds:.2f} s"
-    yield "Peak memory of all these", "", "", "", "", "", f"{memory_mb():.0f} MB"
+        yield from budgets("Eigenmike, rigid", *aimed, rigid, (10.35, None, None, None))
 
 
-def sweeps():
-    yield "Sweep", "Mismatch", "Limits met", "Worst gap to the bound", "Median time", "Longest"
-    cases = [
-        ("ReSpeaker, 64", RESPEAKER, product(range(0, 360, 15), (0, 30, 60)), 64, 64),
-        ("Kinect, 64", KINECT, product(range(-90, 91, 10), [0]), 64, 64),
-        ("Panel, 128", PANEL, product((0, 20, 45, 200), (0, 30, 60, 90)), 128, 48),
-    ]
-    for name, positions_m, looks, count, taps in cases:
-        for mismatch, look_list in product((False, True), [list(looks)]):
-            rows = []
-            for look in look_list:
-                found, seconds = timed(beam, positions_m, look, count, taps=taps, mismatch=mismatch)
-                found_db, is_met = measured(positions_m, found.weights, look)
-                rows.append((is_met, found.metrics["bound_db"] - found_db, 1000 * seconds))
-            met, gaps_db, times_ms = np.transpose(rows)
-            yield (
-                name,
-                "allowed for" if mismatch else "not",
-                f"{met.sum():.0f} of {len(met)}",
-                f"{gaps_db.max():.2f} dB",
-                f"{np.median(times_ms):.0f} ms",
-                f"{times_ms.max():.0f} ms",
-            )
+def over_looks(name, positions_m, looks, count, taps):
+    _load_kernels()
+    for mismatch in (False, True):
+        solve = partial(beam, positions_m, count=count, taps=taps, mismatch=mismatch)
+        rows = []
+        for look in looks:
+            spent_ms, found = cpu_ms(partial(solve, look))
+            found_db, is_met = measured(positions_m, found.weights, look)
+            rows.append((is_met, found.metrics["bound_db"] - found_db, spent_ms))
+        met, gaps_db, times_ms = np.transpose(rows)
+        what = f"{name} with {count}, mismatch {'allowed for' if mismatch else 'ignored'}"
+        yield Row(f"{what}: limits met, of {len(looks)} looks", met.sum(), "", least=len(looks))
+        yield Row("worst gap to the bound", gaps_db.max(), "dB")
+        yield Row("median time", np.median(times_ms), "ms")
+        yield Row("longest time", times_ms.max(), "ms")
 
 
 def _preset_beams(key, **changes):
@@ -134,13 +121,17 @@ def _preset_beams(key, **changes):
     return scenario, {m: beam(positions_m, look, method=m, **options).weights for m in METHODS}
 
 
+def _beside_peers(what, figures_db):
+    for peer in ("delay_and_sum", "superdirective"):
+        yield Row(what, figures_db["directive"], "dB", None, peer, figures_db[peer])
+
+
 def presets():
-    yield "Preset", "Budget", "Delay-and-sum", "Superdirective", "Sparse directive"
     for key in SPEECH_PRESETS:
         scenario, beams = _preset_beams(key)
         look = scenario.look_deg, scenario.elevation_deg
-        found_db = (measured(scenario.positions(), taps, look)[0] for taps in beams.values())
-        yield key, str(scenario.multiplications), *(f"{value:.2f}" for value in found_db)
+        found_db = {m: measured(scenario.positions(), taps, look)[0] for m, taps in beams.items()}
+        yield from _beside_peers(f"{key}: directivity with {scenario.multiplications}", found_db)
 
 
 def _in_room(positions_m, towards, distance_m, seed):
@@ -173,7 +164,6 @@ def _band_levels_db(signal):
 
 
 def room():
-    yield "Preset; talker, interferer", "Delay-and-sum", "Superdirective", "Sparse directive"
     cases = [*((key, {}) for key in SPEECH_PRESETS), ("speech_laptop", {"look_deg": 90})]
     for key, changes in cases:
         scenario, beams = _preset_beams(key, **changes)
@@ -190,8 +180,9 @@ def room():
                     apply(taps, interferer)
                 )
                 gains_db[method].append(np.mean(after_db - before_db))
-        name = f"{key}; {scenario.look_deg:g}°, {scenario.interferer_place:g}°"
-        yield name, *(f"{np.mean(values):.1f}" for values in gains_db.values())
+        places = f"talker at {scenario.look_deg:g}°, interferer at {scenario.interferer_place:g}°"
+        means_db = {method: np.mean(values) for method, values in gains_db.items()}
+        yield from _beside_peers(f"{key}, {places}: gain in SIR", means_db)
 
 
 def _frame_times_s(scenario):
@@ -205,43 +196,28 @@ def _frame_times_s(scenario):
 
 
 def minimax():
-    yield (
-        "Zeros",
-        "Stopband",
-        "Mismatched",
-        "Ripple",
-        "White-noise gain",
-        "Noise gain",
-        "Elimination's stopband",
-        "First frame",
-        "Settled",
-    )
     _frame_times_s(BroadbandScenario.from_preset(mode="count", zeros=10))  # as the page opens
     for zeros in (0, 45, 70, 80, 90):
         first_s, last_s = _frame_times_s(BroadbandScenario.from_preset(mode="count", zeros=zeros))
         ours = design(Setup(), zeros).metrics
-        theirs = design(Setup(), zeros, method="elimination").metrics
-        yield (
-            str(zeros),
-            f"{ours['stopband_db']:.1f}",
-            f"{ours['mismatch_stopband_db']:.1f}",
-            f"{ours['ripple']:.3f}",
-            f"{ours['wng_db']:.1f}",
-            f"{ours['noise_gain_db']:.1f}",
-            f"{theirs['stopband_db']:.1f}",
-            f"{1000 * first_s:.0f} ms",
-            f"{last_s:.2f} s",
-        )
+        theirs_db = design(Setup(), zeros, method="elimination").metrics["stopband_db"]
+        what = f"{zeros} zeros: stopband"
+        yield Row(what, ours["stopband_db"], "dB", None, "Elimination", theirs_db)
+        yield Row("with mismatch", ours["mismatch_stopband_db"], "dB")
+        yield Row("ripple", ours["ripple"], "")
+        yield Row("white-noise gain", ours["wng_db"], "dB")
+        yield Row("noise gain", ours["noise_gain_db"], "dB")
+        yield Row("time to the first frame", 1e3 * first_s, "ms", 50)
+        yield Row("time to the last", 1e3 * last_s, "ms", 1000)
 
 
-SECTIONS = {table.__name__: table for table in (budgets, sweeps, presets, room, minimax)}
-
-if __name__ == "__main__":
-    threadpool_limits(1)
-    aim(LAPTOP, 45, taps=8)  # loads the kernels
-    for section in sys.argv[1:] or SECTIONS:
-        print(f"\n### {section.title()}\n")
-        for index, row in enumerate(SECTIONS[section]()):
-            print(f"| {' | '.join(row)} |".replace(" -", " −"), flush=True)
-            if not index:
-                print("|" + "---|" * len(row))
+SECTIONS = {
+    "speech": {
+        **{f"Budgets, {name}": partial(budgets, name, *case) for name, case in ARRAYS.items()},
+        "Budgets, Eigenmike": eigenmike,
+        **{f"Looks, {name}": partial(over_looks, name, *case) for name, case in LOOKS.items()},
+        "Presets": presets,
+    },
+    "room": {"Room": room},
+    "minimax": {"Minimax": minimax},
+}

@@ -11,7 +11,7 @@ from solvers.files.uploads.guessing import likely_kind
 from solvers.files.uploads.interpreting import interpret
 from solvers.robust import RobustScenario
 from solvers.thinning import ThinningScenario
-from tests.benchmarks.beams import LINE_DEG, line_level_db, line_scenario
+from tests.solvers.files.line_table import LINE_DEG, line_level_db, line_scenario
 
 QUICK = {"method": "taylor", "show_baselines": False}
 SMALL = {"elements": 12, "mask": [(-90, -20, -12), (20, 90, -12)], "spread": "equal", **QUICK}
