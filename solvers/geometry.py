@@ -103,7 +103,8 @@ def circle(count: int, pitch: float = 0.5) -> Array:
 
 def is_line(positions: Array) -> bool:
     """Whether the array lies along x, so that its pattern depends on u_x alone."""
-    return bool(np.ptp(positions[:, 1:], axis=0).max() <= 1e-9 * np.ptp(positions[:, 0]))
+    length, *across = np.ptp(positions, axis=0).tolist()
+    return max(across) <= 1e-9 * length
 
 
 def azimuth_limit_deg(positions: Array) -> float:

@@ -1,5 +1,6 @@
 """Run one method along the snapshots: the recursion, a detector and a solve at each checkpoint."""
 
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from solvers.core.design import Design, Status, Steps
 from solvers.signals.hearing import SILENCE, facing_away
 
 QUIET_SNAPSHOTS = 100  # the most that pass between two yields
+PROGRESS_S = 1.0  # between the designs that a slow run shows
 
 
 class _Rows:
@@ -24,6 +26,8 @@ class _Rows:
         self.snapshots = np.arange(options.every, len(stream.data) + 1, options.every)
         shape = (len(self.snapshots), len(stream.look))
         self.live = np.zeros(shape, bool)
+        self.is_solved = np.zeros(shape[0], bool)
+        self._shown_s = time.monotonic()
         self._weights = np.zeros(shape, complex)
         blank = beamformer.blank(len(stream.look))
         self._history = {key: np.repeat([value], shape[0], axis=0) for key, value in blank.items()}
@@ -36,12 +40,19 @@ class _Rows:
         if look.any() and covariance.diagonal().real[point.live].sum() >= SILENCE:
             found = self._beamformer.solve(point, self._options)
         self._weights[row] = at_unit_gain(found.weights, look)
+        self.is_solved[row] = True
         for key, value in (found.record or {}).items():
             self._history[key][row] = value
 
-    def design(self, status: Status, stride: int = 1) -> Design:
-        """The design made of each `stride`-th row."""
-        kept = slice(stride - 1, None, stride)
+    @property
+    def is_overdue(self) -> bool:
+        """Whether a page has waited long for a design."""
+        return bool(self._options.rough_rows) and time.monotonic() > self._shown_s + PROGRESS_S
+
+    def design(self, status: Status) -> Design:
+        """The design made of the rows that are solved."""
+        self._shown_s = time.monotonic()
+        kept = slice(None) if status.is_final else self.is_solved  # a slice copies nothing
         columns = {"snapshot": self.snapshots, "live": self.live, **self._history}
         history = {key: column[kept] for key, column in columns.items()}
         weights = self._weights[kept]
@@ -91,7 +102,7 @@ def follow(beamformer: Beamformer, stream: Stream, options: Options) -> Steps:
 
     A solve depends on nothing but the covariance and the detector, so its turn is free. With
     `rough_rows`, two are solved and shown first, then about that many, and a second pass over the
-    snapshots does the others.
+    snapshots does the others. A slow run also shows what it has every second or so.
     """
     every = options.every
     rough_rows = options.rough_rows
@@ -106,20 +117,25 @@ def follow(beamformer: Beamformer, stream: Stream, options: Options) -> Steps:
         is_rough = seen % (rough_stride * every) == 0
         if seen % every == 0:
             record.live[row] = detector.live
-        if seen % (first_stride * every) == 0:
-            record.solve(row, covariance)
-        elif is_rough:
-            postponed.append((row, covariance))
+            is_overdue = record.is_overdue
+            if is_overdue or seen % (first_stride * every) == 0:
+                record.solve(row, covariance)
+            elif is_rough:
+                postponed.append((row, covariance))
+            if is_overdue:
+                yield record.design(Status.RUNNING)
         if is_rough or seen % QUIET_SNAPSHOTS == 0:
             yield None
     if rough_stride > 1:
-        yield record.design(Status.RUNNING, first_stride)
+        yield record.design(Status.RUNNING)
         while postponed:
             record.solve(*postponed.pop())
-            yield None
-        yield record.design(Status.RUNNING, rough_stride)
+            yield record.design(Status.RUNNING) if record.is_overdue or not postponed else None
         for covariance, seen in _checkpoints(stream, beamformer.is_scale_free, every, None):
-            if seen % every == 0 and seen % (rough_stride * every):
-                record.solve(seen // every - 1, covariance)
-            yield None
+            row = seen // every - 1
+            if seen % every == 0 and not record.is_solved[row]:
+                record.solve(row, covariance)
+                yield record.design(Status.RUNNING) if record.is_overdue else None
+            elif seen % QUIET_SNAPSHOTS == 0:
+                yield None
     yield record.design(Status.TRACKED)

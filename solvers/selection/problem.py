@@ -194,11 +194,11 @@ def prepare(
     noise, rank = noise_and_rank(eigenvalues)
     warnings = []
     loading = 0.0
-    if (silent := np.setdiff1d(dead, deaf)).size:
+    if silent := [sensor for sensor in dead if sensor not in deaf]:
         warnings.append(f"Dead (no power), so never chosen: sensor {listed(silent)}.")
     if deaf:
         warnings.append(
-            f"Deaf (only its own noise), so never chosen: sensor {listed(np.array(deaf))}. "
+            f"Deaf (only its own noise), so never chosen: sensor {listed(deaf)}. "
             "If it works, force it in."
         )
     if rank < len(sensors):

@@ -41,7 +41,7 @@ def best_ties(covariance: Array) -> Array:
 def hearing_sensors(ties: Array, snapshots: float, faces_away: Array, was_live: Array) -> Array:
     """One flag a sensor, from `best_ties`. Unless some clearly correlate, only silent ones fail."""
     chance = (math.log(len(ties)) + 5) / snapshots
-    ranked = np.sort(ties)
+    ranked = sorted(ties.tolist())
     leading = ranked[-min(3, len(ties))]
     clear = 4 * chance
     if ranked[len(ties) // 2] < 0.75 * chance:  # most hear nothing, so a few stand out sooner
@@ -51,5 +51,5 @@ def hearing_sensors(ties: Array, snapshots: float, faces_away: Array, was_live: 
         return ties >= 0
     # A tracker tries each sensor that is out again and again, so chance must not bring one back.
     beyond_doubt = (3 * math.log(len(ties)) + 5) / snapshots
-    needed = np.minimum(np.where(was_live, chance, beyond_doubt), 0.5)
+    needed = np.where(was_live, min(chance, 0.5), min(beyond_doubt, 0.5))
     return (ties > needed) | (faces_away & (ties >= 0))

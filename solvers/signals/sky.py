@@ -141,4 +141,6 @@ def _guard(manifold: Manifold, look: Array, guard_deg: float, step: float) -> Ar
     angles = angles[inside, None]
     towards = np.cos(angles) * look + np.sinc(angles / np.pi) * (offsets[inside] @ tangents)
     cells = np.rint(towards @ manifold.axes.T * (16 / step)).astype(int)
-    return towards[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
+    cells -= cells.min(axis=0)
+    keys = np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1)  # rows are slow to compare
+    return towards[np.sort(np.unique(keys, return_index=True)[1])]

@@ -32,6 +32,8 @@ from solvers.signals.diagnosis import FEWEST_SNAPSHOTS
 MOST_SENSORS = 256
 MOST_SNAPSHOTS = shared.MOST_SAMPLES  # no upload has more
 MOST_ROWS = 1000  # of weights; a longer run is solved less often
+USUAL_ROWS = 100  # which even the largest array gets
+MOST_ENTRIES = MOST_ROWS * 80**2  # of all rows' covariances, so a larger array has fewer rows
 _UNMARKED = {"signal_free_from": 1, "signal_free_to": 0}  # a stretch belongs to one file
 _SIMULATION_INPUTS = {
     "closing_deg",
@@ -265,7 +267,8 @@ class AdaptiveInputs(SceneScenario[Setting]):
 
     def solve_interval(self) -> int:
         length = self.run_length()
-        return min(max(self.every, math.ceil(length / MOST_ROWS)), length)
+        most_rows = min(max(MOST_ENTRIES // self.array_size() ** 2, USUAL_ROWS), MOST_ROWS)
+        return min(max(self.every, math.ceil(length / most_rows)), length)
 
     def shown_snapshot(self) -> int:
         """The latest solve at or before the chosen snapshot."""

@@ -205,5 +205,5 @@ class AdaptiveScenario(AdaptiveInputs):
             heard = design.weights * problem.working(int(at_row(design, "snapshot")))
             found += self.cancelling_warnings(problem.simulation.scene, heard)
         if problem.every > self.every:
-            found.append(f"This run is long, so it is solved every {problem.every} snapshots.")
+            found.append(f"This run is large, so it is solved every {problem.every} snapshots.")
         return found

@@ -11,6 +11,7 @@ from solvers.scenarios.scene_scenario import no_oracle_error
 from solvers.selection.problem import Candidates, Options
 
 MOST_SUBSETS = 200_000
+MOST_WORK = 2e10  # subsets times their size cubed: several seconds
 ENTRIES_A_BATCH = 40_000
 
 
@@ -22,9 +23,10 @@ def oracle(candidates: Candidates, options: Options, *, worst: bool) -> Steps:
     forced = np.flatnonzero(candidates.forced)
     free = np.flatnonzero(~candidates.forced)
     total = math.comb(len(free), count - len(forced))
-    if total > MOST_SUBSETS:
+    most = min(MOST_SUBSETS, int(MOST_WORK / count**3))
+    if total > most:
         raise InputError(
-            f"The oracle would try {total:.3g} subsets; its limit is {MOST_SUBSETS:,}. "
+            f"The oracle would try {total:.3g} subsets; its limit is {most:,} of that size. "
             "Use a smaller array or count."
         )
     picks = itertools.combinations(free, count - len(forced))

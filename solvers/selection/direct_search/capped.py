@@ -55,13 +55,17 @@ def is_affordable(cap: Cap) -> bool:
     return rays * steps * len(cap.positions_wl) <= MOST_RAY_ENTRIES
 
 
+def check_affordable(cap: Cap) -> None:
+    if not is_affordable(cap):
+        raise InputError("The array spans too many wavelengths to cap its lobes; remove the cap.")
+
+
 def _ray_responses(cap: Cap) -> Array:
     """Rays × steps × M, along great circles from the look.
 
     A line or a plane repeats its pattern on its other side, where the responses are set to zero.
     """
-    if not is_affordable(cap):
-        raise InputError("The array spans too many wavelengths to cap its lobes; remove the cap.")
+    check_affordable(cap)
     spanned, rays, steps = _ray_counts(cap.positions_wl)
     axes = principal_axes(cap.positions_wl)[0]
     side = (cap.towards @ axes[spanned:].T) @ axes[spanned:]

@@ -15,6 +15,7 @@ from solvers.selection.problem import Candidates, Options
 
 LIVE_WORK = 5_000_000  # about 20 ms; it covers every count on up to 20 sensors
 WORK_A_STEP = 2_000_000  # a few milliseconds
+OPENING_WORK = 500_000  # on the tree before an enumeration, only to record how the gap falls
 PROOF_WORK = 1_200_000_000  # a second or two
 MOST_UNSTREAMED = 256  # a search among more sensors takes long enough to show its progress
 USEFUL_GAP_DB = 0.01  # easy scenes have countless near ties, and exactness buys nothing there
@@ -96,7 +97,7 @@ def search(candidates: Candidates, options: Options, *, prove: bool = True) -> S
         return
     proof = Proof(choice, picks)
     if exact:
-        yield from descend(proof, EXACT_DB, WORK_A_STEP, fit=False)
+        yield from descend(proof, EXACT_DB, OPENING_WORK, fit=False)
         proof.offer((yield from best_subset(choice.covariance, choice.look, wanted)))
         proof.tighten(proof.value)
     yield _proven(candidates, proof, history)

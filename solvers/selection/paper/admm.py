@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
-from solvers.core.design import Status, Steps, stretches
+from solvers.core.design import Design, Status, Steps, stretches
 from solvers.core.proximal import shrink, squared
 from solvers.selection.paper.bisection import Attempt, Running, bisect, survivors
 from solvers.selection.problem import Candidates, Options
@@ -130,13 +130,17 @@ def admm(candidates: Candidates, options: Options, *, reweight: bool) -> Steps:
         else:
             status = Status.CONVERGED if converged else Status.ITERATION_LIMIT
         history = {"lagrangian": penalty * traces[0, :done], "residual": traces[1, :done]}
-        return Attempt(weight, sizes, status, history, iterates)
+        yield Attempt(weight, sizes, status, history, iterates)
 
     if count is not None:
         lowest = penalty * (1e-6 if reweight else 1e-5)
         yield from bisect(candidates, count, attempt, lowest, 1e4 * lowest)
         return
-    run = yield from attempt(options.sparsity)
+    for run in attempt(options.sparsity):
+        yield None if run is None else _survivors_design(candidates, run)
+
+
+def _survivors_design(candidates: Candidates, run: Attempt) -> Design:
     subset = candidates.strongest(run.sizes, run.count(candidates.forced))
     warnings = (COLLAPSE_WARNING,) if run.status is Status.COLLAPSED else ()
-    yield candidates.design(subset, run.status, run.history, warnings, run.iterates)
+    return candidates.design(subset, run.status, run.history, warnings, run.iterates)

@@ -1,6 +1,6 @@
 """Find the λ that leaves a wanted number of sensors; ADMM and the convex methods share it."""
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -34,7 +34,8 @@ class Attempt:
         return int((survivors(self.sizes) | forced).sum())
 
 
-Running = Generator[None, None, Attempt]
+# Like a solver's steps: the last is the result, and any before it has `Status.RUNNING`.
+Running = Iterator[Attempt | None]
 
 
 class _Miss(NamedTuple):
@@ -91,7 +92,12 @@ def bisect(
     runs: list[Attempt] = []
     finished = False
     while not finished:
-        run = yield from attempt(float(np.sqrt(low * high)))
+        for run in attempt(float(np.sqrt(low * high))):
+            if run is None:
+                yield None
+            elif run.status is Status.RUNNING:
+                yield _nearest(candidates, count, [*runs, run], finished=False)
+        assert run is not None
         runs.append(run)
         miss = _miss(run, candidates.forced, count)
         finished = not any(miss) or len(runs) == MOST_STEPS

@@ -83,9 +83,11 @@ def _attempt(candidates: Candidates, method: str, sparsity: float) -> Running:
         require_found(solution, NAMES[method])
         last = solution.values
         costs.append(solution.cost)
-    weights = solution.values if method == "sca" else np.linalg.eigh(solution.values)[1][:, -1]
-    status = Status.COMPUTED if solution.ending is Ending.OPTIMAL else Status.INACCURATE
-    return Attempt(sparsity, np.abs(weights), status, {"cost": np.array(costs)})
+        weights = last if method == "sca" else np.linalg.eigh(last)[1][:, -1]
+        status = Status.COMPUTED if solution.ending is Ending.OPTIMAL else Status.INACCURATE
+        if len(costs) < REWEIGHTINGS:
+            status = Status.RUNNING
+        yield Attempt(sparsity, np.abs(weights), status, {"cost": np.array(costs)})
 
 
 def convex_baseline(candidates: Candidates, options: Options, *, method: str) -> Steps:

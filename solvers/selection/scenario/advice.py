@@ -7,7 +7,7 @@ from solvers.core.advice import Advice, Remedy, least_relaxation
 from solvers.core.checks import with_minus_signs
 from solvers.core.design import Design, Status, last_design
 from solvers.selection.direct_search.capped import WORK, Cap, capped
-from solvers.selection.direct_search.search import search
+from solvers.selection.direct_search.search import MOST_UNSTREAMED, search
 from solvers.selection.problem import Candidates, Options
 
 TRIAL_WORK = WORK // 10  # the full search goes the same way, so it finds whatever a trial does
@@ -45,7 +45,9 @@ def lobe_advice(
         tried = yield from _trial(candidates, count + more, cap, seed)
         return math.inf if tried.status is Status.LIMITS_MISSED else 0
 
-    if more := (yield from least_relaxation(miss_with, len(candidates) - count)):
+    is_slow = len(candidates) > MOST_UNSTREAMED  # each trial would take seconds
+    spare = len(candidates) - count
+    if more := (yield from least_relaxation(miss_with, spare, is_late=lambda: is_slow)):
         changes = {"mode": "count", "count": count + more, "max_lobe_db": cap.level_db}
         remedies.append(Remedy(f"Keep {count + more} and cap the lobe at {level}", changes))
     elif count < len(candidates):

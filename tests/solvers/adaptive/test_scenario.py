@@ -49,3 +49,19 @@ def test_the_rough_frames_are_rows_of_the_final_design(length, every):
     for design in rough:
         rows = design.history["snapshot"] // every - 1
         np.testing.assert_array_equal(design.weights, final.weights[rows])
+
+
+def test_a_slow_run_shows_its_rows_as_they_come_and_ends_the_same(monkeypatch):
+    scenario = AdaptiveScenario.from_preset("simple", length=300)
+    problem = scenario.problem()
+    *_, usual = scenario.steps(problem, "carh")
+    monkeypatch.setattr("solvers.adaptive.tracker.PROGRESS_S", -1)
+    *early, final = filter(None, scenario.steps(problem, "carh"))
+    assert {len(design.weights) for design in early} == set(range(1, 31))
+    assert np.array_equal(final.weights, usual.weights)
+
+
+@pytest.mark.parametrize(("elements", "rows"), [(80, 1000), (128, 384), (256, 100)])
+def test_a_larger_array_is_solved_less_often(elements, rows):
+    scenario = AdaptiveScenario(elements=elements, length=5000, every=1)
+    assert 5000 // scenario.solve_interval() == rows

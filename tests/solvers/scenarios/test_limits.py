@@ -35,6 +35,7 @@ REQUESTS = [
     ("selection", {**_GRID, "elements": 512}, "this page takes 512"),
     ("selection", {"snapshots": 10**12}, "from 1 to 5000"),
     ("selection", {"method": "best", "elements": 200, "count": 100}, "its limit is"),
+    ("selection", {"method": "best", "elements": 512, "count": 511}, "its limit is 149"),
     ("selection", {"method": "sdr", "elements": 500}, "at most 24"),
     ("broadband", {"microphones": 64, "taps": 256}, "the limit is 2048"),
     ("broadband", {"microphones": 64, "pitch_m": 2}, "samples for an array so large"),
