@@ -179,6 +179,13 @@ def with_edges(region: Region, start: float, stop: float) -> Region:
     return replace(region, from_deg=start, to_deg=stop)
 
 
+def reaches_behind(region: Region) -> bool:
+    """Whether it may hold directions behind a line along x, which its element can tell apart."""
+    if isinstance(region, Sector):
+        return max(map(abs, region.edges)) > 90
+    return isinstance(region, Cone)
+
+
 @dataclass(frozen=True, init=False)
 class Mask:
     """Regions with bounds. Where they overlap, the tighter bound holds.

@@ -10,9 +10,10 @@ from dashboard.live.session import Session
 from dashboard.widgets import stock
 from solvers.catalog import SCENARIOS
 from solvers.files.positions.positions import UNIT_NAMES
-from solvers.files.uploads.array import MEDIUM, lacks_frequency
+from solvers.files.uploads.array import lacks_frequency
 from solvers.files.uploads.interpreting import KINDS
 from solvers.files.uploads.measurements import RECORDING_FIELDS
+from solvers.scenarios.deployment import WAVE_INPUTS
 from solvers.scenarios.inputs import Number
 
 _UNITS = {"": "As in the file", **UNIT_NAMES}
@@ -85,7 +86,7 @@ class Questions:
         if "unit" not in self._reading.questions:
             fields.append(self._menu("unit", "Unit", _UNITS))
         scenario = self._reading.current()
-        for name in MEDIUM:
+        for name in WAVE_INPUTS:
             if isinstance(entry := scenario.inputs().get(name), Number):
                 is_asked = name == "frequency_hz" and lacks_frequency(scenario)
                 text = "" if is_asked else entry.text(getattr(scenario, name))

@@ -4,6 +4,7 @@ import numpy as np
 
 from solvers.beams.metrics import amplitude_db, power_db
 from solvers.beams.scanning import ScanAndBand
+from solvers.beams.uv_frame import facing_the_look
 from solvers.core.checks import Array
 from solvers.elements import Element, array_response
 from solvers.geometry import boresight, is_line, is_thin, plane_axes, steering_towards
@@ -52,8 +53,7 @@ def _axes_towards(positions_wl: Array, look: Array) -> Array:
         normal = look * [0, 1, 1] if np.hypot(*look[1:]) > 1e-9 else np.array([0.0, 1, 0])
         normal = normal / np.linalg.norm(normal)
         return np.array([[1, 0, 0], np.cross(normal, [1, 0, 0]), normal])
-    normal = boresight(positions_wl)
-    return plane_axes(normal if normal @ look >= -1e-9 else 0.0 - normal)
+    return plane_axes(facing_the_look(boresight(positions_wl), look))
 
 
 def _in_front(places: Array, axes: Array) -> Array:

@@ -15,6 +15,7 @@ from solvers.beams.scanning import ONE_BEAM, ScanAndBand
 from solvers.core.checks import Array
 from solvers.elements import Element, element_gains
 
+LINE_AXES = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # of a line along x, which faces +y
 LINE_SHIFTS = 129
 ROLLS = 24  # round a line's cone; an even number, so that it includes the back
 # On a plane, as shares of the scan range: towards and away from the lobe, then two circles.

@@ -19,6 +19,7 @@ from solvers.core.checks import Array, InputError, number, quoted, with_minus_si
 
 MOST_SCAN_DEG = 80
 MOST_BANDWIDTH = 1.0
+HORIZON_U = 1 - 1e-9  # a region that reaches this goes on as far as a scan brings into view
 _SHARES = np.linspace(-1, 1, 201)  # of the scan range, when one beam is to be named
 
 

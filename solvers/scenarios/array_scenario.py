@@ -10,10 +10,12 @@ import numpy as np
 from solvers import geometry
 from solvers.beams.rounding import round_weights
 from solvers.beams.tabulated import MOST_VALUES, tabulated
+from solvers.beams.uv_frame import facing_the_look
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.elements import Element, cardioid, cosine, outward
 from solvers.hardware import MOST_BITS
+from solvers.scenarios.deployment import WAVE_INPUTS
 from solvers.scenarios.inputs import Data, Number, Numbers, choice, declare, integer, quantity
 from solvers.scenarios.scenario import Changes, EditRule, Method, Problem, Scenario
 
@@ -48,7 +50,7 @@ FACINGS = {
     "outward": "Outward from the centre",
     **{key: "−" + key[-1] if "minus" in key else "+" + key for key in AXIS_FACINGS},
 }
-SIZE_INPUTS = ("elements", "rows", "spacing_wl", "frequency_hz", "wave_speed_m_s")
+SIZE_INPUTS = ("elements", "rows", "spacing_wl", *WAVE_INPUTS)
 ELEMENT_INPUTS = ("element_pattern", "element_exponent", "element_facing", "pattern_front")
 PATTERN_VIEWS = {
     "cut": "Cut",
@@ -212,8 +214,7 @@ class ArrayScenario(Scenario[Problem]):
     def has_frequency(self) -> bool:
         """Whether the array has a size in metres: it was loaded, or given a frequency."""
         declared = self.inputs()
-        names = ("frequency_hz", "wave_speed_m_s")
-        is_set = any(getattr(self, name) != declared[name].default for name in names)
+        is_set = any(getattr(self, name) != declared[name].default for name in WAVE_INPUTS)
         return is_set or self.geometry == "uploaded"
 
     @property
@@ -262,10 +263,9 @@ class ArrayScenario(Scenario[Problem]):
     def boresight(self) -> Array:
         """The unit vector across the array, on the side that its elements face."""
         normal = geometry.boresight(self.layout_wl())
-        facing = AXIS_FACINGS.get(self.element_facing)
-        if self.element_pattern != "isotropic" and facing and normal @ facing < -1e-9:
-            return 0.0 - normal
-        return normal
+        if self.element_pattern == "isotropic" or self.element_facing not in AXIS_FACINGS:
+            return normal
+        return facing_the_look(normal, np.array(AXIS_FACINGS[self.element_facing]))
 
     def facing(self) -> Array:
         """The unit vector that all elements face, or N × 3 of them."""

@@ -8,8 +8,9 @@ import numpy as np
 from solvers.beams.metrics import amplitude, power_db
 from solvers.beams.patterns import pattern_towards
 from solvers.beams.peaks.sampled import sampled_mask
+from solvers.beams.regions.zones import FLANK
 from solvers.beams.steering.phase_search import searched_phases
-from solvers.beams.steering.steered_mask import FLANK, DrawnMask, SteeredMask
+from solvers.beams.steering.steered_mask import DrawnMask, SteeredMask
 from solvers.beams.yields import at_yield, draws_for, yield_figures
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status

@@ -10,7 +10,7 @@ from solvers.beams.peaks.main_beam import beam_peak
 from solvers.core.design import Design, Status, Steps
 from solvers.geometry import angle_between, directions
 
-_WAVE_INPUTS = frozenset({"frequency_hz", "wave_speed_m_s"})
+WAVE_INPUTS = ("frequency_hz", "wave_speed_m_s")
 
 
 class Requirement(NamedTuple):
@@ -80,13 +80,15 @@ class Deployment:
 class ArrayDeployment(Deployment):
     """For a narrowband array, whose inputs ending in `_wl` are lengths in wavelengths."""
 
-    operating_inputs = _WAVE_INPUTS | {"spacing_wl", "element_exponent", "snr_db", "inr_db"}
+    operating_inputs = frozenset(
+        {*WAVE_INPUTS, "spacing_wl", "element_exponent", "snr_db", "inr_db"}
+    )
     rounding_inputs: ClassVar[tuple[str, ...]] = ("phase_bits", "amplitude_bits")
 
     def same_hardware(self, changes: dict[str, Any]) -> dict[str, Any]:
         """At another wavelength the elements stay where they are in metres."""
         scenario = self.scenario
-        if not changes.keys() & _WAVE_INPUTS or scenario.geometry == "uploaded":
+        if changes.keys().isdisjoint(WAVE_INPUTS) or scenario.geometry == "uploaded":
             return {}
         used = scenario.inputs().keys() - scenario.ignored()
         if lengths := sorted(name for name in used if name.endswith("_wl")):

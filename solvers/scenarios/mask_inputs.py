@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.beams.uv_frame import facing_the_look
 from solvers.core.checks import Array
-from solvers.geometry import angles_deg, boresight, directions, is_thin, plane_axes
+from solvers.geometry import angles_deg, boresight, is_thin, plane_axes
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Cone, Mask, Region, Ring, Sector
 from solvers.scenarios.inputs import Number, Rows, declare
 from solvers.scenarios.mask_edits import CENTRE, MaskTable, Row, main_lobe_edge, with_main_lobe_edge
@@ -95,22 +95,14 @@ def _filled(cells: Iterable[float | None], defaults: Iterable[float]) -> list[fl
     return [float(default if cell is None else cell) for cell, default in pairs]
 
 
-def whole_sky(
-    positions_wl: Array,
-    look: Array,
-    level_db: float = -20,
-    main_lobe: tuple[float, float] | None = None,
-) -> dict[str, MaskTable]:
+def whole_sky(positions_wl: Array, look: Array, level_db: float) -> dict[str, MaskTable]:
     """The inputs `sky_rings` and `cones` of a mask over all the sky outside the look's beam.
 
     A flat array gets a ring, since its back is its front's mirror image; a solid one gets a cone.
-    `main_lobe` is (upper_db, lower_db), for a problem that needs the look direction as a region.
     """
     is_flat = is_thin(positions_wl)
     edge = suitable_edge("sky_rings" if is_flat else "cones", positions_wl, look, level_db)
-    rows: MaskTable = (Row((edge, 2 if is_flat else 180, level_db, None, None, None)),)
-    if main_lobe is not None:
-        rows = (Row((0, 0, *main_lobe, None, None)), *rows)
+    rows = (Row((edge, 2 if is_flat else 180, level_db, None, None, None)),)
     return {"sky_rings": rows if is_flat else (), "cones": () if is_flat else rows}
 
 
@@ -161,8 +153,7 @@ def main_lobe_u(positions_wl: Array, facing: Array, level_db: float) -> float:
     return max(float(1.45 * np.arccosh(ratio) / (np.pi * width_wl)), 0.01)
 
 
-def aim_near(facing: Array, off_deg: float = 0.0) -> dict[str, float]:
-    """The inputs `look_deg` and `elevation_deg` of a beam `off_deg` from boresight, towards +u."""
-    look = directions(90, 90 - off_deg) @ plane_axes(facing)
-    azimuth_deg, elevation_deg = angles_deg(look)
+def aim_at(towards: Array) -> dict[str, float]:
+    """The inputs `look_deg` and `elevation_deg` of a unit vector."""
+    azimuth_deg, elevation_deg = angles_deg(towards)
     return {"look_deg": round(azimuth_deg, 2) + 0.0, "elevation_deg": round(elevation_deg, 2) + 0.0}

@@ -24,7 +24,7 @@ from solvers.geometry import (
 from solvers.scenarios.array_scenario import AZIMUTH, ArrayScenario, interferer_elevations_input
 from solvers.scenarios.deployment import ArrayDeployment
 from solvers.scenarios.inputs import declare, quantity
-from solvers.scenarios.mask_inputs import aim_near
+from solvers.scenarios.mask_inputs import aim_at
 from solvers.scenarios.scenario import RECOMMENDED, Changes, EditRule, Problem, Remedy
 from solvers.scenarios.studying.studies import Variable
 from solvers.signals.diagnosis import NOWHERE, Diagnosis, is_somewhere, off_deg
@@ -210,7 +210,7 @@ class SceneScenario(ArrayScenario[Problem]):
         ring = directions(around_deg, 90 - INTERFERERS_OFF_BORESIGHT_DEG) @ plane_axes(facing)
         places_deg = np.rint([angles_deg(towards) for towards in ring]).reshape(count, 2) + 0.0
         return {
-            **aim_near(facing),
+            **aim_at(facing),
             "interferers_deg": tuple(places_deg[:, 0].tolist()),
             "interferer_elevations_deg": tuple(places_deg[:, 1].tolist()),
             "pattern_view": "map_recommended",

@@ -7,6 +7,7 @@ import numpy as np
 from solvers.core.checks import Array, InputError, with_minus_signs
 from solvers.core.design import Design
 from solvers.scenarios.array_scenario import ELEMENT_INPUTS, ArrayScenario
+from solvers.scenarios.deployment import WAVE_INPUTS
 from solvers.scenarios.inputs import Choice
 from solvers.scenarios.scenario import BY_ELEMENT, Scenario
 from solvers.scenarios.sending_aim import (
@@ -21,7 +22,6 @@ from solvers.scenarios.sending_aim import (
 
 SPEECH_HZ = 1000.0  # where a narrowband page first looks at a microphone array
 HIGHEST_SOUND_HZ = 2e4
-_MEDIUM = ("frequency_hz", "wave_speed_m_s")
 _SIZES = ("elements", "rows", "spacing_wl")
 _ELEMENT = ("pattern_table", *ELEMENT_INPUTS)
 _ARRAY = ("geometry", "positions_m", "channels", *_SIZES)
@@ -52,7 +52,7 @@ def has_same_array(scenario: Scenario, other: Scenario) -> bool:
     ours = scenario.values()
     theirs = other.values()
     shared = [
-        name for name in ("positions_m", *_MEDIUM, *_ELEMENT) if name in ours and name in theirs
+        name for name in ("positions_m", *WAVE_INPUTS, *_ELEMENT) if name in ours and name in theirs
     ]
     return all(np.array_equal(ours[name], theirs[name]) for name in shared)
 
@@ -110,7 +110,7 @@ def left_behind(source: Scenario, sent: Scenario) -> list[str]:
     """The labels of the source's inputs that are part of its problem, and have not arrived."""
     ours = source.inputs()
     of_methods = source.unread_by(source.recommended)
-    judged_below = {*_ARRAY, *_MEDIUM, *LOOK_INPUTS, *MASK_INPUTS}
+    judged_below = {*_ARRAY, *WAVE_INPUTS, *LOOK_INPUTS, *MASK_INPUTS}
     arrived = in_use(sent)
     labels = []
     for name, value in in_use(source).items():
@@ -182,7 +182,7 @@ def _medium_and_element(
         is_audible = target.frequency_hz < HIGHEST_SOUND_HZ
         frequency_hz = target.frequency_hz if is_audible else SPEECH_HZ
         return {"frequency_hz": frequency_hz, "wave_speed_m_s": values["sound_speed_m_s"]}
-    changes = {name: values[name] for name in (*_MEDIUM, *_ELEMENT)}
+    changes = {name: values[name] for name in (*WAVE_INPUTS, *_ELEMENT)}
     if design is not None or not _is_built_in_to_both(target, source):
         changes["element_facing"] = source.facing_once_loaded()
     table = source.pattern_table

@@ -17,7 +17,7 @@ from solvers.scenarios.built_inputs import (
     YIELD_INPUTS,
 )
 from solvers.scenarios.mask_edits import MaskTable, Row, side_level_db
-from solvers.scenarios.mask_inputs import aim_near
+from solvers.scenarios.mask_inputs import aim_at
 from solvers.scenarios.scenario import Changes, Scenario
 from solvers.scenarios.scene_scenario import SCENE_INPUTS
 
@@ -88,7 +88,7 @@ def look_of(scenario: Scenario) -> dict[str, float]:
     if "rings" in used:
         return {"elevation_deg": 90.0}
     if "main_lobe_u" in used and isinstance(scenario, ArrayScenario):
-        return aim_near(scenario.boresight())
+        return aim_at(scenario.boresight())
     look = {name: used[name] for name in LOOK_INPUTS if name in used}
     main = _main((*_sectors(used), *(row for name in _SLOPED for row in used.get(name, ()))))
     if main and "look_deg" not in look:

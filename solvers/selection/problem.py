@@ -1,6 +1,8 @@
 """A checked covariance, cut down to the sensors that may be chosen."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,8 +93,8 @@ class Candidates:
         return wanted
 
     def on_array(self, values: Array) -> Array:
-        weights = np.zeros(self.array_size, complex)
-        weights[self.sensors] = values
+        weights = np.zeros((*values.shape[:-1], self.array_size), complex)
+        weights[..., self.sensors] = values
         return weights
 
     def strongest(self, sizes: Array, count: int) -> Array:
@@ -103,6 +105,26 @@ class Candidates:
         """A subset from indices into the unforced candidates."""
         free = np.flatnonzero(~self.forced)
         return np.concatenate([np.flatnonzero(self.forced), free[np.asarray(picks, int)]])
+
+    def subset_count(self, count: int) -> int:
+        """How many subsets of that size hold the forced candidates."""
+        forced = int(self.forced.sum())
+        return math.comb(len(self) - forced, count - forced)
+
+    def subsets(self, count: int, batch_size: int) -> Iterator[Array]:
+        """All of those, in batches with one subset a row."""
+        forced = np.flatnonzero(self.forced).tolist()
+        picks = itertools.combinations(np.flatnonzero(~self.forced).tolist(), count - len(forced))
+        while batch := [(*forced, *rest) for rest in itertools.islice(picks, batch_size)]:
+            yield np.array(batch)
+
+    def solved(self, subsets: Array) -> Array:
+        """R⁻¹a on each row's subset, as a row of weights on all the candidates."""
+        blocks = self.covariance[subsets[:, :, None], subsets[:, None, :]]
+        values = np.linalg.solve(blocks, self.look[subsets][..., None])[..., 0]
+        weights = np.zeros((len(subsets), len(self)), complex)
+        np.put_along_axis(weights, subsets, values, axis=1)
+        return weights
 
     def design(
         self,
@@ -194,7 +216,7 @@ def prepare(
     noise, rank = noise_and_rank(eigenvalues)
     warnings = []
     loading = 0.0
-    if silent := [sensor for sensor in dead if sensor not in deaf]:
+    if silent := [sensor for sensor in dead.tolist() if sensor not in deaf]:
         warnings.append(f"Dead (no power), so never chosen: sensor {listed(silent)}.")
     if deaf:
         warnings.append(

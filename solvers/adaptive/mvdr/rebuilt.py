@@ -20,11 +20,11 @@ from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.design import Design
 from solvers.core.proximal import squared
+from solvers.signals.diagnosis import FEWEST_SNAPSHOTS, Obstacle
 from solvers.signals.scene import mvdr
 from solvers.signals.sources import Scan, falling_eigenpairs, fit_sources
 
 FEWEST_SENSORS = 12
-FEWEST_SNAPSHOTS = 8
 LARGEST_MISFIT = 0.3
 CORRECTIONS = 2
 
@@ -44,10 +44,10 @@ class Fallback(IntEnum):
 _CAUSES = {
     Fallback.NOT_A_LINE: "the array is not a straight, level line of like elements",
     Fallback.FEW_SENSORS: f"fewer than {FEWEST_SENSORS} sensors are live",
-    Fallback.FEW_SNAPSHOTS: f"the covariance is worth fewer than {FEWEST_SNAPSHOTS} snapshots",
-    Fallback.NO_SOURCE: "no source stands clear of the noise",
-    Fallback.MANY_SOURCES: "the sources are too many to tell from the noise",
-    Fallback.POOR_FIT: "point sources explain the data poorly",
+    Fallback.FEW_SNAPSHOTS: Obstacle.FEW_SNAPSHOTS.clause,
+    Fallback.NO_SOURCE: Obstacle.NO_SOURCE.clause,
+    Fallback.MANY_SOURCES: Obstacle.MANY_SOURCES.clause,
+    Fallback.POOR_FIT: Obstacle.POOR_FIT.clause,
 }
 
 

@@ -1,15 +1,15 @@
 """Figs. 1 and 2 of Neto, Nascimento, Zakharov and de Lamare: SINR and iterations over time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
+from solvers.adaptive.scenario.studies import over_time
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
-from solvers.scenarios.solving import compare
 from solvers.scenarios.studying.figures import Curves, Figure, values_of
-from solvers.scenarios.studying.studies import Point, Study, Variable
+from solvers.scenarios.studying.studies import Study, Variable
 
 HOMOTOPIES = ("mc_carh", "carh", "ch")
 STEADY_FROM = 900  # the snapshot; the extra fault has left the covariance by then
@@ -21,15 +21,6 @@ _ASSUMED = (
 _RLS_ASSUMED = " Our RLS forms are solved directly, and ℓ1-RLS to convergence."
 _SCENES = {"faults": "48 of 64 sensors are faulty, and one more from snapshot 301 to 700.",
            "healthy": "All 64 sensors work."}  # fmt: skip
-
-
-def _over_time(trace: str, scenario: AdaptiveScenario, method: str) -> Iterator[Point | None]:
-    for row in compare(scenario, [method], cached=False, briefly=True):
-        yield None
-        if row and row.design:
-            history = row.design.history
-            columns = history["snapshot"].tolist(), history[trace].tolist()
-            yield from map(partial(Point, method), *columns)
 
 
 def _judge_sinrs(curves: Curves) -> str:
@@ -62,7 +53,7 @@ def _sinr_figure(label: str, preset: str, others: Sequence[str], reported: str) 
         Variable("Snapshot"),
         OUTPUT_SINR,
         lambda _: (*HOMOTOPIES, *others),
-        partial(_over_time, "merit_db"),
+        partial(over_time, "merit_db"),
         REPEATS,
         mean_of_power=True,
     )
@@ -76,7 +67,7 @@ def _iterations_figure(label: str, preset: str) -> Figure:
         Variable("Snapshot"),
         Variable("Homotopy iterations"),
         lambda _: HOMOTOPIES,
-        partial(_over_time, "iterations"),
+        partial(over_time, "iterations"),
         REPEATS,
     )
     reported = "MC-C-ARH pays for its three candidates with more iterations than C-ARH."

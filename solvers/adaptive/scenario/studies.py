@@ -1,6 +1,7 @@
 """Means over many realisations: against time, faults, the stop level and mismatch."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,13 +15,14 @@ BASELINES = ("loaded", "robust_capon", "oracle")
 SETTLED = {"length": 300, "snapshot": 300, "every": 300, "extra_fault": False}
 
 
-def _over_time(scenario: AdaptiveScenario, method: str) -> Iterator[Point | None]:
+def over_time(trace: str, scenario: AdaptiveScenario, method: str) -> Iterator[Point | None]:
+    """A key of the method's history, against the snapshot."""
     for row in compare(scenario, [method], cached=False, briefly=True):
         if row is None or row.design is None:
             yield Point(method, np.nan, np.nan) if row else None
         else:
-            curve = zip(row.design.history["snapshot"], row.design.history["merit_db"], strict=True)
-            yield from (Point(method, float(when), float(sinr_db)) for when, sinr_db in curve)
+            curve = zip(row.design.history["snapshot"], row.design.history[trace], strict=True)
+            yield from (Point(method, float(when), float(value)) for when, value in curve)
 
 
 def _methods(scenario: AdaptiveScenario) -> list[str]:
@@ -63,7 +65,7 @@ STUDIES = {
         x=Variable("Snapshot"),
         y=OUTPUT_SINR,
         cases=_methods,
-        trial=_over_time,
+        trial=partial(over_time, "merit_db"),
         repeats=50,
         mean_of_power=True,
         obstacles=[needs_simulation],

@@ -13,6 +13,7 @@ from solvers.geometry import ZENITH, angle_between, directions, plane_axes
 
 SLACK = 1e-9  # an edge belongs to its zone, to rounding
 ON_CUT_DEG = 1.0
+FLANK = 0.5  # a bound above this amplitude shapes the main lobe's flank, not the side lobes
 
 
 class Sampling(NamedTuple):

@@ -17,6 +17,8 @@ from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.from_regions import zones_of
 from solvers.beams.regions.zones import (
+    FLANK,
+    SLACK,
     Annulus,
     AzimuthInterval,
     LineInterval,
@@ -27,10 +29,8 @@ from solvers.beams.regions.zones import (
 from solvers.core.checks import Array, InputError
 from solvers.elements import Element, array_response
 from solvers.geometry import angles_deg, directions, plane_axes
-from solvers.masks import Region, Sector
+from solvers.masks import Region, Sector, reaches_behind
 
-SLACK = 1e-9
-FLANK = 0.5  # a bound above this amplitude shapes the main lobe's flank, not the side lobes
 MAIN_PER_BEAMWIDTH = 16
 
 
@@ -104,8 +104,7 @@ class DrawnMask:
         sectors = [region for region in self.regions if isinstance(region, Sector)]
         if any(sector.is_sloped for sector in sectors):
             raise InputError("A set of beams takes no sloped mask; give it level steps.")
-        reaches_behind = any(max(map(abs, sector.edges)) > 90 for sector in sectors)
-        element = self.element if reaches_behind else None
+        element = self.element if any(map(reaches_behind, sectors)) else None
         zones = zones_of(regions, self.positions_wl, self.elevation_deg, element)
         return [zone.visible() if isinstance(zone, Annulus) else zone for zone in zones]
 

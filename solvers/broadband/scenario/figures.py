@@ -14,12 +14,12 @@ from solvers.broadband.scenario.presets import ASSUMED, PRESETS, published_row
 from solvers.broadband.scenario.scenario import BroadbandScenario
 from solvers.core.design import drain
 from solvers.scenarios.metrics import Metric
-from solvers.scenarios.solving import compare
 from solvers.scenarios.studying.figures import (
     SECONDS,
     Curves,
     Figure,
     Row,
+    design_by,
     differences,
     published_column,
     span_text,
@@ -37,12 +37,10 @@ _SETTINGS = (
 
 
 def _steps(scenario: BroadbandScenario, method: str) -> Iterator[Point | None]:
-    for row in compare(scenario.copy(method=method), [method], briefly=True):
-        yield None
-        if row and row.design:
-            lengths = row.design.history["step"]
-            drawn = np.unique(np.geomspace(1, len(lengths), 200).round().astype(int))
-            yield from (Point(method, k, lengths[k - 1]) for k in drawn if lengths[k - 1] > 0)
+    if design := (yield from design_by(method, scenario.copy(method=method))):
+        lengths = design.history["step"]
+        drawn = np.unique(np.geomspace(1, len(lengths), 200).round().astype(int))
+        yield from (Point(method, k, lengths[k - 1]) for k in drawn if lengths[k - 1] > 0)
 
 
 def _gaps(scenario: BroadbandScenario, method: str) -> Iterator[Point | None]:
@@ -53,9 +51,8 @@ def _gaps(scenario: BroadbandScenario, method: str) -> Iterator[Point | None]:
     *_, exact = filter(None, active_set(problem, scenario.paper_options()))
     best = exact.taps
     slope = lasso.gram @ best - lasso.rhs
-    for row in compare(scenario.copy(method=method), [method], briefly=True):
-        yield None
-        for step, iterate in row.design.iterates.items() if row and row.design else ():
+    if design := (yield from design_by(method, scenario.copy(method=method))):
+        for step, iterate in design.iterates.items():
             move = iterate.ravel() - best  # as a difference, F keeps its small digits
             shrunk = np.sum(np.abs(iterate.ravel()) - np.abs(best))
             gap = move @ (slope + lasso.gram @ move / 2) + lasso.sparsity * shrunk

@@ -20,6 +20,11 @@ def check_count(count: int) -> None:
         raise InputError(f"It has {count} elements; the limit is {MAX_ELEMENTS}.")
 
 
+def check_row_count(rows: list[Row]) -> None:
+    """For a table with one row an element, before the slow look at its cells."""
+    check_count(sum(not row.commented and row.cells[-1][-1:].isdigit() for row in rows))
+
+
 def _names_coordinate(cell: str) -> bool:
     return not is_numeric(cell) and coordinate_named(title_parts(cell)[0]) is not None
 

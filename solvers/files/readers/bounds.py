@@ -17,7 +17,7 @@ from solvers.files.formats.source import (
     parsed_once,
     with_usual_answers,
 )
-from solvers.files.positions.layouts import check_count
+from solvers.files.positions.layouts import check_row_count
 from solvers.files.tables.roles import (
     ID,
     IGNORE,
@@ -35,7 +35,7 @@ from solvers.files.tables.roles import (
 )
 from solvers.files.tables.table import Table, file_rows, table_of
 from solvers.files.tables.units import title_parts
-from solvers.files.tables.vocabulary import is_id, title_meaning
+from solvers.files.tables.vocabulary import numbers_elements, title_meaning
 
 ROLES = {"amplitude": "Amplitude error", "phase": "Phase error", ID: "Element", IGNORE: "Ignore"}
 AMPLITUDE_UNITS = {"share": "Shares: 0.1 is a tenth", "%": "Per cent", "db": "Decibels"}
@@ -62,7 +62,7 @@ def bound_column(words: list[str]) -> str | None:
 @parsed_once
 def bounds_table(source: Source, part: str | None) -> Table:
     rows = file_rows(source, part, ".")
-    check_count(sum(not row.commented and row.cells[-1][-1:].isdigit() for row in rows))
+    check_row_count(rows)
     rows = [row._replace(cells=[_EITHER_WAY.sub("", cell) for cell in row.cells]) for row in rows]
     return table_of(rows, bound_column, "data")
 
@@ -75,10 +75,9 @@ def proposed_bounds(table: Table) -> Proposal:
         )
     roles = []
     for column, title in enumerate(table.titles):
-        words = title_parts(title)[0]
-        if role := bound_column(words):
+        if role := bound_column(title_parts(title)[0]):
             roles.append(role)
-        elif words == ["n"] or is_id(words) or title == "#":
+        elif numbers_elements(title):
             roles.append(ID)
         elif title_meaning(title) or not table.holds_numbers(column):
             roles.append(IGNORE)

@@ -12,7 +12,7 @@ from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in, variables_in
 from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.far_fields import LEVEL_UNITS, field_sizes
 from solvers.files.formats.source import Ambiguous, PathLike, Source, about, load, parsed_once
-from solvers.files.positions.layouts import check_count
+from solvers.files.positions.layouts import check_count, check_row_count
 from solvers.files.readers import matrices
 from solvers.files.readers.beam_tables import is_beam_table, one_beam
 from solvers.files.tables.roles import (
@@ -30,7 +30,7 @@ from solvers.files.tables.roles import (
 )
 from solvers.files.tables.table import Table, file_rows, table_of
 from solvers.files.tables.units import title_parts, unit_remarked
-from solvers.files.tables.vocabulary import coordinate_named, is_id, names_codes
+from solvers.files.tables.vocabulary import coordinate_named, names_codes, numbers_elements
 
 ROLES = {
     "real": "Real part",
@@ -99,7 +99,7 @@ def export_facts(source: Source) -> dict[str, str]:
 @parsed_once
 def weights_table(source: Source, part: str | None) -> Table:
     rows = file_rows(source, part, None)
-    check_count(sum(not row.commented and row.cells[-1][-1:].isdigit() for row in rows))
+    check_row_count(rows)
     return table_of(rows, weight_column, "data")
 
 
@@ -110,16 +110,15 @@ def proposed_weights(table: Table) -> Proposal:
     titles = [title_parts(title)[0] for title in table.titles]
     roles = []
     for column, words in enumerate(titles):
-        is_live = words == ["live"]  # in a tracker's export, whose weights already allow for it
         if words in (["i"], ["q"]) and ["i"] in titles and ["q"] in titles:
             roles.append("real" if words == ["i"] else "imag")
         elif role := weight_column(words):
             roles.append(role)
-        elif words == ["live"]:  # an adaptive export's verdict on each sensor
+        elif words == ["live"]:  # in a tracker's export, whose weights already allow for it
             roles.append(IGNORE)
-        elif words == ["n"] or is_id(words) or table.titles[column] == "#":
+        elif numbers_elements(table.titles[column]):
             roles.append(ID)
-        elif column not in numeric or coordinate_named(words) in ("x", "y", "z") or is_live:
+        elif column not in numeric or coordinate_named(words) in ("x", "y", "z"):
             roles.append(IGNORE)
         else:
             roles.append(IGNORE if is_pandas_index(table, column) else OPEN)

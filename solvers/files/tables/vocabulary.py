@@ -82,6 +82,12 @@ def is_id(words: list[str]) -> bool:
     return bool(_IDS.intersection(words)) or names_elements(words)
 
 
+def numbers_elements(title: str) -> bool:
+    """In a table without coordinates, where n cannot stand for north."""
+    words = title_parts(title)[0]
+    return words == ["n"] or is_id(words) or title == "#"
+
+
 def names_elements(words: list[str]) -> bool:
     return bool(words) and all(_CARRIER.fullmatch(word) for word in words)
 

@@ -12,10 +12,9 @@ from solvers.files.formats.source import Source
 from solvers.files.positions import positions
 from solvers.files.uploads.upload import Answers, Upload, answered, typed_number
 from solvers.scenarios.array_scenario import ArrayScenario
+from solvers.scenarios.deployment import WAVE_INPUTS
 from solvers.scenarios.scenario import BY_ELEMENT, Scenario
 from solvers.scenarios.sending import with_positions
-
-MEDIUM = ("frequency_hz", "wave_speed_m_s")  # that the page asks for, with the positions
 
 
 def lacks_frequency(scenario: Scenario) -> bool:
@@ -64,7 +63,7 @@ def on_positions(scenario: ArrayScenario, positions_m: Array) -> ArrayScenario:
 
 
 def positions_upload(scenario: Scenario, sources: Sequence[Source], answers: Answers) -> Upload:
-    for name in MEDIUM:
+    for name in WAVE_INPUTS:
         if name in scenario.inputs() and answers.get(name, "").strip():
             scenario = scenario.after(name, scenario.typed(name, answers[name]))
     wavelength_m = scenario.wavelength_m if isinstance(scenario, ArrayScenario) else None

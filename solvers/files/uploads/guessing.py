@@ -57,13 +57,9 @@ def _kind_by_form(source: Source) -> str | None:
     if source.format == "text":
         start = source.opening()
         lines = [line for line in start.split("\n") if not line.startswith(("#", "%"))]
-        if holds_complex_text(start) and all(map(_has_one_complex_number, lines[1:])):
+        if holds_complex_text(start) and not any(map(holds_complex_text, lines[1:])):  # one a line
             return "weights" if len(lines) > 2 else None
     return None
-
-
-def _has_one_complex_number(line: str) -> bool:
-    return not holds_complex_text(line)
 
 
 def _kind_by_shapes(arrays: Mapping[str, Array]) -> str:

@@ -12,9 +12,9 @@ from solvers.files.scenarios import fits_a_saved_file
 from solvers.files.uploads.upload import Answers, Upload, answered, offer, typed_number
 from solvers.scenarios.array_scenario import MOST_SAMPLES
 from solvers.scenarios.scenario import Scenario
+from solvers.selection.scenario.inputs import MOST_SENSORS
 from solvers.signals.scene import sample_covariance
 
-_MOST_SENSORS = 512  # of a covariance
 RECORDING_FIELDS = {  # each answer's label, and what an empty one means
     "channels": ("Channels, counted from 0", "All, or such as 1-4"),
     "start_s": ("Start (s)", "0"),
@@ -52,8 +52,8 @@ def matrix_upload(scenario: Scenario, sources: Sequence[Source], answers: Answer
             fits = scenario.array_size() in matrix.shape and not layout
             matrix = matrices.by_time(matrix, scenario.array_size() if fits else None, layout)
         rows, sensors = matrix.shape
-        if takes_covariance and sensors > _MOST_SENSORS:
-            raise InputError(f"It has {sensors} sensors; this page takes {_MOST_SENSORS}.")
+        if takes_covariance and sensors > MOST_SENSORS:
+            raise InputError(f"It has {sensors} sensors; this page takes {MOST_SENSORS}.")
         if is_covariance:
             after = scenario.after("measured_covariance", matrix)
         elif takes_covariance:

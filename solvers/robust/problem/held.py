@@ -13,17 +13,15 @@ import numpy as np
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.from_regions import zones_of
 from solvers.beams.regions.zones import Annulus, LineInterval, SphericalPatch, Zone
-from solvers.beams.scan_envelope import ScanEnvelope
-from solvers.beams.scanning import ScanAndBand, View
+from solvers.beams.scan_envelope import LINE_AXES, ScanEnvelope
+from solvers.beams.scanning import HORIZON_U, ScanAndBand, View
 from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array, InputError
 from solvers.elements import DEAF, is_shared
 from solvers.geometry import FLAT_WL, is_line, steering_towards
-from solvers.masks import Cone, Region, Sector
+from solvers.masks import Region, reaches_behind
 
-HORIZON_U = 1 - 1e-9
 SQUINT_BEARINGS = 16
-_LINE_AXES = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +104,7 @@ def _envelope_towards(envelope: ScanEnvelope, origin: Array, towards: Array) -> 
 def _on_a_line(
     drawn: Coverage, regions: Sequence[Region], view: Viewpoint, scan: ScanAndBand
 ) -> HeldMask:
-    is_off_plane = drawn.elevation_deg or view.look[1] < 0 or any(map(_reaches_behind, regions))
+    is_off_plane = drawn.elevation_deg or view.look[1] < 0 or any(map(reaches_behind, regions))
     if drawn.element is not None and is_off_plane:
         raise InputError(
             "With an element pattern, a line's scan range or band needs the look and the mask's "
@@ -125,18 +123,12 @@ def _on_a_line(
     edge_u = min(max(zone.start - centre, centre - zone.stop) for zone in as_drawn)
     element = field = None
     if drawn.element is not None:
-        envelope = ScanEnvelope(drawn.element, _LINE_AXES, True, scan, np.array([centre, 0]))
+        envelope = ScanEnvelope(drawn.element, LINE_AXES, True, scan, np.array([centre, 0]))
         element = partial(_envelope_towards, envelope, np.zeros(2))
         field = envelope.field_at
     coverage = replace(drawn, zones=zones, element=element)
     unturned = np.ones(len(drawn.positions_wl))
     return HeldMask(coverage, scan, view.look_deg, unturned, complex(centre), edge_u, field)
-
-
-def _reaches_behind(region: Region) -> bool:
-    if isinstance(region, Sector):
-        return max(map(abs, region.edges)) > 90
-    return isinstance(region, Cone)
 
 
 def _is_ring_about(zone: Zone, view: Viewpoint) -> bool:

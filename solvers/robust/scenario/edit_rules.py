@@ -17,13 +17,7 @@ from solvers.scenarios.mask_edits import (
     with_half_width,
     with_side_level,
 )
-from solvers.scenarios.mask_inputs import (
-    aim_near,
-    as_suggested,
-    main_lobe_u,
-    resized_sky,
-    whole_sky,
-)
+from solvers.scenarios.mask_inputs import aim_at, as_suggested, main_lobe_u, resized_sky, whole_sky
 from solvers.scenarios.scenario import Changes, EditRule
 
 PANEL_SIDE = 8
@@ -39,7 +33,7 @@ def _has_a_sky(positions_wl: Array) -> bool:
 
 def _whole_sky(new: RobustInputs) -> Changes:
     positions = new.layout_wl()
-    aim = aim_near(new.boresight())
+    aim = aim_at(new.boresight())
     if not is_thin(positions):  # it has no boresight
         aim = {"look_deg": new.look_deg, "elevation_deg": new.elevation_deg}
     look = directions(aim["look_deg"], aim["elevation_deg"])

@@ -1,6 +1,6 @@
 """A figure or table of a paper: a study on the paper's own inputs, beside what was published."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.core.checks import Array, with_minus_signs
+from solvers.core.design import Design
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import compare
@@ -110,6 +111,15 @@ def _cells(
         if "step" in found.design.history:
             values["iterations"] = len(found.design.history["step"])
         yield from (Point(c.key, index, values[c.key]) for c in columns if c.key in values)
+
+
+def design_by(method: str, scenario: Scenario) -> Generator[None, None, Design | None]:
+    """That method's design, briefly assessed; None if it has none for these inputs."""
+    for row in compare(scenario, [method], briefly=True):
+        if row is not None:
+            return row.design
+        yield None
+    return None
 
 
 def values_of(curve: Mapping[float, float]) -> Array:

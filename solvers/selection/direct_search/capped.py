@@ -5,7 +5,6 @@ quick, and otherwise those that an iterated swap search meets. A subset counts o
 `peak_lobe` has confirmed it. The screen is no proof, so the gap is that to the best subset of all.
 """
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -102,13 +101,8 @@ class _Screen:
 
     def solved(self, subsets: Array) -> tuple[Array, Array]:
         """For each row: aᴴR⁻¹a in dB, and MVDR's weights on all the candidates."""
-        candidates = self._candidates
-        looks = candidates.look[subsets]
-        blocks = candidates.covariance[subsets[:, :, None], subsets[:, None, :]]
-        solved = np.linalg.solve(blocks, looks[..., None])[..., 0]
-        weights = np.zeros((len(subsets), len(candidates)), complex)
-        np.put_along_axis(weights, subsets, solved, axis=1)
-        return power_db(np.maximum(np.vecdot(looks, solved).real, TINY)), weights
+        weights = self._candidates.solved(subsets)
+        return power_db(np.vecdot(self._candidates.look, weights).real), weights
 
     def _lobes_db(self, weights: Array) -> Array:
         """The highest gain on a rising slope that is no part of the main beam."""
@@ -151,15 +145,6 @@ class _Screen:
         return False
 
 
-def _enumerate(screen: _Screen, candidates: Candidates, wanted: int) -> Iterator[None]:
-    forced = np.flatnonzero(candidates.forced).tolist()
-    picks = itertools.combinations(np.flatnonzero(~candidates.forced).tolist(), wanted)
-    batch_size = 1 + WORK_A_BATCH // screen.work_each
-    while batch := [(*forced, *rest) for rest in itertools.islice(picks, batch_size)]:
-        screen.scores_db(np.array(batch), screen.best_db)
-        yield None
-
-
 def _swap(
     screen: _Screen, candidates: Candidates, start: Array, seed: int, work: int
 ) -> Iterator[None]:
@@ -200,10 +185,11 @@ def capped(candidates: Candidates, best: Design, cap: Cap, seed: int, work: int 
     if lowest_db <= cap.level_db:
         yield replace(best, metrics={**best.metrics, "cap_cost_db": 0.0})
         return
-    forced = int(candidates.forced.sum())
-    subsets = math.comb(len(candidates) - forced, len(start) - forced)
+    subsets = candidates.subset_count(len(start))
     if subsets == 1 or subsets * screen.work_each <= work:
-        yield from _enumerate(screen, candidates, len(start) - forced)
+        for batch in candidates.subsets(len(start), 1 + WORK_A_BATCH // screen.work_each):
+            screen.scores_db(batch, screen.best_db)
+            yield None
     else:
         yield from _swap(screen, candidates, start, seed, work)
     if screen.best is not None:

@@ -12,11 +12,11 @@ from solvers.beams.patterns import pattern
 from solvers.core.checks import with_minus_signs
 from solvers.scenarios.metrics import SINR
 from solvers.scenarios.scene_scenario import OUTPUT_SINR
-from solvers.scenarios.solving import compare
 from solvers.scenarios.studying.figures import (
     Curves,
     Figure,
     Row,
+    design_by,
     differences,
     published_column,
     span_text,
@@ -62,11 +62,9 @@ def _label(method: str) -> str:
 
 
 def _lagrangian(scenario: SelectionScenario, method: str) -> Iterator[Point | None]:
-    for row in compare(scenario.copy(method=method), [method], briefly=True):
-        yield None
-        if row and row.design:
-            values = enumerate(row.design.history["lagrangian"], 1)
-            yield from (Point(method, step, value) for step, value in values)
+    if design := (yield from design_by(method, scenario.copy(method=method))):
+        values = enumerate(design.history["lagrangian"], 1)
+        yield from (Point(method, step, value) for step, value in values)
 
 
 def _judge_lagrangians(curves: Curves) -> str:
@@ -228,12 +226,10 @@ def _sinr_figure(
 
 def _pattern(scenario: SelectionScenario, method: str) -> Iterator[Point | None]:
     angles_deg = np.linspace(-90, 90, 361)
-    for row in compare(scenario, [method], briefly=True):
-        yield None
-        if row and row.design:
-            gains = np.abs(pattern(row.design.weights, scenario.positions(), angles_deg))
-            levels_db = np.maximum(amplitude_db(gains), -80)
-            yield from map(partial(Point, method), angles_deg, levels_db)
+    if design := (yield from design_by(method, scenario)):
+        gains = np.abs(pattern(design.weights, scenario.positions(), angles_deg))
+        levels_db = np.maximum(amplitude_db(gains), -80)
+        yield from map(partial(Point, method), angles_deg, levels_db)
 
 
 def _judge_nulls(curves: Curves) -> str:

@@ -8,13 +8,13 @@ import numpy as np
 from solvers.beams.beamwidth import half_power_width_deg
 from solvers.beams.metrics import amplitude_db
 from solvers.beams.patterns import pattern_towards
-from solvers.beams.regions.zones import Zone
+from solvers.beams.regions.zones import FLANK, Zone
 from solvers.core.checks import Array
 from solvers.elements import element_gains
 from solvers.geometry import ZENITH, boresight, directions, plane_axes, span, steering_towards
 from solvers.signals.scene import one_interferer_sinr_db
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.scan import FLANK, steered_zones
+from solvers.thinning.problem.scan import steered_zones
 
 PER_BEAMWIDTH = 64  # a peak between these samples is under 0.01 dB higher
 

@@ -20,7 +20,7 @@ from solvers.beams.regions.zones import (
     Zone,
     in_front_of_line,
 )
-from solvers.beams.scan_envelope import ScanEnvelope
+from solvers.beams.scan_envelope import LINE_AXES, ScanEnvelope
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.core.memo import RecentResults
@@ -42,7 +42,6 @@ from solvers.thinning.problem.slopes import Slope, check_within_front
 
 ROUNDING_DB = 1e-9
 MAIN_LOBE_MARGIN = 1.2  # of the side lobes'; errors move both a main lobe's peak and its dips
-_LINE_AXES = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # its boresight is +y
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,7 +176,7 @@ class Problem(Constraints):
         if self.is_one_beam or self.element is None or not self.is_shaped_by_element:
             return None
         beam_u = np.array([beam_centre_u(self.laid.zones), 0])
-        axes = _LINE_AXES if self.on_line else np.eye(3)
+        axes = LINE_AXES if self.on_line else np.eye(3)
         return ScanEnvelope(self.element, axes, self.on_line, self, beam_u)
 
     def in_front(self, towards: Array) -> Array:

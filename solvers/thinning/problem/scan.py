@@ -12,6 +12,7 @@ import numpy as np
 from solvers.beams.metrics import amplitude
 from solvers.beams.regions.from_regions import zones_of
 from solvers.beams.regions.zones import (
+    FLANK,
     LineInterval,
     PathZone,
     SphericalBand,
@@ -19,16 +20,14 @@ from solvers.beams.regions.zones import (
     SphericalZone,
     Zone,
 )
-from solvers.beams.scanning import ScanAndBand
+from solvers.beams.scanning import HORIZON_U, ScanAndBand
 from solvers.core.checks import Array, InputError
 from solvers.elements import Element
 from solvers.geometry import FLAT_WL, ZENITH, principal_axes
-from solvers.masks import Cone, Mask, Region, Sector
+from solvers.masks import Mask, Region, reaches_behind
 from solvers.thinning.problem.slopes import levelled
 
 UNCOVERED_DB = 0.5  # the bound between regions, where a design could otherwise grow a second beam
-FLANK = 0.5  # a bound above this amplitude shapes the main lobe's flank, not the side lobes
-HORIZON_U = 1 - 1e-9
 SQUINT_SLACK = 1.1  # in dB; a thinned array's beam falls a little faster than a Chebyshev one
 HIGHEST_FLOOR = 0.99  # a main lobe with some width needs some ripple
 
@@ -42,7 +41,7 @@ def laid_over(
     mask: Mask, positions_wl: Array, elevation_deg: float, element: Element | None
 ) -> Laid:
     """A line's zones are ranges of u_x, unless the mask reaches behind an `element`."""
-    if not any(map(_reaches_behind, mask.regions)):
+    if not any(map(reaches_behind, mask.regions)):
         element = None
     laid = Laid([], [])
     for region in mask.regions:
@@ -53,12 +52,6 @@ def laid_over(
         raise InputError("The mask mixes sectors and rings or cones; on this array use one kind.")
     _check_main_lobe(laid.zones)
     return laid
-
-
-def _reaches_behind(region: Region) -> bool:
-    if isinstance(region, Sector):
-        return max(map(abs, region.edges)) > 90
-    return isinstance(region, Cone)
 
 
 def held_zones(zones: list[Zone], span: ScanAndBand, fixed_notches: bool) -> list[Zone]:

@@ -6,7 +6,7 @@ from solvers.core.checks import InputError
 from solvers.geometry import directions
 from solvers.scenarios.array_scenario import SIZE_INPUTS
 from solvers.scenarios.mask_edits import side_level_db, with_ends
-from solvers.scenarios.mask_inputs import aim_near, as_suggested, resized_sky, whole_sky
+from solvers.scenarios.mask_inputs import aim_at, as_suggested, resized_sky, whole_sky
 from solvers.scenarios.scenario import Changes, EditRule
 from solvers.thinning.scenario.request import ThinningRequest
 from solvers.thinning.scenario.tasks.fewest import first_sparsity
@@ -26,7 +26,7 @@ def _whole_sky(request: ThinningRequest) -> Changes:
         positions = request.layout_wl()
     except InputError:
         return {}
-    aim = aim_near(request.boresight())
+    aim = aim_at(request.boresight())
     look = directions(aim["look_deg"], aim["elevation_deg"])
     sky = as_suggested(whole_sky(positions, look, _side_level_db(request)))
     changes = {**aim, **sky, "interferer_elevation_deg": 30}

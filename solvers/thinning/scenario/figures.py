@@ -12,12 +12,12 @@ from solvers.beams.patterns import azimuth_grid_deg, pattern
 from solvers.core.checks import Array
 from solvers.geometry import directions
 from solvers.scenarios.metrics import Metric
-from solvers.scenarios.solving import compare
 from solvers.scenarios.studying.figures import (
     SECONDS,
     Curves,
     Figure,
     Row,
+    design_by,
     differences,
     published_column,
     span_text,
@@ -82,10 +82,8 @@ def _pattern(example: int, scenario: ThinningScenario, name: str) -> Iterator[Po
     if name not in METHODS:
         yield from _curve(scenario, name, table_one_weights() if name == PUBLISHED else None)
         return
-    for row in compare(_example(example, name)(), [name], briefly=True):
-        yield None
-        if row and row.design:
-            yield from _curve(scenario, name, row.design.weights)
+    if design := (yield from design_by(name, _example(example, name)())):
+        yield from _curve(scenario, name, design.weights)
 
 
 def _judge_patterns(curves: Curves) -> str:
@@ -136,15 +134,13 @@ _WEIGHT_ROWS = [
 
 
 def _excitations(scenario: ThinningScenario, method: str) -> Iterator[Point | None]:
-    for row in compare(scenario, [method], briefly=True):
-        yield None
-        if row and row.design:
-            weights = row.design.weights
-            common_rad = np.angle(np.vdot(weights, table_one_weights()))
-            excitations = (weights * np.exp(1j * common_rad)).conj() / np.abs(weights).max()
-            for index, excitation in enumerate(excitations):
-                yield Point("amplitude", index, abs(excitation))
-                yield Point("phase_rad", index, np.angle(excitation)) if excitation else None
+    if design := (yield from design_by(method, scenario)):
+        weights = design.weights
+        common_rad = np.angle(np.vdot(weights, table_one_weights()))
+        excitations = (weights * np.exp(1j * common_rad)).conj() / np.abs(weights).max()
+        for index, excitation in enumerate(excitations):
+            yield Point("amplitude", index, abs(excitation))
+            yield Point("phase_rad", index, np.angle(excitation)) if excitation else None
 
 
 def _judge_weights(curves: Curves) -> str:

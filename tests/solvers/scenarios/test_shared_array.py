@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.regions.coverage import Coverage
 from solvers.elements import array_response
-from solvers.geometry import boresight, directions, rectangle
-from solvers.scenarios.mask_inputs import aim_near, sky_regions, whole_sky
+from solvers.geometry import boresight, directions, plane_axes, rectangle
+from solvers.scenarios.mask_inputs import sky_regions, whole_sky
 from solvers.selection import SelectionScenario
 
 PANEL = rectangle(8, 8)
@@ -23,7 +23,7 @@ def test_a_panel_has_the_same_sky_in_any_plane(angles_deg):
     positions = turn.apply(PANEL)
     facing = boresight(positions)
     assert abs(facing @ turn.apply([0, 0, 1])) == pytest.approx(1)
-    look = directions(*aim_near(facing, 30).values())
+    look = directions(90, 60) @ plane_axes(facing)
     assert look @ facing == pytest.approx(np.cos(np.radians(30)), abs=2e-4)
     tables = whole_sky(positions, look, -20)
     assert tables == whole_sky(PANEL, directions(0, 90), -20)
@@ -35,7 +35,7 @@ def test_a_panel_has_the_same_sky_in_any_plane(angles_deg):
 def test_a_solid_array_is_masked_over_the_whole_sphere():
     positions = np.random.default_rng(0).uniform(-2, 2, (30, 3))
     look = directions(40, 10)
-    (cone,) = sky_regions(*whole_sky(positions, look).values(), look, boresight(positions))
+    (cone,) = sky_regions(*whole_sky(positions, look, -20).values(), look, boresight(positions))
     assert cone.axis == pytest.approx(look)
     assert 0 < cone.from_deg < cone.to_deg == 180
 
