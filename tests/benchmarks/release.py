@@ -3,6 +3,7 @@
 import inspect
 import io
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -46,10 +47,9 @@ import numpy, scipy.linalg  # so that their threads are there to limit
 threadpoolctl.threadpool_limits(1)
 {inspect.getsource(function)}
 print(json.dumps({function.__name__}(*{arguments!r})))"""
-    return [
-        json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=folder))
-        for folder in (ROOT, release_folder())
-    ]
+    for folder in (ROOT, release_folder()):
+        setting = {"cwd": folder, "env": {**os.environ, "PYTHONPATH": str(folder)}}
+        yield json.loads(subprocess.check_output([sys.executable, "-c", script], **setting))
 
 
 def _settled_presets(keys):

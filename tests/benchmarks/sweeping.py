@@ -74,8 +74,15 @@ def memory(count):
     yield Row(what, growth_kb, "kB", peer="One point's designs", theirs=designs_kb)
 
 
+def _on_each(case, names, count):
+    for name in names:
+        yield from case(name, count)
+
+
 def sections(smoke):
-    cases = {f"Held, {name}": partial(held, name, 2 if smoke else 50) for name in VARIED}
-    for name in ("selection", "robust", "adaptive"):
-        cases[f"Anew, {name}"] = partial(anew, name, 2 if smoke else 30)
-    return {"sweeps": cases | {"Memory": partial(memory, 1 if smoke else 5)}}
+    cases = {
+        "Held": partial(_on_each, held, VARIED, 2 if smoke else 50),
+        "Anew": partial(_on_each, anew, ("selection", "robust", "adaptive"), 2 if smoke else 30),
+        "Memory": partial(memory, 1 if smoke else 3),
+    }
+    return {"sweeps": cases}
