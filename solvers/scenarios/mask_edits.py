@@ -93,6 +93,14 @@ def _main_rows(table: MaskTable) -> list[int]:
     return [index for index, row in enumerate(table) if row.lower_db is not None]
 
 
+def main_lobes(table: MaskTable) -> MaskTable:
+    return tuple(table[index] for index in _main_rows(table))
+
+
+def side_lobes(table: MaskTable) -> MaskTable:
+    return tuple(table[index] for index in side_rows(table))
+
+
 def _widest(table: MaskTable, indices: Iterable[int]) -> int | None:
     return max(indices, key=lambda index: table[index].width, default=None)
 

@@ -10,8 +10,17 @@ from solvers.core.checks import Array
 from solvers.geometry import angles_deg, boresight, is_thin, plane_axes
 from solvers.masks import HIGHEST_DB, LOWEST_DB, Cone, Mask, Region, Ring, Sector
 from solvers.scenarios.inputs import Number, Rows, declare
-from solvers.scenarios.mask_edits import CENTRE, MaskTable, Row, main_lobe_edge, with_main_lobe_edge
-from solvers.scenarios.scenario import Changes
+from solvers.scenarios.mask_edits import (
+    CENTRE,
+    LOWER_DB,
+    MaskTable,
+    Row,
+    main_lobe_edge,
+    main_lobes,
+    side_lobes,
+    with_main_lobe_edge,
+)
+from solvers.scenarios.scenario import Changes, Scenario
 
 MOST_ROWS = 256
 Table = tuple[tuple[Any, ...], ...]  # cells as they are written, in a preset or a file
@@ -43,6 +52,24 @@ def rings_input(default: Table) -> Any:
 
 def mask_of(table: Table, *, rings: bool = False) -> Mask:
     return Mask([(Ring if rings else Sector)(*row) for row in table])
+
+
+def with_pencil(table: MaskTable, place: float) -> MaskTable:
+    """Thinning measures its levels from a main lobe, which a mask of side lobes leaves implicit."""
+    return table if main_lobes(table) else (Row((place, place, 0, 0)), *table)
+
+
+def as_sector_inputs(scenario: Scenario, sectors: MaskTable, look_deg: float) -> Changes:
+    """Robust has a table of side lobes beside one of flat tops, and Thinning one for both."""
+    if "main_lobes" in scenario.inputs():
+        sides = tuple(row[:LOWER_DB] for row in side_lobes(sectors))
+        return {"mask": sides, "main_lobes": main_lobes(sectors)}
+    return {"mask": with_pencil(sectors, look_deg), "mask_shape": "sectors"}
+
+
+def about_the_look(table: MaskTable) -> MaskTable:
+    """From a table of four columns to rings on the sky, or cones, that follow the look."""
+    return tuple(Row((*row, None, None)) for row in table)
 
 
 def sky_rings_input(default: Table = ()) -> Any:

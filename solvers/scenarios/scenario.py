@@ -63,7 +63,46 @@ class Limits(NamedTuple):
     values: Mapping[str, float]
 
 
-class Scenario(param.Parameterized, Generic[Problem]):
+class Stages(Generic[Problem]):
+    """The way from inputs to a verdict, which a scenario takes itself or leaves to a task."""
+
+    def baselines(self) -> tuple[str, ...]:
+        """Further methods to run beside the two designs."""
+        return ()
+
+    def problem(self) -> Problem:
+        """The checked arrays that all methods share."""
+        raise NotImplementedError
+
+    def assess(self, problem: Problem, design: Design) -> Design:
+        """The design as it would be deployed: rounded, and measured afresh."""
+        raise NotImplementedError
+
+    def advised(self, problem: Problem, recommended: Design) -> Steps:
+        """Search on once the finished designs are shown, and yield this one again with advice.
+
+        The search is no part of the solve time, and comparisons and studies leave it out.
+        """
+        return iter(())
+
+    def meets_mask(self, design: Design) -> bool:
+        """For an assessed design; true where the problem sets no limits to meet."""
+        return True
+
+    # These three take assessed designs by role. Any role may be missing while a solve runs.
+
+    def limits(self, problem: Problem, designs: Mapping[str, Design]) -> Limits | None:
+        return None
+
+    def warnings(self, problem: Problem, designs: Mapping[str, Design]) -> list[str]:
+        """What the user should know, beyond each design's own warnings."""
+        return []
+
+    def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
+        return []
+
+
+class Scenario(param.Parameterized, Stages[Problem]):
     """Every input of one page. A subclass declares them and fills in the methods below."""
 
     page: ClassVar[str]
@@ -184,10 +223,6 @@ class Scenario(param.Parameterized, Generic[Problem]):
         """A copy in which one input is set, and the others have followed it."""
         return self.copy(**self.edited(name, value))
 
-    def baselines(self) -> tuple[str, ...]:
-        """Further methods to run beside the two designs."""
-        return ()
-
     def methods_by_role(self) -> dict[str, str]:
         others = {f"other{index}": key for index, key in enumerate(self.baselines())}
         return {PAPER: self.method, RECOMMENDED: self.recommended, **others}
@@ -219,10 +254,6 @@ class Scenario(param.Parameterized, Generic[Problem]):
         placed_wl = design.placed_wl()
         return self.positions() if placed_wl is None else placed_wl
 
-    def problem(self) -> Problem:
-        """The checked arrays that all methods share."""
-        raise NotImplementedError
-
     def steps(self, problem: Problem, method: str, previous: Design | None = None) -> Steps:
         """Run a method. `previous` may speed up its first designs, but never changes its last."""
         raise NotImplementedError
@@ -251,20 +282,9 @@ class Scenario(param.Parameterized, Generic[Problem]):
             warnings=(f"Replay: {name} is shown at iteration {step} of {steps[-1]}.",),
         )
 
-    def assess(self, problem: Problem, design: Design) -> Design:
-        """The design as it would be deployed: rounded, and measured afresh."""
-        raise NotImplementedError
-
     def assess_briefly(self, problem: Problem, design: Design) -> Design:
         """Like `assess`, but it may leave out costly figures that no study plots."""
         return self.assess(problem, design)
-
-    def advised(self, problem: Problem, recommended: Design) -> Steps:
-        """Search on once the finished designs are shown, and yield this one again with advice.
-
-        The search is no part of the solve time, and comparisons and studies leave it out.
-        """
-        return iter(())
 
     def asked_beams(self) -> tuple[Direction, ...]:
         """The directions of the input `beams`, if the page has it and the task reads it."""
@@ -274,22 +294,6 @@ class Scenario(param.Parameterized, Generic[Problem]):
     def beam_maker(self, problem: Problem, recommended: Design) -> BeamMaker:
         """For `asked_beams`, from the assessed design."""
         raise NotImplementedError
-
-    def meets_mask(self, design: Design) -> bool:
-        """For an assessed design; true where the problem sets no limits to meet."""
-        return True
-
-    # These three take assessed designs by role. Any role may be missing while a solve runs.
-
-    def limits(self, problem: Problem, designs: Mapping[str, Design]) -> Limits | None:
-        return None
-
-    def warnings(self, problem: Problem, designs: Mapping[str, Design]) -> list[str]:
-        """What the user should know, beyond each design's own warnings."""
-        return []
-
-    def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
-        return []
 
 
 def checked_scenario(scenario: object) -> Scenario:

@@ -16,8 +16,8 @@ from solvers.scenarios.built_inputs import (
     SCAN_INPUTS,
     YIELD_INPUTS,
 )
-from solvers.scenarios.mask_edits import MaskTable, Row, side_level_db
-from solvers.scenarios.mask_inputs import aim_at
+from solvers.scenarios.mask_edits import MaskTable, Row, main_lobes, side_level_db
+from solvers.scenarios.mask_inputs import about_the_look, aim_at, as_sector_inputs
 from solvers.scenarios.scenario import Changes, Scenario
 from solvers.scenarios.scene_scenario import SCENE_INPUTS
 
@@ -51,12 +51,8 @@ def in_use(scenario: Scenario) -> dict[str, Any]:
     return {name: value for name, value in scenario.values().items() if name not in unused}
 
 
-def _main(regions: MaskTable) -> MaskTable:
-    return tuple(row for row in regions if row.lower_db is not None)
-
-
 def _without_pencil(regions: MaskTable) -> MaskTable:
-    main = _main(regions)
+    main = main_lobes(regions)
     is_pencil = len(main) == 1 and main[0].start == main[0].stop
     return tuple(row for row in regions if not (is_pencil and row in main))
 
@@ -68,8 +64,7 @@ def _sectors(used: dict[str, Any]) -> MaskTable:
 
 def mask_of(scenario: Scenario) -> CommonMask:
     used = in_use(scenario)
-    about_zenith = tuple(Row((*row, None, None)) for row in used.get("rings", ()))
-    rings = (*used.get("sky_rings", ()), *about_zenith)
+    rings = (*used.get("sky_rings", ()), *about_the_look(used.get("rings", ())))
     tables = (_sectors(used), rings, used.get("cones", ()))
     return CommonMask(*map(_without_pencil, tables))
 
@@ -90,7 +85,7 @@ def look_of(scenario: Scenario) -> dict[str, float]:
     if "main_lobe_u" in used and isinstance(scenario, ArrayScenario):
         return aim_at(scenario.boresight())
     look = {name: used[name] for name in LOOK_INPUTS if name in used}
-    main = _main((*_sectors(used), *(row for name in _SLOPED for row in used.get(name, ()))))
+    main = main_lobes((*_sectors(used), *(row for name in _SLOPED for row in used.get(name, ()))))
     if main and "look_deg" not in look:
         look["look_deg"] = _middle_deg(main[0])
     return look
@@ -139,14 +134,11 @@ def _mask_inputs(target: Scenario, mask: CommonMask, look_deg: float) -> Changes
     is_on_sky = bool(mask.sky_rings or mask.cones)
     if not is_on_sky and target.values()["pattern_view"].startswith("map_"):
         changes["pattern_view"] = "cut"
-    main = _main(mask.sectors)
-    sides = tuple(row for row in mask.sectors if row not in main)
-    if "main_lobes" in target.inputs():
-        return changes | {"mask": tuple(row[:3] for row in sides), "main_lobes": main}
+    if "mask_shape" not in target.inputs():
+        return changes | as_sector_inputs(target, mask.sectors, look_deg)
     if is_on_sky:
         return changes | {"mask_shape": "sky"}
-    sectors = (*(main or [(look_deg, look_deg, 0, 0)]), *sides)
-    return changes | {"mask": sectors, "mask_shape": "sectors", **dict.fromkeys(_SLOPED, ())}
+    return changes | as_sector_inputs(target, mask.sectors, look_deg) | dict.fromkeys(_SLOPED, ())
 
 
 def _steered_mask(target: Scenario, look_deg: float) -> Changes:

@@ -6,13 +6,13 @@ from typing import Any, ClassVar, Generic, TypeVar
 from solvers.core.advice import Remedy
 from solvers.core.design import Design, Steps
 from solvers.scenarios.metrics import Metric
-from solvers.scenarios.scenario import Limits, Method, Problem, Scenario
+from solvers.scenarios.scenario import Limits, Method, Problem, Scenario, Stages
 
 Inputs = TypeVar("Inputs", bound=Scenario)
 
 
-class Task(Generic[Inputs, Problem]):
-    """One task, on the inputs of `scenario`. Its methods are those of `Scenario`, which see."""
+class Task(Stages[Problem], Generic[Inputs, Problem]):
+    """One task, on the inputs of `scenario`."""
 
     label: ClassVar[str]
     inputs: ClassVar[frozenset[str]]  # those that it reads, and some other task does not
@@ -27,32 +27,9 @@ class Task(Generic[Inputs, Problem]):
         """Of the inputs that this task may read, those that change nothing at present."""
         return set()
 
-    def baselines(self) -> tuple[str, ...]:
-        return ()
-
-    def problem(self) -> Problem:
-        raise NotImplementedError
-
     def steps(self, problem: Problem, method: str, previous: Design | None) -> Steps:
+        """As `Scenario.steps`."""
         raise NotImplementedError
-
-    def assess(self, problem: Problem, design: Design) -> Design:
-        raise NotImplementedError
-
-    def advised(self, problem: Problem, recommended: Design) -> Steps:
-        return iter(())
-
-    def meets_mask(self, design: Design) -> bool:
-        return True
-
-    def limits(self, problem: Problem, designs: Mapping[str, Design]) -> Limits | None:
-        return None
-
-    def warnings(self, problem: Problem, designs: Mapping[str, Design]) -> list[str]:
-        return []
-
-    def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
-        return []
 
 
 class OfTask:

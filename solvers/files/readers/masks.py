@@ -23,8 +23,8 @@ from solvers.files.tables.table import Table, file_rows, table_of
 from solvers.files.tables.units import ANGLE_UNITS, title_parts, unit_remarked
 from solvers.files.tables.vocabulary import is_id
 from solvers.masks import LOWEST_DB, Mask
+from solvers.scenarios.mask_edits import MaskTable, Row
 from solvers.scenarios.mask_inputs import MOST_ROWS, mask_of
-from solvers.scenarios.mask_inputs import Table as MaskTable
 
 ROLES = {
     "from": "From", "to": "To", "upper": "Upper bound", "lower": "Lower bound", IGNORE: "Ignore",
@@ -165,7 +165,7 @@ def regions_in(
         edges = _forwards(edges, backward_sectors)
     levels = _levels_db(table, [found[k] for k in ("upper", "lower") if k in found], level_unit)
     regions = tuple(
-        (start, stop, upper, lower[0] if lower and not math.isnan(lower[0]) else None)
+        Row((start, stop, upper, lower[0] if lower and not math.isnan(lower[0]) else None))
         for start, stop, upper, *lower in np.hstack([edges, levels]).tolist()
     )
     mask_of(regions, rings=rings)

@@ -8,8 +8,7 @@ from solvers.files.formats.arrays import ARRAY_FORMATS, arrays_in
 from solvers.files.formats.complex_text import holds_complex_text
 from solvers.files.formats.delimited import Row, is_numeric
 from solvers.files.formats.source import Source, parsed_once
-from solvers.files.readers import bounds, element_patterns, matrices, pattern_tables, weights
-from solvers.files.readers import masks as regions
+from solvers.files.readers import bounds, element_patterns, masks, matrices, pattern_tables, weights
 from solvers.files.readers.recordings import SOUND_FORMATS
 from solvers.files.scenarios import FORMAT
 from solvers.files.tables.table import file_rows
@@ -91,7 +90,7 @@ def _pattern_or_weights(cells: Sequence[str]) -> str | None:
 
 def _kind_by_titles(cells: list[str]) -> str | None:
     titles = [title_parts(cell)[0] for cell in cells[:100]]
-    if {"from", "upper"} <= set(map(regions.mask_column, titles)):
+    if {"from", "upper"} <= set(map(masks.mask_column, titles)):
         return "mask"
     if kind := _pattern_or_weights(cells[:100]):
         return kind

@@ -10,7 +10,8 @@ from solvers.files.formats.source import Source, about
 from solvers.files.readers import masks
 from solvers.files.uploads.upload import Answers, Upload, answered, offer
 from solvers.scenarios.array_scenario import ArrayScenario
-from solvers.scenarios.mask_inputs import Table as MaskTable
+from solvers.scenarios.mask_edits import MaskTable, Row, main_lobes, side_lobes
+from solvers.scenarios.mask_inputs import about_the_look, as_sector_inputs, with_pencil
 
 SECTOR_MEANINGS = {
     "round": "Angles from the beam, all round it",
@@ -27,14 +28,14 @@ def _within_half_turns(sectors: MaskTable) -> MaskTable:
             first = max(start + turn, -180)
             last = min(stop + turn, 180)
             if first < last or (first == last and start == stop):
-                rows.append((first, last, *levels))
+                rows.append(Row((first, last, *levels)))
     return tuple(rows)
 
 
 def _revolved(sectors: MaskTable) -> MaskTable:
     """Angles off the beam, on whichever side. Where two rows overlap, the tighter holds."""
     rows = [(max(start, -stop, 0), max(-start, stop), *levels) for start, stop, *levels in sectors]
-    return tuple(dict.fromkeys(rows))
+    return tuple(map(Row, dict.fromkeys(rows)))
 
 
 def _as_rings(angles_off_beam: MaskTable) -> MaskTable:
@@ -44,7 +45,7 @@ def _as_rings(angles_off_beam: MaskTable) -> MaskTable:
         return round(float(np.sin(np.radians(angle_deg))), 6)
 
     return tuple(
-        (radius(start), 2 if stop >= 90 else radius(stop), *levels)
+        Row((radius(start), 2 if stop >= 90 else radius(stop), *levels))
         for start, stop, *levels in angles_off_beam
         if start < 90
     )
@@ -52,39 +53,28 @@ def _as_rings(angles_off_beam: MaskTable) -> MaskTable:
 
 def _beam_deg(sectors: MaskTable, wanted_deg: float) -> float:
     """`wanted_deg` if the mask has room for a beam there; else its main lobe or its nearest gap."""
-    sides = sorted(row[:2] for row in sectors if row[3] is None)
+    sides = sorted((row.start, row.stop) for row in side_lobes(sectors))
     if not any(start <= wanted_deg <= stop for start, stop in sides):
         return wanted_deg
-    middles = [(row[0] + row[1]) / 2 for row in sectors if row[3] is not None]
+    middles = [(row.start + row.stop) / 2 for row in main_lobes(sectors)]
     ends = np.maximum.accumulate([stop for _, stop in sides])
-    gaps = [(end + row[0]) / 2 for end, row in zip(ends, sides[1:], strict=False) if row[0] > end]
+    starts = [start for start, _ in sides[1:]]
+    gaps = [(end + start) / 2 for end, start in zip(ends, starts, strict=False) if start > end]
     return float(min(middles or gaps or [0], key=lambda angle: abs(angle - wanted_deg)))
-
-
-def _with_main_lobe(table: MaskTable, place: float) -> MaskTable:
-    """Thinning measures its levels from a main lobe, which a mask of side lobes leaves implicit."""
-    return table if any(row[3] is not None for row in table) else ((place, place, 0, 0), *table)
 
 
 def _sector_inputs(scenario: ArrayScenario, sectors: MaskTable) -> dict[str, Any]:
     values = scenario.values()
-    if "rings" in values:
-        return {"mask": _with_main_lobe(sectors, _beam_deg(sectors, 0)), "mask_shape": "sectors"}
-    return {
-        "mask": [row[:3] for row in sectors if row[3] is None],
-        "main_lobes": [row for row in sectors if row[3] is not None],
-        "look_deg": _beam_deg(sectors, values["look_deg"]),
-    }
-
-
-def _about_the_look(table: MaskTable) -> MaskTable:
-    return tuple((*row, None, None) for row in table)
+    if "rings" in values:  # Thinning's sectors say themselves where the beam is
+        return as_sector_inputs(scenario, sectors, _beam_deg(sectors, 0))
+    look_deg = _beam_deg(sectors, values["look_deg"])
+    return as_sector_inputs(scenario, sectors, look_deg) | {"look_deg": look_deg}
 
 
 def _ring_inputs(scenario: ArrayScenario, rings: MaskTable) -> dict[str, Any]:
     if "rings" in scenario.inputs():
-        return {"rings": _with_main_lobe(rings, 0), "mask_shape": "rings"}
-    return {"mask": (), "sky_rings": _about_the_look(rings)}
+        return {"rings": with_pencil(rings, 0), "mask_shape": "rings"}
+    return {"mask": (), "sky_rings": about_the_look(rings)}
 
 
 def _revolved_inputs(scenario: ArrayScenario, sectors: MaskTable) -> dict[str, Any]:
@@ -92,9 +82,9 @@ def _revolved_inputs(scenario: ArrayScenario, sectors: MaskTable) -> dict[str, A
     values = scenario.values()
     angles = _revolved(sectors)
     if values["sky_rings"]:
-        return {"mask": (), "sky_rings": _about_the_look(_as_rings(angles))}
+        return {"mask": (), "sky_rings": about_the_look(_as_rings(angles))}
     if values["cones"]:
-        return {"mask": (), "cones": _about_the_look(angles)}
+        return {"mask": (), "cones": about_the_look(angles)}
     return _ring_inputs(scenario, _as_rings(angles))
 
 
@@ -127,7 +117,7 @@ def mask_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: Ans
         meaning = "azimuth"
         sectors = () if is_rings else _within_half_turns(table)
         if sectors and _covers_sky(scenario):
-            is_about_zero = all(row[3] is None for row in sectors if not row[0] <= 0 <= row[1])
+            is_about_zero = all(row.start <= 0 <= row.stop for row in main_lobes(sectors))
             usual = "round" if is_about_zero and _beam_deg(sectors, 0) == 0 else "azimuth"
             meaning = one_of("sectors", answers.get("sectors") or usual, SECTOR_MEANINGS)
             offers.append(offer("Its angles are", "sectors", SECTOR_MEANINGS, usual))
@@ -142,7 +132,7 @@ def mask_upload(scenario: ArrayScenario, sources: Sequence[Source], answers: Ans
         # The edges are now the user's own, so they no longer follow the array's size.
         after = scenario.copy(**cleared | changes, suggested_edge=None)
     follows_look = changes.keys() & {"sky_rings", "cones"}
-    if is_thinning and not follows_look and all(row[3] is None for row in table):
+    if is_thinning and not follows_look and not main_lobes(table):
         echo.append("It has no main lobe, so one direction in its gap is held at 0 dB.")
     if is_rings and not is_thinning:
         cautions.append("On this page, rings are centred on the look direction.")

@@ -7,8 +7,7 @@ from solvers.core.checks import InputError
 from solvers.files.formats.arrays import ARRAY_FORMATS
 from solvers.files.formats.source import Ambiguous, Source
 from solvers.files.positions import positions
-from solvers.files.readers import bounds, element_patterns, matrices, pattern_tables, weights
-from solvers.files.readers import masks as regions
+from solvers.files.readers import bounds, element_patterns, masks, matrices, pattern_tables, weights
 from solvers.files.tables.roles import SHARED_ROLES, Proposal, answered_roles
 from solvers.files.tables.table import Table
 from solvers.files.uploads.array import position_choices
@@ -78,8 +77,8 @@ def preview(sources: Sequence[Source], kind: str, answers: Answers) -> Preview |
         if kind == "positions":
             return _positions_preview(source, answers)
         if kind == "mask":
-            table = regions.mask_table(source, part)
-            return _preview(table, regions.proposed_regions(table), answers, regions.ROLES)
+            table = masks.mask_table(source, part)
+            return _preview(table, masks.proposed_regions(table), answers, masks.ROLES)
         if kind == "bounds":
             table = bounds.bounds_table(source, part)
             return _preview(table, bounds.proposed_bounds(table), answers, bounds.ROLES)
