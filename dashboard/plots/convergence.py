@@ -73,6 +73,7 @@ def ending(status: Status, iterations: int) -> str:
         Status.RUNNING: STILL_WORKING,
         Status.REPLAYED: "Paused by the replay.",
         Status.ITERATION_LIMIT: f"Stopped at its limit of {iterations:,} iterations.",
+        Status.WORK_LIMIT: f"Stopped at the limit of work, after {iterations:,} iterations.",
         Status.COLLAPSED: "Collapsed: λ removed every weight.",
     }
     return endings.get(status, f"Reached its tolerance at iteration {iterations:,}.")

@@ -1,16 +1,18 @@
 """`synthesize` and `check`, and the table of methods behind them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.beams.scanning import ScanAndBand
 from solvers.beams.yields import checked_yield
+from solvers.core.budget import Budget
 from solvers.core.checks import InputError, finite_array, number, one_of, positive, whole_number
-from solvers.core.design import Design, Status, Steps, finish
+from solvers.core.design import Design, Status, Steps, drain, finish
 from solvers.elements import Element
 from solvers.hardware import MOST_BITS, Hardware, checked_hardware
 from solvers.masks import Mask
@@ -32,6 +34,7 @@ from solvers.scenarios.scenario import Method
 _ERRORS = ("amplitude_error", "phase_error_deg", "spread", "seed", "element_bounds", "shifted_disc")
 _STEPS = ("phase_bits", "amplitude_bits", "attenuator_step_db", "attenuator_range_db")
 Solver = Callable[[Problem, Options], Steps]
+_Design = TypeVar("_Design", bound=Design)
 
 
 def _held(solver: Solver) -> Solver:
@@ -60,24 +63,26 @@ def _held(solver: Solver) -> Solver:
 
 @_held
 def _worst_case(problem: Problem, options: Options) -> Steps:
-    return certified(problem, "discs", options.gap) if problem.mains is None else shaped(problem)
+    if problem.mains is None:
+        return certified(problem, "discs", options.gap, options.budget)
+    return shaped(problem, options.budget)
 
 
 def _interior_point(problem: Problem, options: Options) -> Steps:
-    return (
-        for_yield(problem, options.seed) if problem.is_for_yield else _worst_case(problem, options)
-    )
+    if problem.is_for_yield:
+        return for_yield(problem, options.seed, options.budget)
+    return _worst_case(problem, options)
 
 
 @_held
 def _nominal(problem: Problem, options: Options) -> Steps:
     if problem.mains is None:
-        return certified(problem, "nominal", options.gap)
-    return shaped(without_errors(problem))
+        return certified(problem, "nominal", options.gap, options.budget)
+    return shaped(without_errors(problem), options.budget)
 
 
 def _sphere(problem: Problem, options: Options) -> Steps:
-    return certified(problem, "sphere", options.gap)
+    return certified(problem, "sphere", options.gap, options.budget)
 
 
 def _for_pencils(label: str, solver: Solver, *uses: str, slow: bool = False) -> Method:
@@ -117,13 +122,13 @@ def rescaled(problem: Problem, design: Design) -> Design:
     return replace(design, weights=problem.scaled(design.weights))
 
 
-def on_steps(problem: Problem, design: Design) -> Steps:
+def on_steps(problem: Problem, design: _Design, budget: Budget) -> Generator[None, None, _Design]:
     """A finished design with weights that hardware can hold. A proof ends where they move."""
-    weights = yield from best_rounding(problem, design.weights, problem.excess_db)
+    weights = yield from best_rounding(problem, design.weights, problem.excess_db, budget)
     status = design.status
     if status is Status.OPTIMAL and not np.allclose(weights, design.weights, 1e-9, 0):
         status = Status.OPTIMAL_BEFORE_ROUNDING
-    yield replace(design, weights=weights, active=np.flatnonzero(weights), status=status)
+    return replace(design, weights=weights, active=np.flatnonzero(weights), status=status)
 
 
 def _build(
@@ -245,7 +250,7 @@ def synthesize(
         design = replace(design, weights=weights, active=np.flatnonzero(weights))
     elif not problem.is_for_yield:  # which is on the steps already
         design = rescaled(problem, design)
-        design = finish(on_steps(problem, design)) if build.has_steps else design
+        design = drain(on_steps(problem, design, options.budget)) if build.has_steps else design
     design = measured(problem, design, options.seed)
     if problem.mains is not None:
         design = _uncertified(design)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import cast
 
+from solvers.core.budget import PAGE_WORK, Budget
 from solvers.core.design import Design, Warnings, drain, last_design
 from solvers.robust.analysis import relaxation
 from solvers.robust.analysis.metrics import stray_lobe_warnings
@@ -24,9 +25,13 @@ def _reachable_levels_db(
     if len(problem.look) > MOST_ELEMENTS_RELAXED or is_rounded or problem.mains is not None:
         return None
 
+    budget = Budget(PAGE_WORK)
+
     def excess_at(levels_db: list[float]) -> relaxation.Trial:
+        if budget.is_spent:
+            return math.inf
         relaxed = with_levels(problem, levels_db)
-        design = yield from last_design(certified(relaxed.held))
+        design = yield from last_design(certified(relaxed.held, budget=budget))
         return relaxed.held.excess_db(design.weights)
 
     return drain(relaxation.reachable_levels_db(problem.side_regions, excess_db, excess_at))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from dashboard.plots.convergence import (
-    STILL_WORKING,
     convergence_plot,
     ending,
     history_trace,
@@ -55,6 +54,8 @@ def _shortfall(design: Design, best: Design | None) -> str:
 
 
 def _gap_ending(design: Design) -> str:
+    if design.status is Status.WORK_LIMIT:
+        return design.status.sentence
     if design.status is Status.BEST_FOUND:
         return "Stopped without a proof that it is the best."
     return once_final(design, "Stopped: within tolerance over the whole mask.")
@@ -100,11 +101,11 @@ def _search_plot(design: Design, role: str, name: str) -> Plot:
     ]
     if len(restarted_at := design.history["restarted_at"]):
         traces.append(trace("rules", "muted", "New start", restarted_at + 1))
-    is_done = design.status.is_final
+    note = once_final(design, "Stopped after its last start; the best is kept.")
     return Plot(
         "Local search",
         Axis("Convex program", x_limits),
         Axis("Over mask (dB)", round_limits([[0], levels_db], 2)),
         traces,
-        notes=["Stopped after its last start; the best is kept." if is_done else STILL_WORKING],
+        notes=[design.status.sentence if design.status is Status.WORK_LIMIT else note],
     )

@@ -25,6 +25,9 @@ MORE_DRAWS = 16
 MOST_FIRST_DRAWS = 20_000
 MOST_DRAWN_GAINS = 1_500_000
 FAILING_DRAWS = 200  # those beyond the level at the yield
+FEWEST_FAILING = 2
+MOST_YIELD_WORK = 5e10  # of one estimate
+DIRECTION_WORK = 600  # of one built array in one direction, without the sum over its elements
 
 
 @lru_cache(maxsize=4)  # every design of a frame meets the same errors
@@ -155,6 +158,27 @@ def _failing_draws(problem: Problem) -> int:
     return FAILING_DRAWS // 2 if size > LARGE else FAILING_DRAWS
 
 
+def _draw_work(problem: Problem) -> float:
+    sampled = sampled_for_yield(problem.held.coverage)
+    sum_work = 4 * len(problem.look) if sampled.grid is None else 0
+    return len(sampled.scale) * (DIRECTION_WORK + sum_work)
+
+
+def _first_draws(problem: Problem, briefly: bool) -> int:
+    """Fewer where they are costly, as the standard errors then show."""
+    min_yield = problem.build.min_yield
+    assert min_yield is not None
+    share = 4 if briefly else 1
+    wanted = min(draws_for(min_yield, _failing_draws(problem) // share), MOST_FIRST_DRAWS)
+    affordable = MOST_YIELD_WORK / share / _draw_work(problem)
+    return min(wanted, int(max(affordable, FEWEST_FAILING / (1 - min_yield))))
+
+
+def yield_work(problem: Problem, briefly: bool) -> float:
+    """About what `built_yield` takes, for a `Budget`."""
+    return _first_draws(problem, briefly) * _draw_work(problem)
+
+
 def built_yield(
     problem: Problem,
     weights: Array,
@@ -168,13 +192,12 @@ def built_yield(
     hardware = problem.build.hardware
     min_yield = problem.build.min_yield
     assert min_yield is not None
-    failing = _failing_draws(problem) // (4 if briefly else 1)
 
     def estimate(draws: int) -> AtYield:
         gains = _built_gains(hardware, len(weights), draws, seed, tuning)
         return at_yield(built_excesses_db(problem, weights, gains, peaks), min_yield)
 
-    draws = min(draws_for(min_yield, failing), MOST_FIRST_DRAWS)
+    draws = _first_draws(problem, briefly)
     found = estimate(draws)
     most_draws = MOST_DRAWN_GAINS // len(weights)
     if briefly or not found.excess_error_db > LOOSE_DB or most_draws < 2 * draws:

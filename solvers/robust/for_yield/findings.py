@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.beams.metrics import amplitude_db
+from solvers.core.budget import PAGE_WORK, Budget
 from solvers.core.checks import with_minus_signs
 from solvers.core.design import Design, last_design
 from solvers.robust.analysis.monte_carlo import built_yield, errors_alone_db
@@ -56,7 +57,7 @@ def _range_sentence(problem: Problem, design: Design, seed: int) -> Generator[No
         return ""
     build = replace(problem.build, hardware=replace(hardware, range_db=None))
     unlimited = replace(problem, build=build)
-    weights = (yield from last_design(for_yield(unlimited, seed))).weights
+    weights = (yield from last_design(for_yield(unlimited, seed, Budget(PAGE_WORK)))).weights
     excess_db = built_yield(unlimited, weights, seed).excess_db
     if excess_db > max(design.metrics["excess_db"] - LEAST_BLAMED_DB, 0):
         return ""

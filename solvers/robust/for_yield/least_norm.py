@@ -16,6 +16,7 @@ from scipy.optimize import nnls
 from solvers.beams.gain_budget import taper_loss_db
 from solvers.beams.metrics import amplitude
 from solvers.beams.peaks.sampled import sampled_mask
+from solvers.core.budget import PAGE_WORK, Budget
 from solvers.core.checks import Array
 from solvers.robust.interior_point.symmetric import folding_of
 from solvers.robust.problem.problem import Problem
@@ -30,15 +31,16 @@ ROUNDS = 30
 MOST_NEW = 400
 RIDGE = 1e-11
 MOST_LOSS_DB = 0.5  # of gain beyond the lowest design's; more is taken for a bound out of reach
-MOST_WORK = 1.5e10  # in cubes of the number of tangents, over all levels: some ten seconds
+TANGENT_WORK = 33  # for the cube of their number
 
 
 class LeastNorm:
     """For one problem, at one level after another: each starts from the tangents of the last."""
 
-    def __init__(self, problem: Problem, lowest: Array) -> None:
+    def __init__(self, problem: Problem, lowest: Array, budget: Budget) -> None:
         """`lowest` are weights with about the lowest side lobes that are worth their gain."""
         self._least_gain = amplitude(-taper_loss_db(lowest, problem.look) - MOST_LOSS_DB) ** 2
+        self._budget = budget
         self._work = 0.0
         self._problem = problem
         density = AREA_DENSITY if problem.covers_area else CUT_DENSITY
@@ -76,8 +78,10 @@ class LeastNorm:
         """The least unknowns under the tangents so far. Slack tangents are dropped."""
         rows = np.vstack([self._look, -self._tangents])
         floors = np.append(1, -bounds[self._places])
-        self._work += len(rows) ** 3
-        if self._work > MOST_WORK:
+        work = TANGENT_WORK * len(rows) ** 3
+        self._work += work
+        self._budget.spent += work
+        if self._work > PAGE_WORK:  # over all levels, even where the budget has no limit
             return None
         sizes = np.linalg.norm(rows, axis=1)
         rows /= sizes[:, None]

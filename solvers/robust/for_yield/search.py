@@ -16,9 +16,10 @@ from solvers.beams.metrics import amplitude
 from solvers.beams.peaks.in_mask import turning_points
 from solvers.beams.peaks.sampled import LARGE
 from solvers.beams.yields import AtYield
+from solvers.core.budget import Budget
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps, last_design
-from solvers.robust.analysis.monte_carlo import built_yield
+from solvers.robust.analysis.monte_carlo import built_yield, yield_work
 from solvers.robust.for_yield.least_norm import LeastNorm
 from solvers.robust.interior_point.certified import certified
 from solvers.robust.interior_point.quantised import best_rounding
@@ -62,6 +63,7 @@ class Candidate(NamedTuple):
 class _Search:
     problem: Problem
     seed: int
+    budget: Budget
     tried: list[Candidate] = field(default_factory=list)
 
     @property
@@ -84,13 +86,18 @@ class _Search:
         peaks = None
         if not is_quick:
             peaks = turning_points(problem.held.coverage, problem.unsteered(weights))
+        self.budget.spent += yield_work(problem, is_quick)
         return built_yield(problem, weights, self.seed, peaks=peaks, briefly=is_quick, tuning=True)
 
-    def trial(self, held_weights: Array, *, search: bool) -> Generator[None, None, Candidate]:
+    def trial(
+        self, held_weights: Array, *, search: bool
+    ) -> Generator[Design | None, None, Candidate]:
         problem = self.problem
         weights = problem.scaled(problem.steered(held_weights))
         if search and problem.build.has_steps:
-            weights = yield from best_rounding(problem, weights, lambda w: self._tuned(w).excess_db)
+            weights = yield from best_rounding(
+                problem, weights, lambda moved: self._tuned(moved).excess_db, self.budget
+            )
         else:
             weights = problem.build.rounded(weights)
         found = self._tuned(weights)
@@ -98,13 +105,13 @@ class _Search:
         spare_db += SPARE_ERRORS * np.nan_to_num(found.excess_error_db, posinf=0)
         loss_db = taper_loss_db(weights, problem.look)
         self.tried.append(Candidate(weights, found.excess_db + spare_db, loss_db))
-        yield None
+        yield self.design(Status.RUNNING) if self.budget.is_frame_due() else None
         return self.tried[-1]
 
     def lowest(self) -> Generator[Design | None, None, Array]:
         """The small discs' design, as weights of the held problem."""
         gap = GAP if len(self.problem.look) <= LARGE else 2.5 * GAP
-        for design in certified(self.problem.held, gap=gap, most_unfolded=FEWEST_ELEMENTS):
+        for design in certified(self.problem.held, "discs", gap, self.budget, FEWEST_ELEMENTS):
             if design is not None:
                 weights = design.weights
             yield design and self.design(Status.RUNNING, self.problem.steered(weights))
@@ -113,6 +120,8 @@ class _Search:
     def _under(
         self, least_norm: LeastNorm, level_db: float, *, search: bool = False
     ) -> Generator[Design | None, None, Candidate | None]:
+        if self.budget.is_spent:
+            return None
         latest = self.tried[-1].weights
         gain = abs(np.vdot(self.problem.unsteered(latest), self.problem.held.look))
         found = yield from least_norm.under(amplitude(level_db), np.linalg.norm(latest) / gain)
@@ -151,6 +160,8 @@ class _Search:
         positions_wl = self.problem.positions_wl
         steering = np.exp(1j * np.angle(self.problem.held.look))
         for level_lobes in TAYLOR_LOBES:
+            if self.budget.is_spent:
+                return
             tapers = [taper("taylor", positions_wl, db, level_lobes) for db in TAYLOR_LEVELS_DB]
             losses_db = [taper_loss_db(each, np.ones(len(each))) for each in tapers]
             rising = slice(int(np.argmin(losses_db)), None)
@@ -181,36 +192,38 @@ def _flat_top(search: _Search) -> Steps:
     size = len(problem.look)
     for times in WIDER_DISCS:
         wider = replace(problem, uncertainty=discs(times * problem.build.disc_radius(size), size))
-        design = yield from last_design(shaped(wider))
+        design = yield from last_design(shaped(wider, search.budget))
         found = yield from search.trial(design.weights, search=True)
-        if np.isfinite(found.excess_db):
+        if np.isfinite(found.excess_db) or search.budget.is_spent:
             return
         yield search.design(Status.RUNNING)
 
 
-def for_yield(problem: Problem, seed: int) -> Steps:
-    """Weights on the hardware's steps. A flat top's shape sets its gain, so it has none to win."""
-    search = _Search(problem, seed)
-    if problem.mains is not None:
-        yield from _flat_top(search)
-        yield search.design(Status.BEST_FOUND)
-        return
+def _pencil_beam(search: _Search) -> Steps:
+    problem = search.problem
     lowest = yield from search.lowest()
     first = yield from search.trial(lowest, search=True)
     yield search.design(Status.RUNNING)
     folding = folding_of(problem.held)
     is_forced = folding is not None and not folding.is_exact
-    if np.isfinite(first.excess_db) and (is_forced or first.excess_db <= NEAR_MISS_DB):
-        least_norm = LeastNorm(problem.held, lowest)
-        if first.excess_db > 0:
-            yield from search.descend(least_norm)
-        if search.best.excess_db <= 0:
-            yield from search.spend_on_gain(least_norm, search=False)
-        # The search on the steps lowers side lobes whatever the gain, so only coarse steps get it.
-        is_coarse = problem.build.has_steps and search.best is first and first.excess_db <= 0
-        if is_coarse and len(lowest) <= MOST_SEARCHED_IN_TRIALS:
-            yield from search.spend_on_gain(least_norm, search=True)
-        is_tight = first.excess_db > -TIGHT_DB and search.best.excess_db <= 0
-        if is_tight and is_uniform(problem.positions_wl):
-            yield from search.try_taylor_tapers()
-    yield search.design(Status.BEST_FOUND)
+    if not np.isfinite(first.excess_db) or (first.excess_db > NEAR_MISS_DB and not is_forced):
+        return
+    least_norm = LeastNorm(problem.held, lowest, search.budget)
+    if first.excess_db > 0:
+        yield from search.descend(least_norm)
+    if search.best.excess_db <= 0:
+        yield from search.spend_on_gain(least_norm, search=False)
+    # The search on the steps lowers side lobes whatever the gain, so only coarse steps get it.
+    is_coarse = problem.build.has_steps and search.best is first and first.excess_db <= 0
+    if is_coarse and len(lowest) <= MOST_SEARCHED_IN_TRIALS:
+        yield from search.spend_on_gain(least_norm, search=True)
+    is_tight = first.excess_db > -TIGHT_DB and search.best.excess_db <= 0
+    if is_tight and is_uniform(problem.positions_wl):
+        yield from search.try_taylor_tapers()
+
+
+def for_yield(problem: Problem, seed: int, budget: Budget) -> Steps:
+    """Weights on the hardware's steps. A flat top's shape sets its gain, so it has none to win."""
+    search = _Search(problem, seed, budget)
+    yield from _pencil_beam(search) if problem.mains is None else _flat_top(search)
+    yield search.design(Status.WORK_LIMIT if budget.is_spent else Status.BEST_FOUND)

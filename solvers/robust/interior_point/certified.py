@@ -4,18 +4,19 @@ A bound from any set of directions holds for the whole mask, and the level is me
 true peaks, so the gap between the two is certified for the mask itself and not for a grid.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.beams.peaks.in_mask import Points, turning_points
+from solvers.core.budget import Budget
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps
 from solvers.robust.interior_point.symmetric import Folding, folding_of
 from solvers.robust.paper.convex import MOST_ENTRIES, solve_through_cvxpy
-from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.grid import EXACT_RADIUS, Grid
 from solvers.robust.problem.options import GAP
 from solvers.robust.problem.problem import FAINT, Problem
 from solvers.robust.problem.uncertainty import discs
@@ -27,6 +28,7 @@ GRID_GAP = 1e-6
 FIRST_GAP = 2e-2
 ITERATIONS = 50
 ROUNDS = 16
+SEARCH_WORK = 2e4  # of finding one peak, for each element
 FAINTEST = 1e-4  # of the gain at the loudest peak: a neighbour behind a baffle is left out
 PER_BEAMWIDTH = 5
 AREA_PER_BEAMWIDTH = 3.5
@@ -56,9 +58,18 @@ class Result(NamedTuple):
 
 
 def solve_grid(
-    grid: Grid, uniform: bool, gap: float = GRID_GAP, start: Iterate | None = None
-) -> Generator[None, None, Result]:
-    """Iterate until the level on this grid is certified to within `gap`, or rounding ends it."""
+    grid: Grid,
+    uniform: bool,
+    gap: float = GRID_GAP,
+    start: Iterate | None = None,
+    budget: Budget | None = None,
+    frame: Callable[[Array, list[float]], Design | None] = lambda *_: None,
+) -> Generator[Design | None, None, Result]:
+    """Iterate until the level on this grid is certified to within `gap`, or rounding ends it.
+
+    A long solve yields what `frame` makes of its excitations and its trace.
+    """
+    budget = budget or Budget()
     solver: EmbeddedSolver | InteriorPoint
     if grid.embedded and not grid.sphere:
         solver = EmbeddedSolver(grid)
@@ -66,11 +77,15 @@ def solve_grid(
             solver.resume(start)
     else:
         solver = InteriorPoint(grid, uniform and not grid.embedded)
+    # The bound takes a least-squares fit over the elements that have no errors.
+    bound_work = 40 * len(grid.mask) * np.count_nonzero(grid.radius < EXACT_RADIUS) ** 2
     trace: list[float] = []
     best = Result(grid.look.conj(), np.inf, 0.0, trace)
     going = True
     while going and best.gap > gap:
-        going = solver.step() and solver.complementarity > 1e-2 * gap and len(trace) < ITERATIONS
+        budget.spent += solver.step_work
+        going = solver.step() and solver.complementarity > 1e-2 * gap
+        going = going and len(trace) < ITERATIONS and not budget.is_spent
         trace.append(min(solver.complementarity, 1e3))
         if isinstance(solver, EmbeddedSolver):
             best = best._replace(iterates=(*best.iterates, solver.iterate))
@@ -78,18 +93,22 @@ def solve_grid(
             level = grid.level(solver.excitations)
             if level < best.level:
                 best = best._replace(excitations=solver.excitations, level=level)
-            best = best._replace(bound=max(best.bound, solver.lower_bound()))
-        yield None
+            if not budget.is_spent:
+                budget.spent += bound_work
+                best = best._replace(bound=max(best.bound, solver.lower_bound()))
+        yield frame(solver.excitations, trace) if going and budget.is_frame_due() else None
     return best
 
 
-def _peaks(problem: Problem, grid: Grid, excitations: Array) -> tuple[Points, Array]:
+def _peaks(problem: Problem, excitations: Array, sphere: bool) -> tuple[Points, Array]:
+    """The pattern's true peaks, and their levels as a `Grid` has them."""
     peaks = turning_points(problem.upper_envelope, excitations.conj())
-    if problem.element is None and not grid.sphere:  # the search has the upper bounds already
-        main = abs(grid.look @ excitations) - grid.error_radius(excitations, grid.look)
-        if main > 0:
-            return peaks, peaks.gain / problem.coverage.upper[peaks.zone] / main
-    return peaks, problem.grid_at(peaks.towards, peaks.zone, grid.sphere).levels(excitations)
+    if sphere:
+        return peaks, problem.grid_at(peaks.towards, peaks.zone, sphere).levels(excitations)
+    main = problem.gain_bounds(excitations.conj() / problem.uncertainty.centre, problem.look)[0]
+    if not main > 0:
+        return peaks, np.full(len(peaks.gain), np.inf)
+    return peaks, peaks.gain / problem.coverage.upper[peaks.zone] / main
 
 
 def _design(
@@ -132,14 +151,39 @@ def _last_inside(iterates: tuple[Iterate, ...], overshoot: float) -> Iterate | N
     return next((each for each in reversed(iterates) if each.complementarity > overshoot), None)
 
 
+def _next_directions(
+    problem: Problem, near: tuple[Array, Array], turn: int, sphere: bool, folding: Folding | None
+) -> Grid:
+    if folding is None:
+        return problem.grid_at(*near, sphere, FAINTEST)
+    return folding.grid(*near, _folded_cell_u(problem) / 3 / 1.6**turn, FAINTEST)
+
+
+def _folded_cell_u(problem: Problem) -> float:
+    return 0.7 / AREA_PER_BEAMWIDTH / problem.coverage.aperture_wl
+
+
 def _refine(
-    problem: Problem, grid: Grid, gap: float, certify: bool
+    problem: Problem,
+    grid: Grid,
+    gap: float,
+    certify: bool,
+    budget: Budget,
+    folding: Folding | None = None,
 ) -> Generator[Design | None, None, tuple[Result, Grid]]:
-    uniform = is_uniform(problem.positions_wl)
-    coverage = problem.coverage
-    best = Result(grid.look.conj(), np.inf, 0.0, [])
+    """With a `folding` the grid is the folded one, but the result is for all elements."""
+    uniform = folding is None and is_uniform(problem.positions_wl)
+    unfolded = np.asarray if folding is None else folding.unfolded
+    best = Result(unfolded(grid.look.conj()), np.inf, 0.0, [])
+
+    def frame(excitations: Array, trace: list[float]) -> Design:
+        shown = best._replace(complementarity=best.complementarity + trace)
+        if np.isinf(best.level):
+            shown = shown._replace(excitations=unfolded(excitations))
+        return _design(problem, shown, Status.RUNNING, certify)
+
     # Single directions are their own grid; a sector's first solve only has to find its peaks.
-    is_pointwise = all(zone.start == zone.stop for zone in coverage.zones)
+    is_pointwise = all(zone.start == zone.stop for zone in problem.coverage.zones)
     exact = is_pointwise and not problem.covers_area and problem.element is None
     start = None
     for turn in range(ROUNDS):
@@ -148,10 +192,12 @@ def _refine(
             wanted = max(wanted, min(best.gap / 10, FIRST_GAP))
         if exact:
             wanted = min(GRID_GAP, gap)
-        found = yield from solve_grid(grid, uniform, wanted, start)
+        found = yield from solve_grid(grid, uniform, wanted, start, budget, frame)
+        found = found._replace(excitations=unfolded(found.excitations))
         if problem.covers_area and not turn and np.isfinite(found.level):  # the search is slow
             yield _design(problem, found, Status.RUNNING, certify)
-        peaks, levels = _peaks(problem, grid, found.excitations)
+        peaks, levels = _peaks(problem, found.excitations, grid.sphere)
+        budget.spent += SEARCH_WORK * len(problem.look) * len(levels)
         if levels.max() < best.level:
             best = best._replace(excitations=found.excitations, level=levels.max())
         best = best._replace(bound=max(best.bound, found.bound))
@@ -159,12 +205,12 @@ def _refine(
         is_settled = wanted < gap and levels.max() <= found.level * (1 + gap / 2)
         stuck = is_settled or found.gap > 10 * max(gap, wanted)
         broke_down = not np.isfinite(found.level)
-        if exact or broke_down or best.gap <= gap or (turn and stuck):
+        if exact or broke_down or best.gap <= gap or (turn and stuck) or budget.is_spent:
             break
         yield _design(problem, best, Status.RUNNING, certify)
         best = best._replace(refined_at=(*best.refined_at, len(best.complementarity)))
         near = _near_high_peaks(problem, peaks, levels / found.level, turn)
-        grid = grid.joined(problem.grid_at(*near, grid.sphere, FAINTEST))
+        grid = grid.joined(_next_directions(problem, near, turn, grid.sphere, folding))
         start = _last_inside(found.iterates, levels.max() / found.level - 1)
     return best, grid
 
@@ -173,45 +219,34 @@ def without_errors(problem: Problem) -> Problem:
     return replace(problem, uncertainty=discs(0, len(problem.look)))
 
 
-def _by_symmetry(problem: Problem, folding: Folding, gap: float, certify: bool) -> Steps:
-    """`_refine` on the folded grid. Its bound is for all weights only if the folding is exact."""
-    coverage = problem.coverage
+def _by_symmetry(
+    problem: Problem, folding: Folding, gap: float, certify: bool, budget: Budget
+) -> Steps:
+    """The folded grid's bound is for all weights only if the folding is exact."""
     gap = max(gap, FOLDED_GAP) if gap >= GAP else gap
-    cell_u = 0.7 / AREA_PER_BEAMWIDTH / coverage.aperture_wl
-    grid = folding.grid(*coverage.samples(AREA_PER_BEAMWIDTH), cell_u, FAINT)
     certify = certify and folding.is_exact
-    best = Result(problem.look.conj(), np.inf, 0.0, [])
-    for turn in range(ROUNDS):
-        found = yield from solve_grid(grid, False, max(gap / 5, min(best.gap / 10, FIRST_GAP)))
-        found = found._replace(excitations=folding.unfolded(found.excitations))
-        if not np.isfinite(found.level):
-            break
-        if not turn:
-            yield _design(problem, found, Status.RUNNING, certify)
-        peaks = turning_points(problem.upper_envelope, found.excitations.conj())
-        main = problem.gain_bounds(found.excitations.conj(), problem.look)[0]
-        levels = peaks.gain / coverage.upper[peaks.zone] / main
-        if levels.max() < best.level:
-            best = best._replace(excitations=found.excitations, level=levels.max())
-        best = best._replace(bound=max(best.bound, found.bound))
-        best.complementarity.extend(found.complementarity)
-        if best.gap <= gap:
-            break
-        yield _design(problem, best, Status.RUNNING, certify)
-        best = best._replace(refined_at=(*best.refined_at, len(best.complementarity)))
-        near = _near_high_peaks(problem, peaks, levels / found.level, turn)
-        grid = grid.joined(folding.grid(*near, cell_u / 3 / 1.6**turn, FAINTEST))
-    status = Status.OPTIMAL if certify and best.gap <= gap else Status.BEST_FOUND
-    yield _design(problem, best, status, certify, *([] if folding.is_exact else [FORCED_WARNING]))
+    samples = problem.coverage.samples(AREA_PER_BEAMWIDTH)
+    grid = folding.grid(*samples, _folded_cell_u(problem), FAINT)
+    result, _ = yield from _refine(problem, grid, gap, certify, budget, folding)
+    if result.gap <= gap:
+        status = Status.OPTIMAL if certify else Status.BEST_FOUND
+    else:
+        status = Status.WORK_LIMIT if budget.is_spent else Status.BEST_FOUND
+    yield _design(problem, result, status, certify, *([] if folding.is_exact else [FORCED_WARNING]))
 
 
 def certified(
-    problem: Problem, model: str = "discs", gap: float = GAP, most_unfolded: int = MOST_UNFOLDED
+    problem: Problem,
+    model: str = "discs",
+    gap: float = GAP,
+    budget: Budget | None = None,
+    most_unfolded: int = MOST_UNFOLDED,
 ) -> Steps:
     """Minimise the worst-case level under errors in "discs", a "sphere" or, as "nominal", none.
 
     See `Grid` for the problem.
     """
+    budget = budget or Budget()
     if model == "nominal":
         problem = without_errors(problem)
     certify = model == "discs"  # a baseline's bound is for another problem than it is scored on
@@ -219,25 +254,31 @@ def certified(
     if folding is not None:
         is_large = len(problem.look) > most_unfolded or not problem.fits(AREA_PER_BEAMWIDTH)
         if folding.is_exact or is_large:
-            yield from _by_symmetry(problem, folding, gap, certify)
+            yield from _by_symmetry(problem, folding, gap, certify, budget)
             return
     density: float = PER_BEAMWIDTH
     if problem.covers_area:
         density = EMBEDDED_PER_BEAMWIDTH if problem.is_embedded else AREA_PER_BEAMWIDTH
     first = problem.grid(density, sphere=model == "sphere")
-    result, grid = yield from _refine(problem, first, gap, certify)
+    result, grid = yield from _refine(problem, first, gap, certify, budget)
     if result.gap <= gap:
         yield _design(problem, result, Status.OPTIMAL if certify else Status.COMPUTED, certify)
-        return
-    if not certify:
+    elif budget.is_spent:
+        yield _design(problem, result, Status.WORK_LIMIT, certify)
+    elif certify:
+        yield from _second_try(problem, grid, result)
+    else:
         yield _design(problem, result, Status.INACCURATE, certify)
-        return
+
+
+def _second_try(problem: Problem, grid: Grid, result: Result) -> Steps:
+    """Where the gap stays open, Clarabel gets the last grid, and the better design is kept."""
     fallback = "the problem is too large for Clarabel"
     if grid.rows.size <= MOST_ENTRIES:
-        yield _design(problem, result, Status.RUNNING, certify)
+        yield _design(problem, result, Status.RUNNING, certify=True)
         other = yield from solve_through_cvxpy(grid)
         fallback = f"Clarabel was tried too, but {other.trouble or 'did no better'}"
-        level = _peaks(problem, grid, other.values)[1].max() if other.is_found else np.inf
+        level = _peaks(problem, other.values, sphere=False)[1].max() if other.is_found else np.inf
         if level < result.level:
             result = result._replace(excitations=other.values, level=level)
             fallback = "the design is Clarabel's, which did better"
@@ -245,4 +286,4 @@ def certified(
         f"The interior-point method could not certify the optimum (gap {result.gap:.1e}); "
         f"{fallback}. The guaranteed level still holds."
     )
-    yield _design(problem, result, Status.BEST_FOUND, certify, warning)
+    yield _design(problem, result, Status.BEST_FOUND, True, warning)

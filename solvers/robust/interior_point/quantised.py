@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.beams.metrics import amplitude
+from solvers.core.budget import Budget
 from solvers.core.checks import Array
 from solvers.robust.problem.build import Build
 from solvers.robust.problem.main_lobes import Beams
@@ -29,6 +30,7 @@ NEGLIGIBLE_DB = 0.02
 NEGLIGIBLE_ON_THE_SKY_DB = 0.2  # of a level at a yield; a panel's search takes seconds
 MOVES = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])  # steps of phase, and of amplitude
 ELEMENTS_A_TURN = 32
+DESCENT_WORK = 1e4  # from one start, for each entry of the table of responses
 
 
 @dataclass(frozen=True)
@@ -164,12 +166,12 @@ def _roundings(build: Build, excitations: Array) -> Array:
 
 
 def best_rounding(
-    problem: Problem, weights: Array, excess_db: Callable[[Array], float]
+    problem: Problem, weights: Array, excess_db: Callable[[Array], float], budget: Budget
 ) -> Generator[None, None, Array]:
     """N weights on the steps of the problem's `build`, and no worse than plain rounding.
 
     `excess_db` judges the results. An array that is too large for a table of its responses
-    gets plain rounding.
+    gets plain rounding. The best start is searched even if the budget is spent.
     """
     build = problem.build
     plain = build.rounded(weights)
@@ -190,4 +192,7 @@ def best_rounding(
         if found_db < best_db:
             best = found / problem.zero_db_gain(found)
             best_db = found_db
+        budget.spent += DESCENT_WORK * search.responses.size
+        if budget.is_spent:
+            break
     return best

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.beams.metrics import amplitude
+from solvers.core.budget import Budget
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status, Steps, last_design
 from solvers.geometry import centred, steering_towards
@@ -69,10 +70,13 @@ def _program(sides: Sides, beams: Beams, radius: Array, phases: Array, anchor: i
     return Program(upper_bounds, lower_bounds, np.r_[np.zeros(len(radius)), LEVEL + PENALTY])
 
 
-def _solved(program: Program) -> Generator[None, None, Array]:
+def _solved(program: Program, budget: Budget) -> Generator[None, None, Array]:
     solver = ProgramSolver(program, MISS_WEIGHT)
     for _ in range(ITERATIONS):
         if not solver.step() or max(solver.complementarity, solver.infeasibility) < PROGRAM_GAP:
+            break
+        budget.spent += solver.step_work
+        if budget.is_spent:
             break
         yield None
     return solver.excitations
@@ -93,14 +97,14 @@ def _starting_phases(problem: Problem, towards: Array, beams: Beams) -> Iterator
 
 
 def _descent(
-    problem: Problem, beams: Beams, phases: Array, anchor: int
+    problem: Problem, beams: Beams, phases: Array, anchor: int, budget: Budget
 ) -> Iterator[tuple[Found, Array] | None]:
     """Each program's excitations, measured at the pattern's true peaks and dips."""
     sides = problem.sides(SIDE_DENSITY)
     last = Found(np.inf, np.inf)
     for _ in range(MOST_PROGRAMS):
         radius = problem.uncertainty.radius
-        excitations = yield from _solved(_program(sides, beams, radius, phases, anchor))
+        excitations = yield from _solved(_program(sides, beams, radius, phases, anchor), budget)
         if not excitations.any():
             return
         weights = problem.weights_of(excitations)
@@ -109,7 +113,7 @@ def _descent(
         yield found, excitations
         on_grid = beams.misses(*problem.gain_bounds(weights, beams.rows)).max()
         is_between = found.main_miss_db > 0 and on_grid <= 1  # missed between the directions only
-        if not is_between and np.allclose(found, last, 0, LEAST_GAIN_DB):
+        if budget.is_spent or (not is_between and np.allclose(found, last, 0, LEAST_GAIN_DB)):
             return
         last = found
         sides = sides.joined(problem.sides_at(*worst.high_peaks(1)))
@@ -119,7 +123,7 @@ def _descent(
         anchor = int(np.where(beams.upper >= 1, lower_bounds, -np.inf).argmax())
 
 
-def shaped(problem: Problem) -> Steps:
+def shaped(problem: Problem, budget: Budget) -> Steps:
     """The lowest worst-case side lobes that were found with the main lobes inside their bounds."""
     towards, zone = problem.main_samples(MAIN_DENSITY)
     beams = problem.beams_at(towards, zone)
@@ -136,9 +140,9 @@ def shaped(problem: Problem) -> Steps:
 
     for phases in _starting_phases(problem, towards, beams):
         started_at.append(len(levels_db))
-        for step in _descent(problem, beams, phases, anchor):
+        for step in _descent(problem, beams, phases, anchor, budget):
             if step is None:
-                yield None
+                yield design(Status.RUNNING) if budget.is_frame_due() else None
                 continue
             found, excitations = step
             levels_db.append(found.side_excess_db)
@@ -146,10 +150,13 @@ def shaped(problem: Problem) -> Steps:
                 best = found
                 best_excitations = excitations
                 yield design(Status.RUNNING)
+        if budget.is_spent:
+            yield design(Status.WORK_LIMIT)
+            return
     has_errors = problem.uncertainty.amplitude.any() or problem.uncertainty.phase_rad.any()
     if best.side_excess_db > best.main_miss_db > 0 and has_errors:
         # The side lobes were given up in vain, often for a single element, whose pattern is flat.
-        nominal = yield from last_design(shaped(without_errors(problem)))
+        nominal = yield from last_design(shaped(without_errors(problem), budget))
         worst = problem.worst_case(nominal.weights)
         if worst.excess_db < best.side_excess_db:
             started_at.append(len(levels_db))

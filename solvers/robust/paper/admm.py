@@ -7,7 +7,7 @@ uneven mask, which is our extension, couples them through the multiplier of the 
 radius r = Σ δ·|x|, and a scalar search then finds that. docs/robust.md lists our departures.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from solvers.robust.problem.problem import Problem
 PER_BEAMWIDTH = 12
 AREA_PER_BEAMWIDTH = 6
 TOLERANCE = 1e-7
+ITERATION_WORK = 60  # for each entry of the grid
+BLOCK_ENTRIES = 1_000_000
 
 
 @kernel_part(fastmath=True)
@@ -141,12 +143,26 @@ def _iterate(
     return excitations
 
 
-def admm_iterates(grid: Grid, penalty: float, iterations: int) -> Iterator[tuple[Array, Array]]:
+def _pseudoinverse(stacked: Array) -> Generator[None, None, Array]:
+    """In blocks of rows, since a large one takes seconds."""
+    blocks = np.array_split(stacked, 1 + stacked.size // BLOCK_ENTRIES)
+    gram = np.zeros((stacked.shape[1],) * 2, complex)
+    for block in blocks:
+        gram += block.conj().T @ block
+        yield None
+    columns = []
+    for block in blocks:
+        columns.append(np.linalg.solve(gram, block.conj().T))
+        yield None
+    return np.ascontiguousarray(np.hstack(columns))
+
+
+def admm_iterates(
+    grid: Grid, penalty: float, iterations: int
+) -> Iterator[tuple[Array, Array] | None]:
     """Every few milliseconds: the excitations, and the two residuals at each iteration so far."""
     stacked = np.vstack([grid.look, grid.rows, np.eye(len(grid.look))])
-    pseudoinverse = np.ascontiguousarray(
-        np.linalg.solve(stacked.conj().T @ stacked, stacked.conj().T)
-    )
+    pseudoinverse = yield from _pseudoinverse(stacked)
     state = np.zeros((3, len(stacked)), complex)
     traces = np.zeros((2, iterations))
     mask = grid.mask / grid.mask.max()
@@ -158,24 +174,31 @@ def admm_iterates(grid: Grid, penalty: float, iterations: int) -> Iterator[tuple
 
 
 def admm(problem: Problem, options: Options) -> Steps:
-    iterations = options.iterations
+    budget = options.budget
     iterates: dict[int, Array] = {}
     grid = problem.grid(AREA_PER_BEAMWIDTH if problem.covers_area else PER_BEAMWIDTH)
-    first_drawn = min(iterations, 20 if problem.covers_area else 200)
-    for excitations, traces in admm_iterates(grid, options.penalty, iterations):
-        done = traces.shape[1]
-        converged = traces[:, -1].max() < TOLERANCE
-        if not excitations.any():  # the first iterate, from a start at zero
-            excitations = problem.look.conj()
-        if done >= 1.3 * max(iterates, default=0) or done == iterations:
-            iterates[done] = problem.weights_of(excitations)
-        status = Status.ITERATION_LIMIT if done == iterations else Status.RUNNING
-        history = {"primal_residual": traces[0], "dual_residual": traces[1]}
-        if done < first_drawn and not converged:  # too early to be worth drawing
+    first_drawn = 20 if problem.covers_area else 200  # an earlier iterate is not worth drawing
+    for found in admm_iterates(grid, options.penalty, options.iterations):
+        if found is None:
             yield None
             continue
-        yield problem.design(
-            excitations, Status.CONVERGED if converged else status, history, (), {**iterates}
-        )
-        if converged:
+        excitations, traces = found
+        done = traces.shape[1]
+        budget.spent = done * ITERATION_WORK * grid.rows.size
+        if traces[:, -1].max() < TOLERANCE:
+            status = Status.CONVERGED
+        elif done == options.iterations:
+            status = Status.ITERATION_LIMIT
+        else:
+            status = Status.WORK_LIMIT if budget.is_spent else Status.RUNNING
+        if not excitations.any():  # the first iterate, from a start at zero
+            excitations = problem.look.conj()
+        if done >= 1.3 * max(iterates, default=0) or done == options.iterations:
+            iterates[done] = problem.weights_of(excitations)
+        if status.is_final or done >= first_drawn or budget.is_frame_due():
+            history = {"primal_residual": traces[0], "dual_residual": traces[1]}
+            yield problem.design(excitations, status, history, (), {**iterates})
+        else:
+            yield None
+        if status.is_final:
             return

@@ -6,6 +6,8 @@ import numpy as np
 
 from solvers.core.checks import Array
 
+EXACT_RADIUS = 1e-6  # an element with a smaller one counts as having no errors
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:

@@ -1,7 +1,8 @@
 """What every method of robust synthesis is given beside its problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from solvers.core.budget import Budget
 from solvers.core.checks import Array
 
 GAP = 1e-3  # 0.009 dB
@@ -17,3 +18,4 @@ class Options:
     seed: int = 0  # of the built arrays that a design for a yield is tuned on
     taper_db: float = -30.0
     own_weights: Array | None = None
+    budget: Budget = field(default_factory=Budget)  # of one solve, which spends it

@@ -54,7 +54,7 @@ def solve_times_s(grid: Grid, penalty: float, x: float, with_cvxpy: bool) -> Ite
     yield Point("interior", x, solver_clock_s() - started)
     spent = 0.0
     started = solver_clock_s()
-    for excitations, _ in admm_iterates(grid, penalty, 20_000):
+    for excitations, _ in filter(None, admm_iterates(grid, penalty, 20_000)):
         spent += solver_clock_s() - started
         if grid.level(excitations) <= optimum * (1 + ADMM_ACCURACY):
             yield Point("admm", x, spent)

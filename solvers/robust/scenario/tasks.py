@@ -1,10 +1,13 @@
 """The robust page's two tasks: a guarantee for the worst case, and a design for a yield."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Generator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from solvers.core.advice import Advice, Remedy
+from solvers.core.budget import PAGE_WORK, Budget, cut_short_warning
 from solvers.core.checks import element_flags
 from solvers.core.design import Design, Status, Steps
 from solvers.masks import Mask
@@ -15,7 +18,7 @@ from solvers.robust.problem.build import Build
 from solvers.robust.problem.options import Options
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.validation import prepare
-from solvers.robust.scenario.advice import advise, advise_on_yield
+from solvers.robust.scenario.advice import Tester, advise, advise_on_yield
 from solvers.robust.scenario.inputs import BOUND_INPUTS, MOST_FOR_ANY_METHOD, RobustInputs
 from solvers.robust.scenario.metrics import METRICS, YIELD_METRICS, sinr_db
 from solvers.scenarios.built_inputs import YIELD_INPUTS
@@ -25,6 +28,8 @@ from solvers.scenarios.tasks import Task
 
 NEARLY_ALL = 0.9  # the yield from which a missed worst case is offered the other task
 
+Advising = Generator[None, None, tuple[Advice, str] | None]  # with its warning; None if it is met
+
 
 @dataclass(frozen=True, eq=False)
 class RobustDesign(Design):
@@ -33,12 +38,23 @@ class RobustDesign(Design):
     method: str = ""
     is_on_steps: bool = False  # so it is not rounded again
     unrounded_excess_db: float | None = None  # of a worst case that was then put on the steps
+    work: float = 0.0  # that the recommended method took
 
 
 def advice_of(designs: Mapping[str, Design]) -> Advice | None:
     """None if the mask is met, and until the search for advice has ended."""
     design = designs.get(RECOMMENDED)
     return None if design is None else design.advice
+
+
+def _finished(problem: Problem, recommended: RobustDesign, options: Options) -> Steps:
+    """On the hardware's steps, where the search for a yield has put it already."""
+    if problem.build.has_steps and not problem.is_for_yield:
+        yield replace(recommended, status=Status.RUNNING)
+        exact = replace(recommended, unrounded_excess_db=problem.excess_db(recommended.weights))
+        recommended = yield from on_steps(problem, exact, options.budget)
+    is_on_steps = problem.build.has_steps or problem.is_for_yield
+    yield replace(recommended, is_on_steps=is_on_steps, work=options.budget.spent)
 
 
 class RobustTask(Task[RobustInputs, Problem]):
@@ -82,28 +98,29 @@ class RobustTask(Task[RobustInputs, Problem]):
             seed=scenario.seed,
             taper_db=scenario.taper_db,
             own_weights=scenario.own_weights,
+            budget=Budget(PAGE_WORK),
         )
-        for design in METHODS[method].steps(problem, options):
-            if design is None:
+        for found in METHODS[method].steps(problem, options):
+            if found is None:
                 yield None
-            elif method == self.recommended and design.status.is_final:
-                yield from self._finished(problem, RobustDesign(**vars(design), method=method))
+            elif method == self.recommended and found.status.is_final:
+                yield from _finished(problem, RobustDesign(**vars(found), method=method), options)
             else:
-                yield RobustDesign(**vars(design), method=method)
-
-    def _finished(self, problem: Problem, recommended: RobustDesign) -> Steps:
-        raise NotImplementedError
+                yield RobustDesign(**vars(found), method=method)
 
     def assess(self, problem: Problem, design: Design) -> Design:
-        if problem.covers_area and design.status is Status.RUNNING:  # it is about to be replaced
+        is_costly = problem.covers_area or len(problem.look) > MOST_FOR_ANY_METHOD
+        if is_costly and design.status is Status.RUNNING:  # it is about to be replaced
             return self.measured(problem, design, briefly=True)
         design = self.measured(problem, design, briefly=False)
         main_methods = self.scenario.method, self.recommended
-        if isinstance(design, RobustDesign) and design.method in main_methods:
-            name = METHODS[design.method].label
-            strays = (f"{name}: {text}" for text in stray_lobe_warnings(problem, design))
-            return replace(design, warnings=(*design.warnings, *strays))
-        return design
+        if not (isinstance(design, RobustDesign) and design.method in main_methods):
+            return design
+        name = METHODS[design.method].label
+        warnings = [f"{name}: {text}" for text in stray_lobe_warnings(problem, design)]
+        if design.status is Status.WORK_LIMIT:
+            warnings.append(cut_short_warning(name))
+        return replace(design, warnings=(*design.warnings, *warnings))
 
     def measured(self, problem: Problem, design: Design, briefly: bool) -> Design:
         scenario = self.scenario
@@ -129,13 +146,31 @@ class RobustTask(Task[RobustInputs, Problem]):
     def _excess_db(self, problem: Problem, design: Design) -> float:
         raise NotImplementedError
 
-    def _trial(self, changes: Mapping[str, Any]) -> Trial:
-        """The excess that the page would show after `changes`; the solve is cached for it."""
+    def _trial(self, budget: Budget, changes: Mapping[str, Any]) -> Trial:
+        """The excess that the page would show after `changes`; the solve is cached for it.
+
+        Once the budget is spent, every trial counts as a miss.
+        """
+        if budget.is_spent:
+            return math.inf
         changed = self.scenario.copy(**changes)
         problem = changed.problem()
         run = Run(changed, problem, self.recommended)
         yield from run.to_end()
+        assert isinstance(run.result, RobustDesign)
+        budget.spent += run.result.work
         return self._excess_db(problem, run.result)
+
+    def _advice(self, problem: Problem, recommended: Design, trial: Tester) -> Advising:
+        raise NotImplementedError
+
+    def advised(self, problem: Problem, recommended: Design) -> Steps:
+        budget = Budget(PAGE_WORK)
+        if found := (yield from self._advice(problem, recommended, partial(self._trial, budget))):
+            advice, warning = found
+            if budget.is_spent:
+                warning += " The search for remedies stopped at its limit of work."
+            yield replace(recommended, advice=advice, warnings=(warning, *recommended.warnings))
 
     def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
         advice = advice_of(designs)
@@ -156,27 +191,16 @@ class Guarantee(RobustTask):
         element_flags("The table of own bounds", listed, len(self.scenario.positions()))
         return super().problem()
 
-    def _finished(self, problem: Problem, recommended: RobustDesign) -> Steps:
-        if not problem.build.has_steps:
-            yield recommended
-            return
-        yield replace(recommended, status=Status.RUNNING)
-        excess_db = problem.excess_db(recommended.weights)
-        marked = replace(recommended, is_on_steps=True, unrounded_excess_db=excess_db)
-        yield from on_steps(problem, marked)
-
     def _excess_db(self, problem: Problem, design: Design) -> float:
         return problem.excess_db(design.weights)
 
-    def advised(self, problem: Problem, recommended: Design) -> Steps:
+    def _advice(self, problem: Problem, recommended: Design, trial: Tester) -> Advising:
         assert isinstance(recommended, RobustDesign)
         worst = problem.worst_case(recommended.weights)
-        if worst.excess_db > 0:
-            unrounded_db = recommended.unrounded_excess_db
-            advice, warning = yield from advise(
-                self.scenario, problem, recommended, worst, unrounded_db, self._trial
-            )
-            yield replace(recommended, advice=advice, warnings=(warning, *recommended.warnings))
+        if worst.excess_db <= 0:
+            return None
+        unrounded_db = recommended.unrounded_excess_db
+        return (yield from advise(self.scenario, problem, recommended, worst, unrounded_db, trial))
 
     def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
         remedies = super().remedies(problem, designs)
@@ -195,19 +219,14 @@ class ForYield(RobustTask):
     def min_yield(self) -> float:
         return self.scenario.min_yield
 
-    def _finished(self, problem: Problem, recommended: RobustDesign) -> Steps:
-        yield replace(recommended, is_on_steps=True)
-
     def _excess_db(self, problem: Problem, design: Design) -> float:
         return measured(problem, design, self.scenario.seed).metrics["excess_db"]
 
-    def advised(self, problem: Problem, recommended: Design) -> Steps:
+    def _advice(self, problem: Problem, recommended: Design, trial: Tester) -> Advising:
         judged = measured(problem, recommended, self.scenario.seed)
-        if not self.meets_mask(judged):
-            advice, warning = yield from advise_on_yield(
-                self.scenario, problem, judged, self._trial
-            )
-            yield replace(recommended, advice=advice, warnings=(warning, *recommended.warnings))
+        if self.meets_mask(judged):
+            return None
+        return (yield from advise_on_yield(self.scenario, problem, judged, trial))
 
 
 TASKS: dict[str, type[RobustTask]] = {"guarantee": Guarantee, "yield": ForYield}

@@ -11,6 +11,7 @@ from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
 
 INDEX = np.uint32  # of `starts`; a signed one is tested for counting from the end at every use
+LEAST_STEP_WORK = 1e7  # of an interior-point step, for a `Budget`: what its calls alone take
 
 
 @kernel_part(error_model="numpy", forceinline=True)

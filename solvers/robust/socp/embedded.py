@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.grid import EXACT_RADIUS, Grid
 from solvers.robust.socp.general import BoundRows, Program, ProgramSolver
 
 
@@ -30,7 +30,7 @@ class EmbeddedSolver(ProgramSolver):
         """
         grid = self._grid
         sides, (main,) = self.multipliers()
-        exact = np.flatnonzero(grid.radius < 1e-6)
+        exact = np.flatnonzero(grid.radius < EXACT_RADIUS)
         if exact.size:  # an element without errors can absorb nothing, so balance it exactly
             root = np.sqrt(np.abs(sides))
             left = (sides @ grid.rows + main * grid.look)[exact]

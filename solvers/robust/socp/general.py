@@ -115,6 +115,8 @@ class ProgramSolver:
         self._conjugates = program.upper_bounds.rows.conj()
         self._factor = np.empty((upper_count, len(self._cost)))
         self.infeasibility = 1.0  # the share of the start's that is left
+        matrix_work = (14 * elements + 600) * elements * upper_count
+        self.step_work = matrix_work + 9 * elements**3 + cones.LEAST_STEP_WORK
 
     @property
     def excitations(self) -> Array:

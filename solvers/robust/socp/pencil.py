@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel, kernel_part
-from solvers.robust.problem.grid import Grid
+from solvers.robust.problem.grid import EXACT_RADIUS, Grid
 from solvers.robust.socp import cones
 from solvers.robust.socp.constraints import Operator, field, forward
 from solvers.robust.socp.kkt import Factors, factorise, solve
@@ -134,6 +134,8 @@ class InteriorPoint:
         self._slack[self._starts[:-1]] = heads
         self._dual[self._starts[:-1]] = self._weight / heads / grid.mask.sum()
         self._weight /= self._weight.sum()
+        matrix_work = 0 if uniform else 2 * count * size**2
+        self.step_work = matrix_work + size**3 / 3 + 300 * rows.size + cones.LEAST_STEP_WORK
 
     @property
     def excitations(self) -> Array:
@@ -164,7 +166,7 @@ class InteriorPoint:
         dual = self._dual.copy()
         grid = self._grid
         kind = float if self._grid.real else complex
-        exact = np.flatnonzero(grid.radius < 1e-6)
+        exact = np.flatnonzero(grid.radius < EXACT_RADIUS)
         if exact.size:  # an element without errors can absorb nothing, so balance it exactly
             sides = dual[self._look_at + 1 :].reshape(-1, 3)
             left = field(self._operator, dual)[0][:-2].view(kind)[exact]

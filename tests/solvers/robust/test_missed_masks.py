@@ -183,3 +183,38 @@ def test_the_search_finds_the_first_step_that_is_met(excess_db, slope, spare_db)
     first = next((step / 10 for step in range(501) if excess_at(step / 10) <= 0), None)
     assert drain(least_relaxation_db(trial, excess_db, 50)) == first
     assert drain(least_relaxation_db(trial, math.inf, 50)) == first
+
+
+@pytest.mark.parametrize(
+    ("preset", "work", "role"),
+    [
+        ("notch", 1e8, "recommended"),
+        ("notch", 1e8, "paper"),
+        ("flat_top", 3e8, "recommended"),
+        ("as_built", 1e8, "recommended"),
+    ],
+)
+def test_a_solve_that_runs_out_of_work_says_so_and_has_true_figures(
+    monkeypatch, preset, work, role
+):
+    monkeypatch.setattr("solvers.robust.scenario.tasks.PAGE_WORK", work)
+    monkeypatch.setattr("solvers.core.budget.FRAME_WORK", work / 4)
+    scenario = RobustScenario.from_preset(preset, seed=9041)  # in no other test's cache
+    design = solve(scenario).designs[role]
+    assert design.status is Status.WORK_LIMIT
+    assert "stopped at the limit of work" in design.warnings[-1]
+    steps = scenario.steps(scenario.problem(), scenario.methods_by_role()[role])
+    assert sum(each.status is Status.RUNNING for each in steps if each) >= 2
+    if (preset, role) == ("notch", "recommended"):
+        assert design.metrics["excess_db"] == pytest.approx(dense_excess_db(scenario), abs=0.01)
+
+
+def test_remedies_that_were_found_before_the_work_ran_out_still_meet_the_mask(monkeypatch):
+    monkeypatch.setattr("solvers.robust.scenario.tasks.PAGE_WORK", 6e8)
+    scenario = page(mask=(*FLANKS, NOTCH), seed=9042)
+    outcome = solve(scenario)
+    assert outcome.designs["recommended"].status is Status.OPTIMAL
+    assert outcome.warnings()[0].endswith("stopped at its limit of work.")
+    (remedy,) = outcome.remedies()
+    assert dense_excess_db(scenario.copy(**remedy.changes)) <= 0
+    assert solve(scenario).remedies() == [remedy]  # the cached trials count as they did before
