@@ -27,7 +27,7 @@ MOST_DRAWN_GAINS = 1_500_000
 FAILING_DRAWS = 200  # those beyond the level at the yield
 FEWEST_FAILING = 2
 MOST_YIELD_WORK = 5e10  # of one estimate
-DIRECTION_WORK = 600  # of one built array in one direction, without the sum over its elements
+DIRECTION_WORK = 250  # of one built array in one direction, without the sum over its elements
 
 
 @lru_cache(maxsize=4)  # every design of a frame meets the same errors
