@@ -22,6 +22,7 @@ from solvers.broadband.fir.peak_gain import lobe_rad, spread_directions
 from solvers.broadband.fir.quadratics import Quadratic, Support, fill_blocks, squared, tap_phases
 from solvers.broadband.fir.solution import Solution, Solutions, limits_status
 from solvers.broadband.fir.specification import Band, Setup
+from solvers.core.budget import Budget, cut_short_warning
 from solvers.core.checks import Array
 from solvers.core.design import Status
 
@@ -38,6 +39,7 @@ ROUNDS_BETWEEN = 6
 CLOSING_ROUNDS = 120
 MOST_STAGES = 14  # of elimination
 MOST_EXCHANGES = 4
+EXCHANGED_SHARE = 0.6  # of the taps; with fewer zeros, exchanges double the time and seldom gain
 PATIENCE = 45  # rounds in which none meets the limits, before something gives
 MARGINS = np.array([1.005, 1.002, 1.002])  # for what lies between the fine grid's points
 
@@ -58,6 +60,9 @@ class Round(NamedTuple):
     taps: Array
     excesses: Array  # as in `Figures`, but on the search's own grid
     peak: float  # in the stop bands, or without any, of the noise
+
+
+Rounds = Generator[Solution | None, None, Round]
 
 
 def _sampled(model: Model, bands: tuple[Band, ...], counts: Array) -> tuple[Array, Array]:
@@ -93,8 +98,11 @@ class _Search:
     centre, `delay` samples later.
     """
 
-    def __init__(self, model: Model, limits: Figures, delay: float, reference: int | None) -> None:
+    def __init__(
+        self, model: Model, limits: Figures, delay: float, reference: int | None, budget: Budget
+    ) -> None:
         self.model = model
+        self.budget = budget
         self.limits = limits
         self.is_phase_free = False
         self._strictness = np.ones(3)  # for each limit; it rises where this grid misses a peak
@@ -121,9 +129,8 @@ class _Search:
             wanted=np.broadcast_to(delayed, self._passing.shape[:2]),
             look_gain=np.ones(len(pass_hz)),
         )
-        flops = setup.size**3 / 3 + 8 * setup.microphones * (
-            self._passing.size + self._stopping.size
-        )
+        self._points_work = 8 * setup.microphones * (self._passing.size + self._stopping.size)
+        flops = setup.size**3 / 3 + self._points_work
         self.effort = float(np.clip(np.sqrt(FULL_EFFORT_FLOPS / flops), LEAST_EFFORT, 1))
 
     def support(self, kept: Array) -> Support:
@@ -140,11 +147,11 @@ class _Search:
         microphones = self.model.setup.microphones
         blocks = np.empty((len(self._phases), microphones, microphones), complex)
         in_pass, in_stop, in_all = self._by_grid(blocks)
-        fill_blocks(self._passing, passing, in_pass)
-        fill_blocks(self._stopping, weights.stopping + even_weight, in_stop)
-        fill_blocks(self._watched, weights.loudness, in_all)
-        ridges = np.concatenate([weights.white, np.full(len(in_stop), 1e-4), weights.noise])
-        np.einsum("fmm->fm", blocks)[:] += ridges[:, None] / self.model.talker_range_m**2
+        scale = self.model.talker_range_m**2
+        least_ridges = np.full(len(in_stop), 1e-4 / scale)
+        fill_blocks(self._passing, passing, weights.white / scale, in_pass)
+        fill_blocks(self._stopping, weights.stopping + even_weight, least_ridges, in_stop)
+        fill_blocks(self._watched, weights.loudness, weights.noise / scale, in_all)
         # Without this term, turning the talker down would pass for white-noise gain.
         passing[:, self._middle] += weights.white * weights.look_gain / power(self.limits.wng_db)
         vectors = np.zeros(blocks.shape[:2], complex)
@@ -155,13 +162,14 @@ class _Search:
         """Fit, measure, and set each weight so that its figure settles just inside its limit."""
         limits = self.limits
         old = self.weights
+        self.budget.spent += support.work() + self._points_work
         taps = support.minimiser(self.quadratic())
         responses = self._phases @ taps.T
         in_pass, in_stop, in_all = self._by_grid(responses[..., None])
         passed = (self._passing @ in_pass)[..., 0]
         stopped = np.abs(self._stopping @ in_stop)[..., 0]
         loudness = squared(self._watched @ in_all)[..., 0] / power(LOUDEST_DB)
-        norms = squared(responses).sum(axis=1) / self.model.talker_range_m**2
+        norms = np.vecdot(responses, responses).real / self.model.talker_range_m**2
         look_gain = np.abs(passed[:, self._middle])
         white = power(limits.wng_db) * norms[: len(passed)] / (look_gain**2 + 1e-20)
         noise = norms[self._ends[1] :] / power(limits.noise_gain_db)
@@ -172,23 +180,23 @@ class _Search:
         errors = self._strictness[0] * np.abs(passed - wanted) / limits.ripple
         white *= self._strictness[1]
         noise *= self._strictness[2]
-        stopping = old.stopping * stopped**1.5 + 1e-100
+        stopping = old.stopping * stopped * np.sqrt(stopped) + 1e-100
         self.weights = LawsonWeights(
-            passing=np.clip(old.passing * np.clip(errors / 0.97, 0.3, 2) ** 1.5, 1e-4, 1e6),
+            passing=(old.passing * (errors / 0.97).clip(0.3, 2) ** 1.5).clip(1e-4, 1e6),
             stopping=np.maximum(stopping * stopping.size / stopping.sum(), 1e-4),
-            white=np.clip(old.white * np.clip(1.02 * white, 0.7, 1.5), 1e-4, 1e6),
-            noise=np.clip(old.noise * np.clip(1.03 * noise, 0.7, 1.5), 1e-3, 1e6),
-            loudness=np.clip(old.loudness * np.clip(loudness**2, 0.7, 2), 1e-5, 1e2),
+            white=(old.white * (1.02 * white).clip(0.7, 1.5)).clip(1e-4, 1e6),
+            noise=(old.noise * (1.03 * noise).clip(0.7, 1.5)).clip(1e-3, 1e6),
+            loudness=(old.loudness * (loudness**2).clip(0.7, 2)).clip(1e-5, 1e2),
             wanted=wanted,
             look_gain=np.minimum(look_gain, 1 + limits.ripple),
         )
         self.peaks.append(stopped.max() if stopped.size else np.sqrt(norms.max()))
         return Round(taps, excesses, self.peaks[-1])
 
-    def rounds(self, support: Support, count: float) -> Generator[None, None, Round]:
+    def rounds(self, support: Support, count: float) -> Rounds:
         for _ in range(max(int(count), 2)):
             fit = self.round(support)
-            yield None
+            yield self._frame(fit)
         return fit
 
     def thinned(self, support: Support, count: int) -> Generator[None, None, Support]:
@@ -208,30 +216,34 @@ class _Search:
 
     def _attempt(
         self, support: Support, *, is_pressed: bool
-    ) -> Generator[None, None, tuple[Round, bool]]:
+    ) -> Generator[Solution | None, None, tuple[Round, bool]]:
         """The lowest peak within the limits, or else the nearest miss; and which it is."""
         nearest = None
         for _ in range(PATIENCE):
             best = self.round(support)
-            yield None
+            yield self._frame(best)
             if self.is_met(best):
                 rounds = int(self.effort * CLOSING_ROUNDS)
                 return (yield from self._improved(support, best, rounds)), True
             if nearest is None or best.excesses.max() < nearest.excesses.max():
                 nearest = best
+            if self.budget.is_spent:
+                break
             if is_pressed:
                 self._strictness[(best.excesses > 1) & (self._strictness < 1.05)] *= 1.002
         return nearest or best, False
 
-    def _improved(self, support: Support, best: Round, rounds: int) -> Generator[None, None, Round]:
+    def _improved(self, support: Support, best: Round, rounds: int) -> Rounds:
         for _ in range(rounds):
+            if self.budget.is_spent:
+                break
             fit = self.round(support)
             if fit.peak < best.peak and self.is_met(fit):
                 best = fit
-            yield None
+            yield self._frame(best)
         return best
 
-    def closing(self, support: Support, concessions: list[Figures]) -> Generator[None, None, Round]:
+    def closing(self, support: Support, concessions: list[Figures]) -> Rounds:
         """What gives, in turn: a pure delay, a limit that was not asked for, and all limits."""
         opening = self.weights
         misses = []
@@ -255,9 +267,7 @@ class _Search:
         self.weights = opening
         return (yield from self._improved(support, nearest, int(self.effort * CLOSING_ROUNDS)))
 
-    def exchanging(
-        self, every: Support, support: Support, best: Round
-    ) -> Generator[None, None, Round]:
+    def exchanging(self, every: Support, support: Support, best: Round) -> Rounds:
         """Exchange a few taps for zero ones, and settle again, while that changes any."""
         for _ in range(MOST_EXCHANGES):
             kept = every.exchanged(self.quadratic(EVEN_WEIGHT), support.kept, 2)
@@ -270,10 +280,11 @@ class _Search:
     def solution(self, fit: Round) -> Solution:
         return Solution(fit.taps, Status.RUNNING, {"peak": np.array(self.peaks)})
 
+    def _frame(self, fit: Round) -> Solution | None:
+        return self.solution(fit) if self.budget.is_frame_due() else None
 
-def _searched(
-    search: _Search, zeros: int, limits: AskedLimits
-) -> Generator[Solution | None, None, Round]:
+
+def _searched(search: _Search, zeros: int, limits: AskedLimits) -> Rounds:
     size = search.model.setup.size
     every = search.support(np.arange(size))
     yield from search.rounds(every, search.effort * OPENING_ROUNDS)
@@ -283,7 +294,11 @@ def _searched(
         support = yield from search.thinned(support, size - zeros * stage // stages)
         yield from search.rounds(support, search.effort * ROUNDS_BETWEEN)
     best = yield from search.closing(support, limits.concessions())
-    if zeros and search.effort > 0.5 and search.limits == limits.figures():
+    if (
+        zeros >= EXCHANGED_SHARE * size
+        and search.effort > 0.5
+        and search.limits == limits.figures()
+    ):
         yield search.solution(best)
         best = yield from search.exchanging(every, support, best)
     return best
@@ -315,14 +330,17 @@ def minimax(model: Model, options: BandOptions) -> Solutions:
     if zeros == model.setup.size:
         yield Solution(np.zeros(zeros), Status.LIMITS_MISSED)
         return
-    search = _Search(model, limits.figures(), _delay(model.setup, zeros), None)
+    budget = Budget(options.most_work)
+    search = _Search(model, limits.figures(), _delay(model.setup, zeros), None, budget)
     yield from _draft(search, zeros)
     best = search.solution((yield from _searched(search, zeros, limits)))
-    if not limits.are_met(model, best.taps):
+    if not (limits.are_met(model, best.taps) or budget.is_spent):
         # One microphone alone can give its own sound, though not always the centre's.
         yield best
         nearest = int(np.linalg.norm(model.setup.layout_m, axis=1).round(9).argmin())
-        search = _Search(model, limits.figures(), model.setup.taps // 2, nearest)
+        search = _Search(model, limits.figures(), model.setup.taps // 2, nearest, budget)
         other = search.solution((yield from _searched(search, zeros, limits)))
         best = min(best, other, key=lambda found: limits.excess(model, found.taps))
-    yield best._replace(status=limits_status(limits.are_met(model, best.taps)))
+    status = limits_status(limits.are_met(model, best.taps))
+    warnings = (cut_short_warning("Minimax"),) if budget.is_spent else ()
+    yield best._replace(status=status, warnings=warnings)

@@ -1,5 +1,6 @@
 """What the methods for bands are asked for: a size, and limits."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,7 @@ class BandOptions(NamedTuple):
     kept_microphones: int
     limits: AskedLimits
     paper: PaperOptions
+    most_work: float = math.inf  # of minimax
 
     def checked_zeros(self, setup: Setup) -> int:
         if self.zeros > setup.size:

@@ -15,11 +15,13 @@ from solvers.broadband.fir.quadratics import Quadratic, Support, tap_phases
 from solvers.broadband.fir.specification import Band, Setup
 from solvers.core.checks import Array, InputError
 from solvers.core.memo import StepCache
+from solvers.core.processes import call_in_process
 from solvers.geometry import span
 
 PLACES = 10  # with FREQUENCIES, the least that a band gets; each band weighs as this many points
 FREQUENCIES = 15
 MOST_ENTRIES = 1_500_000  # points × microphones
+MOST_DECOMPOSED_HERE = 1400  # taps; a larger SVD takes seconds, so a process that can stop does it
 SPLITS = {
     "all": "All rows",
     "first": "First half",
@@ -47,14 +49,17 @@ def _counts(setup: Setup, band: Band) -> tuple[int, int]:
     return max(PLACES, int(3 * lobes)), max(FREQUENCIES, int(2.5 * ripples))
 
 
-def _least_squares(triangle: Array, cutoff: float) -> Array:
+def _least_squares(triangle: Array, cutoff: float) -> Generator[None, None, Array]:
     """From the R of [A b]. Only a triangle that is close to singular needs the slow SVD."""
     size = triangle.shape[1] - 1
     square = triangle[:size, :size]
     right = triangle[:size, size]
     if lapack.dgecon(square, np.abs(square).sum(0).max())[0] > size * cutoff:
         return solve_triangular(square, right)
-    return np.linalg.lstsq(square, right, rcond=cutoff)[0]
+    if size <= MOST_DECOMPOSED_HERE:
+        return np.linalg.lstsq(square, right, cutoff)[0]
+    found = yield from call_in_process(np.linalg.lstsq, square, right, cutoff, time_limit_s=3600)
+    return found[0]
 
 
 def band_patch(setup: Setup, band: Band, places: int, frequencies: int) -> Patch:
@@ -159,4 +164,4 @@ class LeastSquares:
             )[0]
             yield None
         cutoff = np.finfo(float).eps * max(len(chosen), self.setup.size)
-        return _least_squares(triangle, cutoff)
+        return (yield from _least_squares(triangle, cutoff))

@@ -8,7 +8,7 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_solve, lapack
+from scipy.linalg import lapack
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
@@ -36,8 +36,8 @@ def output_power(covariances: Array, responses: Array) -> Array:
 
 
 @kernel(fastmath={"reassoc", "contract"})
-def fill_blocks(transfer: Array, weights: Array, blocks: Array) -> None:
-    """Σ weight × conj(h) hᵀ over the places, for a transfer h of frequency × place × M.
+def fill_blocks(transfer: Array, weights: Array, ridges: Array, blocks: Array) -> None:
+    """ridge × I + Σ weight × conj(h) hᵀ over the places, for a transfer h of frequency × place × M.
 
     The blocks are small and Hermitian, so this takes under half the time of a product for each.
     """
@@ -59,6 +59,7 @@ def fill_blocks(transfer: Array, weights: Array, blocks: Array) -> None:
                     odd += real[i, p] * imag[k, p] - imag[i, p] * real[k, p]
                 blocks[f, i, k] = complex(even, odd)
                 blocks[f, k, i] = complex(even, -odd)
+            blocks[f, i, i] += ridges[f]
 
 
 class Quadratic(NamedTuple):
@@ -84,6 +85,11 @@ class Support:
         rows = (tap + phases.shape[1] - 1) * microphones**2 + microphone * microphones
         self._lookup = rows[:, None] + (microphone - tap * microphones**2)
 
+    def work(self) -> float:
+        """Of `minimiser`, with the making of its quadratic, for a `Budget`."""
+        block_entries = self._cosines.shape[1] * self._shape[0] ** 2
+        return len(self.kept) ** 3 / 3 + 300 * (self._lookup.size + block_entries)
+
     def gram(self, quadratic: Quadratic) -> Array:
         blocks = quadratic.blocks.reshape(len(quadratic.blocks), -1)
         even = self._cosines @ np.ascontiguousarray(blocks.real)
@@ -98,7 +104,7 @@ class Support:
         """Microphone × tap, with zeros off the support."""
         factor = _cholesky(self.gram(quadratic))
         taps = np.zeros(self._shape)
-        taps.flat[self.kept] = cho_solve((factor, False), self.rhs(quadratic), check_finite=False)
+        taps.flat[self.kept] = lapack.dpotrs(factor, self.rhs(quadratic))[0]
         return taps
 
     def without_cheapest(self, quadratic: Quadratic, count: int) -> Generator[None, None, Array]:

@@ -19,6 +19,7 @@ class Solution(NamedTuple):
     history: Mapping[str, Array] = {}
     iterates: Mapping[int, Array] = {}
     objective: str = ""  # what a proof is about
+    warnings: tuple[str, ...] = ()
 
 
 Solutions = Iterator[Solution | None]
@@ -44,6 +45,7 @@ def _designs(solve: Callable[[Any, Any], Solutions], problem: Any, options: Any)
             np.flatnonzero(taps.any(axis=1)),
             found.status,
             found.history,
+            warnings=found.warnings,
             iterates={step: early.reshape(taps.shape) for step, early in found.iterates.items()},
             objective=found.objective,
         )

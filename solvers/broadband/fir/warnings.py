@@ -1,6 +1,7 @@
 """What a design's figures mean for whoever deploys it, for both tasks."""
 
-from solvers.core.design import Design
+from solvers.core.budget import cut_short_warning
+from solvers.core.design import Design, Status
 
 UNUSABLE_WNG_DB = -10.0
 LOUD_DB = 6.0  # twice the amplitude
@@ -17,7 +18,7 @@ def design_warnings(design: Design, name: str, against_noise: str) -> list[str]:
     metrics = design.metrics
     if not design.status.is_final or "wng_db" not in metrics:
         return []
-    found = []
+    found = [cut_short_warning(name)] if design.status is Status.WORK_LIMIT else []
     if is_unusable(design):
         found.append(
             f"{name} amplifies microphone noise and mismatch by up to {-metrics['wng_db']:.0f} dB "

@@ -4,17 +4,13 @@ import numpy as np
 
 from solvers.broadband.fir.solution import Solution, Solutions
 from solvers.broadband.paper.admm import admm_iterates
-from solvers.broadband.paper.lasso import Lasso, proximal_lasso
+from solvers.broadband.paper.lasso import proximal_lasso
 from solvers.broadband.paper.options import NormalEquations, PaperOptions
+from solvers.core.budget import Budget
 from solvers.core.design import Status
 
 OPENING_ITERATIONS = 150
 OPENING_PENALTY = 10.0
-
-
-def active_set(equations: NormalEquations, options: PaperOptions) -> Solutions:
-    lasso = yield from proximal_lasso(equations, options)
-    yield from _minimiser(lasso)
 
 
 def plain_lasso(equations: NormalEquations, options: PaperOptions) -> Solutions:
@@ -22,13 +18,20 @@ def plain_lasso(equations: NormalEquations, options: PaperOptions) -> Solutions:
     return active_set(equations, options._replace(proximity=0.0))
 
 
-def _minimiser(lasso: Lasso) -> Solutions:
+def active_set(equations: NormalEquations, options: PaperOptions) -> Solutions:
+    lasso = yield from proximal_lasso(equations, options)
+    budget = Budget(options.most_work)
     taps = np.zeros(len(lasso.rhs))
-    for rough in admm_iterates(lasso, OPENING_PENALTY, OPENING_ITERATIONS):  # a guess at the signs
+    opening = options._replace(penalty=OPENING_PENALTY, iterations=OPENING_ITERATIONS)
+    for rough in admm_iterates(lasso, opening):  # a guess at the signs
         taps = taps if rough is None else rough.taps
         yield None
     signs = np.sign(taps)
-    residuals = []
+    residuals: list[float] = []
+
+    def solution(status: Status) -> Solution:
+        return Solution(taps.copy(), status, {"optimality": np.array(residuals)})
+
     status = Status.ITERATION_LIMIT
     jitter = 1e-15 * lasso.gram.trace()  # without α, a support's matrix can be singular
     for _ in range(20 * len(taps)):
@@ -37,9 +40,8 @@ def _minimiser(lasso: Lasso) -> Solutions:
         target = np.linalg.solve(block, lasso.rhs[kept] - lasso.sparsity * signs[kept])
         flips = np.flatnonzero(target * signs[kept] < 0)
         shares = taps[kept[flips]] / (taps[kept] - target)[flips]
-        taps[kept] += shares.min(initial=1) * (
-            target - taps[kept]
-        )  # up to the first change of sign
+        share = shares.min(initial=1)  # of the way, up to the first change of sign
+        taps[kept] += share * (target - taps[kept])
         if flips.size:
             leaving = kept[flips[shares.argmin()]]
             taps[leaving] = signs[leaving] = 0
@@ -52,5 +54,9 @@ def _minimiser(lasso: Lasso) -> Solutions:
                 status = Status.OPTIMAL
                 break
             signs[outside.argmax()] = -np.sign(gradient[outside.argmax()])
-        yield None
-    yield Solution(taps, status, {"optimality": np.array(residuals)})
+        budget.spent += len(kept) ** 3 + 500 * block.size + 15 * lasso.gram.size
+        if budget.is_spent:
+            status = Status.WORK_LIMIT
+            break
+        yield solution(Status.RUNNING) if budget.is_frame_due() else None
+    yield solution(status)

@@ -50,13 +50,13 @@ def _advance(
 
 def admm(equations: NormalEquations, options: PaperOptions) -> Solutions:
     lasso = yield from proximal_lasso(equations, options)
-    yield from admm_iterates(lasso, options.penalty, options.iterations)
+    yield from admm_iterates(lasso, options)
 
 
-def admm_iterates(lasso: Lasso, penalty: float, limit: int) -> Solutions:
-    """`penalty` is β."""
+def admm_iterates(lasso: Lasso, options: PaperOptions) -> Solutions:
+    penalty = options.penalty  # β
     size = len(lasso.rhs)
     inverse = np.linalg.inv(lasso.data_gram + penalty * np.eye(size))
     fixed = lasso.gram, lasso.rhs, inverse, lasso.data_rhs, lasso.sparsity, lasso.proximity
     advance = partial(_advance, *fixed, penalty, lasso.tolerance, np.zeros((4, size)))
-    return iterate(lasso, advance, limit)
+    return iterate(lasso, advance, options)

@@ -50,4 +50,4 @@ def douglas_rachford(equations: NormalEquations, options: PaperOptions) -> Solut
     step = 1 / options.penalty  # ours; the paper leaves c open
     inverse = np.linalg.inv(lasso.gram / options.penalty + np.eye(size))
     fixed = lasso.gram, lasso.rhs, inverse, lasso.sparsity, step, lasso.tolerance
-    yield from iterate(lasso, partial(_advance, *fixed, np.zeros((4, size))), options.iterations)
+    yield from iterate(lasso, partial(_advance, *fixed, np.zeros((4, size))), options)

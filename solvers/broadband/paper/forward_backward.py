@@ -45,4 +45,4 @@ def forward_backward(equations: NormalEquations, options: PaperOptions) -> Solut
     step = 1.9 / eigvalsh(lasso.gram, subset_by_index=(last, last))[0]
     gradient = -lasso.rhs
     fixed = lasso.gram, lasso.rhs, lasso.sparsity, step, lasso.tolerance
-    yield from iterate(lasso, partial(_advance, *fixed, gradient), options.iterations)
+    yield from iterate(lasso, partial(_advance, *fixed, gradient), options)

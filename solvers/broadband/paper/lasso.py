@@ -20,6 +20,7 @@ from solvers.core.compiling import kernel_part
 from solvers.core.design import Status, stretches
 
 TOLERANCE = 1e-8  # on the optimality residual, relative to the largest entry of Aᵀb
+ITERATION_WORK = 26  # for each entry of the Gram matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +33,14 @@ class Lasso:
 
     @cached_property
     def gram(self) -> Array:
-        """With `rhs`, the whole model: ½ wᵀ·gram·w − pullᵀw + γ‖w‖₁."""
+        """With `rhs`, the whole model: ½ wᵀ·gram·w − rhsᵀw + γ‖w‖₁."""
         return self.data_gram + self.proximity * np.eye(len(self.data_rhs))
 
     @cached_property
     def rhs(self) -> Array:
         return self.data_rhs + self.proximity * self.centre
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         return TOLERANCE * float(np.abs(self.data_rhs).max())
 
@@ -73,12 +74,16 @@ def record(new: Array, taps: Array, gradient: Array, sparsity: float, row: Array
     row[1] = np.sqrt(step)
 
 
-def iterate(lasso: Lasso, advance: Callable[[Array, Array], int], limit: int) -> Solutions:
+def iterate(
+    lasso: Lasso, advance: Callable[[Array, Array], int], options: PaperOptions
+) -> Solutions:
     """One stopping rule for all three methods, in place of the printed ones, so that they compare.
 
     `advance(taps, trace)` fills rows of the trace up to the tolerance, and returns how many.
     """
     taps = np.zeros(len(lasso.rhs))
+    affordable = options.most_work / (ITERATION_WORK * lasso.gram.size)
+    limit = int(min(options.iterations, affordable))
     trace = np.empty((limit, 2))
     iterates: dict[int, Array] = {}
     longest = max(20_000_000 // lasso.gram.size, 1)
@@ -95,4 +100,6 @@ def iterate(lasso: Lasso, advance: Callable[[Array, Array], int], limit: int) ->
             yield solution(done, Status.CONVERGED)
             return
         yield solution(done, Status.RUNNING) if turn % 10 == 0 else None
-    yield solution(limit, Status.ITERATION_LIMIT)
+    yield solution(
+        limit, Status.WORK_LIMIT if limit < options.iterations else Status.ITERATION_LIMIT
+    )

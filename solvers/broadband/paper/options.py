@@ -1,5 +1,6 @@
 """What each of the paper's methods is given."""
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple, Protocol
 
@@ -28,9 +29,10 @@ class PaperOptions(NamedTuple):
     split: str = "all"
     exponent: float = 0.5
     seed: int = 0
+    most_work: float = math.inf  # as a `Budget` counts it
 
     def checked(self) -> "PaperOptions":
-        return PaperOptions(
+        return self._replace(
             sparsity=number("sparsity", self.sparsity, 0, 1e9),
             penalty=number("penalty", self.penalty, 1e-6, 1e9),
             proximity=number("proximity", self.proximity, 0, 1e9),

@@ -12,6 +12,7 @@ from solvers.broadband.bands.options import (
 )
 from solvers.broadband.fir import specification as spec
 from solvers.broadband.scenario.inputs.filters import FilterInputs
+from solvers.core.budget import PAGE_WORK
 from solvers.scenarios.inputs import Number, Rows, choice, declare, integer, quantity, switch
 
 Bands = tuple[spec.Band, ...]
@@ -158,7 +159,7 @@ class BandInputs(FilterInputs):
     def band_options(self) -> BandOptions:
         limits = self.band_limits()
         return BandOptions(
-            self.zeros, self.ridge, self.kept_microphones, limits, self.paper_options()
+            self.zeros, self.ridge, self.kept_microphones, limits, self.paper_options(), PAGE_WORK
         )
 
     def setup(self) -> spec.Setup:

@@ -10,6 +10,7 @@ from solvers.broadband.fir.least_squares import SPLITS
 from solvers.broadband.paper.options import PaperOptions
 from solvers.broadband.speech.methods import SPEECH_METHODS
 from solvers.broadband.speech.model import SpeechModel
+from solvers.core.budget import PAGE_WORK
 from solvers.core.checks import Array
 from solvers.scenarios import array_scenario as shared
 from solvers.scenarios.inputs import choice, integer, quantity
@@ -168,4 +169,5 @@ class FilterInputs(TaskScenario[Model | SpeechModel]):
         return geometry.is_line(self.positions())
 
     def paper_options(self) -> PaperOptions:
-        return PaperOptions(*(getattr(self, name) for name in PaperOptions._fields))
+        names = (name for name in PaperOptions._fields if name != "most_work")
+        return PaperOptions(**{name: getattr(self, name) for name in names}, most_work=PAGE_WORK)
