@@ -83,7 +83,7 @@ def band_sentence(outcome: Outcome) -> str:
         lead += " so far"
     if "stopband_db" not in ours:
         return f"{lead} a ripple of {ours['ripple']:.3f}; there is no stop band."
-    alone = f"{lead} a stopband of {ours['stopband_db']:.1f} dB".replace(" -", " −")
+    alone = with_minus_signs(f"{lead} a stopband of {ours['stopband_db']:.1f} dB")
     rival = outcome.designs.get(PAPER)
     if rival is None or role != RECOMMENDED:
         return f"{alone}."
@@ -125,15 +125,18 @@ def speech_sentence(outcome: Outcome) -> str:
         f"{ours['directivity_db']:.1f} dB of directivity towards "
         f"{outcome.scenario.look_deg:g}°, {verdict}"
     )
-    rival = outcome.designs.get(PAPER)
-    bound = f"the bound at this floor is {model.bound_db:.1f} dB"
-    if rival is None or role == PAPER:
-        return f"{lead}; {bound}.".replace(" -", " −")
-    theirs = rival.metrics
-    other = f"{names[PAPER]} has {theirs['directivity_db']:.1f} dB with {theirs['multiplications']}"
-    if not model.is_met(rival.weights):
-        other += ", outside the limits"
-    return f"{lead}; {bound}. {other}.".replace(" -", " −")
+    bound = f"no filters with this floor on white-noise gain can exceed {model.bound_db:.1f} dB"
+    sentences = [f"{lead}; {bound}."]
+    if role != PAPER and (rival := outcome.designs.get(PAPER)):
+        theirs = rival.metrics
+        miss = "" if model.is_met(rival.weights) else ", and misses the limits"
+        sentences.append(
+            f"{names[PAPER]} has {theirs['directivity_db']:.1f} dB with "
+            f"{theirs['multiplications']} taps{miss}."
+        )
+    if model.aliasing_hz <= model.band_hz[1]:
+        sentences.append(f"Spatial aliasing begins at {model.aliasing_hz:.0f} Hz.")
+    return with_minus_signs(" ".join(sentences))
 
 
 def _without_taps(outcome: Outcome) -> str:

@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.beams.metrics import power
 from solvers.broadband.fir.solution import Solutions, fir_method, limits_status
 from solvers.broadband.fir.warnings import design_warnings
 from solvers.broadband.paper.methods import ALGORITHMS, against_noise, paper_methods
 from solvers.broadband.paper.options import PaperOptions
 from solvers.broadband.speech.baselines import delay_and_sum, superdirective
 from solvers.broadband.speech.directive import LADDER, designer_of, directive
-from solvers.broadband.speech.model import Curve, SpeechModel, speech_model_of
+from solvers.broadband.speech.model import ROUNDING_DB, Curve, SpeechModel, speech_model_of
 from solvers.broadband.speech.specification import checked_goal
-from solvers.core.checks import Array, InputError, one_of, whole_number
+from solvers.core.checks import Array, InputError, one_of, whole_number, with_minus_signs
 from solvers.core.design import Design, Status, drain, finish, last_design
 from solvers.scenarios.scenario import Method
 
@@ -93,8 +94,10 @@ def traced_curve(
 
 def sufficient_budget(model: SpeechModel, count: int) -> Generator[None, None, int | None]:
     """The next budget above `count`, of those on the curve, at which the limits are met."""
+    # A tap adds one microphone at most, and no white-noise gain passes the power that they hear.
+    fewest = max(count + 1, power(model.goal.min_wng_db - ROUNDING_DB) / model.field.most_gain**2)
     for rung in _rungs(model):
-        if rung > count and (yield from designer_of(model).beam(rung)).is_met:
+        if rung >= fewest and (yield from designer_of(model).beam(rung)).is_met:
             return rung
     return None
 
@@ -103,7 +106,8 @@ def _held_limits(design: Design) -> str:
     """The tightest limits that a measured design meets, in words."""
     wng_db = np.floor(100 * design.metrics["wng_db"]) / 100
     error_db = np.ceil(100 * design.metrics["look_error_db"]) / 100
-    return f"a white-noise gain of {wng_db:.2f} dB and a flatness of ±{error_db:.2f} dB"
+    held = f"a white-noise gain of {wng_db:.2f} dB and a flatness of ±{error_db:.2f} dB"
+    return with_minus_signs(held)
 
 
 def miss_sentence(design: Design) -> str:
@@ -133,10 +137,12 @@ def array_warnings(model: SpeechModel) -> list[str]:
             f"aligned microphones: that gives {model.plain_sum_db:.2f} dB of directivity, and no "
             f"filter can give over {model.bound_db:.2f} dB."
         )
-    if model.aliasing_hz <= model.band_hz[1]:
+    # Most small arrays alias in the top octave, where it costs little.
+    if model.aliasing_hz < model.band_hz[1] / 2:
         warnings.append(
-            f"Spatial aliasing begins at {model.aliasing_hz:.0f} Hz: a grating lobe then passes "
-            "sound from another direction like the talker's. A smaller pitch raises this frequency."
+            f"Spatial aliasing begins at {model.aliasing_hz:.0f} Hz, more than an octave under the "
+            "band's top: a grating lobe then passes sound from another direction like the "
+            "talker's. A smaller pitch raises this frequency."
         )
     return warnings
 
@@ -186,8 +192,9 @@ def aim(
 
     Returns:
         A design whose `weights` are M × `taps` real taps, for `apply`. No filter that holds the
-        floor has more directivity than metrics["bound_db"]. If no budget meets the limits, the
-        status is LIMITS_MISSED; a budget that is merely too small for them is an InputError.
+        floor has more directivity than metrics["bound_db"], and a grating lobe comes into view at
+        metrics["aliasing_hz"], which may be infinite. If no budget meets the limits, the status
+        is LIMITS_MISSED; a budget that is merely too small for them is an InputError.
 
     For a talker straight ahead of a pair, nothing beats the mean, which gains 3 dB over noise:
 
@@ -223,7 +230,8 @@ def aim(
     options = SpeechOptions(count, PaperOptions(sparsity, penalty).checked())
     model = speech_model_of(goal)
     found = finish(SPEECH_METHODS[method].steps(model, options))
-    found = replace(found, metrics={**model.metrics(found.weights), "bound_db": model.bound_db})
+    of_array = {"bound_db": model.bound_db, "aliasing_hz": model.aliasing_hz}
+    found = replace(found, metrics=model.metrics(found.weights) | of_array)
     warnings = design_warnings(found, "The design", against_noise(SPEECH_METHODS[method]))
     if method == "directive" and found.status is Status.LIMITS_MISSED:
         enough = drain(sufficient_budget(model, count))

@@ -29,8 +29,8 @@ def layers(plot, mark):
 def test_the_sentence_gives_the_figures_and_the_bound(view):
     ours = view.outcome.designs["recommended"].metrics
     assert f"{ours['directivity_db']:.1f} dB of directivity towards 30°, within" in view.sentence
-    assert "the bound at this floor is 6.0 dB" in view.sentence
-    assert view.sentence.endswith("outside the limits.")
+    assert "no filters with this floor on white-noise gain can exceed 6.0 dB" in view.sentence
+    assert "taps, and misses the limits." in view.sentence
 
 
 def test_an_interferer_at_the_talker_is_pointed_out_and_moved(view):

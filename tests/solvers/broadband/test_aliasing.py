@@ -1,23 +1,17 @@
 """Where a speech beam aliases, against the closed form and a sum over the sphere."""
 
-import re
-
 import numpy as np
 import pytest
 
+from dashboard.pages.broadband import PAGE
 from solvers import solve
 from solvers.broadband import BroadbandScenario, aim
 from solvers.geometry import circle, line, rectangle, triangular
 from tests.brute_force import gain, responses, sphere_spiral, unit_vectors
 
 
-def told_hz(warnings):
-    found = re.search(r"aliasing begins at (\d+) Hz", " ".join(warnings))
-    return found and int(found[1])
-
-
-def aliasing_hz(positions_m, look_deg, **more):
-    return told_hz(aim(positions_m, look_deg, taps=8, method="delay_and_sum", **more).warnings)
+def summed(positions_m, look_deg, **more):
+    return aim(positions_m, look_deg, taps=8, method="delay_and_sum", **more)
 
 
 @pytest.mark.parametrize(
@@ -26,12 +20,16 @@ def aliasing_hz(positions_m, look_deg, **more):
 def test_a_line_aliases_at_the_textbook_frequency(count, pitch_m, look_deg):
     expected_hz = 343 / (pitch_m * (1 + abs(np.sin(np.radians(look_deg)))))
     positions_m = line(count, pitch_m)
-    assert aliasing_hz(positions_m, look_deg) == round(expected_hz)
-    assert aliasing_hz(positions_m, look_deg, band_hz=(200, expected_hz - 5)) is None
+    design = summed(positions_m, look_deg)
+    assert design.metrics["aliasing_hz"] == pytest.approx(expected_hz)
+    is_told = f"aliasing begins at {expected_hz:.0f} Hz" in " ".join(design.warnings)
+    assert is_told == (expected_hz < 3500)
 
 
-def test_the_page_says_so_too():
-    assert told_hz(solve(BroadbandScenario.from_preset("speech_laptop")).warnings()) == 4900
+def test_the_page_states_it_without_a_warning_while_it_is_in_the_top_octave():
+    outcome = solve(BroadbandScenario.from_preset("speech_laptop"))
+    assert "aliasing begins at 4900 Hz" in PAGE.sentence(outcome)
+    assert "aliasing" not in " ".join(outcome.warnings())
 
 
 @pytest.mark.parametrize(
@@ -55,8 +53,8 @@ def test_a_grating_lobe_is_there_at_that_frequency_and_not_well_before(positions
         weights = responses(positions_wl, look) / len(positions_m)
         return gain(weights, positions_wl, sphere[is_off_beam]).max(initial=0)
 
-    found_hz = aliasing_hz(positions_m, 30, elevation_deg=20)
-    assert (found_hz is not None) == aliases
+    found_hz = summed(positions_m, 30, elevation_deg=20).metrics["aliasing_hz"]
+    assert (found_hz <= 7000) == aliases
     if aliases:
         assert highest_lobe(found_hz) > 0.95
-    assert max(map(highest_lobe, np.linspace(1000, 0.85 * (found_hz or 7000), 6))) < 0.95
+    assert max(map(highest_lobe, np.linspace(1000, 0.85 * min(found_hz, 7000), 6))) < 0.95
