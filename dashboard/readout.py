@@ -2,28 +2,27 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 from markupsafe import Markup
 
 from dashboard.live.page import Focus, View
+from dashboard.live.precompiling import PRECOMPILER
 from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
 from dashboard.markup import joined, message, tag
-from dashboard.widgets import stock
 from dashboard.widgets.components import Headline
 from dashboard.widgets.results import figure_table, key_figures
-from solvers.core.compiling import is_compiling
-from solvers.scenarios.scenario import MAIN_ROLES, PAPER, Remedy
+from solvers.core.compiling import is_compiling, kernels_on_disk
+from solvers.scenarios.scenario import MAIN_ROLES, PAPER, RECOMMENDED, Remedy
 from solvers.scenarios.solving import Outcome
 
 MOST_COMPLAINTS = 8
-USUAL_REMEDIES = 2  # their buttons are built with the page
 WAIT_UNSAID_S = 0.45
+PROGRESS_AFTER_S = 1.5  # with a heartbeat's delay, a wait of 2 s shows its progress
 _OUT_OF_DATE = "Out of date: these are the last inputs that had a design. "
 _ALL_FIGURES = "all_figures"  # among the session's choices
-_COMPILING = (
-    "Compiling the solvers. The first start takes about half a minute; later ones are quick."
-)
+_COMPILING = "Compiling the solvers, which only the first start needs…"
 
 
 class Readout:
@@ -31,62 +30,82 @@ class Readout:
         self._workspace = workspace
         self._session = session
         self._offered: Sequence[Remedy] = ()
-        self.headline = Headline(css_classes=["headline"], margin=0)
-        self.headline.on_msg(lambda _: session.act(self._toggle_figures))
-        self.notices = stock.html("notices")
-        self.remedies = stock.row("bar remedies")
+        self._tabulated: tuple[object, ...] = ()  # what `_findings` was made from
+        self._findings: dict[str, Markup] = {}
+        self.view = Headline(css_classes=["headline"], margin=0)
+        self.view.on_msg(lambda event: session.act(self._hear, event.data))
 
     def show(self, focus: Focus | None) -> None:
-        self._show_headline(focus or Focus(()))
         workspace = self._workspace
-        errors = self._session.complaints[:MOST_COMPLAINTS]
-        is_quiet = focus is not None and focus.is_quiz
-        warnings = workspace.view.warnings if workspace.view and not is_quiet else []
-        if workspace.error:
-            errors = [*errors, workspace.error]
-            warnings = []
-        notices = [message("error", text) for text in errors]
-        notices += [message("warning", text) for text in warnings]
-        stock.set_html(
-            self.notices, tag("div", notices, role="alert", tabindex=0 if notices else None)
-        )
-        self._show_remedies()
-
-    def _waiting_for(self) -> str:
-        workspace = self._workspace
-        if workspace.settled or time.monotonic() - workspace.changed_at < WAIT_UNSAID_S:
-            return ""
-        if workspace.deployable is not None:
-            return "Looking for remedies…"
-        return _COMPILING if is_compiling() else "Solving…"
-
-    def _toggle_figures(self) -> None:
-        self._session.choices[_ALL_FIGURES] = "" if self.headline.is_open else "open"
-
-    def _show_headline(self, focus: Focus) -> None:
-        workspace = self._workspace
+        focus = focus or Focus(())
+        wanted = (workspace.view, workspace.pinned, workspace.error, focus)
+        if workspace.view is not None and wanted != self._tabulated:
+            self._findings = self._findings_of(workspace.view, focus)
+            self._tabulated = wanted
         question = focus.title or workspace.page.task(workspace.scenario).question
-        parts = {"page-question": joined(question), "waiting": joined(self._waiting_for())}
-        if view := workspace.view:
-            stale = workspace.error and tag("b", _OUT_OF_DATE)
-            faded = "wide stale" if stale else "wide"
-            pinned = workspace.pinned.outcome if workspace.pinned else None
-            table = figure_table(view.outcome, pinned, view.missing)
-            parts |= {
-                "answer": joined(stale, not focus.is_quiz and view.answer),
-                "key-figures": tag("div", self._key_figures(view, pinned, focus), class_=faded),
-                "results": joined(
-                    tag("p", stale, view.sentence, class_="summary"),
-                    tag("div", table, class_=faded, tabindex=0),
-                    tag("p", " ".join(view.remarks), class_="aside remarks"),
-                ),
-            }
-        wanted = {
+        waiting, progress = self._waiting()
+        parts = {
+            "page-question": joined(question),
+            "waiting": joined(waiting),
+            "so-far": joined(progress),
+            **self._findings,
+            "notices": self._notices(focus),
+            "remedies": self._remedies(),
+        }
+        shown = {
             "parts": {place: str(markup) for place, markup in parts.items()},
             "is_open": bool(self._session.choices.get(_ALL_FIGURES)),
         }
-        if any(getattr(self.headline, name) != value for name, value in wanted.items()):
-            self.headline.param.update(**wanted)
+        if any(getattr(self.view, name) != value for name, value in shown.items()):
+            self.view.param.update(**shown)
+
+    def _hear(self, order: dict[str, Any]) -> None:
+        workspace = self._workspace
+        match order:
+            case {"do": "toggle"}:
+                self._session.choices[_ALL_FIGURES] = "" if self.view.is_open else "open"
+            case {"do": "remedy", "label": label} if workspace.settled:
+                if changes := dict(self._offered).get(label):
+                    workspace.change(workspace.scenario.copy(**changes))
+
+    def _waiting(self) -> tuple[str, str]:
+        """What the user waits for; and, in a long wait, how far it has come."""
+        workspace = self._workspace
+        waited_s = time.monotonic() - workspace.changed_at
+        if workspace.settled or waited_s < WAIT_UNSAID_S:
+            return "", ""
+        if is_compiling() or PRECOMPILER.is_at(workspace.scenario.page):
+            doing, done = _COMPILING, f"{kernels_on_disk()} routines compiled"
+        elif workspace.deployable is not None:
+            is_missed = RECOMMENDED in workspace.deployable.missing
+            doing = "Looking for remedies…" if is_missed else "Adding details…"
+            done = "the designs are final"
+        else:
+            doing, done = "Solving…", self._finished_designs()
+        return doing, f"{done}, {waited_s:.0f} s so far" if waited_s > PROGRESS_AFTER_S else ""
+
+    def _finished_designs(self) -> str:
+        workspace = self._workspace
+        outcome = workspace.outcome
+        designs = outcome.designs if outcome and outcome.scenario is workspace.scenario else {}
+        finished = sum(design.status.is_final for design in designs.values())
+        return f"{finished} of {len(workspace.scenario.methods_by_role())} designs finished"
+
+    def _findings_of(self, view: View, focus: Focus) -> dict[str, Markup]:
+        workspace = self._workspace
+        stale = workspace.error and tag("b", _OUT_OF_DATE)
+        faded = "wide stale" if stale else "wide"
+        pinned = workspace.pinned.outcome if workspace.pinned else None
+        table = figure_table(view.outcome, pinned, view.missing)
+        return {
+            "answer": joined(stale, not focus.is_quiz and view.answer),
+            "key-figures": tag("div", self._key_figures(view, pinned, focus), class_=faded),
+            "results": joined(
+                tag("p", stale, view.sentence, class_="summary"),
+                tag("div", table, class_=faded, tabindex=0),
+                tag("p", " ".join(view.remarks), class_="aside remarks"),
+            ),
+        }
 
     def _key_figures(self, view: View, pinned: Outcome | None, focus: Focus) -> Markup:
         """A lesson shows those that its text quotes."""
@@ -105,24 +124,21 @@ class Readout:
             is_of_paper=view.outcome.method_key(PAPER) in workspace.controls.paper_methods,
         )
 
-    def _show_remedies(self) -> None:
-        """While a solve runs the last ones stay, disabled. Spare buttons are hidden, not removed.
+    def _notices(self, focus: Focus) -> Markup:
+        workspace = self._workspace
+        notices = [message("error", text) for text in self._session.complaints[:MOST_COMPLAINTS]]
+        if workspace.error:
+            notices.append(message("error", workspace.error))
+        elif workspace.view and not focus.is_quiz:
+            notices += [message("warning", text) for text in workspace.view.warnings]
+        return tag("div", notices, role="alert", tabindex=0 if notices else None)
 
-        Whenever a button comes or goes, Panel walks the whole document, which stalls a drag.
-        """
+    def _remedies(self) -> Markup:
+        """While a solve runs the last ones stay, disabled, so that the plots hold still."""
         is_settled = self._workspace.settled
         if is_settled:
             self._offered = self._workspace.remedies()
-        buttons = list(self.remedies.objects)
-        for index in range(len(buttons), max(len(self._offered), USUAL_REMEDIES)):
-            apply = self._session.action(self._apply, index)
-            buttons.append(stock.button("", apply, "primary remedy", visible=False))
-        for button, remedy in zip(buttons, self._offered, strict=False):
-            button.param.update(label=remedy.label, disabled=not is_settled, visible=True)
-        for spare in buttons[len(self._offered) :]:
-            spare.visible = False
-        stock.set_parts(self.remedies, buttons)
-
-    def _apply(self, index: int) -> None:
-        if self._workspace.settled and index < len(self._offered):
-            self._workspace.change(self._workspace.scenario.copy(**self._offered[index].changes))
+        return joined(
+            tag("button", label, value=label, disabled=not is_settled, class_="remedy")
+            for label, _ in self._offered
+        )

@@ -1,6 +1,6 @@
 """One page on the screen: its sidebar, readout and tabs, which follow one workspace."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import panel as pn
@@ -53,7 +53,7 @@ class _HistoryButtons:
 
 
 class Screen:
-    """`offers` stand under the preset. Whoever owns the session calls `draw` for each frame."""
+    """`offer` stands under the preset. Whoever owns the session calls `draw` for each frame."""
 
     def __init__(
         self,
@@ -61,12 +61,14 @@ class Screen:
         preset: str,
         session: Session,
         open_load: Callable[[], None],
-        offers: Sequence[pn.viewable.Viewable] = (),
+        offer: pn.widgets.Button | None = None,
     ) -> None:
         page = PAGES[scenario.page]
         self._session = session
         self.workspace = Workspace(page, scenario, preset, session)
         self.export = ExportDialog(self.workspace, session)
+        self.offer = offer
+        offers = [] if offer is None else [offer]
         self._sidebar = Sidebar(
             self.workspace, session, open_load, session.action(self._sweep), offers
         )
@@ -82,10 +84,7 @@ class Screen:
         self._stage = stock.row("stage stage-design", self._plots.view)
         self._history = _HistoryButtons(self.workspace, session)
         tab_line = stock.row("tab-line", self._tab_bar, self._history.view, self.plot_picker.view)
-        readout = self._readout
-        self._main = stock.column(
-            "main-area", readout.headline, readout.notices, readout.remedies, tab_line, self._stage
-        )
+        self._main = stock.column("main-area", self._readout.view, tab_line, self._stage)
         self._page = stock.row("page", self._sidebar.view, self._main)
         self.view = stock.column("screen", stock.column("measured", self._page), self.export.view)
 
@@ -111,10 +110,21 @@ class Screen:
         return tab if isinstance(tab, Learn) else None
 
     def close(self) -> None:
-        """Stop all work."""
+        """Stop all work, until the workspace next resumes. Only the Design tab is kept."""
         self.workspace.close()
+        self.export.close()
         for tab in self._tabs.values():
             tab.close()
+        self._tabs = {}
+        self.tab = "design"
+        self._plots.forget_what_is_shown()
+
+    def hide(self) -> None:
+        """In place of `draw`, once closed. The widgets stay, so that coming back is quick."""
+        stock.toggle_class(self.view, "away", True)
+        stock.set_parts(self._stage, [self._plots.view])
+        stock.set_parts(self._page, [self._sidebar.view, self._main])
+        self.export.show()
 
     def fold_sidebar(self) -> None:
         """On a phone, the controls can give their room to the plots."""
@@ -123,6 +133,7 @@ class Screen:
     def draw(self, frame: Frame) -> None:
         """Make everything follow the workspace."""
         workspace = self.workspace
+        stock.toggle_class(self.view, "away", False)
         frame.state |= {
             "page": workspace.scenario.page,
             "state": "busy" if not workspace.settled else "error" if workspace.error else "settled",

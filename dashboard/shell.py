@@ -43,6 +43,7 @@ class Shell(pn.viewable.Viewer):
         session.style = Style(query.get("theme") == "dark", "presenter" in query)
         self._theme = query.get("theme", "") if query.get("theme") in ("dark", "light") else ""
         self._screen: Screen | None = None
+        self._screens: dict[str, Screen] = {}  # by page: those visited, of which one is shown
         self._memory = Memory()
         self._session.choices = self._memory.record.choices
         self._linked: tuple[object, ...] = ()
@@ -185,8 +186,11 @@ class Shell(pn.viewable.Viewer):
         scenario, preset = work.inputs
         if self._screen is None or self._scenario().page != scenario.page:
             self._leave()
-            self._offer = stock.button("", self._session.action(self._use_array), "primary offer")
-            self._screen = Screen(scenario, preset, self._session, self._load.open, [self._offer])
+            if scenario.page not in self._screens:
+                offer = stock.button("", self._session.action(self._use_array), "primary offer")
+                screen = Screen(scenario, preset, self._session, self._load.open, offer)
+                self._screens[scenario.page] = screen
+            self._screen = self._screens[scenario.page]
             _recall_plots(self._screen, self._session.choices)
         self._screen.workspace.resume(work)
         return self._screen
@@ -237,7 +241,10 @@ class Shell(pn.viewable.Viewer):
         style = self._session.style
         screen = self._screen
         if screen is not None:
-            self._draw_offer()
+            self._draw_offer(screen.offer)
+        for other in self._screens.values():
+            if other is not screen:
+                other.hide()
         stock.set_theme(self._view, style)
         self._theme_button.label = "Light" if style.dark else "Dark"
         stock.toggle_class(self._present, "primary", style.presenter)
@@ -246,14 +253,15 @@ class Shell(pn.viewable.Viewer):
         if screen is None:
             errors = (message("error", text) for text in self._session.complaints)
             stock.set_html(self._home, joined(errors, home.home()))
-        stock.set_parts(self._body, [screen.view if screen else self._home])
+        stock.toggle_class(self._home, "away", screen is not None)
+        stock.set_parts(self._body, [self._home, *(one.view for one in self._screens.values())])
         self._draw_address()
 
-    def _draw_offer(self) -> None:
+    def _draw_offer(self, offer: pn.widgets.Button) -> None:
         array = self._memory.record.array
-        self._offer.visible = array is not None and not has_same_array(self._scenario(), array)
+        offer.visible = array is not None and not has_same_array(self._scenario(), array)
         if array is not None:
-            self._offer.label = f"Use your array ({array.array_size()} elements)"
+            offer.label = f"Use your array ({array.array_size()} elements)"
 
     def _draw_address(self) -> None:
         screen = self._screen
@@ -312,10 +320,15 @@ def _go_to_tab(screen: Screen, query: Mapping[str, str]) -> None:
         screen.learn.open(query.get("experiment"), set_up=False)
 
 
+def _extensions() -> tuple[str, ...]:
+    """A newer Panel fetches a widget's library when that is first shown, so pages open sooner."""
+    return () if getattr(pn.config, "lazy_resources", False) else EXTENSIONS
+
+
 def serve() -> None:
     warmup.tune_the_process()
     # Panel would take `theme=dark` as its own, and could not switch back without a reload.
-    pn.extension(*EXTENSIONS, theme="default")
+    pn.extension(*_extensions(), theme="default")
     arguments = pn.state.session_args
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     if pn.state.curdoc is not None:

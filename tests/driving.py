@@ -30,8 +30,9 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_FIGURE = """const figure = [...Bokeh.index.all_views()].map(({model}) => model)
-    .find((model) => model.type === "Plot" && model.name === name);"""
+_FIGURE = """const isAway = (view) => view && (view.el?.matches(".away") || isAway(view.parent))
+    const figure = [...Bokeh.index.all_views()].find((view) =>
+        view.model.type === "Plot" && view.model.name === name && !isAway(view))?.model;"""
 _TEXT = """(node) => [...(node.shadowRoot?.children ?? [node])]
     .filter((part) => part.tagName !== "STYLE").map((part) => part.innerText).join(" ")"""
 _STATE = "(channel) => ({...channel.dataset})"
@@ -127,7 +128,6 @@ class Window:
         )
         self.tab = self.context.new_page()
         self.tab.set_default_timeout(PATIENCE_MS)
-        self.find = self.tab.locator
         self.tab.on("pageerror", lambda error: self.faults.append(str(error)))
         self.tab.on("console", self._check_console)
         self.tab.on("request", self._check_request)
@@ -140,6 +140,10 @@ class Window:
         address = urlsplit(request.url)
         if address.scheme.startswith("http") and address.netloc != urlsplit(self.url).netloc:
             self.faults.append(f"outside request: {request.url}")
+
+    def find(self, selector, **options):
+        """By CSS, and not on the pages that were visited earlier, which stay hidden in the tab."""
+        return self.tab.locator(f":is({selector}):not(.away *)", **options)
 
     def settle(self):
         channels = self.find(".frame-channel[data-page]")

@@ -96,6 +96,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _serve(port: int, address: str, more: list[str]) -> int:
+    from dashboard.live.precompiling import PRECOMPILER
+
+    PRECOMPILER.start()
     from panel.command import main as panel
 
     hosts = {"localhost", "127.0.0.1", address} - {"0.0.0.0", "::"}

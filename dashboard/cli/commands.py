@@ -17,8 +17,8 @@ from tqdm import tqdm
 from dashboard.cli.exit_status import BAD_INPUT, INTERRUPTED, MASK_NOT_MET, TERMINATED
 from dashboard.cli.trials import Asked, run_study, study_of
 from dashboard.cli.workers import WorkersLost, cluster_workers, local_workers
+from dashboard.live.precompiling import compile_every_method
 from dashboard.live.sweeping import SweepForm
-from dashboard.live.warmup import compile_every_method
 from dashboard.pages import PAGES, controls_of, view_of
 from dashboard.plots.model import PICTURE_FORMATS
 from solvers import InputError

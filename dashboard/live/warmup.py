@@ -2,20 +2,17 @@
 
 import gc
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from functools import cache
-from itertools import islice
 
 from threadpoolctl import threadpool_limits
 
 from dashboard.live.page import Page
 from dashboard.live.pools import give_way
+from dashboard.live.precompiling import PRECOMPILER
+from dashboard.plots.render.templates import render_templates
 from dashboard.plots.style import LIGHT
-from solvers.catalog import SCENARIOS
-from solvers.scenarios.solving import LiveSolver, compare, solve
-
-FIRST_STEPS = 20
+from solvers.scenarios.solving import LiveSolver
 
 
 @cache
@@ -25,26 +22,8 @@ def tune_the_process() -> None:
     gc.set_threshold(20_000, 2, 2)  # seldom in a solve, yet often enough to free closed tabs
 
 
-def compile_every_method() -> Iterator[str]:
-    """Run each quick method on each page's opening preset, and begin every other preset.
-
-    Yields the name of each when it is done.
-    """
-    for kind in SCENARIOS.values():
-        quick = [key for key, method in kind.methods.items() if not method.slow]
-        yield from (row.method for row in compare(kind.from_preset(), quick) if row)
-        for preset in list(kind.presets)[1:]:  # other tasks have kernels of their own
-            with closing(LiveSolver()) as solver:
-                for _ in islice(solver.frames(kind.from_preset(preset)), FIRST_STEPS):
-                    pass
-            yield preset
-    solve(SCENARIOS["robust"].from_preset(phase_bits=4, beams=[(10, 0)]))
-    yield "beams"
-
-
 def _open_every_page(pages: Sequence[Page]) -> None:
-    from dashboard.plots.render.templates import render_templates  # `compile` needs no HoloViews
-
+    PRECOMPILER.join()
     for page in pages:
         last = None
         for frame in LiveSolver().frames(page.from_preset()):

@@ -9,6 +9,7 @@ from functools import partial
 from dashboard.live import pools
 from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.page import Page, View
+from dashboard.live.precompiling import PRECOMPILER
 from dashboard.live.session import Session
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
 from dashboard.plots.render.templates import render_templates
@@ -48,6 +49,7 @@ class Workspace:
         self._pinning = session.queue(pools.REFINING)
         self._gesture: float | None = None
         self._fault = ""  # of the latest frame, if it could not be drawn
+        self._is_closed = False
         self._solve()
 
     @property
@@ -133,9 +135,10 @@ class Workspace:
         before = self.work
         self.work = work
         self._gesture = None
-        if not are_same(work.pin, before.pin):
+        was_closed, self._is_closed = self._is_closed, False
+        if was_closed or not are_same(work.pin, before.pin):
             self._solve_pin()
-        if work.inputs != before.inputs:
+        if work.inputs != before.inputs or (was_closed and not self.settled):
             self._solve()
 
     def change(
@@ -207,6 +210,8 @@ class Workspace:
         self._session.complaints = [f"The pinned inputs have no design. {sentence_for(error)}"]
 
     def close(self) -> None:
+        """Stop the solves. `resume` takes up those that were unfinished."""
+        self._is_closed = True
         self._queue.stop()
         self._pinning.stop()
 
@@ -215,7 +220,11 @@ class Workspace:
         self.changed_at = time.monotonic()
         show = partial(self._show, self.scenario)
         fail = partial(self._fail, self.scenario)
-        self._queue.submit(Job(self._solver.frames(self.scenario), show, fail, self._prepare))
+        self._queue.submit(Job(self._steps(self.scenario), show, fail, self._prepare))
+
+    def _steps(self, scenario: Scenario) -> Iterator[Frame | None]:
+        yield from PRECOMPILER.waiting(scenario.page)
+        yield from self._solver.frames(scenario)
 
     def _prepare(self, frames: Sequence[Frame]) -> View | Exception | None:
         """On a worker. A frame that cannot be drawn is returned as its fault: the solve goes on."""

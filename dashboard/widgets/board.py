@@ -19,8 +19,7 @@ Listener = Callable[[str, dict[str, Any]], None]  # gets a plot's name, and its 
 class _Card:
     def __init__(self, name: str, plot: Plot, style: Style, listener: Listener) -> None:
         self.live = LiveFigure(name, plot, style)
-        self.live.figure.toolbar_location = None  # the card's menu stands in for it
-        self.caption = stock.html("caption", sheet="caption")
+        self.caption = stock.words("caption", sheet="caption")
         pane = pn.pane.Bokeh(self.live.figure, sizing_mode="stretch_both", margin=0)
         shape = self.live.shape
         form = "square" if shape.square else "bare" if shape.bare else "framed"
@@ -65,6 +64,6 @@ class PlotBoard:
             for name, plot in plots.items()
         }
         for name, card in self._cards.items():
-            stock.set_html(card.caption, caption(plots[name], style, self.unnamed))
+            card.caption.markup = str(caption(plots[name], style, self.unnamed))
         if is_new:
             self.view.cards = [card.view for card in self._cards.values()]

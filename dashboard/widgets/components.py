@@ -41,9 +41,10 @@ class NumberSlider(JSComponent, WidgetBase):
 
 
 class Headline(JSComponent):
-    """A page's question, its answer and three figures, over the full account, which unfolds.
+    """A page's question, answer and three figures; the full account; notices and remedies.
 
-    It reports "toggle". Panel's HTML pane would lay out the whole page again for each frame.
+    It reports {do: "toggle"} and {do: "remedy", label}. Each change of an HTML pane or a button
+    would make Panel lay out the whole page again, which takes as long as painting the plots.
     """
 
     parts = param.Dict({}, doc="Escaped HTML, by the CSS class of its place.")
@@ -51,6 +52,14 @@ class Headline(JSComponent):
 
     _esm = script("headline")
     _stylesheets: ClassVar[list[str]] = [stylesheet("content"), stylesheet("headline")]
+
+
+class Words(JSComponent):
+    """Markup that changes during a drag. Unlike an HTML pane, it asks for no new layout."""
+
+    markup = param.String(doc="Escaped HTML.")
+
+    _esm = script("words")
 
 
 class PlotCard(JSComponent):

@@ -7,6 +7,7 @@ import panel as pn
 from dashboard.assets import stylesheet
 from dashboard.markup import tag
 from dashboard.widgets import stock
+from dashboard.widgets.components import Words
 from dashboard.widgets.controls import METHOD, Controls
 from dashboard.widgets.inputs import Edit, InputWidget, input_widget
 
@@ -35,7 +36,7 @@ class ControlGroups:
         self._extras = extras or {}
         # By title and name, since a widget that moved to another layout would lose its model.
         self._widgets: dict[tuple[str, str], InputWidget] = {}
-        self._hints: dict[tuple[str, str], pn.pane.HTML] = {}
+        self._hints: dict[tuple[str, str], Words] = {}
         self._headings: dict[str, pn.pane.HTML] = {}
 
     def show(self, controls: Controls, hints: Mapping[str, str]) -> None:
@@ -85,10 +86,10 @@ class ControlGroups:
         stock.set_html(self._headings[title], tag("h4", words))
         return self._headings[title]
 
-    def _hint(self, key: tuple[str, str], text: str) -> pn.pane.HTML:
+    def _hint(self, key: tuple[str, str], text: str) -> Words:
         if key not in self._hints:
-            self._hints[key] = stock.html(f"hint hint-{key[1]}")
-        stock.set_html(self._hints[key], tag("small", text))
+            self._hints[key] = stock.words(f"hint hint-{key[1]}")
+        self._hints[key].markup = str(tag("small", text))
         return self._hints[key]
 
 

@@ -7,7 +7,7 @@ import panel as pn
 
 from dashboard.assets import stylesheet
 from dashboard.plots.style import Style
-from dashboard.widgets.components import Typeface
+from dashboard.widgets.components import Typeface, Words
 
 
 def column(name: str, *parts: Any, **params: Any) -> pn.Column:
@@ -52,6 +52,11 @@ def html(name: str, markup: str = "", sheet: str = "content") -> pn.pane.HTML:
         margin=0,
         disable_math=True,
     )
+
+
+def words(name: str, sheet: str = "content") -> Words:
+    """Like `html`, for markup that changes during a drag."""
+    return Words(css_classes=name.split(), stylesheets=[stylesheet(sheet)], margin=0)
 
 
 def set_html(pane: pn.pane.HTML, markup: str) -> None:

@@ -22,6 +22,7 @@ _KERNEL_OPTIONS = {"nogil": True, "no_cfunc_wrapper": True}
 _NAME_OVERHEAD = 84  # characters of digests, versions and suffixes in the path of a cache file
 _KERNEL_PARTS: set[Callable[..., Any]] = set()
 _UNCACHED_KERNELS: list[Callable[..., Any]] = []
+_FOLDERS: dict[Path, str] = {}  # each cache folder, with the module whose kernels it holds
 _CACHE_DIR_LOCK = threading.Lock()
 
 
@@ -39,6 +40,7 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         _UNCACHED_KERNELS.append(function)
         return numba.njit(function, **options)
     with _CACHE_DIR_LOCK:
+        _FOLDERS[folder] = function.__module__
         users_folder = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder)
         try:
@@ -58,6 +60,13 @@ def kernel_part(function: Callable[..., Any] | None = None, **options: Any) -> A
 def has_disk_cache() -> bool:
     """Whether every kernel imported so far has found a writable folder."""
     return not _UNCACHED_KERNELS
+
+
+def kernels_on_disk(package: str = "") -> int:
+    """How many of the imported kernels of `package` this process or another has compiled."""
+    with _CACHE_DIR_LOCK:
+        folders = [folder for folder, module in _FOLDERS.items() if module.startswith(package)]
+    return sum(len(list(folder.glob("*/*.nbi"))) for folder in folders)
 
 
 def _cache_folder(function: Callable[..., Any]) -> Path | None:

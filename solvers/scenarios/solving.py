@@ -2,18 +2,17 @@
 
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from solvers.core.checks import InputError
 from solvers.core.compiling import solver_clock_s
-from solvers.core.design import Design, Steps
-from solvers.core.processes import work_clock_s
+from solvers.core.design import Design
 from solvers.scenarios.beam_sets import BeamSet, beam_steps
-from solvers.scenarios.cache import DesignCache
 from solvers.scenarios.metrics import Metric
+from solvers.scenarios.runs import Run
 from solvers.scenarios.scenario import (
     PAPER,
     RECOMMENDED,
@@ -23,7 +22,6 @@ from solvers.scenarios.scenario import (
     checked_scenario,
 )
 
-_CACHE = DesignCache(most_bytes=64_000_000)
 PATIENCE_S = 0.2  # how long one design waits for the other before it is shown alone
 COMPILING_PATIENCE_S = 2.0  # as PATIENCE_S, but with the time spent compiling
 SIZING_S = 0.015  # how long the others wait for the paper's final size, before taking its latest
@@ -77,67 +75,6 @@ def checked_outcome(outcome: object) -> Outcome:
     return outcome
 
 
-class Run:
-    """One method on one scenario, advanced a step at a time."""
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        problem: Any,
-        method: str,
-        previous: Design | None = None,
-        *,
-        cached: bool = True,
-    ) -> None:
-        self.key = scenario.solve_key(method)
-        found = _CACHE.get(self.key) if cached else None
-        self.design: Design | None = found[0] if found else None
-        self.seconds = found[1] if found else 0.0
-        self.done = found is not None
-        self.stopped = False  # closed or failed, so it will never be done
-        self._cached = cached
-        self._begin = partial(scenario.steps, problem, method, previous)
-        self._steps: Steps | None = None
-
-    def advance(self) -> None:
-        if self.stopped:
-            return
-        started_s = work_clock_s()
-        try:
-            steps = self._steps = self._steps or self._begin()
-            self.design = next(steps) or self.design
-        except StopIteration:
-            self.done = not self.stopped  # a closed generator looks finished
-        except BaseException:
-            self.stopped = True  # and so would one that raised
-            raise
-        self.seconds += work_clock_s() - started_s
-        if self.stopped:  # by another thread, in the middle of that step
-            self.close()
-        elif self.done and self._cached and self.design is not None:
-            _CACHE.put(self.key, self.design, self.seconds)
-
-    def close(self) -> None:
-        """Stop an unfinished run, and any process that works for it. Any thread may call this."""
-        if self.done:
-            return
-        self.stopped = True
-        if isinstance(self._steps, Generator):
-            with suppress(ValueError):  # it is in a step, at whose end `advance` closes it
-                self._steps.close()
-
-    def to_end(self) -> Iterator[None]:
-        with closing(self):
-            while not (self.done or self.stopped):
-                self.advance()
-                yield None
-
-    @property
-    def result(self) -> Design:
-        assert self.done and self.design is not None
-        return self.design
-
-
 # Measuring costs more than a solver's step, so a frame is a function that only a drawn one calls.
 Frame = Callable[[], Outcome]
 
@@ -186,6 +123,7 @@ class LiveSolver:
         for role in self._runs.keys() - methods.keys():
             self._runs[role].close()
         paper = self._run(PAPER, scenario, problem, scenario.method)
+        outcome = _measuring(scenario, problem)
         runs = {PAPER: paper}
         spent = dict.fromkeys(methods, 0.0)
         waited_s = 0.0
@@ -208,11 +146,11 @@ class LiveSolver:
             ready = len(designs) == len(methods) or is_overdue
             seconds = {role: runs[role].seconds for role in designs}
             if not waiting:
-                yield from _last_frames(scenario, problem, designs, seconds)
+                yield from _last_frames(scenario, problem, designs, partial(outcome, seconds))
                 return
             if ready and designs != drawn:
                 drawn = designs
-                yield partial(_outcome, scenario, problem, designs, seconds)
+                yield partial(outcome, seconds, designs)
             else:
                 yield None
             role = min(waiting, key=lambda r: spent[r] + _handicap_s(r, r in designs))
@@ -225,13 +163,12 @@ class LiveSolver:
 
 
 def _last_frames(
-    scenario: Scenario, problem: Any, designs: dict[str, Design], seconds: dict[str, float]
+    scenario: Scenario, problem: Any, designs: dict[str, Design], outcome: Callable[..., Outcome]
 ) -> Iterator[Frame | None]:
     """From the finished designs: any set of beams as it grows, the final frame, and advice."""
-    measured: Frame = partial(_outcome, scenario, problem, designs, seconds)
+    measured: Frame = partial(outcome, designs)
     beams = None
     if asked := scenario.asked_beams():
-        measured = cache(measured)
         maker = scenario.beam_maker(problem, measured().designs[RECOMMENDED])
         for found in beam_steps(maker, asked):
             beams = found or beams
@@ -241,7 +178,7 @@ def _last_frames(
         if design is None:
             yield None
         else:
-            advised = partial(_outcome, scenario, problem, designs | {RECOMMENDED: design}, seconds)
+            advised = partial(outcome, designs | {RECOMMENDED: design})
             yield FinalFrame(_with_beams, advised, beams)
 
 
@@ -264,13 +201,20 @@ def _matched(scenario: Scenario, paper: Run) -> Scenario:
     return scenario.matched_to(paper.design)
 
 
-def _outcome(
-    scenario: Scenario, problem: Any, designs: dict[str, Design], seconds: dict[str, float]
-) -> Outcome:
-    if PAPER in designs and scenario.replay_percent < 100:
-        designs = {**designs, PAPER: scenario.replayed(problem, designs[PAPER])}
-    assessed = {role: scenario.assess(problem, design) for role, design in designs.items()}
-    return Outcome(scenario, assessed, seconds, problem)
+def _measuring(scenario: Scenario, problem: Any) -> Callable[..., Outcome]:
+    """Makes outcomes from seconds and designs. A design that many frames show is measured once."""
+
+    @lru_cache(maxsize=8)
+    def assessed(role: str, design: Design) -> Design:
+        if role == PAPER and scenario.replay_percent < 100:
+            design = scenario.replayed(problem, design)
+        return scenario.assess(problem, design)
+
+    def outcome(seconds: dict[str, float], designs: dict[str, Design]) -> Outcome:
+        measured = {role: assessed(role, design) for role, design in designs.items()}
+        return Outcome(scenario, measured, seconds, problem)
+
+    return outcome
 
 
 def solve(scenario: Scenario) -> Outcome:

@@ -9,16 +9,15 @@ from itertools import cycle, islice
 import numpy as np
 import psutil
 
-from dashboard.pages import controls_of
+from dashboard.pages import PAGES, controls_of
 from solvers.catalog import SCENARIOS
 from tests.benchmarks.measuring import memory_mb
-from tests.benchmarks.pages import SLIDERS
-from tests.benchmarks.tables import Row
+from tests.benchmarks.pages import LINKS, SLIDERS, both_trees, served_from, wait_until_idle
+from tests.benchmarks.tables import RELEASE, Row
 from tests.benchmarks.users import User, scenario_of
-from tests.driving import served
+from tests.driving import ROOT, served
 
 EVERY_S = 2.0
-WARMING_S = 3
 CLEANING_S = 8
 # Bokeh then frees a closed tab's session within seconds, not within half a minute.
 QUICK_CLEANING = ("--check-unused-sessions=1000", "--unused-session-lifetime=4000")
@@ -70,7 +69,7 @@ async def _work(user, page, seed, moves):
 
 def _foreign_answers(page, links):
     """How many of the addresses, by the value that was asked for, hold other inputs."""
-    controls = controls_of(SCENARIOS[page].from_preset())
+    controls = controls_of(PAGES[page].from_preset(next(iter(SCENARIOS[page].presets))))
     name = SLIDERS[page][0]
     return sum(
         bool(scenario_of(link).differences(controls.after(name, value)))
@@ -80,12 +79,12 @@ def _foreign_answers(page, links):
 
 async def _visit(server, pages):
     for page in pages:
-        await (await User(f"page={page}").open(server.url)).close()
+        await (await User(LINKS[page]).open(server.url)).close()
 
 
 async def _warm(server):
     await _visit(server, SCENARIOS)
-    await asyncio.sleep(WARMING_S)
+    wait_until_idle(server)
 
 
 async def _seated(server, seats, at_once):
@@ -93,7 +92,7 @@ async def _seated(server, seats, at_once):
 
     async def enter(page):
         async with door:
-            return await User(f"page={page}").open(server.url)
+            return await User(LINKS[page]).open(server.url)
 
     return await asyncio.gather(*map(enter, seats))
 
@@ -128,9 +127,16 @@ async def _lesson(server, count, processes, moves):
     return rows
 
 
-def lesson(count, processes, moves):
-    with served(f"--num-procs={processes}") as server:
+def lesson(count, processes, moves, folder=ROOT):
+    with served_from(folder, f"--num-procs={processes}") as server:
         return asyncio.run(_lesson(server, count, processes, moves))
+
+
+def _beside_the_release(case, most_ratio):
+    """The case's rows, of which the first is held to a share of the release's."""
+    ours, theirs = (case(folder=folder) for folder in both_trees())
+    first = ours[0]._replace(most=None, peer=RELEASE, theirs=theirs[0].ours, most_ratio=most_ratio)
+    return [first, *ours[1:]]
 
 
 async def _arrivals(server, count):
@@ -140,7 +146,7 @@ async def _arrivals(server, count):
         await user.open(server.url)
         return 1e3 * (time.perf_counter() - started_s)
 
-    users = [User(f"page={page}") for page in _seats(count)]
+    users = [User(LINKS[page]) for page in _seats(count)]
     ends = await asyncio.gather(*map(wait_ms, users), return_exceptions=True)
     waits_ms = [end for end in ends if isinstance(end, float)]
     for end in ends:
@@ -149,20 +155,22 @@ async def _arrivals(server, count):
     failures = count - len(waits_ms) + _failures(server, users)
     what = f"{count} arrive at once at a fresh server:"
     return [
-        Row(f"{what} failures", failures, "", 0),
-        Row(f"{what} half have settled within", statistics.median(waits_ms), "ms", minor=True),
-        Row(f"{what} all have settled within", max(waits_ms), "ms"),
+        Row(f"{what} all have their designs within", max(waits_ms), "ms"),
+        Row(f"{what} half have theirs within", statistics.median(waits_ms), "ms", minor=True),
+        Row(f"{what} failures", failures, "", 0, minor=True),
     ]
 
 
-def arriving_at_once(count):
-    with served() as server:
+def arriving_at_once(count, folder):
+    with served_from(folder) as server:  # so that the solvers are compiled
+        asyncio.run(_visit(server, SCENARIOS))
+    with served_from(folder) as server:
         return asyncio.run(_arrivals(server, count))
 
 
 async def _beside(server, queries, name, moves, to_the_end):
     await _warm(server)
-    user = await User("page=selection").open(server.url)
+    user = await User(LINKS["selection"]).open(server.url)
     others = [await User(query).connect(server.url) for query in queries]
     waits_ms, _ = await _work(user, "selection", 0, moves)
     for other in others if to_the_end else ():
@@ -179,6 +187,22 @@ def beside(queries, name, moves, *, to_the_end):
     """One user drags while others' long solves run."""
     with served() as server:
         return asyncio.run(_beside(server, queries, name, moves, to_the_end))
+
+
+async def _tour(server, count):
+    await _warm(server)
+    empty_mb = memory_mb("VmRSS", server.pid)
+    users = await _seated(server, _seats(count), 1)
+    for user in users:
+        for page in SCENARIOS:
+            await user.follow(page, LINKS[page])
+    each_mb = (memory_mb("VmRSS", server.pid) - empty_mb) / count
+    return [Row("Memory for each user who has visited all five pages", each_mb, "MB", 15)]
+
+
+def touring(count):
+    with served() as server:
+        return asyncio.run(_tour(server, count))
 
 
 def visits(count):
@@ -200,8 +224,11 @@ def sections(smoke):
         "classroom": {
             "A class, one process": partial(lesson, a_class, 1, moves),
             "A class, two processes": partial(lesson, a_class, 2, moves),
-            "A crowd": partial(lesson, a_crowd, 2, moves),
-            "Arriving at once": partial(arriving_at_once, a_class),
+            "A crowd": partial(_beside_the_release, partial(lesson, a_crowd, 2, moves), 0.5),
+            "Arriving at once": partial(
+                _beside_the_release, partial(arriving_at_once, a_class), 0.5
+            ),
+            "All five pages": partial(touring, 2 if smoke else 10),
         },
         "endurance": {
             "CVXPY": partial(

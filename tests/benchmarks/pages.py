@@ -1,18 +1,14 @@
 """What a user waits for: the solvers behind a slider, then the page in headless Chromium."""
 
-import io
 import os
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
-import zipfile
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
-from pathlib import Path
 
 import numpy as np
+import psutil
 
 from dashboard.pages import controls_of, view_of
 from solvers.catalog import SCENARIOS
@@ -20,8 +16,9 @@ from solvers.robust import RobustScenario
 from solvers.scenarios.inputs import Integer, Number
 from solvers.scenarios.solving import LiveSolver
 from tests.benchmarks.measuring import median_ms, timed
-from tests.benchmarks.tables import Row
-from tests.driving import ROOT, Window, chromium, free_port, running, served
+from tests.benchmarks.release import release_folder
+from tests.benchmarks.tables import RELEASE, Row
+from tests.driving import ROOT, Window, chromium, served
 
 # For each page, a slider that makes both methods solve anew, and the stretch that it covers.
 SLIDERS = {
@@ -32,8 +29,8 @@ SLIDERS = {
     "thinning": ("side_level_db", -22, -32),
 }
 STOPS = 21  # of a drag, along that stretch
-MOST_SLOWDOWN = 1.6
-RELEASE = "8e34868"
+# The release opens on each page's first preset, so both are given that one.
+LINKS = {page: f"page={page}&preset={next(iter(kind.presets))}" for page, kind in SCENARIOS.items()}
 _HELPERS = """
     const pause = (ms) => new Promise((done) => setTimeout(done, ms))
     const until = (test) => new Promise((done) => {
@@ -51,6 +48,18 @@ _STEP = f"""async (range, [app, value]) => {{{_HELPERS}
     const frames = app.dataset.frames, started = performance.now()
     move(value)
     await until(() => app.dataset.frames !== frames && app.dataset.current === "true")
+    return performance.now() - started
+}}"""
+_CHANGE = f"""async (app, [page, query]) => {{{_HELPERS}
+    const link = Object.assign(document.createElement("a"), {{href: `?${{query}}`}})
+    const frames = app.dataset.frames, started = performance.now()
+    document.body.appendChild(link).click()
+    await until(() => app.dataset.page === page && app.dataset.deployable === "true"
+        && app.dataset.frames !== frames)
+    const isPlot = (view) => view.model.type === "Plot" && view.el.checkVisibility()
+    const isDrawn = (view) => isPlot(view) && view.has_finished() && view.bbox.height > 0
+    while ([...Bokeh.index.all_views()].filter(isDrawn).length < 4) await pause(10)
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
     return performance.now() - started
 }}"""
 _DRAG = f"""async (range, [app, values]) => {{{_HELPERS}
@@ -111,39 +120,28 @@ def panel_step():
     yield Row("A steered 8 × 8 panel's first frame, with its plots", time_ms, "ms", 100, minor=True)
 
 
-@contextmanager
-def _served_release():
-    """The release, from git. Its folder is kept, and with it the compiled solvers."""
-    folder = Path(tempfile.gettempdir()) / f"sparsebeam-{RELEASE}"
-    if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", "--format=zip", RELEASE], cwd=ROOT)
-        with zipfile.ZipFile(io.BytesIO(archive)) as files:
-            files.extractall(folder)
-    port = free_port()
-    command = [
-        sys.executable,
-        "-m",
-        "panel",
-        "serve",
-        "app.py",
-        f"--port={port}",
-        "--address=localhost",
-    ]
-    with running(command, port, folder, {**os.environ, "PYTHONPATH": str(folder)}) as server:
-        yield server
+def both_trees():
+    return ROOT, release_folder()
 
 
-class ReleaseWindow(Window):
-    """The release keeps its state and its controls elsewhere in the page."""
+def served_from(folder, *flags, **settings):
+    """That tree's dashboard, with `settings` added to its environment."""
+    env = {**os.environ, "PYTHONPATH": str(folder), **settings}
+    return served(*flags, app=folder / "app.py", env=env)
 
-    STATE = ".app"
 
-    def settle(self):
-        self.find(".app[data-working=false]:not([data-state=busy])").wait_for()
-        return self
+def wait_until_idle(server):
+    while psutil.Process(server.pid).cpu_percent(interval=0.5) > 10:
+        pass
 
-    def control(self, name, part):
-        return self.find(f"[data-control={name}] {part}")
+
+def _warmed(browser, server, pages):
+    """A tab that has been on every page, of a server that has nothing left to load or compile."""
+    window = Window(browser, server.url)
+    for page in pages:
+        window.open(LINKS[page])
+    wait_until_idle(server)
+    return window
 
 
 def _step_ms(window, name, value):
@@ -161,78 +159,93 @@ def _drag_rate(window, name, values):
     return rate
 
 
+def _painted(browser, server, pages, steps):
+    """By page: the median time from slider to paint, and the frames a second in a drag."""
+    window = _warmed(browser, server, pages)
+    found = {}
+    for page in pages:
+        name, low, high = SLIDERS[page]
+        values = np.linspace(low, high, STOPS)
+        window.open(LINKS[page])
+        times_ms = [_step_ms(window, name, value) for value in values[1::2][:steps]]
+        found[page] = statistics.median(times_ms), _drag_rate(window, name, values)
+    window.context.close()
+    return found
+
+
+def _in_both_trees(measure):
+    """In turn, since even an idle tab of the release keeps the browser busy."""
+    for folder in both_trees():
+        with chromium() as browser, served_from(folder) as server:
+            yield measure(browser, server)
+
+
 def painting(pages, steps):
-    rates = {}
-    # The release opens on the first preset, so both are given that one.
-    links = {page: f"page={page}&preset={next(iter(SCENARIOS[page].presets))}" for page in pages}
-    with chromium() as browser, served() as server, _served_release() as release:
-        windows = Window(browser, server.url), ReleaseWindow(browser, release.url)
-        for page in pages:  # so that neither warms up during the other's turn
-            for window in windows:
-                window.open(links[page])
-        for page in pages:
-            name, low, high = SLIDERS[page]
-            values = np.linspace(low, high, STOPS)
-            times_ms = {window.open(links[page]): [] for window in windows}
-            for value in values[1::2][:steps]:
-                for window, times in times_ms.items():
-                    times.append(_step_ms(window, name, value))
-            ours, theirs = map(statistics.median, times_ms.values())
-            what = f"{page.title()}: slider to paint"
-            yield Row(what, ours, "ms", None, "First release", theirs, MOST_SLOWDOWN)
-            rates[page] = [_drag_rate(window, name, values) for window in windows]
-    slowest = min(rates, key=rates.get)
-    ours, theirs = rates[slowest]
+    ours, theirs = _in_both_trees(partial(_painted, pages=pages, steps=steps))
+    for page in pages:
+        what = f"{page.title()}: slider to paint"
+        yield Row(what, ours[page][0], "ms", None, RELEASE, theirs[page][0], 0.85)
+    slowest = min(pages, key=lambda page: ours[page][1])
     what = f"Frames in a drag, slowest page ({slowest})"
-    yield Row(what, ours, "/s", None, "First release", theirs, least=5)
+    yield Row(what, ours[slowest][1], "/s", None, RELEASE, theirs[slowest][1], least=5)
+
+
+def _change_ms(window, page):
+    """From a click on a link to the page until its finished plots are painted."""
+    state = window.find(window.STATE).element_handle()
+    time_ms = state.evaluate(_CHANGE, [page, LINKS[page]])
+    window.settle()
+    return time_ms
+
+
+def _opened(browser, server, pages):
+    """The mean over the pages of: a visit with an empty cache, a first change to it, a second."""
+    _warmed(browser, server, pages).context.close()
+    first_ms = []
+    for page in pages:
+        window = Window(browser, server.url)
+        first_ms.append(timed(partial(window.open, LINKS[page]))[0])
+        window.context.close()
+    window = Window(browser, server.url).open()
+    rounds_ms = [[_change_ms(window, page) for page in pages] for _ in range(2)]
+    return [statistics.mean(times_ms) for times_ms in (first_ms, *rounds_ms)]
 
 
 def opening(pages):
-    first_ms = {}
-    change_ms = {}
-    with chromium() as browser, served() as server:
-        window = Window(browser, server.url)
-        for page in pages:
-            window.open(f"page={page}")
-        for page in pages:
-            fresh = Window(browser, server.url)
-            first_ms[page] = timed(partial(fresh.open, f"page={page}"))[0]
-            fresh.context.close()
-            change_ms[page] = timed(partial(window.press, page.title(), "link"))[0]
-    for what, times_ms, most_ms in (
-        ("First plots on a warm server", first_ms, 4000),
-        ("Changing page", change_ms, 1500),
-    ):
-        slowest = max(times_ms, key=times_ms.get)
-        yield Row(f"{what}, slowest ({slowest})", times_ms[slowest], "ms", most_ms)
+    titles = {
+        "First plots on a warm server": 0.75,
+        "Changing to a page not yet visited": None,
+        "Back to a page already visited": 0.3,
+    }
+    ours, theirs = _in_both_trees(partial(_opened, pages=pages))
+    for (what, most_ratio), our_ms, their_ms in zip(titles.items(), ours, theirs, strict=True):
+        yield Row(f"{what}, mean of the pages", our_ms, "ms", None, RELEASE, their_ms, most_ratio)
+
+
+def _first_start_ms(browser, folder, page):
+    with tempfile.TemporaryDirectory() as empty:
+        started = time.perf_counter()
+        with served_from(folder, NUMBA_CACHE_DIR=empty) as server:
+            window = Window(browser, server.url)
+            window.tab.goto(f"{server.url}?{LINKS[page]}")
+            figure = "[data-role=recommended] [data-figure]:text-matches('[0-9]')"
+            window.find(figure).first.wait_for()
+            time_ms = 1e3 * (time.perf_counter() - started)
+            window.context.close()
+    return time_ms
 
 
 def first_start(pages):
-    figure = "[data-figure]:text-matches('[0-9]')"
-    stages = {
-        "the page": (".control", 10_000),
-        "the first design": (
-            f"[data-role=paper] {figure}, [data-role=recommended] {figure}",
-            25_000,
-        ),
-        "the recommended design": (f"[data-role=recommended] {figure}", 25_000),
-    }
-    times_ms = {stage: [] for stage in stages}
     with chromium() as browser:
-        for page in pages:
-            with tempfile.TemporaryDirectory() as empty:
-                started = time.perf_counter()
-                with served(env={**os.environ, "NUMBA_CACHE_DIR": empty}) as server:
-                    window = Window(browser, server.url)
-                    window.tab.goto(f"{server.url}?page={page}")
-                    for stage, (selector, _) in stages.items():
-                        window.find(selector).first.wait_for()
-                        times_ms[stage].append((1e3 * (time.perf_counter() - started), page))
-                    window.context.close()
-    for stage, (_, most_ms) in stages.items():
-        slowest_ms, page = max(times_ms[stage])
-        what = f"Nothing compiled: launch to {stage}, slowest ({page})"
-        yield Row(what, slowest_ms, "ms", most_ms, minor=stage != "the recommended design")
+        ours, theirs = (
+            {page: _first_start_ms(browser, folder, page) for page in pages}
+            for folder in both_trees()
+        )
+    what = "Nothing compiled: launch to the recommended design"
+    for page in pages:
+        yield Row(f"{what} ({page})", ours[page], "ms", None, RELEASE, theirs[page], minor=True)
+    slowest_ms = [max(times_ms.values()) for times_ms in (ours, theirs)]
+    yield Row(f"{what}, slowest page", slowest_ms[0], "ms", None, RELEASE, slowest_ms[1], 0.75)
 
 
 def sections(smoke):

@@ -55,6 +55,7 @@ class User:
         self._socket = await websocket_connect(
             _patient(address), subprotocols=["bokeh", token], max_message_size=10**8
         )
+        self._socket.protocol.set_nodelay(True)  # as browsers do; a message has three parts
         await self._socket.read_message()  # the server is ready
         self._post("PULL-DOC-REQ", {})
         while not str(text := await self._socket.read_message()).startswith('{"doc"'):
@@ -78,6 +79,11 @@ class User:
 
     async def settle(self):
         await self.until(lambda: self.state.get("state") in ("settled", "error"))
+
+    async def follow(self, page, query):
+        """A link to another page."""
+        self._send("Address", do="open", query=query, resume=True, serial=1)
+        await self.until(lambda: self.state["page"] == page and self.state["state"] == "settled")
 
     async def move(self, name, value):
         """Move a main slider; returns the seconds until plots for its new value have come."""

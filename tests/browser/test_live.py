@@ -174,7 +174,7 @@ def test_a_plot_is_enlarged_and_saved_for_a_paper(window, tmp_path):
 def test_an_impossible_mask_is_mended_in_one_click(window):
     window.open("page=robust&mask=-90,-8,-18_8,90,-18_-44.8,-35.8,-45")
     assert float(window.figures()["recommended"]["excess_db"]) > 5
-    window.find(".remedy button").first.click()
+    window.find(".remedy").first.click()
     outcome = assert_shows(window.settle(), window.scenario())
     assert outcome.designs["recommended"].metrics["excess_db"] <= 0
     assert window.find(".remedy:visible").count() == 0

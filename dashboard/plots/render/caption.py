@@ -47,5 +47,5 @@ def caption(plot: Plot, style: Style, unnamed: Collection[str] = ()) -> Markup:
         (tag("div", note, class_="note") for note in plot.notes),
         tag("div", entries, class_="legend"),
         not plot.traces and tag("p", plot.empty, class_="empty"),
-        class_="words",
+        class_="line",
     )

@@ -1,7 +1,7 @@
 """A rendered figure that follows a plot from frame to frame, through its sources."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from bokeh import models
@@ -84,8 +84,8 @@ class LiveFigure:
             if key in wanted:
                 _update(layer, wanted[key], outbox)
         if not hold_axes:
-            self._set_axis("x", plot.x, self.figure.below[0], self.figure.x_range)
-            self._set_axis("y", plot.y, self.figure.left[0], self.figure.y_range)
+            self._set_axis("x", plot.x, self.figure.below, self.figure.x_range)
+            self._set_axis("y", plot.y, self.figure.left, self.figure.y_range)
         if plot.colour and plot.colour.limits:
             low, high = plot.colour.limits
             self.figure.right[0].color_mapper.update(low=low, high=high)
@@ -154,19 +154,25 @@ class LiveFigure:
         hover_column = None if trace.mark in _WITHOUT_HOVER else telling[0]
         return _Layer(renderer, depth(trace), hover_column, columns)
 
-    def _set_axis(self, side: str, axis: Axis, built: models.Axis, span: models.Range) -> None:
+    def _set_axis(
+        self, side: str, axis: Axis, built: Sequence[models.Axis], span: models.Range
+    ) -> None:
         """It is touched only where its description changes, so that a zoom survives."""
         old = self._axes.get(side)
         self._axes[side] = axis
-        if axis == old:
-            return
-        built.axis_label = axis.label
         if axis.limits and not self.shape.square and (old is None or axis.limits != old.limits):
             low, high = map(float, axis.limits)
             span.update(start=low, end=high, reset_start=low, reset_end=high)
-        if old is None or (axis.ticks, axis.label) != (old.ticks, old.label):
-            built.ticker = _ticker(axis)
-            built.major_label_overrides = dict(axis.ticks or {})
+        if built and (old is None or (axis.ticks, axis.label) != (old.ticks, old.label)):
+            _set_ticks(built[0], axis)
+
+
+def _set_ticks(built: models.Axis, axis: Axis) -> None:
+    if axis.ticks and isinstance(built.ticker, models.FixedTicker):
+        built.ticker.ticks = sorted(axis.ticks)  # for a new ticker, Bokeh walks the whole document
+    else:
+        built.ticker = _ticker(axis)
+    built.update(axis_label=axis.label, major_label_overrides=dict(axis.ticks or {}))
 
 
 def _ticker(axis: Axis) -> models.Ticker:

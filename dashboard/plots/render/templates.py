@@ -144,13 +144,15 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
         min_border_bottom=0,
         min_border_left=0,
         toolbar=_toolbar(shape),
-        toolbar_location="right",
+        toolbar_location=None,  # the card's menu stands in for it
     )
     has_grid = not shape.bare and shape.colour_label is None
     grids = [part for part in figure.center if isinstance(part, models.Grid)]
     figure.center = [grid for grid in grids if has_grid and grid.dimension == 1]  # levels only
     for grid in figure.center:
         grid.update(grid_line_color=style.colour("grid"), ticker=None)
+    if shape.bare:  # at each paint, even a hidden axis costs the browser a new style sheet
+        figure.update(below=[], left=[])
     for axis in (*figure.below, *figure.left):
         axis.update(
             axis_line_color=None,
@@ -181,7 +183,7 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
 
 
 def _toolbar(shape: Shape) -> models.Toolbar:
-    """Zoom and reset, and a hover for each column that can tell a value, named after it."""
+    """Zoom, and a hover for each column that can tell a value, named after it."""
     tips = {"note": "@note"}
     if shape.bare:
         tips["gain_db"] = "@azimuth_deg{0.0}°, @gain_db{0.00} dB"
@@ -197,8 +199,7 @@ def _toolbar(shape: Shape) -> models.Toolbar:
         for column, tip in tips.items()
     ]
     zoom = models.BoxZoomTool(match_aspect=shape.square)
-    tools = [zoom, models.ResetTool(), *hovers]
-    return models.Toolbar(tools=tools, active_drag=zoom, logo=None, autohide=True)
+    return models.Toolbar(tools=[zoom, *hovers], active_drag=zoom)
 
 
 def _recipe(value: Any, seen: dict[str, _Recipe]) -> Any:

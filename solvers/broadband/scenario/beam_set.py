@@ -15,7 +15,7 @@ from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.scenarios.beam_sets import BeamMaker, BeamSet, Direction, named
-from solvers.scenarios.solving import Run
+from solvers.scenarios.runs import Run
 
 LOSS_POINTS = 137  # every 50 Hz in the usual band
 MOST_PHASE_ERROR_DEG = 45  # of the talker, against the shared delay

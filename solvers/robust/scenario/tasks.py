@@ -22,8 +22,8 @@ from solvers.robust.scenario.advice import Tester, advise, advise_on_yield
 from solvers.robust.scenario.inputs import BOUND_INPUTS, MOST_FOR_ANY_METHOD, RobustInputs
 from solvers.robust.scenario.metrics import METRICS, YIELD_METRICS, sinr_db
 from solvers.scenarios.built_inputs import YIELD_INPUTS
+from solvers.scenarios.runs import Run
 from solvers.scenarios.scenario import RECOMMENDED
-from solvers.scenarios.solving import Run
 from solvers.scenarios.tasks import Task
 
 NEARLY_ALL = 0.9  # the yield from which a missed worst case is offered the other task

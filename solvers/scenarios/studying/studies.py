@@ -10,8 +10,9 @@ from scipy.special import stdtrit
 
 from solvers.beams.metrics import power, power_db
 from solvers.core.checks import Array, InputError
+from solvers.scenarios.runs import Run
 from solvers.scenarios.scenario import Scenario
-from solvers.scenarios.solving import Comparison, Run, compare
+from solvers.scenarios.solving import Comparison, compare
 
 MOST_REPEATS = 500
 

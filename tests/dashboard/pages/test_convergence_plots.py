@@ -5,7 +5,8 @@ import pytest
 
 from dashboard.pages import PAGES
 from solvers.core.design import Status
-from solvers.scenarios.solving import Outcome, Run
+from solvers.scenarios.runs import Run
+from solvers.scenarios.solving import Outcome
 
 
 def alone(page, preset=None, **changes):

@@ -1,14 +1,16 @@
-"""A run that is no longer wanted is closed, which is what ends a CVXPY process."""
+"""Users share a run, and the last to leave closes it, which is what ends a CVXPY process."""
 
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import islice
 
 import pytest
 
 from solvers import InputError
-from solvers.core.design import finish
-from solvers.scenarios import solving
-from solvers.scenarios.cache import DesignCache
-from solvers.scenarios.solving import LiveSolver, Run, compare
+from solvers.core.design import drain, finish
+from solvers.scenarios import runs
+from solvers.scenarios.runs import DesignCache, Run
+from solvers.scenarios.solving import LiveSolver, compare
 from solvers.selection import SelectionScenario
 
 SCENARIO = SelectionScenario(method="sca", elements=6, mode="count", count=3)
@@ -31,7 +33,8 @@ def endless(monkeypatch):
         return generators[-1]
 
     monkeypatch.setattr(SelectionScenario, "steps", steps)
-    monkeypatch.setattr(solving, "_CACHE", DesignCache(10**6))
+    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
+    monkeypatch.setattr(runs, "_UNFINISHED", {})
     return generators
 
 
@@ -87,7 +90,7 @@ def test_a_run_closed_in_the_middle_of_a_step_stops_and_is_not_cached(monkeypatc
         yield design
 
     steps = interrupted()
-    monkeypatch.setattr(solving, "_CACHE", DesignCache(10**6))
+    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
     monkeypatch.setattr(SelectionScenario, "steps", lambda *_: steps)
     run = Run(SCENARIO, problem, "sca")
     run.advance()
@@ -95,3 +98,45 @@ def test_a_run_closed_in_the_middle_of_a_step_stops_and_is_not_cached(monkeypatc
     run.advance()
     assert not run.done
     assert not Run(SCENARIO, problem, "sca").done
+
+
+def test_two_users_share_one_search_until_both_have_left(endless):
+    first, second = LiveSolver(), LiveSolver()
+    begun(first.frames(SCENARIO))
+    begun(second.frames(SCENARIO))
+    first.close()
+    assert are_open(endless) == [True]
+    second.close()
+    assert are_open(endless) == [False]
+
+
+def test_runs_on_many_threads_take_each_step_once_and_all_get_the_last_design(monkeypatch):
+    problem = SCENARIO.problem()
+    design = finish(SCENARIO.steps(problem, SCENARIO.recommended))
+    taken = []
+
+    def steps(*_):
+        for number in range(200):
+            taken.append(number)
+            yield replace(design, metrics={"step": number})
+
+    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
+    monkeypatch.setattr(SelectionScenario, "steps", steps)
+    eight = [Run(SCENARIO, problem, "sca") for _ in range(8)]
+    with ThreadPoolExecutor(8) as threads:
+        list(threads.map(drain, (run.to_end() for run in eight)))
+    assert taken == list(range(200))
+    assert [run.result.metrics["step"] for run in eight] == [199] * 8
+
+
+def test_a_failure_reaches_every_run_that_shares_it(monkeypatch):
+    def steps(*_):
+        raise InputError("No design.")
+        yield
+
+    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
+    monkeypatch.setattr(SelectionScenario, "steps", steps)
+    for run in [Run(SCENARIO, None, "sca") for _ in range(2)]:
+        with pytest.raises(InputError, match="No design"):
+            run.advance()
+        assert run.stopped and not run.done

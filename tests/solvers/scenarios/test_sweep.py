@@ -11,7 +11,7 @@ from solvers.adaptive import AdaptiveScenario
 from solvers.broadband import BroadbandScenario
 from solvers.catalog import SCENARIOS
 from solvers.robust import RobustScenario
-from solvers.scenarios import solving
+from solvers.scenarios import runs
 from solvers.selection import SelectionScenario
 from solvers.thinning import ThinningScenario
 from tests.brute_force import gain, line_sinr_db, unit_vectors
@@ -120,7 +120,7 @@ def test_a_sweep_solves_each_point_once_and_keeps_no_design(monkeypatch):
         return steps(scenario, problem, method, previous)
 
     monkeypatch.setattr(SelectionScenario, "steps", counted)
-    monkeypatch.setattr(solving._CACHE, "put", lambda *_: pytest.fail("a design was kept"))
+    monkeypatch.setattr(runs._CACHE, "put", lambda *_: pytest.fail("a design was kept"))
     sweep(SelectionScenario(), "snr_db", [1.25, 2.25])
     assert solved == ["admm", "calibrated"] * 2
 
