@@ -1,7 +1,7 @@
 """The base of the five scenarios: declared inputs, and the steps from them to measured designs."""
 
 import hashlib
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Generator, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 import numpy as np
 import param
 
-from solvers.core.advice import Remedy
+from solvers.core.advice import Advice, Remedy
 from solvers.core.checks import Array, InputError, one_of, quoted
 from solvers.core.design import Design, Status, Steps
 from solvers.core.memo import once_per_array
@@ -285,6 +285,11 @@ class Scenario(param.Parameterized, Stages[Problem]):
     def assess_briefly(self, problem: Problem, design: Design) -> Design:
         """Like `assess`, but it may leave out costly figures that no study plots."""
         return self.assess(problem, design)
+
+    def advice(self, problem: Problem, advised: Design) -> Generator[None, None, Advice | None]:
+        """A last search, which only `warnings` and `remedies` read, and `solve` leaves to them."""
+        yield from ()
+        return None
 
     def asked_beams(self) -> tuple[Direction, ...]:
         """The directions of the input `beams`, if the page has it and the task reads it."""

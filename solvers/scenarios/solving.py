@@ -9,7 +9,7 @@ from typing import Any
 
 from solvers.core.checks import InputError
 from solvers.core.compiling import solver_clock_s
-from solvers.core.design import Design
+from solvers.core.design import Design, drain
 from solvers.scenarios.beam_sets import BeamSet, beam_steps
 from solvers.scenarios.metrics import Metric
 from solvers.scenarios.runs import Run
@@ -40,6 +40,7 @@ class Outcome:
     seconds: Mapping[str, float]
     problem: Any = field(repr=False)  # what `scenario.problem()` gave
     beams: BeamSet | None = field(default=None, repr=False)
+    unadvised: Design | None = field(default=None, repr=False)  # whose `advice` is yet to be found
 
     def method_key(self, role: str) -> str:
         return self.scenario.methods_by_role()[role]
@@ -58,14 +59,23 @@ class Outcome:
     def limits(self) -> Limits | None:
         return self.scenario.limits(self.problem, self.designs)
 
+    @cached_property
+    def _with_advice(self) -> Mapping[str, Design]:
+        if self.unadvised is None or RECOMMENDED not in self.designs:
+            return self.designs
+        advice = drain(self.scenario.advice(self.problem, self.unadvised))
+        if advice is None:
+            return self.designs
+        return {**self.designs, RECOMMENDED: replace(self.designs[RECOMMENDED], advice=advice)}
+
     def warnings(self) -> list[str]:
-        from_scenario = self.scenario.warnings(self.problem, self.designs)
+        from_scenario = self.scenario.warnings(self.problem, self._with_advice)
         from_designs = (text for design in self.designs.values() for text in design.warnings)
         from_beams = self.beams.warnings() if self.beams else []
         return list(dict.fromkeys([*from_beams, *from_scenario, *from_designs]))
 
     def remedies(self) -> list[Remedy]:
-        return self.scenario.remedies(self.problem, self.designs)
+        return self.scenario.remedies(self.problem, self._with_advice)
 
 
 def checked_outcome(outcome: object) -> Outcome:
@@ -86,7 +96,8 @@ class FinalFrame(partial[Outcome]):
 class LiveSolver:
     """One user's solves. A run that a new request leaves unchanged carries on."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, defers_advice: bool = False) -> None:
+        self._defers_advice = defers_advice  # until an outcome's warnings or remedies are read
         self._runs: dict[str, Run] = {}
         self._latest: dict[str, Design] = {}
 
@@ -146,7 +157,8 @@ class LiveSolver:
             ready = len(designs) == len(methods) or is_overdue
             seconds = {role: runs[role].seconds for role in designs}
             if not waiting:
-                yield from _last_frames(scenario, problem, designs, partial(outcome, seconds))
+                timed = partial(outcome, seconds)
+                yield from _last_frames(scenario, problem, designs, timed, self._defers_advice)
                 return
             if ready and designs != drawn:
                 drawn = designs
@@ -163,7 +175,11 @@ class LiveSolver:
 
 
 def _last_frames(
-    scenario: Scenario, problem: Any, designs: dict[str, Design], outcome: Callable[..., Outcome]
+    scenario: Scenario,
+    problem: Any,
+    designs: dict[str, Design],
+    outcome: Callable[..., Outcome],
+    defers_advice: bool,
 ) -> Iterator[Frame | None]:
     """From the finished designs: any set of beams as it grows, the final frame, and advice."""
     measured: Frame = partial(outcome, designs)
@@ -174,12 +190,18 @@ def _last_frames(
             beams = found or beams
             yield partial(_with_beams, measured, found) if found and not found.is_finished else None
     yield FinalFrame(_with_beams, measured, beams)
-    for design in scenario.advised(problem, designs[RECOMMENDED]):
-        if design is None:
-            yield None
-        else:
-            advised = partial(outcome, designs | {RECOMMENDED: design})
-            yield FinalFrame(_with_beams, advised, beams)
+
+    def final(design: Design, unadvised: Design | None = None) -> Outcome:
+        return replace(outcome(designs | {RECOMMENDED: design}), beams=beams, unadvised=unadvised)
+
+    advised = designs[RECOMMENDED]
+    for design in scenario.advised(problem, advised):
+        advised = design or advised
+        yield None if design is None else FinalFrame(final, design)
+    if defers_advice:
+        yield FinalFrame(final, advised, advised)
+    elif advice := (yield from scenario.advice(problem, advised)):
+        yield FinalFrame(final, replace(advised, advice=advice))
 
 
 def _with_beams(frame: Frame, beams: BeamSet | None) -> Outcome:
@@ -228,7 +250,7 @@ def solve(scenario: Scenario) -> Outcome:
     >>> outcome.designs["recommended"].weights.shape
     (12,)
     """
-    with closing(LiveSolver()) as solver:
+    with closing(LiveSolver(defers_advice=True)) as solver:
         *_, last = filter(None, solver.frames(checked_scenario(scenario).copy()))
     return last()
 

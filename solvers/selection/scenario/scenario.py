@@ -1,19 +1,20 @@
 """The selection page's way from its inputs to assessed designs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from solvers.beams.peaks.side_lobes import NEAR_DB, Lobe, peak_lobe
+from solvers.core.advice import Advice
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status, Steps, last_design
 from solvers.elements import array_response, check_heard
 from solvers.geometry import directions
 from solvers.scenarios.metrics import PEAK_LOBE
 from solvers.scenarios.scenario import PAPER, RECOMMENDED, Limits, Remedy
-from solvers.selection.direct_search.capped import Cap, capped, is_affordable
+from solvers.selection.direct_search.capped import Cap, capped, check_affordable, is_affordable
 from solvers.selection.direct_search.search import USEFUL_GAP_DB, search_on
 from solvers.selection.methods import ADMM_METHODS
 from solvers.selection.problem import Candidates, Options, checked_covariance
@@ -157,8 +158,10 @@ class SelectionScenario(SelectionInputs):
         if not self.max_lobe_db:
             yield from steps
             return
-        best = yield from last_design(steps)
-        yield replace(best, status=Status.RUNNING)
+        check_affordable(self._cap(problem))
+        for best in steps:
+            yield best and replace(best, status=Status.RUNNING)
+        assert best is not None, "a search ends with its result"
         yield from capped(candidates, best, self._cap(problem), self.seed)
 
     def _cap(self, problem: Setting) -> Cap:
@@ -167,16 +170,17 @@ class SelectionScenario(SelectionInputs):
         return Cap(level_db, problem.positions_wl, self.towards(), self.element_model())
 
     def advised(self, problem: Setting, recommended: Design) -> Steps:
-        """Close the gap of a design that has no cap, and then look for ways to a lower lobe."""
-        candidates = problem.own_candidates
+        """Close the gap of a design that has no cap."""
         if not self.max_lobe_db:
-            for design in search_on(candidates, recommended, self.seed, USEFUL_GAP_DB):
-                recommended = self._named(problem, design or recommended, self.recommended)
-                yield design and recommended
+            for design in search_on(problem.own_candidates, recommended, self.seed, USEFUL_GAP_DB):
+                yield design and self._named(problem, design, self.recommended)
+
+    def advice(self, problem: Setting, advised: Design) -> Generator[None, None, Advice | None]:
+        """Ways to a lower lobe."""
         cap = self._cap(problem)
-        if is_affordable(cap) and cap.lobe_db(recommended.weights) > cap.level_db:
-            advice = yield from lobe_advice(candidates, recommended, cap, self.seed)
-            yield replace(recommended, advice=advice)
+        if not (is_affordable(cap) and cap.lobe_db(advised.weights) > cap.level_db):
+            return None
+        return (yield from lobe_advice(problem.own_candidates, advised, cap, self.seed))
 
     def meets_mask(self, design: Design) -> bool:
         is_capped = "cap_cost_db" in design.metrics

@@ -8,7 +8,9 @@ import pytest
 from solvers import InputError, Status, solve
 from solvers.beams.peaks.side_lobes import peak_lobe
 from solvers.geometry import circle, directions, line, rectangle, steering
+from solvers.scenarios.solving import LiveSolver
 from solvers.selection import SelectionScenario, select
+from solvers.selection.scenario.advice import lobe_advice
 from solvers.signals.scene import Scene, mvdr
 from tests.solvers.selection.uncalibrated import CAPPED, capped_design
 
@@ -121,3 +123,21 @@ def test_forced_sensors_stay_under_a_cap():
 def test_a_bad_cap_names_its_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         select(np.eye(4), np.ones(4), 2, **options)
+
+
+def test_solve_leaves_the_search_for_advice_until_it_is_read(monkeypatch):
+    searches = []
+
+    def counted(*arguments):
+        searches.append(arguments)
+        return lobe_advice(*arguments)
+
+    monkeypatch.setattr("solvers.selection.scenario.scenario.lobe_advice", counted)
+    scenario = SelectionScenario.from_preset("uncalibrated")
+    outcome = solve(scenario)
+    assert not searches
+    read = outcome.warnings(), outcome.remedies()
+    assert len(searches) == 1
+    *_, on_the_page = filter(None, LiveSolver().frames(scenario))
+    assert read == (on_the_page().warnings(), on_the_page().remedies())
+    assert len(searches) == 2
