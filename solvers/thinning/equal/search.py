@@ -15,6 +15,7 @@ from solvers.thinning.problem.options import Options
 MOST_UNRELAXED = 400  # candidates
 RELAXATIONS_SHOWN = 10
 SWAPS_A_CHOICE = 30  # a small problem has been searched through long before its budget ends
+STALL_SHARE = 0.5  # of the budget; the search ends when so much has not lowered the peak
 STEP_US = 3000.0
 FIRST_SHOWN_US = 9000.0
 
@@ -35,8 +36,12 @@ def tabu_search(problem: EqualProblem, options: Options) -> Steps:
         spent_us = 0.0
         due_us = 0.1 * budget_us if is_large else FIRST_SHOWN_US
         checked_peak = np.inf
-        while spent_us < budget_us and tabu.swaps < SWAPS_A_CHOICE * tabu.choices:
+        limit_us = STALL_SHARE * budget_us
+        while spent_us < limit_us and tabu.swaps < SWAPS_A_CHOICE * tabu.choices:
+            peak_before = tabu.lowest_peak
             spent_us += tabu.advance(STEP_US)
+            if tabu.lowest_peak < peak_before:
+                limit_us = min(spent_us + STALL_SHARE * budget_us, budget_us)
             if spent_us < due_us or tabu.lowest_peak >= checked_peak:
                 yield None
                 continue

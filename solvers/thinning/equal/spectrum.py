@@ -1,7 +1,7 @@
 """The array factor of real weights as an FFT, for the methods that take many steps over it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import fft, sparse
@@ -29,14 +29,19 @@ class Spectrum:
         """Of a transform there and back, with a pass over its bins."""
         return 90 + self.weights.size / 55
 
+    @cached_property
+    def _gather(self) -> sparse.csc_array:
+        return self.spread.T
+
     def factor(self, amplitudes: Array) -> Array:
         lattice = (self.spread @ amplitudes.astype(np.float32)).reshape(self.nodes)
-        return fft.fft(fft.rfft(lattice, self.shape[1], axis=1), self.shape[0], axis=0)
+        rows = fft.rfft(lattice, self.shape[1])
+        return rows if self.shape[0] == 1 else fft.fft(rows, self.shape[0], axis=0)
 
     def back(self, factor: Array) -> Array:
         """The inverse transform, read at the elements."""
-        rows = fft.ifft(factor, axis=0)[: self.nodes[0]]
-        return self.spread.T @ fft.irfft(rows, self.shape[1], axis=1)[:, : self.nodes[1]].ravel()
+        rows = factor if self.shape[0] == 1 else fft.ifft(factor, axis=0)[: self.nodes[0]]
+        return self._gather @ fft.irfft(rows, self.shape[1])[:, : self.nodes[1]].ravel()
 
     def peak(self, factor: Array) -> float:
         return float((np.abs(factor) * self.weights).max())

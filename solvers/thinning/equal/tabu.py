@@ -78,13 +78,22 @@ def _table(directions: Array, plane_wl: Array) -> Array:
 
 
 @kernel_part(fastmath=True)
-def _add(factor: Array, unit: int, sign: int, tables: Tables, is_paired: bool) -> None:
+def _exchange(table: Array, one: int, other: int) -> None:
+    for part in range(2):
+        for i in range(table.shape[1]):
+            kept = table[part, i, one]
+            table[part, i, one] = table[part, i, other]
+            table[part, i, other] = kept
+
+
+@kernel_part(fastmath=True)
+def _add(factor: Array, slot: int, sign: int, tables: Tables, is_paired: bool) -> None:
     """Add a unit's phasors to the factor, or with a `sign` of −1 take them out."""
     first, second, row, column = tables
-    a_real = first[0, :, unit].copy()
-    a_imag = first[1, :, unit].copy()
-    b_real = second[0, :, unit].copy()
-    b_imag = second[1, :, unit].copy()
+    a_real = first[0, :, slot].copy()
+    a_imag = first[1, :, slot].copy()
+    b_real = second[0, :, slot].copy()
+    b_imag = second[1, :, slot].copy()
     real_share = np.float32(2 * sign if is_paired else sign)
     imag_share = np.float32(0 if is_paired else sign)
     for m in range(len(row)):
@@ -96,7 +105,7 @@ def _add(factor: Array, unit: int, sign: int, tables: Tables, is_paired: bool) -
 
 @kernel(fastmath=True)
 def _swaps(
-    is_on: Array,
+    order: Array,
     best: Array,
     lowest_peak: float,
     factor: Array,
@@ -110,10 +119,14 @@ def _swaps(
 ) -> tuple[float, int, float]:
     """Swap until `rests`, the random rests of the units that move, or the work runs out.
 
-    Returns the lowest peak so far, whose flags are in `best`; the swaps made; and the work done.
+    `order` lists the unit in each column of the tables. Those that are on come first, so that a
+    move looks only at the units that it can move.
+
+    Returns the lowest peak so far, whose units are in `best`; the swaps made; and the work done.
     """
     first, second, row, column = tables
-    units = len(is_on)
+    units = len(order)
+    on = len(best)
     zero = np.float32(0)
     one = np.float32(1)
     two = np.float32(2)
@@ -129,8 +142,8 @@ def _swaps(
             peak = max(peak, sizes[m] * gains[m])
         if is_dropping and peak < lowest_peak:
             lowest_peak = float(peak)
-            for n in range(units):
-                best[n] = is_on[n]
+            for n in range(on):
+                best[n] = order[n]
         if is_dropping and (move == len(rests) or products > most_products):
             return lowest_peak, move // 2, products
         aim = np.float32(AIM * lowest_peak)
@@ -141,40 +154,44 @@ def _swaps(
                     one + (sample_weights[m] - one) * np.float32(WEIGHT_DECAY) + rise
                 )
         costs[:] = 0
+        start = np.uint64(0 if is_dropping else on - 1)  # unsigned, or the loops do not vectorise
+        stop = np.uint64(on if is_dropping else units)
         twice = -two if is_dropping else two
         products += 12.0 * len(gains)
         for m in range(len(gains)):
             if (sizes[m] + largest_change) * gains[m] <= aim:
                 continue  # no move takes this direction over the aim
-            products += units + 40
-            a_real = first[0, row[m]]
-            a_imag = first[1, row[m]]
-            b_real = second[0, column[m]]
-            b_imag = second[1, column[m]]
+            products += stop - start + 40
+            i = row[m]
+            j = column[m]
             weight = sample_weights[m] * gains[m] ** 2
             by_real = twice * factor[0, m]
             by_imag = twice * factor[1, m]
             over = sizes[m] ** 2 - (aim / gains[m]) ** 2
             if is_paired:
-                for n in range(units):
-                    pair = two * (a_real[n] * b_real[n] - a_imag[n] * b_imag[n])
+                for n in range(start, stop):
+                    real = first[0, i, n] * second[0, j, n] - first[1, i, n] * second[1, j, n]
+                    pair = two * real
                     costs[n] += weight * max(over + pair * (by_real + pair), zero)
             else:
-                for n in range(units):
-                    real = a_real[n] * b_real[n] - a_imag[n] * b_imag[n]
-                    imag = a_real[n] * b_imag[n] + a_imag[n] * b_real[n]
+                for n in range(start, stop):
+                    real = first[0, i, n] * second[0, j, n] - first[1, i, n] * second[1, j, n]
+                    imag = first[0, i, n] * second[1, j, n] + first[1, i, n] * second[0, j, n]
                     costs[n] += weight * max(over + one + by_real * real + by_imag * imag, zero)
+        for unit in range(units):
+            resting[unit] = max(resting[unit] - 1, 0)
         chosen = 0
         least = np.float32(1e38)
-        for n in range(units):
-            resting[n] = max(resting[n] - 1, 0)
-            cost = costs[n] + np.float32(1e30) * resting[n]  # a last resort, when all are resting
-            if is_on[n] == is_dropping and cost < least:
-                chosen = n
+        for slot in range(np.int64(start), np.int64(stop)):
+            cost = costs[slot] + np.float32(1e30) * resting[order[slot]]  # when all are resting
+            if cost < least:
+                chosen = slot
                 least = cost
-        is_on[chosen] = not is_dropping
-        resting[chosen] = 2 * rests[move]
+        resting[order[chosen]] = 2 * rests[move]
         _add(factor, chosen, -1 if is_dropping else 1, tables, is_paired)
+        order[chosen], order[on - 1] = order[on - 1], order[chosen]
+        _exchange(first, chosen, on - 1)
+        _exchange(second, chosen, on - 1)
     return lowest_peak, len(rests) // 2, products
 
 
@@ -187,7 +204,8 @@ class Tabu:
         is_free = ~(problem.forced_in | problem.forced_out)
         if problem.opposite is not None:
             is_free &= problem.opposite > np.arange(len(is_free))
-        self._units = np.flatnonzero(is_free)
+        on = np.flatnonzero(is_free & start)
+        self._units = np.concatenate([on, np.flatnonzero(is_free & ~start)])
         samples = _line_samples(problem) if problem.on_line else _plane_samples(problem)
         first, second = (_table(part, problem.plane_wl[self._units]) for part in samples[:2])
         row, column = (index.astype(np.uint32) for index in samples[2:])
@@ -196,27 +214,27 @@ class Tabu:
         first_on, second_on = (phasors(part @ problem.plane_wl[start].T) for part in samples[:2])
         factor = (first_on @ second_on.T)[row, column]
         self._factor = np.array([factor.real, factor.imag], np.float32)
-        self._prices = np.ones(len(row), np.float32)
+        self._sample_weights = np.ones(len(row), np.float32)
         self._resting = np.zeros(len(self._units), np.int32)
-        self._is_on = start[self._units]
-        self._best = self._is_on.copy()
+        self._order = np.arange(len(self._units))
+        self._best = np.arange(len(on))
         self.lowest_peak = 1e30  # on the samples
         self.swaps = 0
 
     @property
     def choices(self) -> int:
         """How many different swaps there are."""
-        return int(self._is_on.sum() * (~self._is_on).sum())
+        return len(self._best) * (len(self._units) - len(self._best))
 
     def advance(self, most_us: float) -> float:
         """Swap for about that much work, and return the work done."""
         rests = self._rng.integers(1, LONGEST_REST + 1, 2 * SWAPS_A_CALL)
         self.lowest_peak, swaps, products = _swaps(
-            self._is_on,
+            self._order,
             self._best,
             self.lowest_peak,
             self._factor,
-            self._prices,
+            self._sample_weights,
             self._resting,
             rests,
             self._tables,

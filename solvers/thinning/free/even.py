@@ -11,9 +11,9 @@ from solvers.core.design import Design, Status, Steps
 from solvers.thinning.free.problem import PlacingProblem, even_lattice
 from solvers.thinning.free.record import Record
 from solvers.thinning.gauss_newton.feasibility import attempts
-from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import verdict
+from solvers.thinning.problem.progress import Progress, Work
 
 WIDEST_PITCH_WL = 1.0  # wider, a grating lobe is in view
 LINE_PITCHES = 26

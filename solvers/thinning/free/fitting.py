@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.spatial.distance import pdist
 
 from solvers.core.checks import Array
+from solvers.core.compiling import kernel
 from solvers.geometry import phasors
 from solvers.thinning.free.problem import PlacingProblem
-from solvers.thinning.gauss_newton.dynamic_range import window_misses, window_rows
-from solvers.thinning.gauss_newton.progress import Progress, Work
-from solvers.thinning.gauss_newton.step import NORM_PENALTY, fill_misses, judge
+from solvers.thinning.gauss_newton.dynamic_range import add_window, window_misses
+from solvers.thinning.gauss_newton.misses import fill_misses, judge
+from solvers.thinning.gauss_newton.step import NORM_PENALTY
+from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import NORM_MARGIN, design_directions, scaled_limits
 from solvers.thinning.problem.symmetry import Symmetry
 
@@ -28,6 +29,8 @@ APERTURE_MARGIN_WL = 0.002
 SLACK_WL = 1e-12
 STALL_STEPS = 8  # a fit is given up when so many steps have left...
 STALL_SHARE = 0.93  # ...more than this share of the loss
+HOPED_STEPS = 60  # or when so many more, at the pace of the last four, would leave...
+HOPED_LOSS = 0.01  # ...this loss
 
 
 class Layout(NamedTuple):
@@ -98,6 +101,40 @@ def samples_for(placing: PlacingProblem, symmetry: Symmetry) -> Samples:
     return _samples_at(placing, symmetry.kind == "real", towards)
 
 
+@kernel(fastmath=True)
+def _slopes(
+    rows: Array,
+    pattern: Array,
+    misses: Array,
+    missed: Array,
+    excitations: Array,
+    towards: Array,
+    weight_count: int,
+) -> Array:
+    """d|F| in the missed directions, and then rows for |F|'s curvature across its phase."""
+    count = len(excitations)
+    dimensions = towards.shape[1]
+    slopes = np.empty((2 * len(missed), weight_count + count * dimensions))
+    for a, m in enumerate(missed):
+        across = len(missed) + a
+        gain = max(abs(pattern[m]), 1e-12)
+        turn = pattern[m].conjugate() * (1 / gain)
+        bend = np.sqrt(max(misses[m], 0.0) / gain)
+        for n in range(count):
+            by_weight = rows[m, n] * turn
+            slopes[a, n] = by_weight.real
+            slopes[across, n] = by_weight.imag * bend
+            if weight_count > count:
+                slopes[a, count + n] = -by_weight.imag
+                slopes[across, count + n] = by_weight.real * bend
+            by_phase = 2j * np.pi * by_weight * excitations[n]
+            for axis in range(dimensions):
+                column = weight_count + n * dimensions + axis
+                slopes[a, column] = by_phase.real * towards[m, axis]
+                slopes[across, column] = by_phase.imag * towards[m, axis] * bend
+    return slopes
+
+
 class _State(NamedTuple):
     """A layout, and by how much it misses each of its limits."""
 
@@ -128,16 +165,18 @@ class _Fitter:
         self.place_penalty = 64 * self.unit_penalty * np.abs(start.excitations).mean() ** 2
         self.pinned = -1
 
-    def state(self, layout: Layout) -> _State:
+    def state(self, layout: Layout, rows: Array | None = None) -> _State:
         positions, excitations = layout[:2]
-        rows = self.samples.rows(positions)
+        if rows is None:
+            rows = self.samples.rows(positions)
         pattern = rows @ excitations
         gains, misses = np.empty((2, len(pattern)))
         parts = np.array([pattern.real, pattern.imag])
         loss = self.samples.cell * fill_misses(
-            parts, self.samples.limits, self.pinned, gains, misses
+            parts, self.samples.limits, 0.0, self.pinned, gains, misses
         )
-        distances = pdist(positions)
+        apart = positions.take(self.first, 0) - positions.take(self.second, 0)
+        distances = np.sqrt(np.vecdot(apart, apart))
         crowding = np.maximum(self.placing.min_spacing_wl + SPACING_MARGIN_WL - distances, 0)
         half_sides = self.placing.aperture_wl / 2 - APERTURE_MARGIN_WL
         overhang = (positions - np.minimum(np.maximum(positions, -half_sides), half_sides)).ravel()
@@ -162,24 +201,22 @@ class _Fitter:
             and np.linalg.norm(sizes) <= self.largest_norm * peak
         )
 
-    def _pattern_rows(self, state: _State) -> tuple[Array, Array]:
-        """d|F| in the missed directions, and then rows for |F|'s curvature across its phase."""
-        missed = state.misses.nonzero()[0]
-        gains = np.maximum(state.gains[missed], 1e-12)
-        root = self.samples.cell**0.5
-        by_weight = state.rows[missed] * (root * state.pattern[missed].conj() / gains)[:, None]
-        by_phase = by_weight * (2j * np.pi * state.layout.excitations)
-        by_place = by_phase[:, :, None] * self.samples.towards[missed, None, :]
-        parts = [by_weight] if self.samples.is_real else [by_weight, 1j * by_weight]
-        slopes = np.hstack([*parts, by_place.reshape(len(missed), state.overhang_wl.size)])
-        bends = np.sqrt(np.maximum(state.misses[missed], 0) / gains)
-        rows = np.vstack([slopes.real, slopes.imag * bends[:, None]])
-        return rows, root * state.misses[missed]
-
     def normal_equations(self, state: _State) -> tuple[Array, Array, int]:
         """The Gauss-Newton matrix, the gradient, and the number of rows that went into them."""
         positions, excitations = state.layout[:2]
-        rows, residuals = self._pattern_rows(state)
+        missed = (state.misses != 0).nonzero()[0]
+        root = self.samples.cell**0.5
+        rows = _slopes(
+            state.rows,
+            state.pattern,
+            state.misses,
+            missed,
+            excitations,
+            self.samples.towards,
+            self.weight_count,
+        )
+        rows *= root
+        residuals = root * state.misses[missed]
         matrix = rows.T @ rows
         gradient = residuals @ rows[: len(residuals)]
         weights = slice(self.weight_count)
@@ -201,12 +238,9 @@ class _Fitter:
         values = np.concatenate([excitations.real, excitations.imag])[weights]
         if state.outside_window.any():
             owner = np.arange(self.weight_count) % self.count
-            penalty_weights = np.full(self.count, self.unit_penalty)
-            window, misses = window_rows(
-                values, owner, state.outside_window, penalty_weights, self.cap
-            )
-            matrix[weights, weights] += window.T @ window
-            gradient[weights] += misses @ window
+            sizes = np.abs(excitations)
+            ones = np.ones(self.count)
+            add_window(matrix, gradient, values, owner, sizes, ones, self.unit_penalty, self.cap)
         if state.over_norm:
             outward = values / (np.linalg.norm(values) * NORM_MARGIN * self.largest_norm)
             matrix[weights, weights] += NORM_PENALTY * np.outer(outward, outward)
@@ -216,8 +250,9 @@ class _Fitter:
     def dampers(self, layout: Layout) -> Array:
         """A position matters in proportion to its element's power."""
         sizes = np.abs(layout.excitations)
+        typical = sizes.sum() / self.count
         dimensions = self.placing.dimensions
-        by_place = np.repeat(sizes**2 + 0.05 * sizes.mean() ** 2, dimensions) * 13 / dimensions
+        by_place = (sizes**2 + 0.05 * typical**2).repeat(dimensions) * (13 / dimensions)
         return self.unit_penalty * np.concatenate([np.ones(self.weight_count), by_place])
 
     def moved(self, layout: Layout, move: Array) -> Layout:
@@ -228,28 +263,34 @@ class _Fitter:
         return Layout(layout.positions_wl + shift, layout.excitations + change)
 
 
+def _is_hopeless(losses: list[float]) -> bool:
+    loss = losses[-1]
+    if len(losses) > STALL_STEPS + 2 and loss > STALL_SHARE * losses[-1 - STALL_STEPS]:
+        return True
+    return len(losses) > 5 and loss * min(loss / losses[-5], 1) ** (HOPED_STEPS / 4) > HOPED_LOSS
+
+
 def fit(samples: Samples, start: Layout) -> Work[Layout]:
     """Step until the layout holds every limit on the samples, or the loss stalls."""
     fitter = _Fitter(samples, start)
     state = fitter.state(start)
-    state_us = 60 + state.rows.size / 130
+    state_us = 50 + state.rows.size / 130
     damping = 0.01
     losses: list[float] = []
     for _ in range(MOST_STEPS):
-        is_accepted, peak, top = judge(state.gains, samples.limits)
+        is_accepted, peak, top = judge(state.gains, samples.limits, 0.0)
         if is_accepted and fitter.can_be_built(state, peak):
             return state.layout._replace(passes=True)
         if top != fitter.pinned:
             fitter.pinned = top
-            state = fitter.state(state.layout)
-            yield Progress(state_us)
+            state = fitter.state(state.layout, state.rows)
         losses.append(state.layout.loss)
-        if len(losses) > STALL_STEPS + 2 and losses[-1] > STALL_SHARE * losses[-1 - STALL_STEPS]:
+        if _is_hopeless(losses):
             break
         matrix, gradient, rows = fitter.normal_equations(state)
         dampers = np.diag(fitter.dampers(state.layout))
         size = len(gradient)
-        yield Progress(130 + rows * size * (size + 200) / 30_000)
+        yield Progress(100 + rows * size * (size + 200) / 30_000)
         for _ in range(8):
             _, move, failed = lapack.dposv(matrix + damping * dampers, -gradient, lower=1)
             yield Progress(state_us + size**3 / 30_000)

@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.core.design import Status
 from solvers.thinning.free.problem import PlacedDesign
-from solvers.thinning.gauss_newton.progress import Meter, Progress
 from solvers.thinning.problem.best_so_far import BestSoFar
+from solvers.thinning.problem.progress import Meter, Progress
 
 
 @dataclass

@@ -18,14 +18,14 @@ from solvers.thinning.free.problem import (
 )
 from solvers.thinning.free.record import Record
 from solvers.thinning.gauss_newton.feasibility import MOST_REFINEMENTS, attempts
-from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.gauss_newton.starts import first_design
 from solvers.thinning.problem.options import Options
+from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import MAIN_SCALE, main_lobe_level
 from solvers.thinning.problem.symmetry import symmetries
 
-PATIENCE = 250  # fits on a line that fail in a row; a small problem is done long before its budget
+PATIENCE = 200  # fits on a line that fail in a row; a small problem is done long before its budget
 GRID_SHARE = 0.25  # of the budget, at most, for a start on the grid
 EVEN_SHARE = 0.4  # of a line's starts
 RESPREAD_SHARE = 0.15

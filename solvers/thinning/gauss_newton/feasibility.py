@@ -8,9 +8,9 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.moves import fitted, grow
-from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import (
     COMFORTABLE_ENTRIES,
     DENSITIES,

@@ -18,7 +18,6 @@ from solvers.core.advice import Remedy
 from solvers.core.design import Design, Steps
 from solvers.thinning.gauss_newton.feasibility import attempts
 from solvers.thinning.gauss_newton.findings import missed_as_built
-from solvers.thinning.gauss_newton.progress import Work
 from solvers.thinning.gauss_newton.rounding import stepped
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.gauss_newton.starts import SWAPS, first_design
@@ -27,6 +26,7 @@ from solvers.thinning.problem.as_built import excesses
 from solvers.thinning.problem.constraints import LOWEST_CAP, Built
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import MAIN_LOBE_MARGIN, Problem
+from solvers.thinning.problem.progress import Work
 
 FIRST_START_SHARE = 0.15  # of the search's budget
 SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give less

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.linalg import lapack
 
 from solvers.core.checks import Array
-from solvers.thinning.gauss_newton.progress import Progress, Work, cost_us
-from solvers.thinning.gauss_newton.step import descend, linearised
+from solvers.thinning.gauss_newton.step import descend, linearised, step_us
+from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import MAIN_SCALE, Model, OrbitFit, main_lobe_level
 
 DELETIONS_TRIED = 4
 SPARSIFY_ROUNDS = 14
+DAMPING = 0.03  # of the Gram matrix, when orbits are ranked
 MOST_REFUSED = 8  # newcomers in a row
 HOPELESS_SHARE = 0.3  # of the smallest weight that a cap allows
 
@@ -66,46 +68,67 @@ def _without_hopeless(model: Model, fit: OrbitFit) -> Work[OrbitFit]:
     kept = _without_small(model, fit, HOPELESS_SHARE / model.problem.max_dynamic_range).kept
     if not (gone := np.flatnonzero(fit.kept & ~kept)).size:
         return fit
-    _, inverse = yield from _worth(model, fit)
+    _, inverse = yield from _cheapest(model, fit)
     return _deleted(model, fit, gone, inverse)
 
 
-def _worth(model: Model, fit: OrbitFit) -> Work[tuple[Array, Array]]:
-    """For each element: what deleting a kept orbit costs, or adding a dropped one gains.
+def _inverse(model: Model, live: Array, slopes: Array) -> tuple[Array, float]:
+    """The inverse Gauss-Newton matrix of the kept unknowns, and the ridge that was put on it."""
+    matrix = model.cell * slopes.dot(slopes.T) + DAMPING * model.gram[live[:, None], live]
+    ridge = 1e-5 * matrix.trace() / len(live)
+    matrix.flat[:: len(live) + 1] += ridge
+    factor, _ = lapack.dpotrf(matrix.T, overwrite_a=1)
+    root, _ = lapack.dtrtri(factor, overwrite_c=1)
+    return root.dot(root.T), ridge
 
-    Also returns the inverse Gauss-Newton matrix of the kept unknowns.
-    """
-    gradient, matrix = linearised(model, fit.unknowns)
-    matrix += 0.03 * model.gram
-    matrix.flat[:: len(matrix) + 1] += 1e-5 * matrix.diagonal().mean()
-    live = fit.kept[model.owner]
-    worth = np.empty(len(model.owner))
-    inverse = np.linalg.inv(matrix[live][:, live])
-    across = matrix[~live][:, live]
-    worth[live] = fit.unknowns[live] ** 2 / inverse.diagonal()
-    worth[~live] = gradient[~live] ** 2 / (
-        matrix.diagonal()[~live] - (across @ inverse * across).sum(axis=1)
-    )
-    products = model.table.size * (4 + len(matrix) / 40) + len(matrix) * len(inverse) ** 2
-    yield Progress(2 * cost_us(products))
-    return np.bincount(model.owner, worth) / model.sizes, inverse
+
+def _cheapest(model: Model, fit: OrbitFit) -> Work[tuple[Array, Array]]:
+    """The orbits that may go, by the loss that each element's deletion adds; and `_inverse`."""
+    live = fit.kept[model.owner].nonzero()[0]
+    _, slopes = linearised(model, fit.unknowns, live)
+    inverse, _ = _inverse(model, live, slopes)
+    yield Progress(2 * step_us(model, len(live), slopes))
+    losses = fit.unknowns[live] ** 2 / inverse.diagonal()
+    return _ranked(model, live, losses, fit.kept & ~model.forced), inverse
+
+
+def _most_useful(model: Model, fit: OrbitFit) -> Work[Array]:
+    """The dropped orbits, by the loss that each of their elements would remove."""
+    is_live = fit.kept[model.owner]
+    live = is_live.nonzero()[0]
+    dropped = (~is_live).nonzero()[0]
+    misses, slopes = linearised(model, fit.unknowns, np.concatenate([live, dropped]))
+    own, others = slopes[: len(live)], slopes[len(live) :]
+    inverse, ridge = _inverse(model, live, own)
+    across = model.cell * others.dot(own.T) + DAMPING * model.gram[dropped[:, None], live]
+    curvatures = model.cell * np.vecdot(others, others) + DAMPING * model.gram[dropped, dropped]
+    curvatures += ridge - np.vecdot(across.dot(inverse), across)
+    yield Progress(2.5 * step_us(model, len(live), slopes))
+    return _ranked(model, dropped, -(others.dot(misses) ** 2) / curvatures, ~fit.kept)
+
+
+def _ranked(model: Model, unknowns: Array, scores: Array, allowed: Array) -> Array:
+    """The allowed orbits, from the lowest score for each element up."""
+    each = np.bincount(model.owner[unknowns], scores, len(allowed)) / model.sizes
+    return allowed.nonzero()[0][each[allowed].argsort(kind="stable")]
+
+
+def _added(fit: OrbitFit, orbits: Array | int) -> OrbitFit:
+    kept = fit.kept.copy()
+    kept[orbits] = True
+    return OrbitFit(fit.unknowns, kept)
 
 
 def _deleted(model: Model, fit: OrbitFit, orbits: Array, inverse: Array) -> OrbitFit:
     """Delete orbits, with the move of the others that makes up for it best."""
-    live = np.flatnonzero(fit.kept[model.owner])
+    live = fit.kept[model.owner].nonzero()[0]
     kept = fit.kept.copy()
     kept[orbits] = False
-    gone = np.flatnonzero(~kept[model.owner[live]])
+    gone = (~kept[model.owner[live]]).nonzero()[0]
+    _, pushes, _ = lapack.dposv(inverse[gone[:, None], gone], fit.unknowns[live[gone]])
     unknowns = fit.unknowns.copy()
-    unknowns[live] -= inverse[:, gone] @ np.linalg.solve(
-        inverse[gone][:, gone], unknowns[live[gone]]
-    )
+    unknowns[live] -= pushes.dot(inverse[gone])
     return OrbitFit(unknowns * kept[model.owner], kept)
-
-
-def _ranked(worth: Array, allowed: Array) -> Array:
-    return np.flatnonzero(allowed)[np.argsort(worth[allowed], kind="stable")]
 
 
 def growth(model: Model, fit: OrbitFit) -> Iterator[Progress]:
@@ -122,10 +145,8 @@ def growth(model: Model, fit: OrbitFit) -> Iterator[Progress]:
         yield Progress(fit=fit)
         if fit.passes or fit.kept.all():
             return
-        worth, _ = yield from _worth(model, fit)
-        kept = fit.kept.copy()
-        kept[_ranked(-worth, ~kept)[: int(batch)]] = True
-        fit = OrbitFit(fit.unknowns, kept)
+        outsiders = yield from _most_useful(model, fit)
+        fit = _added(fit, outsiders[: int(batch)])
         batch *= 1.4
 
 
@@ -137,11 +158,9 @@ def _capped_growth(model: Model, fit: OrbitFit) -> Iterator[Progress]:
     refused = np.zeros_like(fit.kept)
     batch = 1.0
     while not fit.passes and refused.sum() < MOST_REFUSED and (~fit.kept & ~refused).any():
-        worth, _ = yield from _worth(model, fit)
-        newcomers = _ranked(-worth, ~fit.kept & ~refused)[: int(batch)]
-        kept = fit.kept.copy()
-        kept[newcomers] = True
-        trial = yield from descend(model, OrbitFit(fit.unknowns, kept))
+        outsiders = yield from _most_useful(model, fit)
+        newcomers = outsiders[~refused[outsiders]][: int(batch)]
+        trial = yield from descend(model, _added(fit, newcomers))
         if trial.passes or trial.loss < 1.5 * lowest_loss:
             batch = 1.2 * batch if trial.loss < lowest_loss else 1.0
             fit = trial
@@ -168,23 +187,20 @@ def _swapped(
 ) -> Work[OrbitFit]:
     """Add the best outsider and drop the cheapest members, until fewer than `most` pass."""
     for _ in range(swaps):
-        worth, inverse = yield from _worth(model, fit)
-        outsiders = ~fit.kept
-        outsiders[banned[-3:]] = False
-        if not outsiders.any():
+        outsiders = yield from _most_useful(model, fit)
+        newcomer = next((orbit for orbit in outsiders if orbit not in banned[-3:]), None)
+        if newcomer is None:
             break
-        newcomer = _ranked(-worth, outsiders)[0]
-        kept = fit.kept.copy()
-        kept[newcomer] = True
-        fit = yield from descend(model, OrbitFit(fit.unknowns, kept), 12)
+        fit = yield from descend(model, _added(fit, newcomer), 12, is_trial=True)
         while model.elements(fit) >= most:
-            worth, inverse = yield from _worth(model, fit)
-            members = fit.kept & ~model.forced
-            members[newcomer] = False
-            if not members.any():
+            members, inverse = yield from _cheapest(model, fit)
+            members = members[members != newcomer]
+            if not members.size:
                 return fit._replace(passes=False)
-            banned.append(_ranked(worth, members)[0])
-            fit = yield from descend(model, _deleted(model, fit, np.array(banned[-1:]), inverse))
+            banned.append(members[0])
+            fit = yield from descend(
+                model, _deleted(model, fit, members[:1], inverse), is_trial=True
+            )
         if fit.passes:
             break
     return fit
@@ -196,12 +212,11 @@ def prune(
     """Delete orbits while a polish, or some swaps, restore the mask. Yields each smaller fit."""
     batch = 1
     while fit.kept.sum() > 1 and (fit.kept & ~model.forced).any():
-        worth, inverse = yield from _worth(model, fit)
-        cheapest = _ranked(worth, fit.kept & ~model.forced)
+        cheapest, inverse = yield from _cheapest(model, fit)
         batch = min(batch, max(len(cheapest) // 8, 1))
         failures = []
         for orbits in [cheapest[:batch]] if batch > 1 else cheapest[:tries, None]:
-            trial = yield from descend(model, _deleted(model, fit, orbits, inverse))
+            trial = yield from descend(model, _deleted(model, fit, orbits, inverse), is_trial=True)
             if trial.passes:
                 break
             failures.append((trial, orbits[0]))

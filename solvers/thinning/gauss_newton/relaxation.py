@@ -15,9 +15,9 @@ from solvers.core.design import Design, Status
 from solvers.scenarios import mask_edits
 from solvers.thinning.gauss_newton.feasibility import attempts
 from solvers.thinning.gauss_newton.findings import grating_lobe_finding
-from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.starts import first_design
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.progress import Meter, Progress, Work
 
 BUDGET_US = 1.5e6  # for each kind of change; when it is spent, the amount is left as it stands
 TRIAL_BUDGET_US = 0.3e6  # for one start of the search under a relaxed limit

@@ -4,12 +4,12 @@ It looks for the fewest elements whose pattern stays inside the mask, with a flo
 gain and a cap on dynamic range. Only designs that pass the problem's dense check are ever kept.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from solvers.beams.metrics import dynamic_range
 from solvers.core.design import Design, Status, Steps
 from solvers.thinning.gauss_newton.feasibility import (
     SMALL_ENTRIES,
@@ -19,18 +19,21 @@ from solvers.thinning.gauss_newton.feasibility import (
     tight_attempt,
     verified,
 )
-from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.relaxation import Nearest, cap_shortfall, shortfall
 from solvers.thinning.gauss_newton.starts import combs, from_comb, pruning, restart
 from solvers.thinning.gauss_newton.warm_start import warm_start
 from solvers.thinning.problem.best_so_far import BestSoFar
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.sampled_mask import Model, build_model
+from solvers.thinning.problem.progress import Meter, Progress, Work
+from solvers.thinning.problem.sampled_mask import Model, OrbitFit, build_model
+from solvers.thinning.problem.symmetry import Symmetry
 
 MOST_RESTARTS = 120
+STALL_SHARE = 0.35  # of the budget: the search ends when so much work has saved no element...
+DEAR_SHARE = 0.08  # ...or when one start has, which took so much
 STAND_IN_US = 8_000  # the work after which a warm start is shown as it stands
-COMB_SHARE = 0.15  # of the budget, on top of it
+COMB_SHARE = 0.15  # of a small problem's budget, on top of any problem's own
 NEAR_MISS_DB = 3.0  # the margins of the coarsest samples come to less than this
 
 
@@ -65,6 +68,8 @@ class _SearchState(Meter):
     kept: BestSoFar[Design]  # its first design may break a cap on dynamic range
     warm: Design | None  # from the warm start; on show until the search does as well
     budget_us: float
+    improved_us: float = 0.0  # the work that had been done when the count last fell
+    dead_ends: set[tuple[Symmetry, bytes]] = field(default_factory=set)  # where starts ended
 
     @property
     def best(self) -> Design:
@@ -73,14 +78,25 @@ class _SearchState(Meter):
 
     def offer(self, design: Design | None) -> Progress:
         """Keep a better design, and show it unless the warm start's is smaller."""
+        before = self.kept.rank(self.best)
         better = self.kept.offer(design, self.steps)
+        if better and self.kept.rank(better)[:2] < before[:2]:
+            self.improved_us = self.spent_us
         if better and self.warm and len(self.warm.active) < len(better.active):
             return Progress()
         return Progress(design=better)
 
+    def is_spent(self, began_us: float, problem: Problem) -> bool:
+        """Whether the start that began then is to be the last."""
+        if self.spent_us >= self.budget_us:
+            return True
+        if self.improved_us > began_us or not problem.holds_cap(self.best.metrics):
+            return False
+        is_dear = self.spent_us - began_us > DEAR_SHARE * self.budget_us
+        return is_dear or self.spent_us - self.improved_us > STALL_SHARE * self.budget_us
 
-def _rank(problem: Problem, design: Design) -> tuple[bool, float, float]:
-    metrics = design.metrics
+
+def _rank(problem: Problem, metrics: Mapping[str, float]) -> tuple[bool, float, float]:
     return not problem.holds_cap(metrics), metrics["elements"], metrics["dynamic_range"]
 
 
@@ -107,14 +123,14 @@ def _searching(problem: Problem, options: Options, previous: Design | None) -> I
     budget_us = budget.newton_small_us if is_small else budget.newton_large_us
     if is_capped:
         budget_us = min(budget_us, budget.newton_capped_us)
-    kept = BestSoFar(partial(_rank, problem), design)
+    kept = BestSoFar(lambda found: _rank(problem, found.metrics), design)
     state = _SearchState(kept=kept, warm=warm, budget_us=budget_us)
     if model.is_tight:  # no start from afar comes so close to the bounds
         yield from _follow(pruning(model, design), model, state, budget_us)
     else:
         yield from _restarts(model, options.seed, state)
     if problem.on_line:
-        yield from _combs(problem, state)
+        yield from _combs(problem, state, COMB_SHARE * budget.newton_small_us)
     if problem.holds_cap(state.best.metrics):
         yield Progress(design=kept.traced(Status.MASK_MET, state.steps))
     else:
@@ -139,7 +155,7 @@ def _whole_array(problem: Problem, nearest: Nearest) -> Work[Attempt]:
     return closest
 
 
-def _combs(problem: Problem, state: _SearchState) -> Iterator[Progress]:
+def _combs(problem: Problem, state: _SearchState, budget_us: float) -> Iterator[Progress]:
     """Try even pitches on a line, with as little symmetry as the size of the problem allows."""
     symmetry = min(portfolio(problem), key=lambda s: s.sizes.max())
     starts = combs(problem, symmetry, len(state.best.active))
@@ -147,7 +163,7 @@ def _combs(problem: Problem, state: _SearchState) -> Iterator[Progress]:
         return
     # A comb has so few weights to spare that the margins would rule out the best ones.
     model = build_model(problem, symmetry, is_tight=True)
-    limit_us = state.spent_us + COMB_SHARE * state.budget_us
+    limit_us = state.spent_us + budget_us
     for kept in starts:
         if state.spent_us > limit_us:
             return
@@ -158,21 +174,24 @@ def _restarts(first: Model, seed: int, state: _SearchState) -> Iterator[Progress
     """Take the symmetries in turn; after two starts each, only those that are near the best."""
     problem = first.problem
     others = [s for s in portfolio(problem) if not s.is_same(first.symmetry)]
-    options = [first.symmetry, *others]
+    choices = [first.symmetry, *others]
     models = {first.symmetry: first}
-    fewest = dict.fromkeys(options, np.inf)
-    tries = dict.fromkeys(options, 0)
-    while state.spent_us < state.budget_us and sum(tries.values()) < MOST_RESTARTS:
+    fewest = dict.fromkeys(choices, np.inf)
+    tries = dict.fromkeys(choices, 0)
+    for _ in range(MOST_RESTARTS):
         near = 1.05 * min(fewest.values()) + 1
-        promising = [s for s in options if tries[s] < 2 or fewest[s] <= near]
+        promising = [s for s in choices if tries[s] < 2 or fewest[s] <= near]
         symmetry = min(promising, key=tries.__getitem__)
         model = models.get(symmetry) or build_model(problem, symmetry)
         # Until a first design is found, a start may run far over the budget.
         limit_us = state.budget_us * (1.1 if state.kept.trace else 10)
+        began_us = state.spent_us
         start = restart(model, tries[symmetry], seed)
         models[symmetry], elements = yield from _follow(start, model, state, limit_us)
         fewest[symmetry] = min(fewest[symmetry], elements)
         tries[symmetry] += 1
+        if state.is_spent(began_us, problem):
+            return
 
 
 def _follow(
@@ -183,6 +202,7 @@ def _follow(
     Returns the model, with the directions that the last check added, and the fewest elements seen.
     """
     fewest = np.inf
+    place = None
     unchecked_fit = None
     last_checked_us = -np.inf
     for step in start:
@@ -191,16 +211,30 @@ def _follow(
         else:
             unchecked_fit = step.fit
             fewest = min(fewest, model.elements(step.fit))
+            place = model.symmetry, step.fit.kept.tobytes()
+            if place in state.dead_ends:
+                break
         # A long run shows its designs as they come, but not so often that checks slow it.
         is_due = state.spent_us - last_checked_us > 0.1 * state.budget_us
-        if unchecked_fit and is_due and model.elements(unchecked_fit) < len(state.best.active):
+        if unchecked_fit and is_due and fewest < len(state.best.active):
             _, design = yield from state.counted(verified(model, unchecked_fit))
             yield state.offer(design)
             unchecked_fit = None
             last_checked_us = state.spent_us
         if state.spent_us > limit_us:
             break
-    if unchecked_fit and model.elements(unchecked_fit) <= len(state.best.active):
+    if place:
+        state.dead_ends.add(place)
+    if unchecked_fit and _may_be_better(model, unchecked_fit, state.best):
         model, design = yield from state.counted(verified(model, unchecked_fit))
         yield state.offer(design)
     return model, fewest
+
+
+def _may_be_better(model: Model, fit: OrbitFit, best: Design) -> bool:
+    """Whether a fit is worth the dense check."""
+    metrics = {
+        "elements": model.elements(fit),
+        "dynamic_range": dynamic_range(model.excitations(fit.unknowns)),
+    }
+    return _rank(model.problem, metrics) < _rank(model.problem, best.metrics)

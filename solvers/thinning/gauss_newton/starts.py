@@ -8,9 +8,9 @@ from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.thinning.gauss_newton.feasibility import portfolio, verified
 from solvers.thinning.gauss_newton.moves import fitted, grow, prune, sparsify
-from solvers.thinning.gauss_newton.progress import Meter, Progress, Work
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.progress import Meter, Progress, Work
 from solvers.thinning.problem.sampled_mask import Model, OrbitFit, build_model
 from solvers.thinning.problem.symmetry import Symmetry
 
@@ -88,7 +88,7 @@ def combs(problem: Problem, symmetry: Symmetry, most: int) -> list[Array]:
 
 
 def from_comb(model: Model, kept: Array) -> Iterator[Progress]:
-    fit = yield from descend(model, fitted(model, kept))
+    fit = yield from descend(model, fitted(model, kept), is_trial=True)
     if fit.passes:
         yield Progress(fit=fit)
         yield from prune(model, fit, SWAPS)

@@ -6,9 +6,9 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.feasibility import portfolio, verified
 from solvers.thinning.gauss_newton.moves import growth, prune
-from solvers.thinning.gauss_newton.progress import Progress, Work
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import OrbitFit, build_model
 from solvers.thinning.problem.symmetry import Symmetry
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from solvers.core.checks import Array
-from solvers.thinning.paper.rounds import Algorithm, Round, Solving
+from solvers.thinning.paper.rounds import PRODUCTS_A_US, Algorithm, Round, Solving, gram_of
 
 
 def aso(problem: Round, state: Array) -> Solving:
     # Repairs: side lobes aim at zero, and a small ridge keeps the solves sound.
     rows, level = problem._replace(level=problem.level * problem.main).weighted()
-    gram = rows.conj().T @ rows
+    gram = yield from gram_of(rows)
     rhs = level @ rows.conj()
     gram += 1e-6 * gram.diagonal().real.mean() * np.eye(len(gram))
     kept = np.arange(len(gram))
@@ -21,6 +21,7 @@ def aso(problem: Round, state: Array) -> Solving:
             phases.conj() * rhs[kept]
         ).real - problem.sparsity * problem.penalty_weights[kept]
         amplitudes = np.linalg.solve((phases.conj()[:, None] * block * phases).real, amplitude_rhs)
+        yield len(kept) ** 2 * (len(kept) / 2 + 100) / PRODUCTS_A_US
         # The paper clips negative amplitudes; dropping them and solving again keeps the optimum.
         negative = np.flatnonzero((amplitudes <= 0) & (problem.penalty_weights[kept] > 0))
         if not negative.size:
@@ -28,8 +29,6 @@ def aso(problem: Round, state: Array) -> Solving:
             break
         at_once = 1 if len(gram) <= 64 else 1 + len(negative) // 3
         kept = np.delete(kept, negative[np.argsort(amplitudes[negative])[:at_once]])
-        if len(gram) > 64:
-            yield None
     return values
 
 

@@ -5,7 +5,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
-from solvers.core.proximal import shrink_real, squared
+from solvers.core.proximal import shrink_real
 from solvers.thinning.paper.rounds import TOLERANCE, Algorithm, Round, Solving, batches, phased
 
 
@@ -23,25 +23,27 @@ def _iterate(
 ) -> float:
     """`values` is x, `extrapolated` y, `momentum` t and `step` 1/τ; `patterns` holds Ax and Ay.
 
+    `thresholds` has one entry for each real or imaginary part of x.
     Returns the next t, or 0 once converged.
     """
-    misfit = np.empty(len(level), np.complex128)
+    misfit = np.empty(len(level), rows.dtype)
+    parts = values.view(np.float64)
+    extrapolated_parts = extrapolated.view(np.float64)
     for _ in range(count):
         for m in range(len(level)):
             misfit[m] = (patterns[1, m] - phased(level[m], patterns[0, m])).conjugate()
         gradient = np.dot(misfit, rows)  # (38), conjugated
+        for n in range(len(values)):
+            extrapolated[n] -= step * gradient[n].conjugate()
         moved = 0.0
         next_momentum = (1 + np.sqrt(1 + 4 * momentum * momentum)) / 2  # (43)
         inertia = (momentum - 1) / next_momentum
         momentum = next_momentum
-        for n in range(len(values)):
-            target = extrapolated[n] - step * gradient[n].conjugate()
-            new = complex(  # (42)
-                shrink_real(target.real, thresholds[n]), shrink_real(target.imag, thresholds[n])
-            )
-            moved += squared(new - values[n])
-            extrapolated[n] = new + inertia * (new - values[n])  # (44)
-            values[n] = new
+        for n in range(len(parts)):
+            new = shrink_real(extrapolated_parts[n], thresholds[n])  # (42)
+            moved += (new - parts[n]) ** 2
+            extrapolated_parts[n] = new + inertia * (new - parts[n])  # (44)
+            parts[n] = new
         pattern = np.dot(rows, values)
         for m in range(len(level)):
             patterns[1, m] = pattern[m] + inertia * (pattern[m] - patterns[0, m])
@@ -55,7 +57,9 @@ def _largest_eigenvalue(rows: Array) -> float:
     size = rows.shape[1]
     if size <= 128:
         return float(np.linalg.eigvalsh(rows.conj().T @ rows)[-1])
-    gram = LinearOperator((size, size), lambda x: ((rows @ x).conj() @ rows).conj(), dtype=complex)
+    gram = LinearOperator(
+        (size, size), lambda x: ((rows @ x).conj() @ rows).conj(), dtype=rows.dtype
+    )
     start = np.random.default_rng(0).standard_normal(size)
     return 1.02 * float(eigsh(gram, 1, v0=start, tol=1e-2, return_eigenvectors=False)[0])
 
@@ -68,14 +72,15 @@ def fista(problem: Round, state: Array) -> Solving:
     extrapolated = values.copy()
     patterns = np.tile(rows @ values, (2, 1))
     thresholds = problem.sparsity * problem.penalty_weights * step
-    for count in batches(rows):
+    thresholds = thresholds.repeat(2 if np.iscomplexobj(rows) else 1)
+    for count, cost_us in batches(rows):
         momentum = _iterate(
             rows, level, thresholds, step, values, extrapolated, patterns, momentum, count
         )
+        yield cost_us
         if not momentum:
             break
-        yield None
     return values.copy()
 
 
-FISTA = Algorithm("FISTA", fista)
+FISTA = Algorithm("FISTA", fista, stays_real=True)

@@ -5,7 +5,16 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.core.compiling import kernel
 from solvers.core.proximal import shrink, squared
-from solvers.thinning.paper.rounds import TOLERANCE, Algorithm, Round, Solving, batches, phased
+from solvers.thinning.paper.rounds import (
+    PRODUCTS_A_US,
+    TOLERANCE,
+    Algorithm,
+    Round,
+    Solving,
+    batches,
+    gram_of,
+    phased,
+)
 
 MULTIPLIER_STEP = 1.6  # γ; the paper takes the golden ratio, but convergence needs less
 
@@ -45,14 +54,15 @@ def gso(problem: Round, state: Array) -> Solving:
     """Returns z, since x is never exactly sparse."""
     rows, level = problem.weighted()
     ratio = problem.penalty * problem.sparsity
-    gram = rows.conj().T @ rows
+    gram = yield from gram_of(rows)
     inverse = np.linalg.inv(gram + (ratio + 1e-14 * gram.trace().real) * np.eye(len(gram)))
-    for count in batches(rows):
-        if _iterate(
-            rows, level, inverse, problem.penalty_weights / problem.penalty, ratio, state, count
-        ):
+    yield len(gram) ** 3 / PRODUCTS_A_US
+    thresholds = problem.penalty_weights / problem.penalty
+    for count, cost_us in batches(rows):
+        is_converged = _iterate(rows, level, inverse, thresholds, ratio, state, count)
+        yield cost_us * (1 + inverse.size / rows.size / 2)
+        if is_converged:
             break
-        yield None
     return state[1].copy()
 
 

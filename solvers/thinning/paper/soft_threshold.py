@@ -17,11 +17,19 @@ from solvers.core.design import Design, Status, Steps
 from solvers.thinning.paper.rounds import Algorithm, Round, round_history
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.sampled_mask import density_for, design_directions, entries, responses
+from solvers.thinning.problem.progress import Meter
+from solvers.thinning.problem.sampled_mask import (
+    density_for,
+    design_directions,
+    entries,
+    is_real,
+    responses,
+)
 from solvers.thinning.problem.symmetry import symmetries
 
 LARGE_ROUNDS = 60
 RUNGS = 6
+FEWEST_ROUNDS = 15  # at one λ, before it gives way to the next for want of budget
 SIDE_GAIN = 4000  # kₛ of (24)
 NOTCH_GAIN = 1e5  # kₙ of (25)
 NOTCH_DB = -55  # a region that is lower is a null
@@ -32,12 +40,13 @@ RING_MARGIN_DB = 1.7
 RIPPLE_SHARE = 0.7
 DENSITIES = (10, 8, 6, 4)
 UNREDUCED_ENTRIES = 400_000
+SHOWN_EVERY_US = 200_000
 
 
 class _Sampled:
     """The problem on the paper's grid. A large one is cut down by its symmetry, to stay quick."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, algorithm: Algorithm, problem: Problem, options: Options) -> None:
         choices = [s for s in symmetries(problem) if s.kind != "conjugate"]
         small = entries(problem, choices[-1], DENSITIES[0]) <= UNREDUCED_ENTRIES
         symmetry = choices[-1] if small or choices[0].sizes.max() == 1 else choices[0]
@@ -53,7 +62,10 @@ class _Sampled:
         self.basis = (
             symmetry.basis[0][: len(self.sizes)].multiply(self.sizes[:, None] ** -0.5).tocsr()
         )
-        self.rows = np.ascontiguousarray(responses(problem, self.basis, towards[used]).T)
+        rows = responses(problem, self.basis, towards[used]).T
+        self.rows = np.ascontiguousarray(
+            rows.real if algorithm.stays_real and is_real(rows) else rows
+        )
         # A direction stands for all its mirror images, and the centre for itself.
         self.copies = np.where(towards[used, :2].any(axis=1), len(symmetry.pattern_maps), 1)
         distance = np.linalg.norm(problem.positions_wl, axis=1) * ~problem.forced_out
@@ -94,8 +106,8 @@ def _aims(problem: Problem, grid: _Sampled, as_printed: bool) -> tuple[Array, Ar
 
 def _outer_iteration(
     algorithm: Algorithm, problem: Problem, grid: _Sampled, options: Options, sparsity: float
-) -> Iterator[Array | None]:
-    """Yield each round's x, and None while a round is at work."""
+) -> Iterator[Array | float]:
+    """Yield each round's x, and before it the work of that round's steps."""
     level, ripple = _aims(problem, grid, options.as_printed)
     side_gain = np.where(grid.upper < amplitude(NOTCH_DB), NOTCH_GAIN, SIDE_GAIN)
     gain = np.where(grid.main, algorithm.main_gain, side_gain)
@@ -103,7 +115,7 @@ def _outer_iteration(
     penalty_weights = grid.penalty_weights
     penalty = options.penalty or 10 / level.mean()
     continuation = _Continuation(options.front_ends)
-    state = np.zeros((3, len(grid.sizes)), complex)
+    state = np.zeros((3, len(grid.sizes)), grid.rows.dtype)
     rounds = algorithm.most_rounds if len(grid.sizes) <= 128 else LARGE_ROUNDS
     for done in range(1, rounds + 1):
         # Step 1: the inner iteration.
@@ -165,20 +177,34 @@ def _prunings(grid: _Sampled, values: Array) -> list[Array]:
         found.append(values)
 
 
-def _designs(algorithm: Algorithm, problem: Problem, options: Options, sparsity: float) -> Steps:
-    """Stop at the first round that meets the mask; otherwise end with the closest round."""
-    grid = _Sampled(problem, options)
+def _designs(
+    algorithm: Algorithm,
+    problem: Problem,
+    grid: _Sampled,
+    options: Options,
+    rung: int,
+    meter: Meter,
+) -> Steps:
+    """Stop at the first round that meets the mask; otherwise end with the closest round.
+
+    Each rung of λ may use its share of the budget, and what those before it have left.
+    """
+    sparsity = (options.sparsity or algorithm.first_sparsity) / 3**rung
+    budget_us = options.budget.paper_us
+    share_us = budget_us * (rung + 1) / RUNGS if options.lower_until_met else budget_us
     wanted = options.front_ends
     trace: list[tuple[float, int]] = []  # each round's excess in dB, and its elements
     iterates: dict[int, Array] = {}
     best = np.zeros(len(grid.sizes), complex)
     best_rank = (np.inf, np.inf)
+    shown_us = -np.inf if grid.rows.size > UNREDUCED_ENTRIES / 2 else meter.spent_us
 
     def design_of(values: Array, status: Status | None) -> Design:
         return problem.design(values @ grid.basis, status, round_history(trace), (), {**iterates})
 
     for values in _outer_iteration(algorithm, problem, grid, options, sparsity):
-        if values is None:
+        if isinstance(values, float):
+            meter.spent_us += values
             yield None
             continue
         count = grid.count(values)
@@ -203,21 +229,32 @@ def _designs(algorithm: Algorithm, problem: Problem, options: Options, sparsity:
                         break
                 yield design
                 return
+        if meter.spent_us > (budget_us if done < FEWEST_ROUNDS else share_us):
+            warning = (
+                f"{algorithm.label} stopped after round {done}, at the limit of work for one "
+                "solve. Try a lower λ, or fewer candidates."
+            )
+            yield replace(design_of(best, None), warnings=(warning,))
+            return
         # Checking every round densely would cost more than the rounds do.
-        is_shown = done in (2, 4) or done % 8 == 0 or grid.rows.size > UNREDUCED_ENTRIES / 2
+        is_shown = done in (2, 4) or done % 8 == 0 or meter.spent_us > shown_us + SHOWN_EVERY_US
+        shown_us = meter.spent_us if is_shown else shown_us
         yield design_of(kept, Status.RUNNING) if is_shown else None
     yield design_of(best, None)
 
 
 def soft_threshold(algorithm: Algorithm, problem: Problem, options: Options) -> Steps:
     """With `lower_until_met`, λ is divided by three, up to five times, until the mask is met."""
-    sparsity = options.sparsity or algorithm.first_sparsity
+    grid = _Sampled(algorithm, problem, options)
+    meter = Meter()
     rungs = RUNGS if options.lower_until_met else 1
     for rung in range(rungs):
-        for design in _designs(algorithm, problem, options, sparsity / 3**rung):
-            if design is not None and design.status is Status.MASK_MET:
+        for design in _designs(algorithm, problem, grid, options, rung, meter):
+            if design is None or not design.status.is_final:
+                yield design
+                continue
+            is_last = rung == rungs - 1 or meter.spent_us > options.budget.paper_us
+            if is_last or design.status is Status.MASK_MET:
                 yield design
                 return
-            if design is not None and rung < rungs - 1:
-                design = replace(design, status=Status.RUNNING)
-            yield design
+            yield replace(design, status=Status.RUNNING, warnings=())

@@ -16,8 +16,9 @@ class Budget:
     newton_small_us: float = 1.7e6
     newton_large_us: float = 4.0e6
     newton_capped_us: float = 2.6e6  # at most, under a cap on dynamic range
-    tabu_small_us: float = 2.5e6
-    tabu_large_us: float = 4.5e6
+    paper_us: float = 12e6
+    tabu_small_us: float = 1.6e6
+    tabu_large_us: float = 2.4e6
     relaxation_us: float = 9e6  # before the tabu search on a large array
     fft_us: float = 0.4e6
     free_line_us: float = 3.5e6

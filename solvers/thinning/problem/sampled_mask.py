@@ -26,8 +26,8 @@ def entries(problem: Problem, symmetry: Symmetry, per_beamwidth: float) -> float
     """The size of a model's table, in real numbers."""
     directions = problem.coverage.sample_count(per_beamwidth) / len(symmetry.pattern_maps)
     unknowns = len(symmetry.sizes) * (1 if symmetry.kind == "real" else 2)
-    is_real = symmetry.kind != "complex" and symmetry.sizes.max() > 1
-    return directions * unknowns * (1 if is_real else 2)
+    has_real_pattern = symmetry.kind != "complex" and symmetry.sizes.max() > 1
+    return directions * unknowns * (1 if has_real_pattern else 2)
 
 
 def density_for(
@@ -57,6 +57,10 @@ def responses(problem: Problem, basis: sparse.csr_array, towards: Array) -> Arra
     return np.hstack([basis @ steering_rows(problem, problem.positions_wl, b).T for b in blocks])
 
 
+def is_real(table: Array) -> bool:
+    return bool(np.abs(table.imag).max() <= 1e-6 * np.abs(table.real).max())
+
+
 def steering_rows(problem: Problem, positions_wl: Array, towards: Array) -> Array:
     """One row a direction, with the element in."""
     rows = steering_towards(positions_wl, towards)
@@ -81,6 +85,7 @@ class Model:
     basis: sparse.csr_array
     owner: Array  # the orbit of each unknown
     sizes: Array  # elements in each orbit
+    counts: Array  # elements of each unknown, as floats
     forced: Array  # one flag an orbit
     towards: Array
     table: Array  # unknowns × (real part, and imaginary unless it is zero) × directions
@@ -93,7 +98,7 @@ class Model:
         return self.table.shape[1] == 2
 
     def elements(self, fit: OrbitFit) -> int:
-        return int(self.sizes @ fit.kept)
+        return int(self.sizes[fit.kept].sum())
 
     def excitations(self, unknowns: Array) -> Array:
         return unknowns @ self.basis
@@ -160,8 +165,7 @@ def build_model(problem: Problem, symmetry: Symmetry, *, is_tight: bool = False)
     basis, owner = symmetry.basis
     towards = design_directions(problem, symmetry, density)
     table, limits = _scaled_rows(problem, basis, towards, density, is_tight)
-    is_real = np.abs(table.imag).max() <= 1e-6 * np.abs(table.real).max()
-    table = np.stack([table.real] if is_real else [table.real, table.imag], axis=1)
+    table = np.stack([table.real] if is_real(table) else [table.real, table.imag], axis=1)
     dimensions = 2 if problem.is_area else 1
     cell = len(symmetry.pattern_maps) / density**dimensions
     flat = table.reshape(len(table), -1)
@@ -173,6 +177,7 @@ def build_model(problem: Problem, symmetry: Symmetry, *, is_tight: bool = False)
         basis=basis,
         owner=owner,
         sizes=symmetry.sizes,
+        counts=symmetry.sizes[owner].astype(float),
         forced=symmetry.orbits_of(problem.forced_in),
         towards=towards,
         table=table,

@@ -44,7 +44,3 @@ class Meter:
             except StopIteration as end:
                 return end.value
             yield self.count(step)
-
-
-def cost_us(multiplications: float) -> float:
-    return 45 + multiplications / 12_000
