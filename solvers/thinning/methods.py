@@ -14,7 +14,7 @@ from solvers.masks import Mask
 from solvers.scenarios.scenario import Method
 from solvers.thinning.baselines.iterative_fft import iterative_fft
 from solvers.thinning.baselines.reweighted_l1 import reweighted_l1
-from solvers.thinning.gauss_newton.margin import thin_as_built
+from solvers.thinning.gauss_newton.method import gauss_newton
 from solvers.thinning.paper.aso import ASO
 from solvers.thinning.paper.fista import FISTA
 from solvers.thinning.paper.gso import GSO
@@ -33,7 +33,7 @@ METHODS = {
         key: Method(inner.label, _PAPER_INPUTS + inner.uses, steps=partial(soft_threshold, inner))
         for key, inner in ALGORITHMS.items()
     },
-    "newton": Method("Gauss-Newton search", steps=thin_as_built),
+    "newton": Method("Gauss-Newton search", steps=gauss_newton),
     "l1": Method("Re-weighted ℓ1 (CVXPY)", slow=True, steps=reweighted_l1),
     "fft": Method("Iterative FFT", ("front_ends",), steps=iterative_fft),
 }

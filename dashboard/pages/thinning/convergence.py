@@ -15,12 +15,12 @@ from solvers.thinning.paper.soft_threshold import PLAIN_ROUNDS
 # The methods count in rounds, transforms or swaps, which cannot share an axis.
 SHARE_OF_RUN = Axis("Share of each run (%)", (-2, 102))
 _SEARCH_ENDINGS = {
-    "newton": "used up its budget",
+    "newton": "found no smaller design",
     "free": "found no smaller design",
     "even": "found no smaller design",
     "ift": "used up its starts",
     "density": "tried all its tapers",
-    "tabu": "used up its budget",
+    "tabu": "found no lower level",
 }
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from solvers.thinning.problem.progress import Progress, Work
 WIDEST_PITCH_WL = 1.0  # wider, a grating lobe is in view
 LINE_PITCHES = 26
 PLANE_PITCHES = 9
+MOST_US = 8e6  # after so much work, only the narrowest pitch is tried, and only if need be
 ATTEMPTS = 3  # for each array; a shaped beam's phase has several starts
 
 
@@ -37,11 +37,10 @@ def _pitches_wl(placing: PlacingProblem) -> Array:
 def _tried(placing: PlacingProblem, positions_wl: Array) -> Work[tuple[Design, bool]]:
     """The first design with all these elements that holds every limit, or else the last."""
     lattice = placing.grid.with_positions(positions_wl)
-    for work in islice(attempts(lattice), ATTEMPTS if placing.dimensions == 1 else 1):
-        attempt = yield from work
-        if attempt.design is not None:
-            return attempt.design, True
-    return lattice.design(attempt.excitations, Status.RUNNING), False
+    *_, last = yield from attempts(lattice, ATTEMPTS if placing.dimensions == 1 else 1)
+    if last.design is not None:
+        return last.design, True
+    return lattice.design(last.excitations, Status.RUNNING), False
 
 
 def _sizes(placing: PlacingProblem, pitch_wl: float, under: float) -> list[Array]:
@@ -59,7 +58,11 @@ def even_designs(placing: PlacingProblem, record: Record) -> Iterator[Progress]:
     Until one meets the mask, the nearest so far is shown.
     """
     nearest_db = np.inf
-    for pitch_wl in _pitches_wl(placing):
+    limit_us = record.spent_us + MOST_US
+    pitches_wl = _pitches_wl(placing)
+    for pitch_wl in pitches_wl:
+        if record.spent_us > limit_us and (record.best or pitch_wl > pitches_wl[-1]):
+            continue
         lattices = _sizes(placing, pitch_wl, record.fewest)
         missed = -1
         tried = len(lattices) - 1

@@ -21,7 +21,7 @@ from solvers.thinning.gauss_newton.feasibility import MOST_REFINEMENTS, attempts
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.gauss_newton.starts import first_design
 from solvers.thinning.problem.options import Options
-from solvers.thinning.problem.progress import Progress, Work
+from solvers.thinning.problem.progress import Progress, Work, designs_of, unseen
 from solvers.thinning.problem.sampled_mask import MAIN_SCALE, main_lobe_level
 from solvers.thinning.problem.symmetry import symmetries
 
@@ -33,11 +33,10 @@ SHAKE_WL = 0.06
 
 
 def free_search(placing: PlacingProblem, options: Options) -> Steps:
-    for step in _searching(placing, options):
-        yield step.design
+    yield (yield from designs_of(_searching(placing, options)))
 
 
-def _searching(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
+def _searching(placing: PlacingProblem, options: Options) -> Work[Design]:
     rng = np.random.default_rng(options.seed)
     record = Record()
     on_line = placing.dimensions == 1
@@ -60,9 +59,8 @@ def _searching(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
         yield record.offer(baseline.best)
         yield from _losing_elements(choices, record, rng, record.spent_us + budget_us / 2)
     if record.best is None:
-        yield from _shortfall(placing, options)
-    else:
-        yield Progress(design=record.result())
+        return (yield from _shortfall(placing, options))
+    return record.result()
 
 
 def _losing_elements(
@@ -148,27 +146,21 @@ def _even_start(samples: Samples, count: int, rng: np.random.Generator) -> Layou
     return samples.fitted(np.linspace(-span_wl / 2, span_wl / 2, count)[:, None], pattern)
 
 
-def _shortfall(placing: PlacingProblem, options: Options) -> Iterator[Progress]:
+def _shortfall(placing: PlacingProblem, options: Options) -> Work[Design]:
     """The grid's nearest design and its advice; and a closer spacing, if that alone would do."""
-    last: Design | None = None
-    for design in search(placing.grid, options):
-        last = design or last
-        yield Progress()
-    assert last is not None
+    last = yield from unseen(search(placing.grid, options))
     history = dict(last.history)
     warnings = last.warnings
     advice = last.advice
     if placing.min_spacing_wl > HALF_WAVE_WL and not placing.grid.is_met(last.metrics):
         closer = placing.grid.with_positions(fullest_lattice(placing.aperture_wl, HALF_WAVE_WL))
-        for work in attempts(closer):
-            if (yield from work).design is not None:
-                history["min_spacing_wl"] = np.array([HALF_WAVE_WL])
-                label = f"Lower the least spacing to {HALF_WAVE_WL}"
-                spacing = Remedy(label, {"min_spacing_wl": HALF_WAVE_WL})
-                others = advice.remedies if advice else ()
-                advice = Advice("No design was found at this spacing.", (spacing, *others))
-                way_out = f"One is found if you {label.lower()} wavelengths."
-                warnings = (f"{advice.finding} {way_out}", *warnings)
-                break
+        if (yield from attempts(closer))[-1].design is not None:
+            history["min_spacing_wl"] = np.array([HALF_WAVE_WL])
+            label = f"Lower the least spacing to {HALF_WAVE_WL}"
+            spacing = Remedy(label, {"min_spacing_wl": HALF_WAVE_WL})
+            others = advice.remedies if advice else ()
+            advice = Advice("No design was found at this spacing.", (spacing, *others))
+            way_out = f"One is found if you {label.lower()} wavelengths."
+            warnings = (f"{advice.finding} {way_out}", *warnings)
     design = placing.from_lattice(placing.grid, last)
-    yield Progress(design=replace(design, history=history, warnings=warnings, advice=advice))
+    return replace(design, history=history, warnings=warnings, advice=advice)

@@ -1,6 +1,5 @@
 """Whether a mask can be met with every candidate, and the way from a fit to a checked design."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.moves import fitted, grow
 from solvers.thinning.gauss_newton.step import descend
 from solvers.thinning.problem.problem import Problem
-from solvers.thinning.problem.progress import Progress, Work
+from solvers.thinning.problem.progress import Meter, Progress, Work
 from solvers.thinning.problem.sampled_mask import (
     COMFORTABLE_ENTRIES,
     DENSITIES,
@@ -23,6 +22,7 @@ from solvers.thinning.problem.sampled_mask import (
 from solvers.thinning.problem.symmetry import Symmetry, symmetries
 
 SMALL_ENTRIES = 150_000  # a model this small is worth restarts even beside a more symmetric one
+ATTEMPTS_US = 6e6  # after so much work, no further try with every candidate is begun
 MOST_REFINEMENTS = 5
 MOST_TIGHT_REFINEMENTS = 12  # with no margin, peaks keep slipping between the samples
 
@@ -90,22 +90,29 @@ class Attempt(NamedTuple):
     design: Design | None
 
 
-def attempts(problem: Problem) -> Iterator[Work[Attempt]]:
-    """Tries to meet the mask with every candidate, to be run in turn until one succeeds."""
+def attempts(problem: Problem, most: int = 100) -> Work[list[Attempt]]:
+    """Tries to meet the mask with every candidate, until one does or too much work is done."""
+    meter = Meter()
+    made = []
     for symmetry in _resorts(problem):
         model = build_model(problem, symmetry)
+        yield meter.count(Progress(model.building_us))
         everything = np.ones(len(model.sizes), bool)
         has_free_phase = model.is_complex and not problem.is_pencil
         for seed in range(3 if has_free_phase else 1):
             rng = np.random.default_rng(seed) if seed else None
-            yield _attempt(model, fitted(model, everything, rng))
+            made.append((yield from meter.counted(_attempt(model, fitted(model, everything, rng)))))
+            if made[-1].design is not None or len(made) == most or meter.spent_us > ATTEMPTS_US:
+                return made
+    return made
 
 
 def tight_attempt(failed: Attempt) -> Work[Attempt]:
     """Carry on without the margins, which can be all that stands in the way."""
     model = build_model(failed.model.problem, failed.model.symmetry, is_tight=True)
     everything = np.ones(len(model.sizes), bool)
-    return _attempt(model, OrbitFit(model.unknowns(failed.excitations), everything))
+    yield Progress(model.building_us)
+    return (yield from _attempt(model, OrbitFit(model.unknowns(failed.excitations), everything)))
 
 
 def _attempt(model: Model, start: OrbitFit) -> Work[Attempt]:

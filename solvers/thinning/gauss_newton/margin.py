@@ -6,18 +6,17 @@ result is judged on.
 """
 
 import math
-from collections.abc import Generator
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from solvers.beams.metrics import amplitude
 from solvers.core.advice import Remedy
-from solvers.core.design import Design, Steps
-from solvers.thinning.gauss_newton.feasibility import attempts
+from solvers.core.design import Design
+from solvers.thinning.gauss_newton.feasibility import attempts, portfolio
 from solvers.thinning.gauss_newton.findings import missed_as_built
+from solvers.thinning.gauss_newton.relaxation import CUT_SHORT
 from solvers.thinning.gauss_newton.rounding import stepped
 from solvers.thinning.gauss_newton.search import search
 from solvers.thinning.gauss_newton.starts import SWAPS, first_design
@@ -26,10 +25,12 @@ from solvers.thinning.problem.as_built import excesses
 from solvers.thinning.problem.constraints import LOWEST_CAP, Built
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import MAIN_LOBE_MARGIN, Problem
-from solvers.thinning.problem.progress import Work
+from solvers.thinning.problem.progress import Meter, Progress, Work, unseen
+from solvers.thinning.problem.sampled_mask import build_model
 
 FIRST_START_SHARE = 0.15  # of the search's budget
 SPARE_ERRORS = 3.0  # standard errors of the yield, since fresh draws may give less
+MOST_US = 25e6  # after so much work, the margin is tuned no further
 MOST_MENDS = 8
 MOST_SEARCHES = 2
 WORTH_JUDGING = 0.98  # of the best count; a smaller saving seldom holds
@@ -40,17 +41,19 @@ LEAST_STEP = 0.03  # of the margin
 LEAST_SHARE = 0.4  # of the first margin; a mask that leaves less room is not tried
 HALVINGS = 4
 
-_Result = TypeVar("_Result")
-Shown = Generator[Design | None, None, _Result]
 
-
-def thin_as_built(problem: Problem, options: Options) -> Steps:
-    """The plain search, unless the problem has hardware. `built_steps` gives its verdict."""
-    if problem.built is None:
-        yield from search(problem, options)
-        return
+def search_as_built(problem: Problem, options: Options) -> Work[Design]:
+    """For a problem with hardware. `built_steps` gives the verdict on the result."""
+    assert problem.built is not None
+    _held = build_model(problem, portfolio(problem)[0])  # every margin then shares its tables
     tuner = _Tuner(problem, problem.built, _first_margin(problem, problem.built))
-    yield (yield from tuner.run(options))
+    return (yield from tuner.meter.counted(tuner.run(options)))
+
+
+def with_first_margin(problem: Problem) -> Problem:
+    if problem.built is None:
+        return problem
+    return problem.with_margin(_first_margin(problem, problem.built), problem.max_dynamic_range)
 
 
 def _first_margin(problem: Problem, built: Built, *, with_rounding: bool = True) -> float:
@@ -61,15 +64,6 @@ def _first_margin(problem: Problem, built: Built, *, with_rounding: bool = True)
     return float(deviations * math.sqrt(variance))
 
 
-def _shown(work: Work[_Result]) -> Shown[_Result]:
-    while True:
-        try:
-            next(work)
-        except StopIteration as end:
-            return end.value
-        yield None
-
-
 @dataclass
 class _Tuner:
     asked: Problem
@@ -77,34 +71,41 @@ class _Tuner:
     margin: float
     cap: float = math.inf  # the attenuator's; it slows the search, so it waits until it is passed
     best: Design | None = None  # rounded: the fewest elements that have held
+    meter: Meter = field(default_factory=Meter)
 
     @property
     def problem(self) -> Problem:
         return self.asked.with_margin(self.margin, min(self.asked.max_dynamic_range, self.cap))
 
-    def run(self, options: Options) -> Shown[Design]:
+    @property
+    def is_late(self) -> bool:
+        return self.meter.spent_us > MOST_US
+
+    def run(self, options: Options) -> Work[Design]:
         yield from self._first_designs(options)
-        options = replace(options, previous=None)
         for _ in range(MOST_SEARCHES):
             if (yield from self._whole_array(self.margin)) is None:
                 yield from self._make_room()
-            found = yield from self._searched(options)
+            found = yield from search(self.problem, options)
             if not found.advice:
                 yield from self._mend(found)
             if self.best is not None:
                 return _with_trace(self.best, found)
-            if found.advice:
+            if found.advice or self.is_late:
                 break
         more_bits = yield from self._more_bits()
-        return missed_as_built(self.asked, self.built, found, self.cap, more_bits)
+        missed = missed_as_built(self.asked, self.built, found, self.cap, more_bits)
+        return replace(missed, warnings=(*missed.warnings, CUT_SHORT)) if self.is_late else missed
 
-    def _more_bits(self) -> Shown[tuple[Remedy, ...]]:
+    def _more_bits(self) -> Work[tuple[Remedy, ...]]:
         """The fewest, if any, with which the whole array holds."""
         hardware = self.built.hardware
         bits = {"phase_bits": hardware.phase_bits, "amplitude_bits": self.built.amplitude_bits}
         used = {name: count for name, count in bits.items() if count}
         coarsest = min(used.values(), default=MOST_ADVISED_BITS)
         for least in range(coarsest + 1, MOST_ADVISED_BITS + 1):
+            if self.is_late:
+                break
             finer = bits | {name: max(count, least) for name, count in used.items()}
             built = replace(
                 self.built,
@@ -119,34 +120,22 @@ class _Tuner:
                 return (Remedy(f"Round to {least} bits", {name: finer[name] for name in used}),)
         return ()
 
-    def _first_designs(self, options: Options) -> Shown[None]:
+    def _first_designs(self, options: Options) -> Work[None]:
         """Something to show at once, and a first measure of the margin."""
-        previous = options.previous
-        if previous is not None and previous.weights.shape == self.asked.forced_in.shape:
-            yield (yield from _shown(warm_start(self.problem, previous)))
         if (whole := (yield from self._whole_array(self.margin))) is None:
             return
-        if previous is None:
-            yield whole
+        if options.previous is None:
+            yield Progress(design=whole)
         budget_us = FIRST_START_SHARE * options.budget.newton_large_us
-        if (first := (yield from _shown(first_design(self.problem, budget_us)))) is not None:
-            yield first
+        if (first := (yield from first_design(self.problem, budget_us))) is not None:
+            yield Progress(design=first)
             self.margin = max(self.margin + (yield from self._needed(first)), 0)
 
-    def _searched(self, options: Options) -> Shown[Design]:
-        for design in search(self.problem, options):
-            if design is not None and design.status.is_final:
-                return design
-            yield design
-        raise AssertionError("every search ends with a final design")
+    def _whole_array(self, margin: float) -> Work[Design | None]:
+        tried = yield from attempts(self.asked.with_margin(margin, math.inf))
+        return tried[-1].design
 
-    def _whole_array(self, margin: float) -> Shown[Design | None]:
-        for work in attempts(self.asked.with_margin(margin, math.inf)):
-            if (design := (yield from _shown(work)).design) is not None:
-                return design
-        return None
-
-    def _make_room(self) -> Shown[None]:
+    def _make_room(self) -> Work[None]:
         """The mask has no room for the margin. Lower that, if the whole array holds with less.
 
         Rounding may cost nothing: the weights of an unsteered beam often lie on the phase steps.
@@ -158,6 +147,8 @@ class _Tuner:
             self.margin = likely
             return
         for _ in range(HALVINGS):
+            if self.is_late:
+                break
             middle = (low + high) / 2
             if (found := (yield from self._whole_array(middle))) is None:
                 high = middle
@@ -168,20 +159,22 @@ class _Tuner:
         needed = yield from self._needed(whole)
         self.margin = max(low + needed, 0 if needed <= 0 else high)
 
-    def _mend(self, design: Design) -> Shown[None]:
+    def _mend(self, design: Design) -> Work[None]:
         """Add elements while the built arrays miss, and drop some while they hold."""
         for turn in range(MOST_MENDS):
             needed = yield from self._needed(design)
             least = LEAST_STEP * self.margin * (1 + turn * (self.best is None))
             self.margin = max(self.margin + needed + least * np.sign(needed), 0)
-            mended = yield from _shown(warm_start(self.problem, design, swaps=SWAPS))
+            if self.is_late and (self.best or turn):
+                return
+            mended = yield from unseen(warm_start(self.problem, design, swaps=SWAPS))
             most = math.inf if self.best is None else WORTH_JUDGING * len(self.best.active)
             if mended is None or len(mended.active) > most:
                 return
             design = mended
-            yield design
+            yield Progress(design=design)
 
-    def _needed(self, design: Design) -> Shown[float]:
+    def _needed(self, design: Design) -> Work[float]:
         """By how much the margin must grow. A design that needs no more is kept, if it is best."""
         asked = self.asked
         attenuator_cap = max(float(amplitude(self.built.hardware.deepest_db)), LOWEST_CAP)

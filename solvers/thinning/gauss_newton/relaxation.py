@@ -20,9 +20,11 @@ from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.progress import Meter, Progress, Work
 
 BUDGET_US = 1.5e6  # for each kind of change; when it is spent, the amount is left as it stands
+MOST_US = 15e6  # for all the kinds; a large array spends it before it has tried them all
 TRIAL_BUDGET_US = 0.3e6  # for one start of the search under a relaxed limit
 HIGHEST_SIDE_LOBE_DB = -3.0  # relaxing beyond this leaves no beam
 LOWEST_FLOOR_DB = -60.0
+CUT_SHORT = "The search reached the limit of work for one solve before it had tried every change."
 
 
 @dataclass(frozen=True)
@@ -131,8 +133,9 @@ class Nearest:
 def shortfall(problem: Problem, nearest: Nearest) -> Work[Design]:
     """The final design of a search that has failed; `nearest` holds what it has seen so far."""
     amounts = {}
+    meter = Meter()
     for relaxation in (EVERY_BOUND, SIDE_LOBES, TRANSITION, FLOOR):
-        amount = yield from _least(problem, relaxation, nearest)
+        amount = yield from meter.within(MOST_US, _least(problem, relaxation, nearest))
         if amount is not None:
             amounts[relaxation] = amount
     assert nearest.design is not None
@@ -145,7 +148,9 @@ def shortfall(problem: Problem, nearest: Nearest) -> Work[Design]:
     finding = f"{grating_lobe_finding(problem)} {finding}".lstrip()
     remark = ""
     if TRANSITION in amounts and SIDE_LOBES in amounts:
-        remark = yield from _cheaper(problem, amounts)
+        remark = (yield from meter.within(MOST_US, _cheaper(problem, amounts))) or ""
+    if meter.spent_us > MOST_US:
+        remark = f" {CUT_SHORT}"
     return _advised(problem, nearest.design, finding, amounts, remark)
 
 
@@ -222,11 +227,9 @@ def _is_found(
     problem: Problem, relaxation: Relaxation, amount: float, nearest: Nearest
 ) -> Work[bool]:
     try:
-        for work in attempts(relaxation.applied(problem, amount)):
-            attempt = yield from work
-            yield nearest.see(attempt.excitations)
-            if attempt.design is not None:
-                return True
+        tried = yield from attempts(relaxation.applied(problem, amount))
     except InputError:  # the relaxed mask has, say, lost a symmetry that kept its table small
         return False
-    return False
+    for attempt in tried:
+        yield nearest.see(attempt.excitations)
+    return tried[-1].design is not None

@@ -1,21 +1,20 @@
 """Weights on the hardware's steps, moved a step at a time to lower the search's own loss."""
 
-from collections.abc import Generator
-
 import numpy as np
 
 from solvers.beams.metrics import amplitude
 from solvers.core.checks import Array
 from solvers.thinning.problem.constraints import Built
 from solvers.thinning.problem.problem import Problem
+from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import (
     AIM_HIGH,
     AIM_LOW,
     DENSITIES,
     MAIN_SCALE,
     MARGIN,
+    element_responses,
     scaled_limits,
-    steering_rows,
 )
 
 MOST_ENTRIES = 1_500_000  # directions × elements; the more elements, the less rounding costs
@@ -23,7 +22,7 @@ TURNS = 8  # common phases within one step: they change the rounding, but not th
 MOST_SWEEPS = 6
 
 
-def stepped(problem: Problem, built: Built, weights: Array) -> Generator[None, None, Array]:
+def stepped(problem: Problem, built: Built, weights: Array) -> Work[Array]:
     """Plain rounding where the array is large, or where each scanned beam is rounded anew."""
     used = np.flatnonzero(weights)
     sizes = {density: problem.coverage.sample_count(density) * len(used) for density in DENSITIES}
@@ -32,7 +31,7 @@ def stepped(problem: Problem, built: Built, weights: Array) -> Generator[None, N
         return built.on_steps(weights)
     towards = problem.samples(density)
     limits, scale = scaled_limits(problem, towards, DENSITIES[0])
-    columns = steering_rows(problem, problem.positions_wl, towards).T[used] / scale
+    columns = element_responses(problem, towards)[used] / scale
 
     def losses(patterns: Array, norms: Array) -> Array:
         gains = np.abs(patterns)
@@ -61,7 +60,7 @@ def stepped(problem: Problem, built: Built, weights: Array) -> Generator[None, N
             best = losses(patterns, np.sqrt(power + np.abs(values) ** 2)).argmin()
             excitations[n] = values[best]
             pattern = patterns[best]
-            yield None
+            yield Progress(80 + patterns.size / 50)
         if np.array_equal(excitations, before):
             break
     rounded = np.zeros_like(weights)

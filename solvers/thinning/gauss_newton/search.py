@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solvers.beams.metrics import dynamic_range
-from solvers.core.design import Design, Status, Steps
+from solvers.core.design import Design, Status
 from solvers.thinning.gauss_newton.feasibility import (
     SMALL_ENTRIES,
     Attempt,
@@ -21,7 +21,6 @@ from solvers.thinning.gauss_newton.feasibility import (
 )
 from solvers.thinning.gauss_newton.relaxation import Nearest, cap_shortfall, shortfall
 from solvers.thinning.gauss_newton.starts import combs, from_comb, pruning, restart
-from solvers.thinning.gauss_newton.warm_start import warm_start
 from solvers.thinning.problem.best_so_far import BestSoFar
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.problem import Problem
@@ -32,33 +31,41 @@ from solvers.thinning.problem.symmetry import Symmetry
 MOST_RESTARTS = 120
 STALL_SHARE = 0.35  # of the budget: the search ends when so much work has saved no element...
 DEAR_SHARE = 0.08  # ...or when one start has, which took so much
-STAND_IN_US = 8_000  # the work after which a warm start is shown as it stands
+FIRST_DESIGN_SHARE = 6  # of the budget: until a design is found, a start may run far over it
 COMB_SHARE = 0.15  # of a small problem's budget, on top of any problem's own
 NEAR_MISS_DB = 3.0  # the margins of the coarsest samples come to less than this
 
 
-def search(problem: Problem, options: Options) -> Steps:
-    """A warm start from the previous design is only shown; the result depends on the seed alone.
-
-    One that takes long is shown half done, with its true figures, and so the next move of a drag
-    carries it on.
-    """
-    previous = options.previous
-    if previous is not None and previous.weights.shape != problem.forced_in.shape:
-        previous = None
-    stand_in = None if previous is None else previous.weights.conj() * ~problem.forced_out
-    is_shown = False
-    waited_us = 0.0
-    for step in _searching(problem, options, previous):
-        waited_us += step.cost_us
-        if step.draft is not None:
-            stand_in = step.draft
-            continue
-        design = step.design
-        if design is None and not is_shown and stand_in is not None and waited_us >= STAND_IN_US:
-            design = problem.design(stand_in, Status.RUNNING)
-        is_shown = is_shown or design is not None
-        yield design
+def search(problem: Problem, options: Options, warm: Design | None = None) -> Work[Design]:
+    """The final design. On the way it shows each better one that is no larger than `warm`."""
+    # Few elements can hold a cap that all of them cannot, so the whole array is tried without it.
+    is_capped = problem.max_dynamic_range < np.inf
+    uncapped = problem.with_margin(problem.margin, np.inf) if is_capped else problem
+    nearest = Nearest(uncapped)
+    model, _, design = yield from _whole_array(uncapped, nearest)
+    if design is None:
+        yield Progress(design=nearest.design)
+        missed = yield from shortfall(uncapped, nearest)
+        if is_capped and missed.warnings:
+            missed = replace(missed, warnings=(f"{missed.warnings[0]} That leaves out the cap.",))
+        return missed
+    model = replace(model, problem=problem)
+    budget = options.budget
+    is_small = model.table.size <= SMALL_ENTRIES
+    budget_us = budget.newton_small_us if is_small else budget.newton_large_us
+    if is_capped:
+        budget_us = min(budget_us, budget.newton_capped_us)
+    kept = BestSoFar(lambda found: _rank(problem, found.metrics), design)
+    state = _SearchState(kept=kept, warm=warm, budget_us=budget_us)
+    if model.is_tight:  # no start from afar comes so close to the bounds
+        yield from _follow(pruning(model, design), model, state, budget_us)
+    else:
+        yield from _restarts(model, options.seed, state)
+    if problem.on_line:
+        yield from _combs(problem, state, COMB_SHARE * budget.newton_small_us)
+    if problem.holds_cap(state.best.metrics):
+        return kept.traced(Status.MASK_MET, state.steps)
+    return (yield from cap_shortfall(problem, state.best))
 
 
 @dataclass(kw_only=True)
@@ -100,51 +107,11 @@ def _rank(problem: Problem, metrics: Mapping[str, float]) -> tuple[bool, float, 
     return not problem.holds_cap(metrics), metrics["elements"], metrics["dynamic_range"]
 
 
-def _searching(problem: Problem, options: Options, previous: Design | None) -> Iterator[Progress]:
-    warm = None
-    if previous is not None:
-        warm = yield from warm_start(problem, previous)
-        yield Progress(design=warm)
-    # Few elements can hold a cap that all of them cannot, so the whole array is tried without it.
-    is_capped = problem.max_dynamic_range < np.inf
-    uncapped = replace(problem, max_dynamic_range=np.inf) if is_capped else problem
-    nearest = Nearest(uncapped)
-    model, _, design = yield from _whole_array(uncapped, nearest)
-    if design is None:
-        yield Progress(design=nearest.design)
-        missed = yield from shortfall(uncapped, nearest)
-        if is_capped and missed.warnings:
-            missed = replace(missed, warnings=(f"{missed.warnings[0]} That leaves out the cap.",))
-        yield Progress(design=missed)
-        return
-    model = replace(model, problem=problem)
-    budget = options.budget
-    is_small = model.table.size <= SMALL_ENTRIES
-    budget_us = budget.newton_small_us if is_small else budget.newton_large_us
-    if is_capped:
-        budget_us = min(budget_us, budget.newton_capped_us)
-    kept = BestSoFar(lambda found: _rank(problem, found.metrics), design)
-    state = _SearchState(kept=kept, warm=warm, budget_us=budget_us)
-    if model.is_tight:  # no start from afar comes so close to the bounds
-        yield from _follow(pruning(model, design), model, state, budget_us)
-    else:
-        yield from _restarts(model, options.seed, state)
-    if problem.on_line:
-        yield from _combs(problem, state, COMB_SHARE * budget.newton_small_us)
-    if problem.holds_cap(state.best.metrics):
-        yield Progress(design=kept.traced(Status.MASK_MET, state.steps))
-    else:
-        yield Progress(design=(yield from cap_shortfall(problem, state.best)))
-
-
 def _whole_array(problem: Problem, nearest: Nearest) -> Work[Attempt]:
     """The first attempt with every candidate that succeeds, or else the closest."""
-    failures = []
-    for work in attempts(problem):
-        attempt = yield from work
-        if attempt.design is not None:
-            return attempt
-        failures.append(attempt)
+    failures = yield from attempts(problem)
+    if failures[-1].design is not None:
+        return failures[-1]
     closest = failures[0]
     for attempt in failures:
         if nearest.see(attempt.excitations).design is not None:
@@ -183,8 +150,7 @@ def _restarts(first: Model, seed: int, state: _SearchState) -> Iterator[Progress
         promising = [s for s in choices if tries[s] < 2 or fewest[s] <= near]
         symmetry = min(promising, key=tries.__getitem__)
         model = models.get(symmetry) or build_model(problem, symmetry)
-        # Until a first design is found, a start may run far over the budget.
-        limit_us = state.budget_us * (1.1 if state.kept.trace else 10)
+        limit_us = state.budget_us * (1.1 if state.kept.trace else FIRST_DESIGN_SHARE)
         began_us = state.spent_us
         start = restart(model, tries[symmetry], seed)
         models[symmetry], elements = yield from _follow(start, model, state, limit_us)

@@ -45,6 +45,7 @@ def first_design(problem: Problem, budget_us: float, *, pruned: bool = True) -> 
     """What the search's first start comes to, or has come to when the budget ends."""
     model = build_model(problem, portfolio(problem)[0])
     meter = Meter()
+    yield Progress(model.building_us)
     fit = None
     for step in restart(model, 0, 0):
         if step.fit is None:

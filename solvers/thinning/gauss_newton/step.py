@@ -11,6 +11,7 @@ from solvers.thinning.problem.progress import Progress, Work
 from solvers.thinning.problem.sampled_mask import MARGIN, NORM_MARGIN, Model, OrbitFit
 
 RIDGE = 1e-6
+MOST_US = 5e6  # of one descent; only the largest arrays come near it
 CAP_US = 15.0  # what a cap on dynamic range adds to a step
 NORM_PENALTY = 100.0  # of ‖x‖ above what the floor on white-noise gain allows
 HOPED_STEPS = 25  # a trial is given up if so many more steps like its last...
@@ -119,6 +120,7 @@ def descend(
     pinned = -1
     damping = 1e-2
     stalls = 0
+    spent_us = 0.0
     rate = 0.0  # the share of the loss that the last step left
     gains, misses = np.empty((2, table.shape[2]))
 
@@ -145,7 +147,8 @@ def descend(
         if passes and is_capped:
             passes = sizes_of(values).max() <= cap * sizes_of(values).min()
         is_hopeless = is_trial and step > 1 and loss * rate**HOPED_STEPS > HOPED_LOSS
-        if step == steps or stalls == 3 or is_hopeless or (passes and is_polish):
+        is_spent = step == steps or spent_us > MOST_US
+        if is_spent or stalls == 3 or is_hopeless or (passes and is_polish):
             break
         if is_polish and top != pinned:
             pinned = top
@@ -186,7 +189,9 @@ def descend(
         damping = max(damping / 4, 1e-7) if length == 1 else 3 * damping
         rate = loss / before if loss < before else 1.0
         stalls = stalls + 1 if rate > (0.98 if is_polish else 0.999) else 0
-        yield Progress(step_us(model, size, slopes) + CAP_US * is_capped)
+        cost_us = step_us(model, size, slopes) + CAP_US * is_capped
+        spent_us += cost_us
+        yield Progress(cost_us)
     unknowns = np.zeros(len(start.unknowns))
     unknowns[live] = values
     return OrbitFit(unknowns, start.kept, loss, passes)

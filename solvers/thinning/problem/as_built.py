@@ -1,6 +1,5 @@
 """A thinned design as it is built: rounded, steered, and with errors drawn for many arrays."""
 
-from collections.abc import Generator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,7 +14,8 @@ from solvers.core.checks import Array
 from solvers.core.design import Design, Steps
 from solvers.geometry import steering_towards
 from solvers.thinning.problem.problem import ROUNDING_DB, Problem, verdict
-from solvers.thinning.problem.sampled_mask import steering_rows
+from solvers.thinning.problem.progress import Progress, Work, designs_of
+from solvers.thinning.problem.sampled_mask import element_responses
 from solvers.thinning.problem.scan import beam_centre_u, side_lobe_indices
 
 MAIN_LOBE_DENSITY = 8  # directions a beamwidth
@@ -70,9 +70,7 @@ def _scanned_beams(problem: Problem, weights: Array) -> Array | None:
     return scanned_beams(weights, positions, look_response, problem, problem.built.on_steps).conj()
 
 
-def excesses(
-    problem: Problem, weights: Array, *, tuning: bool = False
-) -> Generator[None, None, Excesses]:
+def excesses(problem: Problem, weights: Array, *, tuning: bool = False) -> Work[Excesses]:
     """For rounded weights. A search asks with `tuning`, which draws other arrays."""
     built = problem.built
     assert built is not None
@@ -83,13 +81,13 @@ def excesses(
     excitations = weights.conj()
     beams = _scanned_beams(problem, weights)
     towards = _main_lobe_directions(problem, weights)
-    rows = steering_rows(problem, problem.positions_wl, towards).astype(np.complex64)
+    rows = element_responses(problem, towards).T.astype(np.complex64)
     bounds = problem.bounds(towards)
     zero_db, main_lobe_db = _main_lobe(problem, gains @ (rows * excitations).T, *bounds)
     for beam in () if beams is None or problem.has_pencil_mask else beams:
         _, steered_db = _main_lobe(problem, gains @ (rows * beam).T, *bounds)
         main_lobe_db = np.maximum(main_lobe_db, steered_db)
-        yield None
+        yield Progress(draws * rows.size / 3000)
     points = problem.check(weights).points
     peaks = np.zeros(draws)
     for indices, coverage in _side_lobes(problem):
@@ -101,7 +99,7 @@ def excesses(
             some = slice(at, at + DRAWS_A_STEP)
             own_peaks = sampled.built_peaks(excitations, gains[some], beams)
             peaks[some] = np.maximum(peaks[some], own_peaks)
-            yield None
+            yield Progress(len(own_peaks) * len(sampled.scale) / 40)
     return Excesses(amplitude_db(peaks / zero_db), main_lobe_db)
 
 
@@ -121,7 +119,7 @@ def _main_lobe(problem: Problem, fields: Array, lower: Array, upper: Array) -> t
     return zero_db, amplitude_db(misses.max(axis=1))
 
 
-def built_figures(problem: Problem, weights: Array) -> Generator[None, None, dict[str, float]]:
+def built_figures(problem: Problem, weights: Array) -> Work[dict[str, float]]:
     """Of rounded weights, on draws that no search has seen."""
     built = problem.built
     if built is None or not weights.any():
@@ -138,7 +136,7 @@ def built_figures(problem: Problem, weights: Array) -> Generator[None, None, dic
     return {key: float(figures[key]) for key in kept if np.isfinite(figures[key])}
 
 
-def as_built(problem: Problem, design: Design) -> Generator[None, None, Design]:
+def as_built(problem: Problem, design: Design) -> Work[Design]:
     """A finished design with its weights rounded, and its verdict on the built arrays."""
     assert problem.built is not None
     rounded = problem.design(problem.built.on_steps(design.weights).conj())
@@ -159,5 +157,5 @@ def built_steps(problem: Problem, steps: Steps) -> Steps:
     """A method's designs, the last of them as built."""
     for design in steps:
         if problem.built is not None and design is not None and design.status.is_final:
-            design = yield from as_built(problem, design)
+            design = yield from designs_of(as_built(problem, design))
         yield design

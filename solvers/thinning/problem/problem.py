@@ -11,6 +11,7 @@ import numpy as np
 from solvers.beams.metrics import amplitude_db, dynamic_range, white_noise_gain_db
 from solvers.beams.patterns import sky_directions
 from solvers.beams.peaks.in_mask import Points, turning_points
+from solvers.beams.peaks.side_lobes import beam_directions
 from solvers.beams.regions.coverage import Coverage
 from solvers.beams.regions.zones import (
     Annulus,
@@ -320,8 +321,7 @@ class Problem(Constraints):
     ) -> ThinnedDesign:
         """Weights with a main-lobe peak of 1. Without a status, the check gives the verdict."""
         weights = np.asarray(excitations, complex).conj()
-        weights = weights / self.check(weights).peak
-        # Checked again: rescaled points differ in their last digits, which can steer the search.
+        weights = weights / self._peak(weights)
         metrics = self.metrics(weights)
         return ThinnedDesign(
             weights,
@@ -332,6 +332,17 @@ class Problem(Constraints):
             warnings,
             iterates or {},
         )
+
+    @cached_property
+    def _only_beam_direction(self) -> Array | None:
+        """1 × 3, if the main lobe is a single direction."""
+        towards = beam_directions(self.coverage) if self.is_pencil else None
+        return None if towards is None or np.ptp(towards, axis=0).any() else towards[:1]
+
+    def _peak(self, weights: Array) -> float:
+        if (towards := self._only_beam_direction) is None:
+            return self.check(weights).peak
+        return float(self.coverage.gain(weights, towards)[0]) or 1.0
 
     def is_met(self, metrics: Mapping[str, float]) -> bool:
         """Whether a design holds the mask and every constraint."""

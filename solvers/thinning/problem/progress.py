@@ -1,6 +1,6 @@
-"""What the search's generators yield."""
+"""What the searches' generators yield, and the count of their work."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias, TypeVar
 
@@ -22,6 +22,7 @@ class Progress(NamedTuple):
 
 
 _Result = TypeVar("_Result")
+_Step = TypeVar("_Step")
 Work: TypeAlias = Generator[Progress, None, _Result]
 
 
@@ -38,9 +39,36 @@ class Meter:
         return step
 
     def counted(self, work: Work[_Result]) -> Work[_Result]:
-        while True:
+        return relayed(work, self.count)
+
+    def within(self, limit_us: float, work: Work[_Result]) -> Work[_Result | None]:
+        """As `counted`, but the work is dropped, with no result, once the meter passes a limit."""
+        while self.spent_us <= limit_us:
             try:
                 step = next(work)
             except StopIteration as end:
                 return end.value
             yield self.count(step)
+        return None
+
+
+def designs_of(work: Work[_Result]) -> Generator[Design | None, None, _Result]:
+    """As a method's steps."""
+    return relayed(work, lambda step: step.design)
+
+
+def unseen(work: Work[_Result]) -> Work[_Result]:
+    """Its work counts, but what it finds on the way is not shown."""
+    return relayed(work, lambda step: Progress(step.cost_us))
+
+
+def relayed(
+    work: Work[_Result], convert: Callable[[Progress], _Step]
+) -> Generator[_Step, None, _Result]:
+    """Like `yield from`, with each step converted."""
+    while True:
+        try:
+            step = next(work)
+        except StopIteration as end:
+            return end.value
+        yield convert(step)

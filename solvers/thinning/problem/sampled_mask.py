@@ -1,19 +1,22 @@
 """The mask as a least-squares model: sampled directions, scaled so that every tolerance is 1."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy import sparse
 
 from solvers.core.checks import Array, InputError
-from solvers.geometry import steering_towards
+from solvers.geometry import phasors
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.symmetry import Symmetry
 
 DENSITIES = (16, 12, 8, 6, 4)  # samples a beamwidth; a large problem takes fewer, with more margin
 COMFORTABLE_ENTRIES = 3_000_000
 MOST_RESPONSES = 9_500_000  # complex; with its working copies, such a table takes most of 1 GB
+BLOCK_ENTRIES = 250_000
 # Of each tolerance, at 16 samples: a peak between them may be that much higher.
 ACCEPT_MARGIN = 0.012
 AIM_MARGIN = 0.028  # further inside still, so that the least squares end in the accepted band
@@ -53,19 +56,23 @@ def responses(problem: Problem, basis: sparse.csr_array, towards: Array) -> Arra
             f"This array and mask need a table of {size:,} responses; the limit is "
             f"{MOST_RESPONSES:,}. Use fewer candidates or a smaller aperture."
         )
-    blocks = np.array_split(towards, 1 + len(towards) * basis.shape[1] // 1_000_000)
-    return np.hstack([basis @ steering_rows(problem, problem.positions_wl, b).T for b in blocks])
+    table = np.empty((basis.shape[0], len(towards)), complex)
+    width = max(BLOCK_ENTRIES // basis.shape[1], 1)
+    for at in range(0, len(towards), width):
+        block = slice(at, at + width)
+        table[:, block] = basis @ element_responses(problem, towards[block])
+    return table
 
 
 def is_real(table: Array) -> bool:
     return bool(np.abs(table.imag).max() <= 1e-6 * np.abs(table.real).max())
 
 
-def steering_rows(problem: Problem, positions_wl: Array, towards: Array) -> Array:
-    """One row a direction, with the element in."""
-    rows = steering_towards(positions_wl, towards)
+def element_responses(problem: Problem, towards: Array) -> Array:
+    """One row an element, with its pattern in, and one column a direction."""
+    rows = phasors(problem.positions_wl @ towards.T)
     if problem.coverage.element is not None:
-        rows *= problem.gains(towards)
+        rows *= problem.gains(towards).T
     return rows
 
 
@@ -96,6 +103,15 @@ class Model:
     @property
     def is_complex(self) -> bool:
         return self.table.shape[1] == 2
+
+    @property
+    def building_us(self) -> float:
+        """The work of making its tables."""
+        return (
+            2000
+            + len(self.towards) * self.basis.shape[1] / 40
+            + self.table.size * len(self.table) / 20_000
+        )
 
     def elements(self, fit: OrbitFit) -> int:
         return int(self.sizes[fit.kept].sum())
@@ -160,7 +176,19 @@ def _scaled_rows(
     return table, limits
 
 
+_MODELS_IN_USE: WeakValueDictionary[Hashable, Model] = WeakValueDictionary()
+
+
 def build_model(problem: Problem, symmetry: Symmetry, *, is_tight: bool = False) -> Model:
+    """The tables are shared with any model in use that differs only by `Problem.with_margin`."""
+    key = problem.coverage, symmetry.kind, symmetry.orbit.tobytes(), is_tight
+    if (model := _MODELS_IN_USE.get(key)) is not None:
+        return replace(model, problem=problem, symmetry=symmetry)
+    model = _MODELS_IN_USE[key] = _new_model(problem, symmetry, is_tight)
+    return model
+
+
+def _new_model(problem: Problem, symmetry: Symmetry, is_tight: bool) -> Model:
     density = density_for(problem, symmetry)
     basis, owner = symmetry.basis
     towards = design_directions(problem, symmetry, density)

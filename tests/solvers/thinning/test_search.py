@@ -7,6 +7,7 @@ from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
 from solvers.thinning.gauss_newton import search
+from solvers.thinning.gauss_newton.method import gauss_newton
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.validation import prepare
 from tests.brute_force import dense_excess_db
@@ -91,5 +92,5 @@ def test_a_mask_just_above_the_chebyshev_limit_is_met(quick, count, edge_deg):
 def test_the_most_candidates_fit_with_a_beam_off_broadside():
     """With no symmetry to halve it, this is the largest table that a half-wave line needs."""
     mask = beam(10, 0, 2, -15, -15)
-    design = next(filter(None, search.search(prepare(line(1500), mask), Options())))
+    design = next(filter(None, gauss_newton(prepare(line(1500), mask), Options())))
     assert dense_excess_db(design.weights, line(1500), mask) <= 1e-3

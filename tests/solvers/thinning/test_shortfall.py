@@ -9,7 +9,7 @@ from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.scenarios.mask_edits import transition_range, with_transition
 from solvers.thinning import thin
-from solvers.thinning.gauss_newton.search import search
+from solvers.thinning.gauss_newton.method import gauss_newton
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.validation import prepare
 from tests.brute_force import dense_excess_db
@@ -41,7 +41,7 @@ def test_the_advice_for_a_pencil_is_near_the_chebyshev_limit(quick):
     ],
 )
 def test_the_design_misses_by_no_more_than_any_seen_or_than_fistas(quick, positions, mask):
-    *seen, last = filter(None, search(prepare(positions, mask), Options()))
+    *seen, last = filter(None, gauss_newton(prepare(positions, mask), Options()))
     excess_db = last.metrics["excess_db"]
     assert last.status is Status.MASK_NOT_MET
     assert excess_db <= min(design.metrics["excess_db"] for design in seen) + 1e-6

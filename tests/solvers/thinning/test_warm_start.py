@@ -6,7 +6,7 @@ from solvers import Status
 from solvers.core.design import finish
 from solvers.masks import Mask, Sector
 from solvers.thinning import ThinningScenario, thin
-from solvers.thinning.gauss_newton import search
+from solvers.thinning.gauss_newton.method import gauss_newton
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.validation import prepare
 from solvers.thinning.scenario.presets import IRREGULAR_LINES_WL
@@ -21,10 +21,10 @@ def test_history_speeds_up_the_first_design_and_leaves_the_last_alone(quick):
         thin(positions, beam(0, 20, 5, -30, -30)),
         prepare(positions, beam(0, 20, 5, -29.5, -29.5)),
     )
-    designs = [design for design in search.search(problem, Options(previous=before)) if design]
+    designs = [design for design in gauss_newton(problem, Options(previous=before)) if design]
     assert designs[0].meets_mask
     assert len(designs[0].active) <= len(before.active)
-    assert (designs[-1].weights == finish(search.search(problem, Options())).weights).all()
+    assert (designs[-1].weights == finish(gauss_newton(problem, Options())).weights).all()
 
 
 def test_the_last_design_stands_in_with_true_figures_while_none_meets_the_new_mask(quick):
@@ -39,7 +39,7 @@ def test_the_last_design_stands_in_with_true_figures_while_none_meets_the_new_ma
 
 
 def test_a_half_done_mend_is_nearer_to_the_mask_than_the_last_design(quick, monkeypatch):
-    monkeypatch.setattr("solvers.thinning.gauss_newton.search.STAND_IN_US", 3000)
+    monkeypatch.setattr("solvers.thinning.gauss_newton.warm_start.STAND_IN_US", 3000)
     before = ThinningScenario()
     last = finish(before.steps(before.problem(), "newton"))
     after = before.copy(mask=beam_table(25, 30, -30, 0.3845))
