@@ -1,7 +1,7 @@
 """Masks: bounds on a beampattern, in dB, over sectors of azimuth, rings in u, or cones."""
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
@@ -171,12 +171,6 @@ class Cone:
 
 
 Region = Sector | Ring | Cone
-
-
-def with_edges(region: Region, start: float, stop: float) -> Region:
-    if isinstance(region, Ring):
-        return replace(region, from_u=start, to_u=stop)
-    return replace(region, from_deg=start, to_deg=stop)
 
 
 def reaches_behind(region: Region) -> bool:

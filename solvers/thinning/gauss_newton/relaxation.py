@@ -12,10 +12,10 @@ import numpy as np
 from solvers.core.advice import Advice, Remedy, least_relaxation
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
-from solvers.scenarios import mask_edits
 from solvers.thinning.gauss_newton.feasibility import attempts
 from solvers.thinning.gauss_newton.findings import grating_lobe_finding
 from solvers.thinning.gauss_newton.starts import first_design
+from solvers.thinning.problem import relaxed_masks
 from solvers.thinning.problem.problem import Problem
 from solvers.thinning.problem.progress import Meter, Progress, Work
 
@@ -44,7 +44,7 @@ def _tenths(most_db: float) -> list[float]:
 
 
 def _transitions(problem: Problem, nearest: Design) -> list[float]:
-    if (limits := mask_edits.transition_range(problem.mask)) is None:
+    if (limits := relaxed_masks.transition_range(problem.mask)) is None:
         return []
     narrowest, widest = limits
     widths = {float(f"{width:.2g}") for width in np.geomspace(widest / 1e4, widest, 2000)}
@@ -75,17 +75,17 @@ def _caps(problem: Problem, uncapped: Design) -> list[float]:
 
 
 def _wider_transition(problem: Problem, width: float) -> Remedy:
-    label = f"Widen the transition to {width:g}{mask_edits.transition_unit(problem.mask)}"
-    return Remedy(label, {"mask": mask_edits.with_transition(problem.mask, width)})
+    label = f"Widen the transition to {width:g}{relaxed_masks.transition_unit(problem.mask)}"
+    return Remedy(label, {"mask": relaxed_masks.with_transition(problem.mask, width)})
 
 
 def _higher_side_lobes(problem: Problem, by_db: float) -> Remedy:
-    mask = mask_edits.with_side_lobes_raised(problem.mask, by_db)
+    mask = relaxed_masks.with_side_lobes_raised(problem.mask, by_db)
     return Remedy(f"Relax the side lobes by {by_db:g} dB", {"mask": mask})
 
 
 def _looser_bounds(problem: Problem, by_db: float) -> Remedy:
-    mask = mask_edits.with_every_bound_loosened(problem.mask, by_db)
+    mask = relaxed_masks.with_every_bound_loosened(problem.mask, by_db)
     return Remedy(f"Loosen both the main lobe and the side lobes by {by_db:g} dB", {"mask": mask})
 
 

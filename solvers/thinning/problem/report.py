@@ -16,11 +16,11 @@ from solvers.core.design import Design
 from solvers.elements import array_response
 from solvers.geometry import FLAT_WL, steering_towards
 from solvers.masks import Cone
-from solvers.scenarios.mask_edits import edge_unit
 from solvers.thinning.problem.as_built import FIGURES
 from solvers.thinning.problem.candidates import min_spacing_wl
 from solvers.thinning.problem.cuts import beamwidth_metrics
 from solvers.thinning.problem.problem import Problem, ThinnedDesign
+from solvers.thinning.problem.relaxed_masks import edge_unit
 from solvers.thinning.problem.scan import (
     beam_centre_u,
     nearest_side_lobes,

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from solvers import Status
 from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
-from solvers.scenarios.mask_edits import transition_range, with_transition
 from solvers.thinning import thin
 from solvers.thinning.gauss_newton.method import gauss_newton
 from solvers.thinning.problem.options import Options
+from solvers.thinning.problem.relaxed_masks import transition_range, with_transition
 from solvers.thinning.problem.validation import prepare
 from tests.brute_force import dense_excess_db
 from tests.solvers.thinning.dense import beam, chebyshev_db, pencil
