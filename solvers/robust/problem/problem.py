@@ -16,7 +16,7 @@ from solvers.beams.uv_frame import Viewpoint
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status
 from solvers.elements import DEAF, Element, array_response, element_gains, is_shared
-from solvers.geometry import directions, is_line, steering_towards
+from solvers.geometry import directions, is_line, principal_axes, steering_towards
 from solvers.masks import Region
 from solvers.robust.problem.build import Build
 from solvers.robust.problem.grid import Grid
@@ -27,6 +27,7 @@ from solvers.robust.problem.worst_case import Envelope, envelope
 
 MOST_ENTRIES = 12_000_000  # of the steering table: 190 MB
 FAINT = 0.02  # of the elements' best: a first grid leaves fainter directions to the peak search
+NARROW = 0.6  # an array's width over its length
 
 
 class Sides(NamedTuple):
@@ -198,12 +199,22 @@ class Problem:
         turns = [turning_points(each, centred)[:2] for each in self._main_envelopes]
         return self.beams_at(*joined(turns))
 
-    def grid(self, per_beamwidth: float, *, sphere: bool = False) -> Grid:
-        """For a pencil beam."""
+    def grid(self, per_beamwidth: float, *, sphere: bool = False, thinned: bool = False) -> Grid:
+        """For a pencil beam. A solver that adds the pattern's peaks may begin with it `thinned`."""
         radius = self.uncertainty.radius
         if sphere and radius @ radius >= len(radius):
             raise InputError("Errors inside the sphere can cancel the main lobe. Lower Uₙ or Φₙ.")
-        return self.grid_at(*self._samples(self.coverage, per_beamwidth), sphere, FAINT)
+        towards, zone = self._samples(self.coverage, per_beamwidth)
+        kept = self._told_apart(towards, zone, per_beamwidth) if thinned else slice(None)
+        return self.grid_at(towards[kept], zone[kept], sphere, FAINT)
+
+    def _told_apart(self, towards: Array, zone: Array, per_beamwidth: float) -> Array | slice:
+        """Areas are sampled for an array's length. Across a narrow one, the lobes are wider."""
+        axes, extents_wl = principal_axes(self.positions_wl)
+        if extents_wl[1] > NARROW * extents_wl[0]:
+            return slice(None)
+        cells = np.rint(towards @ axes.T * np.maximum(extents_wl, 2) * per_beamwidth).astype(int)
+        return np.sort(np.unique(np.column_stack([cells, zone]), axis=0, return_index=True)[1])
 
     def grid_at(self, towards: Array, zone: Array, sphere: bool, faintest: float = 0) -> Grid:
         """The elements' largest gain in each direction moves from its row into the mask."""

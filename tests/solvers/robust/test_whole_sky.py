@@ -138,3 +138,14 @@ def test_a_line_of_forward_elements_holds_a_mask_behind_it():
     roofs = brute_force.gain_bounds(design.weights, rows, brute_force.disc_radius(0.03, 1))[1]
     assert design.metrics["side_lobe_db"] == pytest.approx(20 * np.log10(roofs.max()), abs=0.002)
     assert design.metrics["excess_db"] < 0
+
+
+def test_a_narrow_panel_reaches_the_same_optimum_from_fewer_directions(monkeypatch):
+    sky = Mask([Ring(0.7, 2, -12, centre_u=(0.5, 0))])
+    inputs = rectangle(12, 3), sky, 90, 0.05
+    options = {"elevation_deg": 60, "element": cosine(1, (0, 0, 1))}
+    thinned = synthesize(*inputs, **options)
+    monkeypatch.setattr("solvers.robust.problem.problem.NARROW", 0)
+    whole = synthesize(*inputs, **options)
+    assert thinned.status is whole.status is Status.OPTIMAL
+    assert thinned.metrics["excess_db"] == pytest.approx(whole.metrics["excess_db"], abs=0.009)
