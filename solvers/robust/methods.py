@@ -88,8 +88,8 @@ def _sphere(problem: Problem, options: Options) -> Steps:
 def _for_pencils(label: str, solver: Solver, *uses: str, slow: bool = False) -> Method:
     """A robust method that knows nothing of lower bounds, and says so where a mask has some."""
     unheld = (
-        f"{label} holds the look direction alone; the mask's lower bounds are not used, though "
-        "its figures include them."
+        f"{label} designs for one look direction and ignores the mask's lower bounds, but its "
+        "figures include them."
     )
 
     def steps(problem: Problem, options: Options) -> Steps:

@@ -99,7 +99,8 @@ class Stages(Generic[Problem]):
         return []
 
     def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
-        return []
+        advice = designs[RECOMMENDED].advice if RECOMMENDED in designs else None
+        return list(advice.remedies) if advice else []
 
 
 class Scenario(param.Parameterized, Stages[Problem]):

@@ -120,7 +120,7 @@ def worst_case_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
     passes = _shown_parts(setup, setup.passes, axis_end)
     bars = segments(passes[:, 0], FLOOR_DB + 2, passes[:, 1], FLOOR_DB + 2)
     return Plot(
-        f"Worst case; thin: {cut_hz:g} Hz",
+        f"Worst case, and {cut_hz:g} Hz (thin)",
         _place_axis(setup, axis_end),
         Axis("Gain over stopped frequencies (dB)", (FLOOR_DB, top_db)),
         [*traces, trace("line", "good", "Pass", *bars)],

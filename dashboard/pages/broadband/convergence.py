@@ -102,7 +102,7 @@ def _minimax_plot(design: Design, role: str, name: str) -> Plot:
         traces,
         notes=[
             once_final(design, "Stopped when its rounds ran out."),
-            "It rises when taps go or a limit is enforced.",
+            "It rises when taps are removed or a limit is enforced.",
         ],
     )
 
@@ -117,7 +117,7 @@ def _limits_plot(design: Design, role: str, name: str) -> Plot:
     return Plot(
         name,
         Axis("Round", x_limits),
-        Axis("Worst figure ÷ its limit", (0, round_limits([[1], excesses], 0.5)[1])),
+        Axis("Worst metric ÷ its limit", (0, round_limits([[1], excesses], 0.5)[1])),
         [
             trace("dotted", LIMIT, "Limits met", x_limits, 1),
             trace("line", role, name, rounds, excesses),

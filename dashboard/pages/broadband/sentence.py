@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from solvers.broadband.fir.warnings import is_unusable
 from solvers.broadband.speech.model import SpeechModel
 from solvers.core.checks import with_minus_signs
+from solvers.core.design import Design
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
@@ -63,11 +64,12 @@ def band_answer(outcome: Outcome) -> str:
     sized = _sized(ours, theirs, outcome.method_names[PAPER])
     ahead_db = theirs["stopband_db"] - ours["stopband_db"]
     leak = f"{abs(ahead_db):.1f} dB {'less' if ahead_db > 0 else 'more'} than"
+    if abs(ahead_db) < LEAST_GAP_DB:
+        leak = "as much as"
     price = ", but is behind on other figures" if ahead_db > 0 and _losses(ours, theirs) else ""
     return (
-        f"{miss}With {ours['zeros']:.0f} of {design.weights.size} left out, in this model of the "
-        f"array, {name}{so_far} leaks {'as much as' if abs(ahead_db) < LEAST_GAP_DB else leak} "
-        f"{sized} in the stop bands{price}."
+        f"{miss}With {ours['zeros']:.0f} of {design.weights.size} taps left out, in this model of "
+        f"the array, {name}{so_far} leaks {leak} {sized} in the stop bands{price}."
     )
 
 
@@ -92,6 +94,11 @@ def band_sentence(outcome: Outcome) -> str:
     return f"{lead} {_trade(ours, rival.metrics, names[PAPER])}."
 
 
+def _taps(design: Design) -> str:
+    count = design.metrics["multiplications"]
+    return f"{count} tap{'s' if count > 1 else ''}"
+
+
 def speech_answer(outcome: Outcome) -> str:
     design = outcome.designs.get(RECOMMENDED)
     if design is None or _without_taps(outcome):
@@ -100,7 +107,7 @@ def speech_answer(outcome: Outcome) -> str:
     so_far = "" if design.status.is_final else " so far"
     miss = "" if outcome.problem.is_met(design.weights) else f"{name}{so_far} misses the limits. "
     answer = (
-        f"{miss}With {design.metrics['multiplications']:.0f}, in this model of the array, {name} "
+        f"{miss}With {_taps(design)}, in this model of the array, {name} "
         f"hears the talker {design.metrics['directivity_db']:.1f} dB better than noise from all "
         "round."
     )
@@ -118,22 +125,18 @@ def speech_sentence(outcome: Outcome) -> str:
     role = RECOMMENDED if RECOMMENDED in outcome.designs else next(iter(outcome.designs))
     design = outcome.designs[role]
     ours = design.metrics
-    count = int(ours["multiplications"])
     verdict = "within the limits" if model.is_met(design.weights) else "but misses the limits"
     lead = (
-        f"With {count} filter tap{'s' if count > 1 else ''}, {names[role]} has "
+        f"With {_taps(design)}, {names[role]} has "
         f"{ours['directivity_db']:.1f} dB of directivity towards "
         f"{outcome.scenario.look_deg:g}°, {verdict}"
     )
     bound = f"no filters with this floor on white-noise gain can exceed {model.bound_db:.1f} dB"
     sentences = [f"{lead}; {bound}."]
     if role != PAPER and (rival := outcome.designs.get(PAPER)):
-        theirs = rival.metrics
         miss = "" if model.is_met(rival.weights) else ", and misses the limits"
-        sentences.append(
-            f"{names[PAPER]} has {theirs['directivity_db']:.1f} dB with "
-            f"{theirs['multiplications']} taps{miss}."
-        )
+        directivity_db = rival.metrics["directivity_db"]
+        sentences.append(f"{names[PAPER]} has {directivity_db:.1f} dB with {_taps(rival)}{miss}.")
     if model.aliasing_hz <= model.band_hz[1]:
         sentences.append(f"Spatial aliasing begins at {model.aliasing_hz:.0f} Hz.")
     return with_minus_signs(" ".join(sentences))

@@ -81,9 +81,9 @@ def _tuning_plot(design: Design, name: str) -> Plot:
         trace("line", RECOMMENDED, name, trials, excesses_db),
         trace("dots", RECOMMENDED, "", trials, excesses_db),
     ]
-    ending = "Of the trials that pass, the one with most gain is kept; or else the lowest."
+    ending = "It keeps the passing trial with the most gain, or else the nearest miss."
     return Plot(
-        "Trials on the design's own draws",
+        "Trial designs",
         Axis("Trial", x_limits),
         Axis("Over mask (dB)", round_limits([[-1, 1], excesses_db], 2)),
         traces,

@@ -7,7 +7,6 @@ from solvers.core.design import Design
 from solvers.robust.analysis.monte_carlo import DRAWS
 from solvers.robust.scenario.metrics import GUARANTEED_LEVEL, YIELD
 from solvers.robust.scenario.scenario import RobustScenario
-from solvers.robust.scenario.tasks import advice_of
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
 
@@ -57,7 +56,7 @@ def _miss(outcome: Outcome, role: str) -> str:
 def robust_sentence(outcome: Outcome) -> str:
     if RECOMMENDED not in outcome.designs:
         return "Designing…"
-    advice = advice_of(outcome.designs)
+    advice = outcome.designs[RECOMMENDED].advice
     sentences = [
         advice.finding if advice else "",
         _verdict(outcome),
@@ -89,7 +88,7 @@ def place(scenario: RobustScenario) -> str:
 def worst_view(outcome: Outcome) -> str:
     """Where in the scan range and the band the recommended design's highest lobe is."""
     where = outcome.problem.scan.worst_view_words(outcome.designs[RECOMMENDED].metrics)
-    return f"The taper's own side lobes are worst {where}." if where else ""
+    return f"The designed side lobes are highest {where}." if where else ""
 
 
 def _verdict(outcome: Outcome) -> str:

@@ -87,7 +87,7 @@ DERIVED = {
     "side_level_db": DerivedSlider(
         Number(-120, 0, "dB", step=0.5, soft=(-50, 0)),
         "Mask level",
-        "Moves every region alike. A worst case keeps its shape; a yield spends the room on gain.",
+        "Moves all regions alike. A design for yield trades any margin under them for gain.",
         RobustScenario.side_level_db,
         _with_side_level,
     ),

@@ -4,7 +4,6 @@ import math
 
 from dashboard.pages.robust.sentence import place, worst_view
 from solvers.core.design import Design
-from solvers.robust.scenario.tasks import advice_of
 from solvers.scenarios.metrics import BUILT_YIELD, LEVEL_AT_YIELD, TAPER_LOSS
 from solvers.scenarios.scenario import PAPER, RECOMMENDED
 from solvers.scenarios.solving import Outcome
@@ -19,7 +18,7 @@ def _level(outcome: Outcome, design: Design) -> str:
     wanted = f"{outcome.scenario.yield_percent:g}%"
     level_db = design.metrics["level_at_yield_db"]
     if math.isinf(level_db):
-        return f"fewer than {wanted} hold the main lobe"
+        return f"fewer than {wanted} keep the main lobe"
     return f"{wanted} stay under {LEVEL_AT_YIELD.text(level_db)} dB"
 
 
@@ -45,17 +44,16 @@ def yield_sentence(outcome: Outcome) -> str:
     design = outcome.designs[RECOMMENDED]
     verdict = (
         f"With {outcome.method_names[RECOMMENDED]}, {_share(design)} of simulated arrays meet the "
-        f"mask, and {_level(outcome, design)} {place(outcome.scenario)}. The design never saw "
-        "these draws, and ± is one standard error."
+        f"mask, and {_level(outcome, design)} {place(outcome.scenario)}. These arrays were not "
+        "used in the design, and ± is one standard error."
     )
     gain = ""
     if outcome.scenario.meets_mask(design) and "taper_loss_db" in design.metrics:
         loss = TAPER_LOSS.text(design.metrics["taper_loss_db"])
-        gain = f"The room under the mask goes to gain, which leaves a taper loss of {loss} dB."
+        gain = f"Any margin under the mask is traded for gain; the taper loss is {loss} dB."
     own = ""
     if PAPER in outcome.designs and outcome.method_key(PAPER) == "own":
         yours = outcome.designs[PAPER]
         own = f"With your weights, {_share(yours)} meet it, and {_level(outcome, yours)}."
-    advice = advice_of(outcome.designs)
-    sentences = [advice.finding if advice else "", verdict, gain, worst_view(outcome), own]
-    return " ".join(filter(None, sentences))
+    finding = design.advice.finding if design.advice else ""
+    return " ".join(filter(None, [finding, verdict, gain, worst_view(outcome), own]))

@@ -79,7 +79,7 @@ class Model(LeastSquares):
     def phase_error_deg(self, taps: Array) -> float:
         """How far the talker's phase strays from the delay, in half samples, that fits it best."""
         look = self._looks[0]
-        gains = (look.transfer * look.responses(taps)).sum(axis=1)
+        gains = look.gains(look.responses(taps))
         delays = tap_phases(look.frequencies_hz, 2 * self.rate_hz, 2 * self.setup.taps)
         return float(np.abs(np.angle(gains[:, None] / delays, deg=True)).max(axis=0).min())
 

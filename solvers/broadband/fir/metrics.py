@@ -50,8 +50,11 @@ class Look:
         """Of each microphone's filter; frequency × microphone."""
         return self._phases @ taps.T
 
+    def gains(self, responses: Array) -> Array:
+        return (self.transfer * responses).sum(axis=1)
+
     def power(self, responses: Array) -> Array:
-        return squared((self.transfer * responses).sum(axis=1))
+        return squared(self.gains(responses))
 
     def gain_db(self, responses: Array) -> Array:
         return power_db(self.power(responses))

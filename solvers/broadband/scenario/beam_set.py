@@ -79,6 +79,6 @@ class SpeechBeams(BeamMaker):
 def _phase_error_deg(model: SpeechModel, taps: Array) -> float:
     """The talker's largest departure from a pure delay, which the limits do not bound."""
     look = model.octaves
-    gains = (look.transfer * look.responses(taps)).sum(axis=1)
+    gains = look.gains(look.responses(taps))
     advance = np.exp(2j * np.pi * look.frequencies_hz * model.goal.delay / model.rate_hz)
     return float(np.abs(np.angle(gains * advance, deg=True)).max())

@@ -209,13 +209,11 @@ class SpeechTask(FilterTask[SpeechModel]):
         if recommended.status is Status.LIMITS_MISSED:
             count = self.scenario.multiplications
             enough = yield from speech.sufficient_budget(problem, count)
-            budgets = [enough] if enough else []
-            remedies = [
-                Remedy(f"Allow {n} multiplications", {"multiplications": n}) for n in budgets
-            ]
+            remedy = Remedy(f"Allow {enough} multiplications", {"multiplications": enough})
             finding = speech.budget_sentence(self.assess(problem, recommended), count, enough)
-            advice = Advice(finding, tuple(remedies))
-            history = {**recommended.history, "enough": np.array(budgets, int)}  # a public key
+            advice = Advice(finding, (remedy,) if enough else ())
+            # Programs may read this key.
+            history = {**recommended.history, "enough": np.array([enough] if enough else [], int)}
             recommended = replace(recommended, history=history, advice=advice)
             yield recommended
         for method in speech.BUDGETED_METHODS:
@@ -245,8 +243,7 @@ class SpeechTask(FilterTask[SpeechModel]):
         return found
 
     def remedies(self, problem: SpeechModel, designs: Mapping[str, Design]) -> list[Remedy]:
-        advice = designs[RECOMMENDED].advice if RECOMMENDED in designs else None
-        remedies = list(advice.remedies) if advice else []
+        remedies = super().remedies(problem, designs)
         if self._is_interferer_at_talker():
             azimuth_deg = aside_deg(self.scenario)
             label = with_minus_signs(f"Move the interferer to {azimuth_deg:g}°")

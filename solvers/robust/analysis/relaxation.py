@@ -147,10 +147,10 @@ def _scanned_grating_lobe(problem: Problem) -> str:
 
 def main_miss_sentence(main_excess_db: float) -> str:
     """For a design that has given up its side lobes to hold its main lobes, and still fails."""
-    opening = "No weights were found that hold the main lobes within their bounds under errors"
+    opening = "No weights were found that keep the main lobes within their bounds under errors"
     if math.isinf(main_excess_db):
         return f"{opening}."
-    return f"{opening}; these need {main_excess_db:.2f} dB more room."
+    return f"{opening}; the best can leave them by {main_excess_db:.2f} dB."
 
 
 def finding(design: Design, regions: Sequence[Region], levels_db: Sequence[float] | None) -> str:

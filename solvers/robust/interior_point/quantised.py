@@ -92,7 +92,7 @@ class _Search:
             error_radii = error_radius + np.outer(
                 (new_sizes - sizes[n]).astype(np.float32), self.spreads[n]
             )
-            best = _least_norm(self.excesses(fields, error_radii), squarings)
+            best = _lowest_row(self.excesses(fields, error_radii), squarings)
             if best:
                 sizes[n] = new_sizes[best]
                 phases[n] = new_phases[best]
@@ -123,7 +123,7 @@ class _Search:
         return best
 
 
-def _least_norm(excesses: Array, squarings: int) -> int:
+def _lowest_row(excesses: Array, squarings: int) -> int:
     """The row with the least sum of a high power; the first, unless another is clearly lower."""
     least = 0.6 if squarings >= SQUARINGS[0] else 0.1
     powers = (excesses / excesses[0].max()).clip(least, 1.6)  # so that none leaves the range

@@ -30,8 +30,8 @@ MARGIN = amplitude(0.003)  # inside the main lobes' bounds, for what lies betwee
 MISS_WEIGHT = 100.0  # against the side lobes' level
 RAMP_RAD = 4.0
 NOMINAL_WARNING = (
-    "No weights were found that hold the main lobes under these errors, so this is the design for "
-    "no errors, which misses the whole mask by less."
+    "No weights were found that keep the main lobes within their bounds under these errors. This "
+    "is the design that ignores the errors, since it misses the mask by less."
 )
 # The program's reals after the elements' bounds: the side lobes' level, the top of all main
 # lobes, their top without the look direction, and the penalty for missing their bounds.

@@ -1,7 +1,7 @@
 """For a missed mask: the changes of the robust page's inputs after which it is met."""
 
 import math
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from solvers.scenarios.mask_inputs import suitable_edge
 
 Inputs = Mapping[str, Any]  # some or all of a RobustScenario's, by name
 Tester = Callable[[Inputs], relaxation.Trial]
+Search = Generator[None, None, list[Remedy]]  # it returns one remedy, or none
 
 MOST_ERROR_CUT_DB = 50.0  # no hardware is 300 times better than its owner thought
 MOST_FLOOR_DROP_DB = 20.0
@@ -81,6 +82,27 @@ def _advice(
     return advice, opening + way_out
 
 
+def _first_met(remedies: Iterable[Remedy], trial: Tester) -> Search:
+    for remedy in remedies:
+        if (yield from trial(remedy.changes)) <= 0:
+            return [remedy]
+    return []
+
+
+def _mildest_met(remedy_at: Callable[[int], Remedy], last: int, trial: Tester) -> Search:
+    """Of steps 1 to `last`, by bisection: a miss in dB says little of how many more it takes."""
+
+    def miss(step: int) -> relaxation.Trial:
+        try:
+            excess_db = yield from trial(remedy_at(step).changes)
+        except InputError:  # as where a wide main lobe leaves no side lobe that the elements hear
+            return math.inf
+        return 0 if excess_db <= 0 else math.inf
+
+    step = yield from least_relaxation(miss, last)
+    return [] if step is None else [remedy_at(step)]
+
+
 def _with_levels(inputs: Inputs, levels_db: list[float]) -> Inputs:
     """One level for each side-lobe row of the tables."""
     rows = [(name, index) for name in SIDE_TABLES for index in side_rows(inputs[name])]
@@ -90,14 +112,9 @@ def _with_levels(inputs: Inputs, levels_db: list[float]) -> Inputs:
     return tables
 
 
-def _with_floors_lowered(inputs: Inputs, by_db: float) -> Inputs:
-    names = ("main_lobes", "sky_rings", "cones")
-    return {name: with_floors_lowered(inputs[name], by_db) for name in names}
-
-
 def _deeper_floors(
     inputs: Inputs, problem: Problem, main_excess_db: float, trial: Tester
-) -> Generator[None, None, list[Remedy]]:
+) -> Search:
     """Lower floors alone, or else with higher side lobes.
 
     Each trial is a whole local search, so only a few are made, in doubling steps.
@@ -106,7 +123,8 @@ def _deeper_floors(
     for times in (1.5, 3, 6):
         by_db = math.ceil(min(times * main_excess_db, MOST_FLOOR_DROP_DB) * 2) / 2
         label = f"Lower the main lobes' floors by {by_db:g} dB"
-        remedy = Remedy(label, _with_floors_lowered(inputs, by_db))
+        tables = ("main_lobes", "sky_rings", "cones")
+        remedy = Remedy(label, {name: with_floors_lowered(inputs[name], by_db) for name in tables})
         if (excess_db := (yield from trial(remedy.changes))) <= 0:
             return [remedy]
         missed.append((remedy, excess_db))
@@ -120,9 +138,7 @@ def _deeper_floors(
     return []
 
 
-def _wider_main_lobe(
-    scenario: RobustInputs, problem: Problem, trial: Tester
-) -> Generator[None, None, list[Remedy]]:
+def _wider_main_lobe(scenario: RobustInputs, problem: Problem, trial: Tester) -> Search:
     """The narrowest main lobe with which the mask is met, up to twice what suits the array."""
     name, edge = scenario.main_lobe_edge()
     if edge is None or edge <= 0:
@@ -135,18 +151,13 @@ def _wider_main_lobe(
     rounded = {float(f"{wider:.2g}") for wider in edge * EDGE_GROWTH**rungs}
     edges = sorted(wider for wider in rounded if edge < wider <= widest)
 
-    def miss(step: int) -> relaxation.Trial:
-        try:
-            excess_db = yield from trial(scenario.with_main_lobe_edge(edges[step - 1]))
-        except InputError:  # no side lobe is left that the elements hear
-            return math.inf
-        return 0 if excess_db <= 0 else math.inf  # a miss in dB says little of the edge
-
-    if (step := (yield from least_relaxation(miss, len(edges)))) is None:
-        return []
     size = "half-width" if name == "mask" else "radius"
-    label = f"Widen the main lobe's {size} to {edges[step - 1]:g}{' in u' if in_u else '°'}"
-    return [Remedy(label, scenario.with_main_lobe_edge(edges[step - 1]))]
+
+    def widened(step: int) -> Remedy:
+        label = f"Widen the main lobe's {size} to {edges[step - 1]:g}{' in u' if in_u else '°'}"
+        return Remedy(label, scenario.with_main_lobe_edge(edges[step - 1]))
+
+    return (yield from _mildest_met(widened, len(edges), trial))
 
 
 def _level_remedy(inputs: Inputs, problem: Problem, levels_db: list[float]) -> Remedy:
@@ -171,9 +182,7 @@ def _with_errors_cut(inputs: Inputs, by_db: float) -> Inputs:
     return changes
 
 
-def _smaller_errors(
-    inputs: Inputs, excess_db: float, trial: Tester, steps_per_db: int
-) -> Generator[None, None, list[Remedy]]:
+def _smaller_errors(inputs: Inputs, excess_db: float, trial: Tester, steps_per_db: int) -> Search:
     """The largest errors, all scaled alike, under which the mask is met."""
     if not (inputs["amplitude_error"] or inputs["phase_error_deg"] or inputs["element_bounds"]):
         return []
@@ -197,30 +206,27 @@ def _smaller_errors(
     return [Remedy("Lower " + " and ".join(cuts), changes)]
 
 
-def _finer_rounding(inputs: Inputs, trial: Tester) -> Generator[None, None, list[Remedy]]:
-    used = [name for name in ("phase_bits", "amplitude_bits") if inputs[name]]
-    for least in range(min((inputs[name] for name in used), default=MOST_BITS) + 1, MOST_BITS + 1):
-        changes = {name: least for name in used if inputs[name] < least}
-        if (yield from trial(changes)) <= 0:
-            return [Remedy(f"Round to {least} bits", changes)]
-    return []
+def _finer_rounding(inputs: Inputs, trial: Tester) -> Search:
+    bits = {name: inputs[name] for name in ("phase_bits", "amplitude_bits") if inputs[name]}
+    remedies = (
+        Remedy(f"Round to {least} bits", {name: least for name in bits if bits[name] < least})
+        for least in range(min(bits.values(), default=MOST_BITS) + 1, MOST_BITS + 1)
+    )
+    return _first_met(remedies, trial)
 
 
-def _longer_attenuator(inputs: Inputs, trial: Tester) -> Generator[None, None, list[Remedy]]:
+def _longer_attenuator(inputs: Inputs, trial: Tester) -> Search:
     """If its range alone is at fault."""
     range_db = inputs["attenuator_range_db"]
     if range_db is None or (yield from trial({"attenuator_range_db": None})) > 0:
         return []
 
-    def miss(step: int) -> relaxation.Trial:
-        excess_db = yield from trial({"attenuator_range_db": math.floor(range_db) + step})
-        return 0 if excess_db <= 0 else math.inf
+    def lengthened(step: int) -> Remedy:
+        longer_db = math.floor(range_db) + step
+        label = f"Lengthen the attenuator's range to {longer_db} dB"
+        return Remedy(label, {"attenuator_range_db": longer_db})
 
-    if (step := (yield from least_relaxation(miss, int(MOST_RANGE_DB - range_db)))) is None:
-        return []
-    longer_db = math.floor(range_db) + step
-    label = f"Lengthen the attenuator's range to {longer_db} dB"
-    return [Remedy(label, {"attenuator_range_db": longer_db})]
+    return (yield from _mildest_met(lengthened, int(MOST_RANGE_DB - range_db), trial))
 
 
 def advise_on_yield(
@@ -233,23 +239,20 @@ def advise_on_yield(
     lower_percent = math.floor(100 * (design.metrics["yield"] - 2 * design.metrics["yield_error"]))
     if 100 * LEAST_YIELD <= lower_percent < scenario.yield_percent:
         lower = Remedy(f"Ask for a yield of {lower_percent}%", {"yield_percent": lower_percent})
-        if (yield from trial(lower.changes)) <= 0:
-            remedies.append(lower)
+        remedies += yield from _first_met([lower], trial)
     return _advice(cause, remedies, f"The yield is missed. {cause}".strip())
 
 
 def _higher_mask(
     scenario: RobustInputs, problem: Problem, excess_db: float, trial: Tester
-) -> Generator[None, None, list[Remedy]]:
+) -> Search:
     """Every region raised alike, to just over the level at the yield."""
     levels_db = np.array([region.upper_db for region in problem.side_regions])
+    remedies = []
     for spare_db in YIELD_SPARES_DB:
-        if not levels_db.max() + excess_db + spare_db <= HIGHEST_SIDE_LOBE_DB:
-            break
-        rise_db = math.ceil(10 * (excess_db + spare_db)) / 10
-        raised_db = (levels_db + rise_db).round(6).tolist()
-        changes = _with_levels(scenario.values(), raised_db)
-        if (yield from trial(changes)) <= 0:
-            label = f"Raise the mask to {relaxation.level_text(max(raised_db))}"
-            return [Remedy(with_minus_signs(label), changes)]
-    return []
+        if levels_db.max() + excess_db + spare_db <= HIGHEST_SIDE_LOBE_DB:
+            rise_db = math.ceil(10 * (excess_db + spare_db)) / 10
+            raised_db = (levels_db + rise_db).round(6).tolist()
+            label = with_minus_signs(f"Raise the mask to {relaxation.level_text(max(raised_db))}")
+            remedies.append(Remedy(label, _with_levels(scenario.values(), raised_db)))
+    return _first_met(remedies, trial)

@@ -45,7 +45,7 @@ PRESETS = {
             "mask": ((-90, 13, -22), (27, 90, -22), (-40, -30, -28)),
             "show_baselines": False,
         },
-        "No level can fall below the errors' reach, so a deeper notch raises the rest.",
+        "The errors limit how deep a notch can be. Asking for more raises the other side lobes.",
     ),
     "chebyshev": Preset(
         "Equal bounds: Dolph-Chebyshev",
@@ -110,7 +110,7 @@ PRESETS = {
             "method": "taylor",
             "show_baselines": False,
         },
-        "Room under the mask goes to gain. Lower the mask, and watch the taper loss rise.",
+        "Any margin under the mask is traded for gain. Lower the mask, and the taper loss rises.",
     ),
     "flat_top": Preset(
         "Flat top, 30° wide",

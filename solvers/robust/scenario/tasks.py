@@ -41,12 +41,6 @@ class RobustDesign(Design):
     work: float = 0.0  # that the recommended method took
 
 
-def advice_of(designs: Mapping[str, Design]) -> Advice | None:
-    """None if the mask is met, and until the search for advice has ended."""
-    design = designs.get(RECOMMENDED)
-    return None if design is None else design.advice
-
-
 def _finished(problem: Problem, recommended: RobustDesign, options: Options) -> Steps:
     """On the hardware's steps, where the search for a yield has put it already."""
     if problem.build.has_steps and not problem.is_for_yield:
@@ -172,10 +166,6 @@ class RobustTask(Task[RobustInputs, Problem]):
                 warning += " The search for remedies stopped at its limit of work."
             yield replace(recommended, advice=advice, warnings=(warning, *recommended.warnings))
 
-    def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
-        advice = advice_of(designs)
-        return list(advice.remedies) if advice else []
-
 
 class Guarantee(RobustTask):
     label = "Guarantee the worst case"
@@ -204,7 +194,8 @@ class Guarantee(RobustTask):
 
     def remedies(self, problem: Problem, designs: Mapping[str, Design]) -> list[Remedy]:
         remedies = super().remedies(problem, designs)
-        if advice_of(designs) and designs[RECOMMENDED].metrics["yield"] >= NEARLY_ALL:
+        design = designs.get(RECOMMENDED)
+        if design and design.advice and design.metrics["yield"] >= NEARLY_ALL:
             changes = {"task": "yield", **self.scenario.errors_like_bounds()}
             remedies.append(Remedy("Design for yield instead", changes))
         return remedies

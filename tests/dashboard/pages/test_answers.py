@@ -83,7 +83,7 @@ def test_broadband_states_its_lead_and_that_it_has_a_price():
     theirs, ours = metrics(shown)
     assert ours["wng_db"] < theirs["wng_db"]
     assert shown.answer == (
-        f"With {ours['zeros']:.0f} of 140 left out, in this model of the array, Minimax leaks "
+        f"With {ours['zeros']:.0f} of 140 taps left out, in this model of the array, Minimax leaks "
         f"{theirs['stopband_db'] - ours['stopband_db']:.1f} dB less than ADMM in the stop bands, "
         "but is behind on other figures."
     )
@@ -92,7 +92,7 @@ def test_broadband_states_its_lead_and_that_it_has_a_price():
 def test_a_speech_beam_states_its_directivity_or_first_its_miss():
     shown = view("broadband", "speech_laptop")
     assert shown.answer == (
-        "With 2, in this model of the array, Sparse directive hears the talker "
+        "With 2 taps, in this model of the array, Sparse directive hears the talker "
         f"{list(metrics(shown))[1]['directivity_db']:.1f} dB better than noise from all round."
     )
     deaf = view("broadband", "speech_laptop", multiplications=1, wng_floor_db=2)

@@ -105,7 +105,7 @@ def test_a_ripple_that_errors_rule_out_still_gives_a_beam_and_remedies_that_work
     outcome = solve(scenario)
     design = outcome.designs["recommended"]
     assert design.metrics["error_free_db"] < -15
-    assert any("design for no errors" in warning for warning in design.warnings)
+    assert any("design that ignores the errors" in warning for warning in design.warnings)
     assert outcome.remedies()
     for remedy in outcome.remedies():
         assert (

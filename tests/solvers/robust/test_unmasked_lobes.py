@@ -34,7 +34,7 @@ def test_a_line_warns_of_a_lobe_on_its_unmasked_side():
 
 def test_a_second_beam_is_not_dropped_in_silence():
     regions = [Sector(-90, -15, -10), Sector(0, 0, 0, 0), Sector(15, 30, -10)]
-    unused = "lower bounds are not used"
+    unused = "ignores the mask's lower bounds"
     assert unused not in "".join(synthesize(line(16), Mask(regions), method="admm").warnings)
     two_beams = Mask([*regions, Sector(50, 50, 0, -1)])
     assert unused in "".join(synthesize(line(16), two_beams, method="admm").warnings)

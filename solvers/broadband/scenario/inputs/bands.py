@@ -64,7 +64,7 @@ class BandInputs(FilterInputs):
         -40,
         20,
         "White-noise gain floor",
-        "For the recommended design. Under 0 dB, it may amplify noise as much at any frequency.",
+        "For the recommended design. At −6 dB, it may amplify noise by 6 dB at any frequency.",
         unit="dB",
         step=0.5,
         soft=(-10, 6),
