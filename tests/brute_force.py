@@ -176,3 +176,16 @@ def line_sinr_db(weights, sensors, jammers_deg, inr_db, subset=None):
     if weights is None:
         return 10 * np.log10(np.linalg.inv(unwanted[np.ix_(subset, subset)]).sum().real)
     return 10 * np.log10(abs(weights.sum()) ** 2 / (weights.conj() @ unwanted @ weights).real)
+
+
+# Errors
+
+
+def drawn_gains(hardware, size, draws):
+    """One row for each built array."""
+    rng = np.random.default_rng(987)
+    shape = (2, draws, size)
+    level, turn = rng.uniform(-1, 1, shape) if hardware.uniform else rng.normal(size=shape)
+    is_alive = rng.random(shape[1:]) >= hardware.failure_rate
+    phases = np.radians(hardware.phase_deg * turn)
+    return is_alive * 10 ** (hardware.gain_db * level / 20) * np.exp(1j * phases)

@@ -11,6 +11,7 @@ from solvers.geometry import directions, line, steering
 from solvers.robust.tapers import taper
 from solvers.signals.scene import Scene
 from tests.benchmarks.comparing import Contest, beside, metric
+from tests.brute_force import drawn_gains
 from tests.solvers.files.line_table import line_level_db, line_scenario
 from tests.solvers.robust.as_built import Request, panel
 from tests.solvers.signals import scenes
@@ -124,7 +125,7 @@ def beam_table(seed, beams):
 def thinned(seed, candidates):
     positions, edge_u, level_db = line(candidates), 3.84 / candidates, -22
     hardware = Hardware(0.5, 3, **built.STEPS)
-    gains = built.drawn_gains(hardware, candidates, 2000)
+    gains = drawn_gains(hardware, candidates, 2000)
 
     def has_yield(weights):
         return np.mean(built.levels_db(positions, weights, edge_u, gains) <= level_db) >= 0.9

@@ -18,7 +18,7 @@ from solvers.thinning.problem.constraints import checked_constraints
 from solvers.thinning.problem.options import Options
 from tests.benchmarks.measuring import cpu_ms, memory_mb
 from tests.benchmarks.tables import Row
-from tests.brute_force import dense_excess_db, dense_side_lobe_db
+from tests.brute_force import dense_excess_db, dense_side_lobe_db, drawn_gains
 from tests.solvers.thinning import built
 from tests.solvers.thinning.built import STEPS
 from tests.solvers.thinning.dense import COSECANT, beam, pencil
@@ -235,7 +235,7 @@ def for_yield(name, positions, look_u, edge_u, level_db, options, most, most_s):
         shifts = worst_beams(positions, design.weights, edge_u, options["scan_deg"])
         check |= {"shifts": shifts, "phase_bits": 6, "density": 7}
         draws = 300
-    gains = built.drawn_gains(hardware, len(positions), draws)
+    gains = drawn_gains(hardware, len(positions), draws)
     found_db = built.levels_db(positions, design.weights, edge_u, gains, **check)
     share = options.get("min_yield", 0.9)
     stated_db = design.metrics["level_at_yield_db"]

@@ -18,7 +18,7 @@ _SEARCH_ENDINGS = {
     "newton": "found no smaller design",
     "free": "found no smaller design",
     "even": "found no smaller design",
-    "ift": "used up its starts",
+    "ift": "tried all its starts",
     "density": "tried all its tapers",
     "tabu": "found no lower level",
 }
@@ -31,7 +31,7 @@ def _run_trace(outcome: Outcome, role: str, steps: Array, values: Array) -> Trac
 def _search_ending(outcome: Outcome, role: str) -> str:
     design = outcome.designs[role]
     ending = _SEARCH_ENDINGS.get(outcome.method_key(role), "has ended")
-    words = ending if design.status.is_final else "is at work"
+    words = ending if design.status.is_final else "is still working"
     return f"{outcome.method_names[role]} {words}."
 
 
@@ -39,12 +39,12 @@ def _rounds_ending(design: Design, method: str) -> str:
     excess_db = design.history["round_excess_db"]
     rounds = len(excess_db)
     if design.status is Status.COLLAPSED:
-        return "Collapsed: λ removed every element."
+        return "λ is so large that no element is left."
     if method not in ALGORITHMS:
         return once_final(design, f"Stopped after its {rounds:,} rounds.")
     if design.status is Status.MASK_MET and excess_db[-1] <= 1e-9:
         return f"Stopped at round {rounds}, which meets the mask."
-    return once_final(design, f"Out of rounds at {rounds}; the nearest is kept.")
+    return once_final(design, f"Stopped at round {rounds}; the closest round is kept.")
 
 
 def _leaps(outcome: Outcome, rounds: int) -> list[Trace]:
@@ -89,13 +89,13 @@ def counts_plot(outcome: Outcome) -> Plot:
         if "round_elements" in history:
             counts = history["round_elements"]
             lines.append(_run_trace(outcome, role, np.arange(1, len(counts) + 1), counts))
-            notes.append(f"{name}: every round, in the mask or not.")
+            notes.append(f"{name}: every round, whether or not it meets the mask.")
         elif "search_step" in history:
             best_so_far = stairs(history["search_step"], history["search_elements"])
             lines.append(_run_trace(outcome, role, *best_so_far))
             notes.append(_search_ending(outcome, role))
         else:
-            notes.append(f"{name} has {'no' if design.status.is_final else 'as yet no'} trace.")
+            notes.append(f"{name} has no counts to show{'' if design.status.is_final else ' yet'}.")
     y_axis = Axis("Elements", (0, 1.05 * outcome.scenario.array_size()))
     empty = "No design meets the mask."
     return Plot(

@@ -47,9 +47,7 @@ def mask_answer(outcome: Outcome) -> str:
 
 
 def _is_within_limits(problem: Problem, design: Design) -> bool:
-    metrics = design.metrics
-    is_met = len(design.active) > 0 and is_inside(metrics)
-    return is_met and problem.holds_floor(metrics) and problem.holds_cap(metrics)
+    return len(design.active) > 0 and problem.is_met(design.metrics)
 
 
 def _scope(outcome: Outcome) -> str:

@@ -1,6 +1,5 @@
 """The baseline for free positions: the evenly spaced array with the fewest elements."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -52,7 +51,7 @@ def _sizes(placing: PlacingProblem, pitch_wl: float, under: float) -> list[Array
     return [lattice for lattice in lattices if len(lattice) < under]
 
 
-def even_designs(placing: PlacingProblem, record: Record) -> Iterator[Progress]:
+def even_designs(placing: PlacingProblem, record: Record) -> Work[None]:
     """At each pitch, try the largest lattice that would be a gain, and then bisect below it.
 
     Until one meets the mask, the nearest so far is shown.

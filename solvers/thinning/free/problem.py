@@ -1,6 +1,6 @@
 """A checked problem of free positions, and the designs that answer it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
@@ -59,16 +59,12 @@ class PlacingProblem:
         return self._laid.of(positions_wl, self.grid.with_positions)
 
     def design(
-        self,
-        positions_wl: Array,
-        excitations: Array,
-        status: Status | None = None,
-        history: Mapping[str, Array] | None = None,
+        self, positions_wl: Array, excitations: Array, status: Status | None = None
     ) -> PlacedDesign:
         """Checked densely, with its elements in order along x."""
         order = np.lexsort(positions_wl.round(9).T[::-1])
         positions = as_positions(positions_wl[order])
-        return placed(self.over(positions).design(excitations[order], status, history), positions)
+        return placed(self.over(positions).design(excitations[order], status), positions)
 
     def from_lattice(self, lattice: Problem, design: Design) -> PlacedDesign:
         """A design on a lattice, without the elements that it leaves out."""

@@ -53,8 +53,7 @@ def _searching(placing: PlacingProblem, options: Options) -> Work[Design]:
     yield from _losing_elements(choices, record, rng, budget_us)
     # The baseline comes last, so that the first designs are quick. Where it wins, start from it.
     baseline = Record()
-    for step in even_designs(placing, baseline):
-        yield Progress(step.cost_us)
+    yield from unseen(even_designs(placing, baseline))
     if baseline.fewest < record.fewest:
         yield record.offer(baseline.best)
         yield from _losing_elements(choices, record, rng, record.spent_us + budget_us / 2)

@@ -148,7 +148,7 @@ def shortfall(problem: Problem, nearest: Nearest) -> Work[Design]:
     finding = f"{grating_lobe_finding(problem)} {finding}".lstrip()
     remark = ""
     if TRANSITION in amounts and SIDE_LOBES in amounts:
-        remark = (yield from meter.within(MOST_US, _cheaper(problem, amounts))) or ""
+        remark = (yield from meter.within(MOST_US, _compared(problem, amounts))) or ""
     if meter.spent_us > MOST_US:
         remark = f" {CUT_SHORT}"
     return _advised(problem, nearest.design, finding, amounts, remark)
@@ -168,23 +168,17 @@ def _advised(
     return replace(final, advice=advice)
 
 
-def _cheaper(problem: Problem, amounts: Amounts) -> Work[str]:
-    """A sentence on which of a wider transition and a higher level keeps fewer elements."""
+def _compared(problem: Problem, amounts: Amounts) -> Work[str]:
+    """A sentence on how many elements a wider transition and a higher level each need."""
     counts = []
     for relaxation in (TRANSITION, SIDE_LOBES):
         relaxed = relaxation.applied(problem, amounts[relaxation])
         design = yield from first_design(relaxed, TRIAL_BUDGET_US)
         counts.append(int((~problem.forced_out).sum()) if design is None else len(design.active))
     wider, higher = counts
-    if wider == higher:
-        return (
-            f" A wider transition and a higher level cost alike: {wider} elements at a first try."
-        )
-    ways = [(wider, "wider transition"), (higher, "higher level")]
-    (fewer, cheaper), (more, dearer) = sorted(ways)
     return (
-        f" The {cheaper} is the cheaper: {fewer} elements at a first try, against "
-        f"{more} for the {dearer}."
+        f" A quick search keeps {wider} elements with the wider transition, and {higher} with the "
+        "higher side lobes."
     )
 
 

@@ -33,6 +33,7 @@ STALL_SHARE = 0.35  # of the budget: the search ends when so much work has saved
 DEAR_SHARE = 0.08  # ...or when one start has, which took so much
 FIRST_DESIGN_SHARE = 6  # of the budget: until a design is found, a start may run far over it
 COMB_SHARE = 0.15  # of a small problem's budget, on top of any problem's own
+WITHOUT_CAP = "This advice ignores the cap on dynamic range."
 NEAR_MISS_DB = 3.0  # the margins of the coarsest samples come to less than this
 
 
@@ -47,7 +48,7 @@ def search(problem: Problem, options: Options, warm: Design | None = None) -> Wo
         yield Progress(design=nearest.design)
         missed = yield from shortfall(uncapped, nearest)
         if is_capped and missed.warnings:
-            missed = replace(missed, warnings=(f"{missed.warnings[0]} That leaves out the cap.",))
+            missed = replace(missed, warnings=(f"{missed.warnings[0]} {WITHOUT_CAP}",))
         return missed
     model = replace(model, problem=problem)
     budget = options.budget

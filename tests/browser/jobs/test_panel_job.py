@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from solvers import Hardware
+from tests.brute_force import drawn_gains
 from tests.driving import ROOT
-from tests.solvers.thinning.built import STEPS, cone_shifts, drawn_gains, is_on_steps, levels_db
+from tests.solvers.thinning.built import STEPS, cone_shifts, is_on_steps, levels_db
 
 WAVELENGTH_M = 299_792_458 / 29.25e9
 HARDWARE = Hardware(0.5, 4, 0.02, **STEPS)

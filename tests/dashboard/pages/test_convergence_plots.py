@@ -62,7 +62,7 @@ def test_thinning_says_whether_the_mask_or_the_rounds_ended_it():
     ]
     _, plots = alone("thinning", sparsity=1000)
     assert np.nanmin(layers(plots["convergence"])["paper line"]["y"]) > 0
-    assert plots["convergence"].notes == ["Out of rounds at 150; the nearest is kept."]
+    assert plots["convergence"].notes == ["Stopped at round 150; the closest round is kept."]
 
 
 def test_a_bisection_says_which_run_ended_it():

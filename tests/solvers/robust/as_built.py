@@ -12,18 +12,10 @@ from solvers import Hardware, robust
 from solvers.elements import cardioid, cosine
 from solvers.geometry import angles_deg, circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
+from tests.brute_force import drawn_gains
 
 TYPICAL = Hardware(0.5, 3)
 GOOD = Hardware(0.25, 1.5)
-
-
-def drawn_gains(hardware, size, draws):
-    rng = np.random.default_rng(987)
-    shape = (2, draws, size)
-    level, turn = rng.uniform(-1, 1, shape) if hardware.uniform else rng.normal(size=shape)
-    is_alive = rng.random(shape[1:]) >= hardware.failure_rate
-    phases = np.radians(hardware.phase_deg * turn)
-    return is_alive * 10 ** (hardware.gain_db * level / 20) * np.exp(1j * phases)
 
 
 @dataclass(frozen=True)

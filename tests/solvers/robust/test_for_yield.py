@@ -20,15 +20,8 @@ from solvers.robust.scenario.studies import STUDIES
 from solvers.scenarios.sending import with_array
 from solvers.scenarios.sending_aim import with_aim
 from solvers.thinning import ThinningScenario
-from tests.solvers.robust.as_built import (
-    LARGE,
-    SMALL,
-    TYPICAL,
-    Request,
-    drawn_gains,
-    panel,
-    taper_loss_db,
-)
+from tests.brute_force import drawn_gains
+from tests.solvers.robust.as_built import LARGE, SMALL, TYPICAL, Request, panel, taper_loss_db
 
 pytestmark = pytest.mark.filterwarnings("ignore:This window is not suitable")
 LINE = Request("line", line(32), 0.1)

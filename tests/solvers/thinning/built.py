@@ -21,15 +21,6 @@ def sky_mask(look_u, edge_u, level_db):
     return Mask([Ring(0, 0, 0, 0, **centre), Ring(edge_u, 1 + look_u, level_db, **centre)])
 
 
-def drawn_gains(hardware, size, draws):
-    rng = np.random.default_rng(20270102)
-    shape = (2, draws, size)
-    level, turn = rng.uniform(-1, 1, shape) if hardware.uniform else rng.normal(size=shape)
-    works = rng.random(shape[1:]) >= hardware.failure_rate
-    turn = np.radians(hardware.phase_deg * turn)
-    return works * 10 ** (hardware.gain_db * level / 20) * np.exp(1j * turn)
-
-
 def side_places(positions, centre, edge_u, density):
     """Every visible u + jv that is at least `edge_u` from the centre, with both rims."""
     count = int(density * np.ptp(positions[:, 0]))

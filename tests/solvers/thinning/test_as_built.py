@@ -9,10 +9,10 @@ from solvers.files import write_design
 from solvers.geometry import line, rectangle
 from solvers.masks import Mask, Sector
 from solvers.thinning import ThinningScenario
+from tests.brute_force import drawn_gains
 from tests.solvers.thinning.built import (
     STEPS,
     cone_shifts,
-    drawn_gains,
     is_on_steps,
     levels_db,
     line_mask,

@@ -7,6 +7,7 @@ from solvers.geometry import circle, line, rectangle
 from solvers.masks import Mask, Ring, Sector
 from solvers.thinning import thin
 from solvers.thinning.gauss_newton import search
+from solvers.thinning.gauss_newton.dynamic_range import add_window, window_misses
 from solvers.thinning.gauss_newton.method import gauss_newton
 from solvers.thinning.problem.options import Options
 from solvers.thinning.problem.validation import prepare
@@ -94,3 +95,21 @@ def test_the_most_candidates_fit_with_a_beam_off_broadside():
     mask = beam(10, 0, 2, -15, -15)
     design = next(filter(None, gauss_newton(prepare(line(1500), mask), Options())))
     assert dense_excess_db(design.weights, line(1500), mask) <= 1e-3
+
+
+def test_the_caps_gradient_is_that_of_its_loss():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=12)
+    owner = np.arange(12) % 6
+    counts = rng.integers(1, 5, 6).astype(float)
+
+    def sizes(values):
+        return np.sqrt(np.bincount(owner, values**2))
+
+    def loss(values):
+        return 3 * counts @ window_misses(sizes(values), 1.5, counts) ** 2 / 2
+
+    gradient = np.zeros(12)
+    add_window(np.zeros((12, 12)), gradient, values, owner, sizes(values), counts, 3.0, 1.5)
+    slopes = [(loss(values + step) - loss(values - step)) / 2e-6 for step in 1e-6 * np.eye(12)]
+    assert gradient.any() and gradient == pytest.approx(slopes, abs=1e-6)

@@ -80,11 +80,11 @@ def test_a_cap_that_leaves_no_design_names_one_that_does():
 
 def test_a_missed_mask_says_which_remedy_is_cheaper():
     design = thin(line(41, 0.25), pencil(3, -30))
-    fewer, more = map(
-        int, re.search(r"cheaper: (\d+) .* against (\d+)", design.warnings[0]).groups()
+    said = re.search(
+        r"keeps (\d+) elements with the wider .* (\d+) with the higher", design.warnings[0]
     )
+    said_wider, said_higher = map(int, said.groups())
     wider = thin(line(41, 0.25), pencil(float(design.history["transition"][0]), -30))
     higher = thin(line(41, 0.25), pencil(3, -30 + float(design.history["relax_db"][0])))
-    is_wider_cheaper = len(wider.active) < len(higher.active)
-    assert ("The wider transition is the cheaper" in design.warnings[0]) == is_wider_cheaper
-    assert min(len(wider.active), len(higher.active)) <= fewer < more
+    assert (said_wider < said_higher) == (len(wider.active) < len(higher.active))
+    assert len(wider.active) <= said_wider and len(higher.active) <= said_higher
