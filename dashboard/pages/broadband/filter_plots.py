@@ -30,7 +30,9 @@ def tap_plot(outcome: Outcome, taps: Mapping[str, Array]) -> Plot:
         sizes = largest * (0.15 + 0.85 * np.sqrt(np.abs(values) / np.abs(values).max(initial=TINY)))
         notes = [
             f"microphone {row}, tap {column}: {value:.4g}"
-            for row, column, value in zip(rows, columns, values, strict=True)
+            for row, column, value in zip(
+                rows.tolist(), columns.tolist(), values.tolist(), strict=True
+            )
         ]
         name = outcome.method_names[role]
         heading = f"{name}\n{len(values)} of {filters.size}"

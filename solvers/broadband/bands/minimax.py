@@ -10,6 +10,7 @@ fit again. Between such rounds, backward elimination takes taps away.
 
 import math
 from collections.abc import Generator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,11 @@ from solvers.broadband.fir.least_squares import MOST_ENTRIES, PLACES, band_patch
 from solvers.broadband.fir.peak_gain import lobe_rad, spread_directions
 from solvers.broadband.fir.quadratics import Quadratic, Support, fill_blocks, squared, tap_phases
 from solvers.broadband.fir.solution import Solution, Solutions, limits_status
-from solvers.broadband.fir.specification import Band, Setup
+from solvers.broadband.fir.specification import Setup
 from solvers.core.budget import Budget, cut_short_warning
 from solvers.core.checks import Array
 from solvers.core.design import Status
+from solvers.core.memo import StepCache
 
 FINENESS = 2.75  # of the frequencies, over those of the least-squares fit
 EVEN_WEIGHT = 0.05  # added for elimination, so that points which are slack now are not given away
@@ -65,8 +67,15 @@ class Round(NamedTuple):
 Rounds = Generator[Solution | None, None, Round]
 
 
-def _sampled(model: Model, bands: tuple[Band, ...], counts: Array) -> tuple[Array, Array]:
+_OPENINGS = StepCache[tuple[LawsonWeights, list[float]]](most=8)
+
+
+@lru_cache(maxsize=2)
+def _sampled(model: Model, *, passing: bool) -> tuple[Array, Array]:
     """Frequencies, and the transfer at each. All bands get the same, odd number of places."""
+    passes, stops = model.setup.passes, model.setup.stops
+    bands = passes if passing else stops
+    counts = model.counts[: len(passes)] if passing else model.counts[len(passes) :]
     microphones = model.setup.microphones
     if not bands:
         return np.zeros(0), np.zeros((0, 1, microphones), complex)
@@ -108,9 +117,9 @@ class _Search:
         self._strictness = np.ones(3)  # for each limit; it rises where this grid misses a peak
         self.peaks: list[float] = []
         setup = model.setup
-        passes = len(setup.passes)
-        pass_hz, self._passing = _sampled(model, setup.passes, model.counts[:passes])
-        stop_hz, self._stopping = _sampled(model, setup.stops, model.counts[passes:])
+        self._key = setup, limits, delay, reference
+        pass_hz, self._passing = _sampled(model, passing=True)
+        stop_hz, self._stopping = _sampled(model, passing=False)
         all_hz = np.linspace(0, setup.rate_hz / 2, 4 * setup.taps + 1)
         self._watched = _watched(model, all_hz)
         hz = np.concatenate([pass_hz, stop_hz, all_hz])
@@ -120,7 +129,7 @@ class _Search:
         delayed = np.exp(-2j * np.pi * pass_hz[:, None] * delay / setup.rate_hz)
         if reference is not None:
             delayed = delayed * np.exp(1j * np.angle(self._passing[..., reference]))
-        self.weights = LawsonWeights(
+        self.weights = self._first_weights = LawsonWeights(
             passing=np.ones(self._passing.shape[:2]),
             stopping=np.ones(self._stopping.shape[:2]),
             white=np.full(len(pass_hz), 0.1),
@@ -158,11 +167,14 @@ class _Search:
         vectors[: len(in_pass)] = ((passing * weights.wanted)[:, None] @ self._passing.conj())[:, 0]
         return Quadratic(blocks, vectors)
 
+    def _round_work(self, support: Support) -> float:
+        return support.work() + self._points_work
+
     def round(self, support: Support) -> Round:
         """Fit, measure, and set each weight so that its figure settles just inside its limit."""
         limits = self.limits
         old = self.weights
-        self.budget.spent += support.work() + self._points_work
+        self.budget.spent += self._round_work(support)
         taps = support.minimiser(self.quadratic())
         responses = self._phases @ taps.T
         in_pass, in_stop, in_all = self._by_grid(responses[..., None])
@@ -198,6 +210,22 @@ class _Search:
             fit = self.round(support)
             yield self._frame(fit)
         return fit
+
+    def opened(self, count: float) -> Generator[Solution | None, None, Support]:
+        """Start anew, with rounds on all the taps. They serve any number of zeros, so are kept."""
+        every = self.support(np.arange(self.model.setup.size))
+
+        def opening() -> Generator[Solution | None, None, tuple[LawsonWeights, list[float]]]:
+            self.weights = self._first_weights
+            self.peaks = []
+            yield from self.rounds(every, count)
+            return self.weights, self.peaks
+
+        spent = self.budget.spent
+        self.weights, peaks = yield from _OPENINGS.result((self._key, count), opening())
+        self.peaks = peaks.copy()
+        self.budget.spent = spent + len(peaks) * self._round_work(every)  # kept or not
+        return every
 
     def thinned(self, support: Support, count: int) -> Generator[None, None, Support]:
         leaving = len(support.kept) - count
@@ -286,8 +314,7 @@ class _Search:
 
 def _searched(search: _Search, zeros: int, limits: AskedLimits) -> Rounds:
     size = search.model.setup.size
-    every = search.support(np.arange(size))
-    yield from search.rounds(every, search.effort * OPENING_ROUNDS)
+    every = yield from search.opened(search.effort * OPENING_ROUNDS)
     support = every
     stages = min(math.ceil(zeros / 5), int(search.effort * MOST_STAGES))
     for stage in range(1, stages + 1):
@@ -305,16 +332,11 @@ def _searched(search: _Search, zeros: int, limits: AskedLimits) -> Rounds:
 
 
 def _draft(search: _Search, zeros: int) -> Solutions:
-    """Something to show at once. It leaves the search as it found it."""
-    size = search.model.setup.size
-    opening = search.weights
-    every = search.support(np.arange(size))
-    yield from search.rounds(every, search.effort * DRAFT_ROUNDS)
-    support = yield from search.thinned(every, size - zeros)
+    """Something to show at once."""
+    every = yield from search.opened(search.effort * DRAFT_ROUNDS)
+    support = yield from search.thinned(every, len(every.kept) - zeros)
     draft = yield from search.rounds(support, search.effort * DRAFT_ROUNDS)
     yield search.solution(draft)
-    search.weights = opening
-    search.peaks.clear()
 
 
 def _delay(setup: Setup, zeros: int) -> float:

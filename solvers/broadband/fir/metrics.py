@@ -4,7 +4,7 @@ Directivity is against noise that comes evenly from the whole sphere. Over a ban
 dB over log frequency, so that each octave counts alike.
 """
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -20,6 +20,7 @@ MISMATCH_VARIANCE = float(
 )
 
 
+@lru_cache(maxsize=4)
 def mismatch_draws(microphones: int, count: int) -> Array:
     """Complex gains; microphone × draw. Always the same, so that designs can be compared."""
     gains, phases = np.random.default_rng(0).standard_normal((2, microphones, count))

@@ -5,10 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers import InputError, Status
+from solvers import InputError, Status, solve
 from solvers.broadband import Band, BroadbandScenario, Room, Setup, apply, design
 from solvers.broadband.bands import elimination
 from solvers.broadband.bands.model import model_of
+from solvers.broadband.fir import least_squares
+from solvers.broadband.fir.least_squares import LeastSquares
 from solvers.broadband.fir.propagation import paths, transfer
 from solvers.broadband.scenario.scene import Scene
 from solvers.core.design import drain
@@ -195,3 +197,28 @@ def test_an_early_guess_at_the_papers_zeros_gives_way_to_its_final_count(monkeyp
     zeros = [[designs[role].metrics["zeros"] for role in designs] for designs in frames]
     assert frames[0]["paper"].status is Status.RUNNING
     assert zeros[0][1] != zeros[-1][0] == zeros[-1][1]
+
+
+@pytest.mark.parametrize("method", ["admm", "fbsm", "lasso"])
+def test_a_page_stops_a_long_solve_at_its_limit_of_work_and_says_so(monkeypatch, method):
+    monkeypatch.setattr("solvers.broadband.scenario.inputs.filters.PAGE_WORK", 5e6)
+    monkeypatch.setattr("solvers.broadband.scenario.inputs.bands.PAGE_WORK", 1e9)
+    # No other test has cached these inputs. Minimax cannot meet the ripple, so it would search on.
+    scenario = BroadbandScenario(method=method, max_ripple=0.0011, pitch_m=0.0551)
+    outcome = solve(scenario)
+    assert outcome.designs["paper"].status is Status.WORK_LIMIT
+    assert outcome.designs["recommended"].status is Status.LIMITS_MISSED
+    assert sum("stopped at the limit of work" in text for text in outcome.warnings()) == 2
+
+
+def test_a_large_singular_fit_is_the_same_from_another_process(monkeypatch):
+    setup = Setup(12, 12, pitch_m=0.005)
+    here = drain(LeastSquares(setup).centre("first", 0))
+    monkeypatch.setattr("solvers.broadband.fir.least_squares.MOST_DECOMPOSED_HERE", 0)
+    calls = []
+    call = least_squares.call_in_process
+    monkeypatch.setattr(
+        least_squares, "call_in_process", lambda *a, **k: calls.append(a) or call(*a, **k)
+    )
+    np.testing.assert_allclose(drain(LeastSquares(setup).centre("first", 0)), here, rtol=1e-6)
+    assert calls

@@ -129,3 +129,10 @@ def test_the_recommended_design_carries_the_history_of_elimination():
         assert history["order"].tolist() == [79, 21, 101, 55, 36, 95]
         assert history["ridge_cost"] == pytest.approx(costs, abs=1e-8)
     assert len(design(Setup(2, 3), zeros=6).history["order"]) == 6
+
+
+def test_a_design_is_the_same_whether_or_not_its_opening_rounds_were_kept():
+    setup = Setup(4, 9, pitch_m=0.0613)
+    first, again = design(setup, 10), design(setup, 10)
+    np.testing.assert_array_equal(first.weights, again.weights)
+    np.testing.assert_array_equal(first.history["peak"], again.history["peak"])
