@@ -124,6 +124,8 @@ class SampledMask:
         moves = moves[:, is_near].T.copy()
         built = gains * excitations.astype(np.complex64)
         size = max(BLOCK_ENTRIES // len(scale), 8 if self.grid else 64)
+        if near._kept_rows is None:  # each batch computes all the responses anew
+            size = max(MOST_KEPT_ENTRIES // len(scale), size)
         peaks = []
         for at in range(0, len(built), size):
             fields = near.fields(built[at : at + size])
