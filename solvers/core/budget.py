@@ -12,7 +12,7 @@ FRAME_WORK = 4e10  # between the unfinished designs that a long solve shows
 def cut_short_warning(name: str) -> str:
     return (
         f"{name} stopped at the limit of work for one solve, so it may be short of its best. "
-        "The problem's own function in Python has no such limit."
+        "The Python library's design functions have no such limit."
     )
 
 

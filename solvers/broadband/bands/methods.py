@@ -11,7 +11,7 @@ from solvers.broadband.fir.specification import Setup
 from solvers.broadband.fir.warnings import design_warnings
 from solvers.broadband.paper.methods import against_noise, paper_methods
 from solvers.broadband.paper.options import PaperOptions
-from solvers.core.checks import InputError, number, one_of, whole_number
+from solvers.core.checks import InputError, number, one_of, whole_number, with_minus_signs
 from solvers.core.design import Design, Status, finish
 
 
@@ -45,18 +45,17 @@ def minimax_warnings(model: Model, design: Design, limits: AskedLimits) -> list[
     warnings = []
     if design.status is Status.LIMITS_MISSED:
         asked = limits.figures()
+        ripple, wng_db, noise_db = (metrics[name] for name in asked._fields)
         misses = []
-        if metrics["ripple"] > asked.ripple:
-            misses.append(f"a ripple of {metrics['ripple']:.3f}, for {asked.ripple:g}")
-        if metrics["wng_db"] < asked.wng_db:
-            misses.append(f"a white-noise gain of {metrics['wng_db']:.2f} dB, for {asked.wng_db:g}")
-        if metrics["noise_gain_db"] > asked.noise_gain_db:
-            misses.append(
-                f"a gain of {metrics['noise_gain_db']:.2f} dB for microphone noise, for a cap of "
-                f"{asked.noise_gain_db:g}"
-            )
+        if ripple > asked.ripple:
+            misses.append(f"a ripple of {ripple:.3f} (limit {asked.ripple:g})")
+        if wng_db < asked.wng_db:
+            misses.append(f"a white-noise gain of {wng_db:.2f} dB (floor {asked.wng_db:g} dB)")
+        if noise_db > asked.noise_gain_db:
+            cap = f"limit {asked.noise_gain_db:g} dB"
+            misses.append(f"a gain of {noise_db:.2f} dB for microphone noise ({cap})")
         warnings.append(
-            f"Minimax misses its limits. It has {'; '.join(misses)}. "
+            f"Minimax misses its limits. It has {with_minus_signs(' and '.join(misses))}. "
             "Ease the limits, narrow the pass bands, or ask for fewer zeros."
         )
     if (phase_deg := model.phase_error_deg(design.weights)) > NOTABLE_PHASE_DEG:

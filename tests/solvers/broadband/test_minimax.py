@@ -99,7 +99,7 @@ def test_a_limit_that_was_not_asked_for_gives_first_and_says_so():
     ripple, _, wng_db, _ = measured(Setup(), found.weights)
     assert wng_db >= 7 and 0.2 < ripple < 0.45
     assert found.status is Status.LIMITS_MISSED
-    assert f"a ripple of {found.metrics['ripple']:.3f}, for 0.2" in found.warnings[0]
+    assert f"a ripple of {found.metrics['ripple']:.3f} (limit 0.2)" in found.warnings[0]
 
 
 def test_a_ridge_asks_for_elimination():
