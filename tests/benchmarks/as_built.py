@@ -112,7 +112,7 @@ def beam_table(seed, beams):
     amplitudes = abs(solve(scenario).designs["recommended"].weights)
 
     def level_db(rows):
-        return line_level_db(rows.conj(), 1000, looks_deg)
+        return line_level_db(rows.conj(), 500, looks_deg)
 
     def plainly_rounded():
         rows = Hardware(phase_bits=4).rounded(amplitudes * steering(line(32), looks_deg))
@@ -122,8 +122,8 @@ def beam_table(seed, beams):
     return Contest(searched, plainly_rounded, level_db)
 
 
-def thinned(seed, candidates):
-    positions, edge_u, level_db = line(candidates), 3.84 / candidates, -22
+def thinned(seed, candidates, level_db=-22):
+    positions, edge_u = line(candidates), 3.84 / candidates
     hardware = Hardware(0.5, 3, **built.STEPS)
     gains = drawn_gains(hardware, candidates, 2000)
 

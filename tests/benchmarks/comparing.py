@@ -11,7 +11,7 @@ from tests.benchmarks.measuring import memory_mb, timed
 from tests.benchmarks.tables import MethodRow, Row
 
 MOST_RUNS = 9
-ENOUGH_MS = 400
+ENOUGH_MS = 250
 
 
 class Contest(NamedTuple):

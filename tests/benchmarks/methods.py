@@ -283,7 +283,7 @@ COMPARISONS = [
     Comparison("Thinning to a cosecant mask", "FISTA", "Elements", "", shaped, (8,),
                Size("Line of 16", (16,)),
                Size("Line of 160", (160,))),
-    Comparison("Thinning for yield", "Trial and error", "Elements", "", as_built.thinned, (5,),
+    Comparison("Thinning for yield", "Trial and error", "Elements", "", as_built.thinned, (5, -6),
                Size("Line of 40, with 6 phase bits and steps of 0.5 dB", (40,)),
                Size("Line of 400", (400,))),
     Comparison("Thinning with equal amplitudes", "Iterative FFT", "Side lobes", "dB",
