@@ -22,7 +22,8 @@ from solvers.scenarios.sending_aim import mask_of, with_aim
 _CARGOES = {"array": "Whole array", "kept": "Kept elements", "weights": "Weights"}
 _ABOUT = (
     "The array goes with its elements' pattern, frequency and channel numbers; so do the look "
-    "direction, the mask, the rounding and the test scene. Undo on that page takes it all back."
+    "direction, the mask, the hardware, the beams and the test scene. Undo on that page takes it "
+    "all back."
 )
 
 

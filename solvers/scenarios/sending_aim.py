@@ -28,7 +28,7 @@ MASK_INPUTS = ("mask", "main_lobes", "rings", "sky_rings", "cones")
 _SLOPED = ("tilted", "cosecants")
 _ALIKE = (
     *("phase_bits", "amplitude_bits", "interferer_deg", "interferer_elevation_deg"),
-    *(*YIELD_INPUTS, *ATTENUATOR_INPUTS, *SCAN_INPUTS, "element_power_dbm"),
+    *(*YIELD_INPUTS, *ATTENUATOR_INPUTS, *SCAN_INPUTS, "element_power_dbm", "beams"),
     *sorted(SCENE_INPUTS),
 )
 
@@ -92,7 +92,7 @@ def look_of(scenario: Scenario) -> dict[str, float]:
 
 
 def with_aim(target: AnyScenario, source: Scenario, *, with_mask: bool = True) -> AnyScenario:
-    """With the source's look, mask, hardware and test scene, as far as the target has them."""
+    """With the source's look, mask, hardware, beams and test scene, if the target has them."""
     look = look_of(source)
     for name, value in look.items():
         if name in target.inputs():

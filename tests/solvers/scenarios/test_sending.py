@@ -159,6 +159,14 @@ def test_a_look_without_a_mask_steers_the_other_pages_own_and_the_scene_goes_alo
     assert "Interferers" not in sending.left_behind(source, tracked)
 
 
+def test_the_beams_go_to_a_page_that_has_them():
+    source = RobustScenario(beams=[(-20, 0), (15, 0)])
+    thinned = sent(source, THINNING.from_preset())
+    assert thinned.asked_beams() == source.beams
+    assert "Beam directions" not in sending.left_behind(source, thinned)
+    assert "Beam directions" in sending.left_behind(source, sent(source, SelectionScenario()))
+
+
 def test_a_level_that_the_user_set_is_named_before_it_is_replaced_and_can_stay():
     source = RobustScenario.from_preset("notch")
     opening = THINNING.from_preset("scanning")
