@@ -232,10 +232,12 @@ def _from_angles(
 
 def _account(table: Table, found: dict[str, int]) -> list[str]:
     """Sentences on how the table was read."""
-    used = {column: role for role, column in found.items() if role != ID}
+    has_channels = _channels(table, found) is not None
+    used = {column: role for role, column in found.items() if role != ID or has_channels}
     notes = [f"From {quoted(table.name)}."] if table.name else []
     notes.append("One column an element." if table.is_turned else "One row an element.")
-    roles = ", ".join(f"{table.label(column)} as {role}" for column, role in used.items())
+    named = {column: "ID" if role == ID else role for column, role in used.items()}
+    roles = ", ".join(f"{table.label(column)} as {role}" for column, role in named.items())
     notes.append(f"{'Rows' if table.is_turned else 'Columns'} {roles}.")
     unused = [
         table.label(column)

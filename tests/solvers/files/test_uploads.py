@@ -201,3 +201,10 @@ def test_removing_the_positions_leaves_a_problem_that_can_be_solved(page):
     assert (removed.geometry, removed.uploaded_inputs()) == (SCENARIOS[page]().geometry, [])
     assert not getattr(removed, "forced_in", ())
     removed.problem()
+
+
+def test_a_column_of_channels_that_is_kept_is_not_called_left_out():
+    table = Source("tile.csv", b"Channel,x_mm,y_mm,chip\n101,0,0,A\n102,16,0,A\n111,8,14,B\n")
+    read = upload(RobustScenario(), table)
+    assert read.scenario.channel_numbers().tolist() == [101, 102, 111]
+    assert "Left out: 'chip'." in read.echo and "'Channel' as ID" in " ".join(read.echo)
