@@ -6,7 +6,6 @@ from functools import partial
 import panel as pn
 
 from dashboard.dialogs.dialog import Dialog, labelled_bar
-from dashboard.dialogs.report import report_html
 from dashboard.live.page import Page, View
 from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
@@ -33,6 +32,8 @@ def _pictures(suffix: str, view: View) -> bytes:
 
 
 def _report(page: Page, view: View) -> bytes:
+    from dashboard.dialogs.report import report_html  # and this needs it too
+
     return report_html(view, page).encode()
 
 

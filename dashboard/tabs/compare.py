@@ -11,15 +11,10 @@ from dashboard.markup import joined, message, progress_bar, tag
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock
 from dashboard.widgets.results import status_text
-from solvers.scenarios.metrics import Metric
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.solving import Comparison, Outcome, compare
 
 _PRESET_LEFT = "The published values belong to the preset, and you have changed its inputs."
-
-
-def _title(metric: Metric) -> str:
-    return f"{metric.label} ({metric.unit})" if metric.unit else metric.label
 
 
 def _finished_rows(view: View | None) -> dict[str, Comparison]:
@@ -123,7 +118,7 @@ class Compare(Tab):
         published = scenario.presets[self._workspace.preset].published
         cited = [m for m in scenario.metrics if any(m.key in row for row in published.values())]
         titles = {"method": "Method"}
-        titles |= {metric.key: _title(metric) for metric in outcome.metrics()}
+        titles |= {metric.key: metric.title for metric in outcome.metrics()}
         titles |= {f"published_{metric.key}": f"Published: {metric.label}" for metric in cited}
         titles["status"] = "Solve time, status"
         table = []
