@@ -98,6 +98,7 @@ def _search_plot(design: Design, role: str, name: str) -> Plot:
     traces = [
         trace("dotted", LIMIT, "Mask met", x_limits, 0),
         trace("line", role, name, steps, levels_db),
+        trace("dots", role, "", steps, levels_db),
     ]
     if len(restarted_at := design.history["restarted_at"]):
         traces.append(trace("rules", "muted", "New start", restarted_at + 1))

@@ -70,7 +70,8 @@ def _program(sides: Sides, beams: Beams, radius: Array, phases: Array, anchor: i
     return Program(upper_bounds, lower_bounds, np.r_[np.zeros(len(radius)), LEVEL + PENALTY])
 
 
-def _solved(program: Program, budget: Budget) -> Generator[None, None, Array]:
+def _solved(program: Program, budget: Budget) -> Generator[Array | None, None, Array]:
+    """The excitations. A long solve yields unfinished ones too."""
     solver = ProgramSolver(program, MISS_WEIGHT)
     for _ in range(ITERATIONS):
         if not solver.step() or max(solver.complementarity, solver.infeasibility) < PROGRAM_GAP:
@@ -78,7 +79,7 @@ def _solved(program: Program, budget: Budget) -> Generator[None, None, Array]:
         budget.spent += solver.step_work
         if budget.is_spent:
             break
-        yield None
+        yield solver.excitations if budget.is_frame_due() else None
     return solver.excitations
 
 
@@ -98,7 +99,7 @@ def _starting_phases(problem: Problem, towards: Array, beams: Beams) -> Iterator
 
 def _descent(
     problem: Problem, beams: Beams, phases: Array, anchor: int, budget: Budget
-) -> Iterator[tuple[Found, Array] | None]:
+) -> Iterator[tuple[Found, Array] | Array | None]:
     """Each program's excitations, measured at the pattern's true peaks and dips."""
     sides = problem.sides(SIDE_DENSITY)
     last = Found(np.inf, np.inf)
@@ -141,8 +142,10 @@ def shaped(problem: Problem, budget: Budget) -> Steps:
     for phases in _starting_phases(problem, towards, beams):
         started_at.append(len(levels_db))
         for step in _descent(problem, beams, phases, anchor, budget):
-            if step is None:
-                yield design(Status.RUNNING) if budget.is_frame_due() else None
+            if not isinstance(step, tuple):
+                if step is not None and not levels_db:  # there is nothing better to show yet
+                    best_excitations = step
+                yield None if step is None else design(Status.RUNNING)
                 continue
             found, excitations = step
             levels_db.append(found.side_excess_db)
