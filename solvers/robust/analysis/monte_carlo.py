@@ -26,8 +26,9 @@ MOST_FIRST_DRAWS = 20_000
 MOST_DRAWN_GAINS = 1_500_000
 FAILING_DRAWS = 200  # those beyond the level at the yield
 FEWEST_FAILING = 2
-MOST_YIELD_WORK = 5e10  # of one estimate
+MOST_YIELD_WORK = 8e10  # of one estimate
 DIRECTION_WORK = 250  # of one built array in one direction, without the sum over its elements
+BEAMS_WORK = 700  # more, to find the worst of the steered beams' roundings
 
 
 @lru_cache(maxsize=4)  # every design of a frame meets the same errors
@@ -161,7 +162,8 @@ def _failing_draws(problem: Problem) -> int:
 def _draw_work(problem: Problem) -> float:
     sampled = sampled_for_yield(problem.held.coverage)
     sum_work = 4 * len(problem.look) if sampled.grid is None else 0
-    return len(sampled.scale) * (DIRECTION_WORK + sum_work)
+    beams_work = BEAMS_WORK if problem.rounds_each_beam else 0
+    return len(sampled.scale) * (DIRECTION_WORK + sum_work + beams_work)
 
 
 def _first_draws(problem: Problem, briefly: bool) -> int:

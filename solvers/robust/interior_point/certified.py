@@ -259,7 +259,7 @@ def certified(
     density: float = PER_BEAMWIDTH
     if problem.covers_area:
         density = EMBEDDED_PER_BEAMWIDTH if problem.is_embedded else AREA_PER_BEAMWIDTH
-    first = problem.grid(density, sphere=model == "sphere", thinned=problem.covers_area)
+    first = problem.grid(density, sphere=model == "sphere", thinned=True)
     result, grid = yield from _refine(problem, first, gap, certify, budget)
     if result.gap <= gap:
         yield _design(problem, result, Status.OPTIMAL if certify else Status.COMPUTED, certify)

@@ -137,7 +137,7 @@ def _lowest_row(excesses: Array, squarings: int) -> int:
 def _search_for(problem: Problem, weights: Array) -> _Search:
     held = problem.held
     peaks = held.sides_at(*problem.worst_case(weights).high_peaks(6))
-    sides = held.sides(PER_BEAMWIDTH).joined(peaks)
+    sides = held.sides(PER_BEAMWIDTH, thinned=True).joined(peaks)
     beams = held.beams(PER_BEAMWIDTH)
     errors = problem.uncertainty
     rows = np.vstack([beams.rows, sides.rows / sides.upper[:, None]]) * errors.centre

@@ -163,17 +163,31 @@ class Problem:
         """Whether a table of the side lobes' responses is within the limit."""
         return self.coverage.sample_count(per_beamwidth) * len(self.look) <= MOST_ENTRIES
 
-    def _samples(self, coverage: Coverage, per_beamwidth: float) -> tuple[Array, Array]:
+    def _samples(
+        self, coverage: Coverage, per_beamwidth: float, thinned: bool = False
+    ) -> tuple[Array, Array]:
+        """`thinned` directions suit a caller that adds the pattern's peaks to them."""
         count = coverage.sample_count(per_beamwidth)
         if count * len(self.look) > MOST_ENTRIES:
             raise InputError(
                 f"The mask needs {count:,.0f} directions for {len(self.look)} elements; the limit "
                 f"on their product is {MOST_ENTRIES:,}. Use a smaller array or narrower regions."
             )
-        return coverage.samples(per_beamwidth)
+        towards, zone = coverage.samples(per_beamwidth)
+        is_thinned = thinned and self.covers_area
+        kept = self._told_apart(towards, zone, per_beamwidth) if is_thinned else slice(None)
+        return towards[kept], zone[kept]
 
-    def sides(self, per_beamwidth: float) -> Sides:
-        return self.sides_at(*self._samples(self.coverage, per_beamwidth))
+    def _told_apart(self, towards: Array, zone: Array, per_beamwidth: float) -> Array | slice:
+        """Areas are sampled for an array's length. Across a narrow one, the lobes are wider."""
+        axes, extents_wl = principal_axes(self.positions_wl)
+        if extents_wl[1] > NARROW * extents_wl[0]:
+            return slice(None)
+        cells = np.rint(towards @ axes.T * np.maximum(extents_wl, 2) * per_beamwidth).astype(int)
+        return np.sort(np.unique(np.column_stack([cells, zone]), axis=0, return_index=True)[1])
+
+    def sides(self, per_beamwidth: float, *, thinned: bool = False) -> Sides:
+        return self.sides_at(*self._samples(self.coverage, per_beamwidth, thinned))
 
     def sides_at(self, towards: Array, zone: Array) -> Sides:
         return Sides(self.responses(towards), self.coverage.upper[zone])
@@ -200,21 +214,11 @@ class Problem:
         return self.beams_at(*joined(turns))
 
     def grid(self, per_beamwidth: float, *, sphere: bool = False, thinned: bool = False) -> Grid:
-        """For a pencil beam. A solver that adds the pattern's peaks may begin with it `thinned`."""
+        """For a pencil beam."""
         radius = self.uncertainty.radius
         if sphere and radius @ radius >= len(radius):
             raise InputError("Errors inside the sphere can cancel the main lobe. Lower Uₙ or Φₙ.")
-        towards, zone = self._samples(self.coverage, per_beamwidth)
-        kept = self._told_apart(towards, zone, per_beamwidth) if thinned else slice(None)
-        return self.grid_at(towards[kept], zone[kept], sphere, FAINT)
-
-    def _told_apart(self, towards: Array, zone: Array, per_beamwidth: float) -> Array | slice:
-        """Areas are sampled for an array's length. Across a narrow one, the lobes are wider."""
-        axes, extents_wl = principal_axes(self.positions_wl)
-        if extents_wl[1] > NARROW * extents_wl[0]:
-            return slice(None)
-        cells = np.rint(towards @ axes.T * np.maximum(extents_wl, 2) * per_beamwidth).astype(int)
-        return np.sort(np.unique(np.column_stack([cells, zone]), axis=0, return_index=True)[1])
+        return self.grid_at(*self._samples(self.coverage, per_beamwidth, thinned), sphere, FAINT)
 
     def grid_at(self, towards: Array, zone: Array, sphere: bool, faintest: float = 0) -> Grid:
         """The elements' largest gain in each direction moves from its row into the mask."""
