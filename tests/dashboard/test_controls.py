@@ -92,7 +92,9 @@ def flat(start):
     panel = start.after("geometry", "rectangle").after("elements", 4).after("rows", 4)
     if "guard_deg" in panel.inputs():  # so wide a beam needs a larger error to give it work
         return panel.copy(pointing_error_deg=10, snr_db=15)
-    return panel.copy(front_ends=10, min_wng_db=11) if start.page == "thinning" else panel
+    if start.page == "thinning":  # of 4 × 4 candidates, every seed finds the same design
+        return panel.after("elements", 5).after("rows", 5).copy(front_ends=16, min_wng_db=11)
+    return panel
 
 
 def with_uploads(start):
