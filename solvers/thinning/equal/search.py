@@ -16,6 +16,7 @@ MOST_UNRELAXED = 400  # candidates
 RELAXATIONS_SHOWN = 10
 SWAPS_A_CHOICE = 30  # a small problem has been searched through long before its budget ends
 STALL_SHARE = 0.5  # of the budget; the search ends when so much has not lowered the peak
+LEAST_GAIN = 0.998  # of the peak, which is 0.02 dB; less does not prolong the search
 STEP_US = 3000.0
 FIRST_SHOWN_US = 9000.0
 
@@ -40,7 +41,7 @@ def tabu_search(problem: EqualProblem, options: Options) -> Steps:
         while spent_us < limit_us and tabu.swaps < SWAPS_A_CHOICE * tabu.choices:
             peak_before = tabu.lowest_peak
             spent_us += tabu.advance(STEP_US)
-            if tabu.lowest_peak < peak_before:
+            if tabu.lowest_peak < LEAST_GAIN * peak_before:
                 limit_us = min(spent_us + STALL_SHARE * budget_us, budget_us)
             if spent_us < due_us or tabu.lowest_peak >= checked_peak:
                 yield None

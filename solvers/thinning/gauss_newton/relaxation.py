@@ -53,7 +53,11 @@ def _transitions(problem: Problem, nearest: Design) -> list[float]:
 
 def _side_lobe_rises(problem: Problem, nearest: Design) -> list[float]:
     levels_db = [r.upper_db for r in problem.mask.regions if r.lower_db is None]
-    return _tenths(HIGHEST_SIDE_LOBE_DB - min(levels_db, default=0))
+    most_db = HIGHEST_SIDE_LOBE_DB - min(levels_db, default=0)
+    if problem.is_pencil and problem.holds_floor(nearest.metrics):
+        # The nearest design shows that so much will do; a search that is late tries only this.
+        most_db = min(most_db, nearest.metrics["excess_db"] + 3)
+    return _tenths(most_db)
 
 
 def _loosenings(problem: Problem, nearest: Design) -> list[float]:

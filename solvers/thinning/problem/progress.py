@@ -8,6 +8,8 @@ from solvers.core.checks import Array
 from solvers.core.design import Design
 from solvers.thinning.problem.sampled_mask import OrbitFit
 
+SHORTEST_STEP_US = 1000
+
 
 class Progress(NamedTuple):
     """One step of work: what it cost, or what it found.
@@ -22,7 +24,6 @@ class Progress(NamedTuple):
 
 
 _Result = TypeVar("_Result")
-_Step = TypeVar("_Step")
 Work: TypeAlias = Generator[Progress, None, _Result]
 
 
@@ -53,8 +54,17 @@ class Meter:
 
 
 def designs_of(work: Work[_Result]) -> Generator[Design | None, None, _Result]:
-    """As a method's steps."""
-    return relayed(work, lambda step: step.design)
+    """As a method's steps. Short ones are joined, since each costs its caller some time."""
+    unyielded_us = 0.0
+    while True:
+        try:
+            step = next(work)
+        except StopIteration as end:
+            return end.value
+        unyielded_us += step.cost_us
+        if step.design is not None or unyielded_us >= SHORTEST_STEP_US:
+            unyielded_us = 0.0
+            yield step.design
 
 
 def unseen(work: Work[_Result]) -> Work[_Result]:
@@ -62,9 +72,7 @@ def unseen(work: Work[_Result]) -> Work[_Result]:
     return relayed(work, lambda step: Progress(step.cost_us))
 
 
-def relayed(
-    work: Work[_Result], convert: Callable[[Progress], _Step]
-) -> Generator[_Step, None, _Result]:
+def relayed(work: Work[_Result], convert: Callable[[Progress], Progress]) -> Work[_Result]:
     """Like `yield from`, with each step converted."""
     while True:
         try:
