@@ -45,6 +45,7 @@ class _HistoryButtons:
         reset = stock.button("Reset", session.action(workspace.reset), "quiet reset")
         self._pin = stock.button("Pin", session.action(workspace.toggle_pin), "quiet pin")
         self.view = stock.row("history", self._undo, self._redo, reset, self._pin)
+        self.show()
 
     def show(self) -> None:
         self._undo.disabled = not self._workspace.undone
@@ -67,6 +68,7 @@ class Screen:
         self._session = session
         self.workspace = Workspace(page, scenario, preset, session)
         self.export = ExportDialog(self.workspace, session)
+        self._is_away = False
         self.offer = offer
         offers = [] if offer is None else [offer]
         self._sidebar = Sidebar(
@@ -117,14 +119,21 @@ class Screen:
             tab.close()
         self._tabs = {}
         self.tab = "design"
-        self._plots.forget_what_is_shown()
 
-    def hide(self) -> None:
+    def hide(self, frame: Frame) -> None:
         """In place of `draw`, once closed. The widgets stay, so that coming back is quick."""
-        stock.toggle_class(self.view, "away", True)
+        self._set_away(True)
+        if frame.is_fresh:
+            self._plots.forget_what_is_shown()
         stock.set_parts(self._stage, [self._plots.view])
         stock.set_parts(self._page, [self._sidebar.view, self._main])
         self.export.show()
+
+    def _set_away(self, is_away: bool) -> None:
+        if is_away != self._is_away:
+            self._is_away = is_away
+            stock.set_away(self.view, is_away)
+            self._plots.board.hold_paint(is_away)
 
     def fold_sidebar(self) -> None:
         """On a phone, the controls can give their room to the plots."""
@@ -133,7 +142,7 @@ class Screen:
     def draw(self, frame: Frame) -> None:
         """Make everything follow the workspace."""
         workspace = self.workspace
-        stock.toggle_class(self.view, "away", False)
+        self._set_away(False)
         frame.state |= {
             "page": workspace.scenario.page,
             "state": "busy" if not workspace.settled else "error" if workspace.error else "settled",

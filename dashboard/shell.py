@@ -230,6 +230,9 @@ class Shell(pn.viewable.Viewer):
             self._screen.draw(frame)
             if self._screen.workspace.settled:
                 warmup.warm_up_in_background(*PAGES.values())
+        for screen in self._screens.values():
+            if screen is not self._screen:
+                screen.hide(frame)
         self._note()
         if changes := self._memory.changes():
             self._address.store(changes)
@@ -242,9 +245,6 @@ class Shell(pn.viewable.Viewer):
         screen = self._screen
         if screen is not None:
             self._draw_offer(screen.offer)
-        for other in self._screens.values():
-            if other is not screen:
-                other.hide()
         stock.set_theme(self._view, style)
         self._theme_button.label = "Light" if style.dark else "Dark"
         stock.toggle_class(self._present, "primary", style.presenter)
@@ -253,7 +253,7 @@ class Shell(pn.viewable.Viewer):
         if screen is None:
             errors = (message("error", text) for text in self._session.complaints)
             stock.set_html(self._home, joined(errors, home.home()))
-        stock.toggle_class(self._home, "away", screen is not None)
+        stock.set_away(self._home, screen is not None)
         stock.set_parts(self._body, [self._home, *(one.view for one in self._screens.values())])
         self._draw_address()
 

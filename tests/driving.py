@@ -30,9 +30,10 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_FIGURE = """const isAway = (view) => view && (view.el?.matches(".away") || isAway(view.parent))
+_FIGURE = """const isAway = (view) => view && (view.el?.style?.contentVisibility || isAway(view.parent))
     const figure = [...Bokeh.index.all_views()].find((view) =>
         view.model.type === "Plot" && view.model.name === name && !isAway(view))?.model;"""
+_AWAY = "[style*=content-visibility]"
 _TEXT = """(node) => [...(node.shadowRoot?.children ?? [node])]
     .filter((part) => part.tagName !== "STYLE").map((part) => part.innerText).join(" ")"""
 _STATE = "(channel) => ({...channel.dataset})"
@@ -143,7 +144,7 @@ class Window:
 
     def find(self, selector, **options):
         """By CSS, and not on the pages that were visited earlier, which stay hidden in the tab."""
-        return self.tab.locator(f":is({selector}):not(.away *)", **options)
+        return self.tab.locator(f":is({selector}):not({_AWAY} *)", **options)
 
     def settle(self):
         channels = self.find(".frame-channel[data-page]")

@@ -42,6 +42,11 @@ class PlotBoard:
         for card in self._cards.values():
             card.live.forget_what_is_shown()
 
+    def hold_paint(self, is_held: bool) -> None:
+        """For hidden plots, which Bokeh would paint again at each new layout of the window."""
+        for card in self._cards.values():
+            card.live.figure.hold_render = is_held
+
     def show(self, plots: Mapping[str, Plot], style: Style, outbox: Outbox) -> None:
         self.plots = plots
         kept = {

@@ -9,6 +9,8 @@ from dashboard.assets import stylesheet
 from dashboard.plots.style import Style
 from dashboard.widgets.components import Typeface, Words
 
+_AWAY = {"content-visibility": "hidden", "visibility": "hidden", "opacity": "0", "z-index": "-1"}
+
 
 def column(name: str, *parts: Any, **params: Any) -> pn.Column:
     """assets/styles/layout.css places it by its `name`, which may be several CSS classes."""
@@ -41,6 +43,11 @@ def toggle_class(part: pn.viewable.Viewable, name: str, is_on: bool) -> None:
     if is_on != (name in part.css_classes):
         others = [other for other in part.css_classes if other != name]
         part.css_classes = [*others, name] if is_on else others
+
+
+def set_away(part: pn.viewable.Viewable, is_away: bool) -> None:
+    """Hidden at its present size. A change of class or size would repaint every plot in it."""
+    part.styles = _AWAY if is_away else dict.fromkeys(_AWAY, "")
 
 
 def html(name: str, markup: str = "", sheet: str = "content") -> pn.pane.HTML:

@@ -52,10 +52,9 @@ _STEP = f"""async (range, [app, value]) => {{{_HELPERS}
 }}"""
 _CHANGE = f"""async (app, [page, query]) => {{{_HELPERS}
     const link = Object.assign(document.createElement("a"), {{href: `?${{query}}`}})
-    const frames = app.dataset.frames, started = performance.now()
+    const started = performance.now()
     document.body.appendChild(link).click()
-    await until(() => app.dataset.page === page && app.dataset.deployable === "true"
-        && app.dataset.frames !== frames)
+    await until(() => app.dataset.page === page && app.dataset.deployable === "true")
     const isPlot = (view) => view.model.type === "Plot" && view.el.checkVisibility()
     const isDrawn = (view) => isPlot(view) && view.has_finished() && view.bbox.height > 0
     while ([...Bokeh.index.all_views()].filter(isDrawn).length < 4) await pause(10)

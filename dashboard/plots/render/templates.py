@@ -132,6 +132,7 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
         renderers=[],
         title=None,
         tags=[],
+        syncable=False,  # or the browser would report each change of its size
         margin=0,
         sizing_mode="stretch_both",
         output_backend="canvas",
@@ -177,8 +178,8 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
             **_text(style, "major_label", 10.5),
         )
     if shape.square:  # equal scales need ranges that follow data
-        figure.x_range = models.DataRange1d(range_padding=0)
-        figure.y_range = models.DataRange1d(range_padding=0)
+        figure.x_range = models.DataRange1d(range_padding=0, syncable=False)
+        figure.y_range = models.DataRange1d(range_padding=0, syncable=False)
         figure.match_aspect = True
 
 
