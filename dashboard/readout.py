@@ -42,6 +42,8 @@ class Readout:
         if workspace.view is not None and wanted != self._tabulated:
             self._findings = self._findings_of(workspace.view, focus)
             self._tabulated = wanted
+        elif workspace.view is None and workspace.error:  # those of an earlier visit
+            self._findings = dict.fromkeys(self._findings, joined())
         question = focus.title or workspace.page.task(workspace.scenario).question
         waiting, progress = self._waiting()
         parts = {
@@ -58,6 +60,9 @@ class Readout:
         }
         if any(getattr(self.view, name) != value for name, value in shown.items()):
             self.view.param.update(**shown)
+
+    def close(self) -> None:
+        self._tabulated = ()  # which would keep the designs in memory
 
     def _hear(self, order: dict[str, Any]) -> None:
         workspace = self._workspace

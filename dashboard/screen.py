@@ -115,7 +115,8 @@ class Screen:
         """Stop all work, until the workspace next resumes. Only the Design tab is kept."""
         self.workspace.close()
         self.export.close()
-        for tab in self._tabs.values():
+        self._readout.close()
+        for tab in (self._plots, *self._tabs.values()):
             tab.close()
         self._tabs = {}
         self.tab = "design"

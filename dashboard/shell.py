@@ -11,7 +11,7 @@ from dashboard import home
 from dashboard.dialogs.load import LoadDialog
 from dashboard.dialogs.send import SendDialog
 from dashboard.links import followed, link_to, loaded_names, read_link, revisited
-from dashboard.live import warmup
+from dashboard.live import pools, warmup
 from dashboard.live.session import Frame, Session
 from dashboard.live.work import Inputs, Work
 from dashboard.live.workspace import Workspace
@@ -30,6 +30,7 @@ from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import has_same_array, with_array
 
 MOST_QUERY = 60_000  # characters that are read, if they get here; MOST_LINK is what is promised
+KEPT_SCREENS = 4  # each takes 3 MB of the server, for every user
 # Without this tag a phone shrinks a desktop's page to fit.
 _TEMPLATE = """{% block preamble %}
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -43,7 +44,8 @@ class Shell(pn.viewable.Viewer):
         session.style = Style(query.get("theme") == "dark", "presenter" in query)
         self._theme = query.get("theme", "") if query.get("theme") in ("dark", "light") else ""
         self._screen: Screen | None = None
-        self._screens: dict[str, Screen] = {}  # by page: those visited, of which one is shown
+        self._screens: dict[str, Screen] = {}  # by page, in the order in which they were built
+        self._visited: list[str] = []  # their pages, with the latest last
         self._memory = Memory()
         self._session.choices = self._memory.record.choices
         self._linked: tuple[object, ...] = ()
@@ -186,14 +188,21 @@ class Shell(pn.viewable.Viewer):
         scenario, preset = work.inputs
         if self._screen is None or self._scenario().page != scenario.page:
             self._leave()
-            if scenario.page not in self._screens:
-                offer = stock.button("", self._session.action(self._use_array), "primary offer")
-                screen = Screen(scenario, preset, self._session, self._load.open, offer)
-                self._screens[scenario.page] = screen
-            self._screen = self._screens[scenario.page]
+            self._screen = self._screen_for(scenario, preset)
             _recall_plots(self._screen, self._session.choices)
         self._screen.workspace.resume(work)
         return self._screen
+
+    def _screen_for(self, scenario: Scenario, preset: str) -> Screen:
+        """The page's hidden screen, or else a new one."""
+        page = scenario.page
+        self._visited = [*(other for other in self._visited if other != page), page]
+        if len(self._visited) > KEPT_SCREENS:
+            del self._screens[self._visited.pop(0)]
+        if page not in self._screens:
+            offer = stock.button("", self._session.action(self._use_array), "primary offer")
+            self._screens[page] = Screen(scenario, preset, self._session, self._load.open, offer)
+        return self._screens[page]
 
     def _save_scenario(self, screen: Screen) -> None:
         scenario = screen.workspace.scenario
@@ -333,4 +342,5 @@ def serve() -> None:
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     if pn.state.curdoc is not None:
         pn.state.curdoc.template = _TEMPLATE
-    Shell(query).servable(title="Sparsebeam")
+    with pools.urgently():
+        Shell(query).servable(title="Sparsebeam")

@@ -30,7 +30,8 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_FIGURE = """const isAway = (view) => view && (view.el?.style?.contentVisibility || isAway(view.parent))
+_FIGURE = """const isAway = (view) =>
+        view && (view.el?.style?.contentVisibility || isAway(view.parent))
     const figure = [...Bokeh.index.all_views()].find((view) =>
         view.model.type === "Plot" && view.model.name === name && !isAway(view))?.model;"""
 _AWAY = "[style*=content-visibility]"

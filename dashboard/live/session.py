@@ -71,6 +71,10 @@ class Session:
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             pn.state.on_session_destroyed(lambda _: self.close())
 
+    @property
+    def is_connected(self) -> bool:
+        return self._loop is not None
+
     def close(self) -> None:
         """For good: end all jobs, with any process that works for them."""
         with self._lock:

@@ -8,9 +8,10 @@ from functools import partial
 
 from dashboard.live import pools
 from dashboard.live.jobs import Job, sentence_for
-from dashboard.live.page import Page, View
+from dashboard.live.page import LIVE_PLOTS, Page, View
 from dashboard.live.precompiling import PRECOMPILER
 from dashboard.live.session import Session
+from dashboard.live.spare_figures import SpareFigures
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
 from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
@@ -43,6 +44,7 @@ class Workspace:
         self.error = ""  # why the present inputs have no design
         self.settled = False
         self.changed_at = time.monotonic()
+        self.spare_figures = SpareFigures()
         self._session = session
         self._solver = LiveSolver()
         self._queue = session.queue(pools.ANSWERING, on_stop=self._solver.close)
@@ -138,7 +140,7 @@ class Workspace:
         was_closed, self._is_closed = self._is_closed, False
         if was_closed or not are_same(work.pin, before.pin):
             self._solve_pin()
-        if work.inputs != before.inputs or (was_closed and not self.settled):
+        if was_closed or work.inputs != before.inputs:
             self._solve()
 
     def change(
@@ -210,8 +212,10 @@ class Workspace:
         self._session.complaints = [f"The pinned inputs have no design. {sentence_for(error)}"]
 
     def close(self) -> None:
-        """Stop the solves. `resume` takes up those that were unfinished."""
+        """Stop the solves, and let go of their results. `resume` solves again, from the cache."""
         self._is_closed = True
+        self.view = self.pinned = None
+        self.settled = False
         self._queue.stop()
         self._pinning.stop()
 
@@ -230,12 +234,15 @@ class Workspace:
         """On a worker. A frame that cannot be drawn is returned as its fault: the solve goes on."""
         if not frames:
             return None
+        style = self._session.style
         try:
             view = self.page.view(frames[-1]())
             for plot in view.plots.values():
-                render_templates(plot, self._session.style)
+                render_templates(plot, style)
         except Exception as fault:
             return fault
+        if not self._session.is_connected:
+            self.spare_figures.build({name: view.plots[name] for name in LIVE_PLOTS}, style)
         return replace(view, is_final=isinstance(frames[-1], FinalFrame))
 
     def _show(self, scenario: Scenario, view: View | Exception | None, done: bool) -> None:

@@ -21,10 +21,13 @@ class LivePlots(Tab):
 
     def __init__(self, workspace: Workspace, session: Session) -> None:
         super().__init__(workspace, session)
-        self.board = PlotBoard(self._hear, self.layout)
+        self.board = PlotBoard(self._hear, self.layout, workspace.spare_figures.figure)
         self.view = self.board.view
         self.focus: Focus | None = None  # None shows the four
         self._drawn: tuple[object, ...] = ()
+
+    def close(self) -> None:
+        self._drawn = ()  # which would keep the designs in memory
 
     def forget_what_is_shown(self) -> None:
         self.board.forget_what_is_shown()

@@ -228,7 +228,7 @@ def sections(smoke):
             "Arriving at once": partial(
                 _beside_the_release, partial(arriving_at_once, a_class), 0.5
             ),
-            "All five pages": partial(touring, 2 if smoke else 10),
+            "All five pages": partial(touring, a_class),
         },
         "endurance": {
             "CVXPY": partial(

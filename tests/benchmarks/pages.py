@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 
 from dashboard.pages import controls_of, view_of
+from dashboard.shell import KEPT_SCREENS
 from solvers.catalog import SCENARIOS
 from solvers.robust import RobustScenario
 from solvers.scenarios.inputs import Integer, Number
@@ -206,15 +207,16 @@ def _opened(browser, server, pages):
         first_ms.append(timed(partial(window.open, LINKS[page]))[0])
         window.context.close()
     window = Window(browser, server.url).open()
-    rounds_ms = [[_change_ms(window, page) for page in pages] for _ in range(2)]
-    return [statistics.mean(times_ms) for times_ms in (first_ms, *rounds_ms)]
+    change_ms = [_change_ms(window, page) for page in pages]
+    back_ms = [_change_ms(window, page) for page in pages[-KEPT_SCREENS:]]
+    return [statistics.mean(times_ms) for times_ms in (first_ms, change_ms, back_ms)]
 
 
 def opening(pages):
     titles = {
         "First plots on a warm server": 0.75,
         "Changing to a page not yet visited": None,
-        "Back to a page already visited": 0.3,
+        "Back to one of the last four pages": 0.3,
     }
     ours, theirs = _in_both_trees(partial(_opened, pages=pages))
     for (what, most_ratio), our_ms, their_ms in zip(titles.items(), ours, theirs, strict=True):

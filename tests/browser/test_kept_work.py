@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard.shell import KEPT_SCREENS
 from solvers.catalog import SCENARIOS
 from solvers.files import save_scenario
 from solvers.scenarios.sending import with_positions
@@ -92,3 +93,21 @@ def test_what_is_too_large_to_keep_is_named_before_and_after_a_reload(window, tm
     window.tab.reload()
     assert "could not keep Recording" in window.settle().text("notices")
     assert asked == ["beforeunload"]
+
+
+def test_a_visited_page_comes_back_with_its_own_plots_and_the_oldest_is_built_anew(window):
+    def plots_id():
+        return window.find(".plots").evaluate("(grid) => grid.dataset.mark ??= Math.random()")
+
+    window.open("page=selection&preset=teaching").type("snr_db", 4)
+    first_id, curves = str(plots_id()), window.layers("beampattern")
+    window.press("Robust", "link")
+    assert window.tab.get_by_role("slider", name="SNR", exact=True).count() == 1
+    window.press("Selection", "link")
+    assert (plots_id(), window.layers("beampattern")) == (first_id, curves)
+    assert_shows(window.type("snr_db", 6), SELECTION.from_preset("teaching", snr_db=6))
+    for page in ("Robust", "Broadband", "Adaptive", "Thinning", "Selection"):
+        window.press(page, "link")
+    assert str(plots_id()) != first_id
+    assert window.tab.locator(".screen").count() == KEPT_SCREENS
+    assert_shows(window, SELECTION.from_preset("teaching", snr_db=6))

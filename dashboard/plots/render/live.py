@@ -52,7 +52,10 @@ class LiveFigure:
         self._layers: dict[Hashable, _Layer] = {}
         # Each model takes a millisecond to make and send, so the layers share those that they can.
         self._all_points = models.AllIndices()
-        self._policy = models.UnionRenderers()
+        self._selecting = {
+            "selected": models.Selection(),
+            "selection_policy": models.UnionRenderers(),
+        }
         if plot.square:
             self._add_corners()
         self.draw(plot, {})
@@ -93,7 +96,7 @@ class LiveFigure:
     def _renderer(
         self, name: str | None, glyph: models.Glyph, columns: Columns
     ) -> models.GlyphRenderer:
-        source = models.ColumnDataSource(columns, syncable=False, selection_policy=self._policy)
+        source = models.ColumnDataSource(columns, syncable=False, **self._selecting)
         view = models.CDSView(filter=self._all_points)
         return models.GlyphRenderer(
             name=name,

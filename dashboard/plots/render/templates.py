@@ -154,6 +154,7 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
         grid.update(grid_line_color=style.colour("grid"), ticker=None)
     if shape.bare:  # at each paint, even a hidden axis costs the browser a new style sheet
         figure.update(below=[], left=[])
+    apart = models.NoOverlap(min_distance=2)
     for axis in (*figure.below, *figure.left):
         axis.update(
             axis_line_color=None,
@@ -161,7 +162,7 @@ def _fit_to_page(figure: models.Plot, shape: Shape) -> None:
             minor_tick_line_color=None,
             major_tick_in=0,
             major_tick_out=3,
-            major_label_policy=models.NoOverlap(min_distance=2),
+            major_label_policy=apart,
             axis_label_standoff=3,
             major_label_overrides={},
             **_text(style, "axis_label", 11.5),

@@ -2,8 +2,10 @@
 
 import asyncio
 import json
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from types import SimpleNamespace
 
 import panel as pn
@@ -14,7 +16,8 @@ from dashboard.live.jobs import Job
 from dashboard.live.session import Session
 from dashboard.live.workspace import Workspace
 from dashboard.pages import PAGES
-from solvers import Status
+from dashboard.readout import Readout
+from solvers import Status, solve
 
 PAGE = PAGES["robust"]
 
@@ -176,3 +179,36 @@ def test_a_callback_that_the_document_loses_is_asked_for_again(monkeypatch):
         await until(lambda: done)
 
     on_a_loop(run())
+
+
+def test_a_closed_workspace_holds_no_designs_and_resumes_with_them():
+    async def visit():
+        browser = Browser()
+        workspace = Workspace(PAGE, PAGE.from_preset(), PAGE.opening, browser.session)
+        await until(lambda: workspace.settled)
+        workspace.toggle_pin()
+        before = workspace.view.sentence
+        workspace.close()
+        assert workspace.view is None and workspace.pinned is None
+        workspace.resume(workspace.work)
+        await until(lambda: workspace.settled and workspace.pinned)
+        assert workspace.view.sentence == workspace.pinned.sentence == before
+
+    on_a_loop(visit())
+
+
+def test_a_long_wait_shows_how_far_it_has_come(monkeypatch):
+    monkeypatch.setattr("dashboard.readout.is_compiling", lambda: False)
+    session = Session(lambda frame: None)
+    workspace = Workspace(PAGE, PAGE.from_preset(), PAGE.opening, session)
+    session.close()
+    outcome = solve(workspace.scenario)
+    running = replace(outcome.designs["recommended"], status=Status.RUNNING)
+    designs = {**outcome.designs, "recommended": running}
+    workspace.view = PAGE.view(replace(outcome, scenario=workspace.scenario, designs=designs))
+    workspace.changed_at = time.monotonic() - 7
+    readout = Readout(workspace, session)
+    readout.show(None)
+    assert readout.view.parts["waiting"] == "Solving…"
+    finished = f"{len(designs) - 1} of {len(designs)} designs finished"
+    assert re.fullmatch(rf"{finished}, \d+ s so far", readout.view.parts["so-far"])
