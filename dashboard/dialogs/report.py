@@ -104,13 +104,15 @@ def _requirements(view: View, role: str) -> Markup:
 
 def _all_figures(outcome: Outcome) -> Markup:
     """One row a figure, since a page's table is too wide for A4."""
-    designs = {outcome.method_names[role]: design for role, design in outcome.designs.items()}
-    head = tag("tr", tag("th", "Figure"), (tag("th", name, scope="col") for name in designs))
+    columns = {outcome.method_names[role]: one.metrics for role, one in outcome.designs.items()}
+    if outcome.beams:
+        columns["Worst beam"] = outcome.beams.figures
+    head = tag("tr", tag("th", "Figure"), (tag("th", name, scope="col") for name in columns))
     rows = (
         tag(
             "tr",
             tag("th", metric.title, scope="row"),
-            (tag("td", metric.text(one.metrics.get(metric.key))) for one in designs.values()),
+            (tag("td", metric.text(figures.get(metric.key))) for figures in columns.values()),
             data_figure=metric.key,
         )
         for metric in outcome.metrics()

@@ -77,3 +77,12 @@ def test_it_holds_its_scenario_and_says_that_it_is_simulated():
     assert "<script" not in text and "http" not in re.sub(
         r"<style>.*</style>", "", text, flags=re.S
     )
+
+
+def test_a_set_of_beams_has_a_column_and_its_own_headroom():
+    looks = [(0, 0), (45, 0)]
+    outcome, text = written(SPEECH.copy(beams=looks, wng_floor_db=-20, look_deg=20))
+    peak_db = max(design.metrics["peak_gain_db"] for design in outcome.beams.designs)
+    row = re.search(r'data-figure="peak_gain_db">(.*?)</tr>', text)[1]
+    assert ">Worst beam<" in text and row.endswith(f"<td>+{peak_db:.1f}</td>")
+    assert f"beam of the set amplifies sound from some direction by {peak_db:.1f} dB" in text

@@ -1,5 +1,7 @@
 """What a design's figures mean for whoever deploys it, for both tasks."""
 
+from collections.abc import Mapping
+
 from solvers.core.budget import cut_short_warning
 from solvers.core.design import Design, Status
 
@@ -13,6 +15,18 @@ def is_unusable(design: Design) -> bool:
     return design.metrics.get("wng_db", 0) < UNUSABLE_WNG_DB
 
 
+def loudness_warnings(metrics: Mapping[str, float], name: str) -> list[str]:
+    peak_db = metrics["peak_gain_db"]
+    if peak_db <= LOUD_DB:
+        return []
+    is_usable = peak_db <= MOST_HEADROOM_DB
+    advice = "Leave that much headroom." if is_usable else "Such sound will clip its output."
+    return [
+        f"{name} amplifies sound from some direction by {peak_db:.1f} dB, near "
+        f"{metrics['peak_gain_hz']:.0f} Hz. {advice}"
+    ]
+
+
 def design_warnings(design: Design, name: str, against_noise: str) -> list[str]:
     """For a measured design. `against_noise` tells what would raise its white-noise gain."""
     metrics = design.metrics
@@ -24,13 +38,7 @@ def design_warnings(design: Design, name: str, against_noise: str) -> list[str]:
             f"{name} amplifies microphone noise and mismatch by up to {-metrics['wng_db']:.0f} dB "
             f"in the talker's band, so it is unusable in practice. {against_noise}"
         )
-    if metrics["peak_gain_db"] > LOUD_DB:
-        is_usable = metrics["peak_gain_db"] <= MOST_HEADROOM_DB
-        advice = "Leave that much headroom." if is_usable else "Such sound will clip its output."
-        found.append(
-            f"{name} amplifies sound from some direction by {metrics['peak_gain_db']:.1f} dB, near "
-            f"{metrics['peak_gain_hz']:.0f} Hz. {advice}"
-        )
+    found += loudness_warnings(metrics, name)
     if metrics["look_error_db"] > AUDIBLE_ERROR_DB:
         found.append(f"{name} colours the talker by up to {metrics['look_error_db']:.1f} dB.")
     return found

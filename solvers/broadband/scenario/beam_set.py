@@ -2,12 +2,14 @@
 
 from collections.abc import Generator
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
 from solvers.beams.rounding import round_taps
 from solvers.broadband.fir.quadratics import squared, tap_phases
 from solvers.broadband.fir.solution import limits_status
+from solvers.broadband.fir.warnings import loudness_warnings
 from solvers.broadband.scenario.firmware import firmware_cost
 from solvers.broadband.scenario.inputs.combined import BroadbandInputs
 from solvers.broadband.scenario.metrics import SPEECH_METRICS
@@ -58,7 +60,8 @@ class SpeechBeams(BeamMaker):
             if _phase_error_deg(model, taps) > MOST_PHASE_ERROR_DEG:
                 out_of_step.append(direction)
             yield None
-        remarks = []
+        loudest = max((design.metrics for design in designs), key=itemgetter("peak_gain_db"))
+        remarks = loudness_warnings(loudest, "The loudest beam of the set")
         if out_of_step:
             remarks.append(
                 f"To hold their limits, the beams towards {named(out_of_step)} stray over "
