@@ -161,7 +161,7 @@ class Shell(pn.viewable.Viewer):
         return self._screen.workspace
 
     def _work(self, page: str) -> Work:
-        """As it was left, or else on its first preset, which is the base of links too."""
+        """As it was left, or else on its opening preset."""
         self._note()
         opening = Inputs(PAGES[page].from_preset(), PAGES[page].opening)
         return self._memory.record.pages.get(page) or Work(opening)

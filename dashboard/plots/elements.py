@@ -58,11 +58,19 @@ class _Layout(NamedTuple):
     notes: list[str]
 
 
-def _layout(places: Array, weights: Array) -> _Layout:
+def _labels(count: int, channels: Array | None) -> list[str]:
+    """The page's own numbers, which its inputs take, with the user's where they differ."""
+    if channels is None or np.array_equal(channels, range(count)):
+        return [f"element {number}" for number in range(count)]
+    return [f"element {number} (channel {channel})" for number, channel in enumerate(channels)]
+
+
+def _layout(places: Array, weights: Array, channels: Array | None) -> _Layout:
+    labels = _labels(len(places), channels)
     used = np.flatnonzero(weights)
     sizes = np.abs(weights[used])
     polar = zip(used.tolist(), sizes.tolist(), np.angle(weights[used], True).tolist(), strict=True)
-    notes = [f"element {n}: {size:.3g} ∠ {deg:.1f}°" for n, size, deg in polar]
+    notes = [f"{labels[n]}: {size:.3g} ∠ {deg:.1f}°" for n, size, deg in polar]
     return _Layout(places, weights, used, sizes / sizes.max(initial=TINY), notes)
 
 
@@ -74,6 +82,7 @@ def element_plots(
     flags: Sequence[Flag] = (),
     tip: str = "",
     placed: Mapping[str, Array] | None = None,
+    channels: Array | None = None,
 ) -> dict[str, Plot]:
     """The plots "elements" and "weights".
 
@@ -82,9 +91,12 @@ def element_plots(
     """
     own = placed or dict.fromkeys(weights, positions)
     axes = drawing_axes(positions)
-    layouts = {role: _layout(own[role] @ axes.T, vector) for role, vector in weights.items()}
-    traces = list(_map_traces(positions, layouts, names, has_candidates=not placed))
-    traces += [_flagged(positions, *flag) for flag in flags if len(flag[-1])]
+    layouts = {
+        role: _layout(own[role] @ axes.T, vector, channels) for role, vector in weights.items()
+    }
+    labels = _labels(len(positions), channels)
+    traces = list(_map_traces(positions, layouts, names, labels, has_candidates=not placed))
+    traces += [_flagged(positions, labels, *flag) for flag in flags if len(flag[-1])]
     x_limits, y_limits = _map_limits(positions)
     x_axis, y_axis = Axis("", x_limits, ticks={}), Axis("", y_limits, ticks={})
     return {
@@ -122,7 +134,11 @@ def _dot_size(positions: Array, count: int) -> float:
 
 
 def _map_traces(
-    positions: Array, layouts: Mapping[str, _Layout], names: Mapping[str, str], has_candidates: bool
+    positions: Array,
+    layouts: Mapping[str, _Layout],
+    names: Mapping[str, str],
+    labels: list[str],
+    has_candidates: bool,
 ) -> Iterator[Trace]:
     places = _places(positions)
     on_line = is_line(positions)
@@ -133,7 +149,7 @@ def _map_traces(
         )
     if has_candidates:
         mark: Mark = "rings" if len(places) <= MOST_HOLLOW else "dots"
-        notes = [f"element {number}" for number in range(len(places))] * len(copies)
+        notes = labels * len(copies)
         yield trace(mark, "candidate", "", *np.vstack(copies).T, size=0.0, note=notes)
     for role, one in layouts.items():
         sizes = _dot_size(positions, len(one.weights)) * (0.15 + 0.85 * np.sqrt(one.shares))
@@ -161,14 +177,19 @@ def _box(places: Array) -> Array:
 
 
 def _flagged(
-    positions: Array, mark: Mark, role: str, label: str, elements: Sequence[int] | Array
+    positions: Array,
+    labels: list[str],
+    mark: Mark,
+    role: str,
+    label: str,
+    elements: Sequence[int] | Array,
 ) -> Trace:
     """A flag in a design's own colour marks that design's part alone."""
     chosen = np.asarray(elements, int)
     parts = [role] if role in MAIN_ROLES else MAIN_ROLES
     places = np.vstack([_moved(positions, _places(positions)[chosen], part) for part in parts])
     size = _dot_size(positions, len(positions))
-    notes = [f"element {number}" for number in chosen] * len(parts)
+    notes = [labels[number] for number in chosen] * len(parts)
     size = 0.5 * size if mark == "crosses" else size + 0.15  # a frame goes round the largest dot
     return trace(mark, role, label, *places.T, size=size, note=notes)
 

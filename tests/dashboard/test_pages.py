@@ -11,8 +11,10 @@ from dashboard.plots.render.columns import source_columns
 from dashboard.plots.style import LIGHT
 from dashboard.widgets.results import better_role, figure_table
 from solvers import solve
+from solvers.geometry import line
 from solvers.scenarios.inputs import Number
 from solvers.scenarios.metrics import SINR
+from solvers.scenarios.sending import with_positions
 from solvers.scenarios.solving import LiveSolver
 
 MOST_FRAMES = 6
@@ -119,3 +121,14 @@ def test_the_better_figure_is_the_one_marked(paper_db, recommended_db, winner):
     values = {"paper": paper_db, "recommended": recommended_db}
     designs = {role: replace(designs[role], metrics={"sinr_db": values[role]}) for role in values}
     assert better_role(SINR, designs) == winner
+
+
+@pytest.mark.parametrize("page", ["selection", "robust", "adaptive", "thinning"])
+def test_a_dot_of_the_map_names_the_users_channel(page):
+    scenario = PAGES[page].kind.from_preset()
+    positions_m = scenario.wavelength_m * line(5)
+    scenario = with_positions(scenario, positions_m).copy(channels=[[11], [12], [21], [22], [31]])
+    frames = filter(None, LiveSolver().frames(scenario))
+    outcome = next(found for frame in frames if len((found := frame()).designs) > 1)
+    traces = PAGES[page].view(outcome).plots["elements"].traces
+    assert any("element 2 (channel 21)" in one.columns.get("note", ()) for one in traces)

@@ -156,6 +156,7 @@ def adaptive_plots(outcome: Outcome) -> dict[str, Plot]:
             "Sensors in use",
             _fault_flags(outcome, working),
             _FAILING_TIP if scenario.simulated else "",
+            channels=scenario.channel_numbers(),
         ),
         "sinr": _merit_plot(outcome, now),
         "convergence": _work_plot(outcome, now),

@@ -37,7 +37,13 @@ def yield_plots(outcome: Outcome) -> dict[str, Plot]:
     return {
         "beampattern": pattern_plot(outcome, cut),
         **element_plots(
-            outcome.problem.positions_wl, weights, outcome.method_names, "Elements", [], tip
+            outcome.problem.positions_wl,
+            weights,
+            outcome.method_names,
+            "Elements",
+            [],
+            tip,
+            channels=outcome.scenario.channel_numbers(),
         ),
         "sinr": sinr_plot(outcome, cut),
         "convergence": progress_plot(outcome),
@@ -57,6 +63,7 @@ def _element_plots(outcome: Outcome, chosen: int) -> dict[str, Plot]:
         "Elements",
         flags,
         "The size is the weight. Click one to set its errors, which Details draws.",
+        channels=scenario.channel_numbers(),
     )
 
 

@@ -125,6 +125,7 @@ def selection_plots(outcome: Outcome) -> dict[str, Plot]:
             "Sensors in use",
             flags,
             FORCING_TIP,
+            channels=outcome.scenario.channel_numbers(),
         ),
         "sinr": _merit_plot(outcome),
         "convergence": method_plot(outcome),

@@ -21,6 +21,7 @@ def candidate_plots(outcome: Outcome) -> dict[str, Plot]:
         "Elements in use",
         forced_marks(scenario.forced_in, scenario.forced_out),
         tip=FORCING_TIP,
+        channels=scenario.channel_numbers(),
     )
 
 
