@@ -160,7 +160,10 @@ def free_positions(name):
     thinning.place(1.5, pencil(40, -15))
     started = time.process_time()
     reached_s = np.inf
-    placing = prepare_placing(aperture_wl, mask, checked_constraints(**options))
+    limits = dict(options)
+    spacing_wl = limits.pop("min_spacing_wl", 0.5)
+    constraints = checked_constraints(**limits)
+    placing = prepare_placing(aperture_wl, mask, constraints, min_spacing_wl=spacing_wl)
     for design in filter(None, free_search(placing, Options())):
         if len(design.active) <= target:
             reached_s = min(reached_s, time.process_time() - started)

@@ -25,7 +25,7 @@ from solvers.thinning.problem.progress import Progress, Work, designs_of, unseen
 from solvers.thinning.problem.sampled_mask import MAIN_SCALE, main_lobe_level
 from solvers.thinning.problem.symmetry import symmetries
 
-PATIENCE = 200  # fits on a line that fail in a row; a small problem is done long before its budget
+PATIENCE = 250  # fits on a line that fail in a row; a small problem is done long before its budget
 GRID_SHARE = 0.25  # of the budget, at most, for a start on the grid
 EVEN_SHARE = 0.4  # of a line's starts
 RESPREAD_SHARE = 0.15
