@@ -153,10 +153,18 @@ class Screen:
         }
         focus = self._plots.focus = self._focus()
         self._readout.show(focus)
+        self._readout.view.visible = not self._presents_a_figure()
         self._history.show()
         self._draw_sides(focus)
         self._draw_tab(frame)
         self.export.show()
+
+    def _presents_a_figure(self) -> bool:
+        """A paper's figure needs the room of the headline, whose results are of other inputs."""
+        tab = self.open_view
+        has_complaint = self.workspace.error or self._session.complaints
+        is_figure = isinstance(tab, CompareTab) and tab.has_figure
+        return is_figure and self._session.style.presenter and not has_complaint
 
     def _focus(self) -> Focus | None:
         if self.learn is not None:

@@ -216,6 +216,10 @@ class CompareTab(Tab):
         key = self._session.choices.get(self._choice, "")
         return key if key in self._figures else ""
 
+    @property
+    def has_figure(self) -> bool:
+        return bool(self._key)
+
     def _choose(self, key: str) -> None:
         self._session.choices[self._choice] = key
         if not key:

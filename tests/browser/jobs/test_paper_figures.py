@@ -44,3 +44,13 @@ def test_a_curve_is_the_librarys_and_slow_methods_can_be_stopped(window):
     window.press("Stop")
     expect(window.find(".progress:visible")).to_contain_text("Stopped.")
     assert "under the best subset" not in window.text("closeness")
+
+
+def test_a_presented_figure_fits_a_small_projector(window):
+    window.tab.set_viewport_size({"width": 1280, "height": 720})
+    window.open("page=selection&sparsity=4&presenter=on&tab=compare&compare.figure=fig2")
+    box = window.find(".plot-figure").bounding_box()
+    assert box["height"] > 360 and box["y"] + box["height"] <= 720
+    expect(window.find(".key-figures")).to_be_hidden()
+    window.press("Design", "tab")
+    expect(window.find(".key-figures")).to_be_visible()
