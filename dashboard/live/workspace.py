@@ -237,12 +237,13 @@ class Workspace:
         style = self._session.style
         try:
             view = self.page.view(frames[-1]())
-            for plot in view.plots.values():
+            live = {name: view.plots[name] for name in LIVE_PLOTS}
+            for plot in (view.plots if self.view else live).values():  # the first frame is awaited
                 render_templates(plot, style)
         except Exception as fault:
             return fault
         if not self._session.is_connected:
-            self.spare_figures.build({name: view.plots[name] for name in LIVE_PLOTS}, style)
+            self.spare_figures.build(live, style)
         return replace(view, is_final=isinstance(frames[-1], FinalFrame))
 
     def _show(self, scenario: Scenario, view: View | Exception | None, done: bool) -> None:

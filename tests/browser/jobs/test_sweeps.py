@@ -28,7 +28,7 @@ def curve(window):
 
 def exported(window, folder):
     window.press("Export")
-    with np.load(window.download("button:has-text('NPZ') >> nth=0", folder)) as saved:
+    with np.load(window.download(":nth-match(button:has-text('NPZ'), 1)", folder)) as saved:
         design = dict(saved)
     window.tab.keyboard.press("Escape")
     return design
