@@ -1,7 +1,7 @@
 """The tables of figures: the few beside a page's answer, and all of them."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from math import isfinite, isnan
+from math import hypot, isfinite, isnan
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -47,6 +47,9 @@ def better_role(
         return None
     if metric.unit == "dB" and abs(paper - recommended) < LEAST_LEAD_DB:
         return None
+    errors = [designs[role].metrics.get("yield_error", 0) for role in MAIN_ROLES]
+    if metric.key == "yield" and abs(paper - recommended) < 2 * hypot(*errors):
+        return None  # the draws alone could give that lead
     winner = PAPER if (paper > recommended) == (metric.better == "higher") else RECOMMENDED
     return None if metric.key == "elements" and winner in missing else winner
 

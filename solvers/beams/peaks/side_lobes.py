@@ -165,14 +165,16 @@ def unsearched_warnings(lobe: Lobe) -> tuple[str, ...]:
     return ("The array spans too many wavelengths to search the whole sky for its lobes.",)
 
 
-def lobe_warnings(lobe: Lobe, coverage: Coverage | None = None) -> tuple[str, ...]:
-    """A sentence if the lobe comes near the main beam where none of `coverage`'s zones bounds it.
+def lobe_warnings(
+    lobe: Lobe, coverage: Coverage | None = None, near_db: float = NEAR_DB
+) -> tuple[str, ...]:
+    """A sentence if the lobe passes `near_db` where none of `coverage`'s zones bounds it.
 
     Without a coverage there is no mask, and any lobe that comes near is named.
     """
     if np.isnan(lobe.level_db):
         return unsearched_warnings(lobe)
-    if lobe.level_db < NEAR_DB or (coverage is not None and _is_masked(lobe, coverage)):
+    if lobe.level_db < near_db or (coverage is not None and _is_masked(lobe, coverage)):
         return ()
     if abs(lobe.level_db) < 0.05:
         height = "as high as"

@@ -132,6 +132,9 @@ def _beamwidth_deg(problem: Problem, weights: Array) -> float:
 
 def stray_lobe_warnings(problem: Problem, design: Design) -> tuple[str, ...]:
     """For a measured design. Its level spares most designs a second search for the direction."""
-    if design.metrics.get("peak_lobe_db", NEAR_DB) < NEAR_DB:
+    near_db = NEAR_DB
+    if problem.covers_area:  # such a mask reads as a promise about every side lobe
+        near_db = min(near_db, float(amplitude_db(problem.coverage.upper.max())))
+    if design.metrics.get("peak_lobe_db", near_db) < near_db:
         return ()
-    return lobe_warnings(_lobe(problem, design.weights), problem.coverage)
+    return lobe_warnings(_lobe(problem, design.weights), problem.coverage, near_db)

@@ -1,6 +1,7 @@
 """Each task's answer: its wording once, that a miss comes first, and how a page opens."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -12,6 +13,7 @@ from dashboard.plots.labels import degrees, rounded
 from dashboard.sidebar import preset_groups
 from dashboard.widgets.results import better_role, key_figures
 from solvers import solve
+from solvers.scenarios.metrics import Metric
 from tests.solvers.thinning.dense import shorten_searches
 
 LINE = {"geometry": "line", "elements": 16, "seed": 91}
@@ -154,3 +156,15 @@ def test_numbers_in_words_have_no_exponent_and_no_stray_digits():
         "−0.00002",
     ]
     assert [degrees(-49.99), degrees(-0.01), degrees(22.5)] == ["−50°", "0°", "22.5°"]
+
+
+def test_a_lead_in_yield_counts_only_beyond_the_scatter_of_the_draws():
+    def winner(lead):
+        shares = {"paper": 0.9, "recommended": 0.9 + lead}
+        designs = {
+            role: SimpleNamespace(metrics={"yield": share, "yield_error": 0.004})
+            for role, share in shares.items()
+        }
+        return better_role(Metric("yield", "Yield", "", ".1%", "", "higher"), designs)
+
+    assert (winner(0.005), winner(0.02)) == (None, "recommended")

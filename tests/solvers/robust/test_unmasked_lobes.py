@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from solvers import solve
-from solvers.geometry import circle, line, steering
-from solvers.masks import Mask, Sector
-from solvers.robust import RobustScenario, synthesize
+from solvers.geometry import circle, line, rectangle, steering
+from solvers.masks import Mask, Ring, Sector
+from solvers.robust import RobustScenario, check, synthesize
 
 RING_MASK = ((-180, -25, -20), (25, 180, -20))
 
@@ -48,3 +48,14 @@ def test_the_page_measures_every_design_and_names_the_method_that_it_warns_of():
     assert all("peak_lobe_db" in design.metrics for design in designs.values())
     assert designs["recommended"].warnings[0].startswith("Interior point: A lobe outside the mask")
     assert designs["other1"].warnings == ()
+
+
+def test_a_side_lobe_inside_a_rings_hole_is_named_once_it_passes_the_mask():
+    """An even 16 × 16 panel has its first side lobe at u = 0.18, of −13.1 dB."""
+    panel, even = rectangle(16, 16), np.ones(256)
+    strict, loose = (
+        check(panel, even, Mask([Ring(0.5, 1, level_db)]), elevation_deg=90).warnings
+        for level_db in (-14, -10)
+    )
+    assert any("outside the mask" in text and "13.1 dB under" in text for text in strict)
+    assert not any("outside the mask" in text for text in loose)
