@@ -31,10 +31,10 @@ _FLAGS = [
     "--disable-sync",
 ]
 _FIGURE = """const isAway = (view) =>
-        view && (view.el?.style?.contentVisibility || isAway(view.parent))
+        view && (view.el?.style?.contentVisibility === "hidden" || isAway(view.parent))
     const figure = [...Bokeh.index.all_views()].find((view) =>
         view.model.type === "Plot" && view.model.name === name && !isAway(view))?.model;"""
-_AWAY = "[style*=content-visibility]"
+_AWAY = "[style*='content-visibility: hidden']"
 _TEXT = """(node) => [...(node.shadowRoot?.children ?? [node])]
     .filter((part) => part.tagName !== "STYLE").map((part) => part.innerText).join(" ")"""
 _STATE = "(channel) => ({...channel.dataset})"
