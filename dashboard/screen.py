@@ -88,7 +88,8 @@ class Screen:
         tab_line = stock.row("tab-line", self._tab_bar, self._history.view, self.plot_picker.view)
         self._main = stock.column("main-area", self._readout.view, tab_line, self._stage)
         self._page = stock.row("page", self._sidebar.view, self._main)
-        self.view = stock.column("screen", stock.column("measured", self._page), self.export.view)
+        whole = stock.column("whole", stock.column("measured", self._page), self.export.view)
+        self.view = stock.laid_out_alone("screen", whole)
 
     def open_tab(self, name: str) -> None:
         one_of("The tab", name, self.workspace.page.tabs)

@@ -1,11 +1,26 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from solvers.catalog import SCENARIOS
+from solvers.core.compiling import kernels_on_disk
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compile once, before the workers and their servers start.
+
+    Kernels compiled in another order differ in their last bits, and a fit can amplify that.
+    """
+    is_compiled = all(kernels_on_disk(f"solvers.{page}") for page in SCENARIOS)
+    if session.config.getoption("numprocesses", None) and not is_compiled:
+        subprocess.run([sys.executable, "-m", "dashboard.cli", "compile"], check=True)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -85,6 +85,15 @@ class PlotGrid(JSComponent):
     _stylesheets: ClassVar[list[str]] = [stylesheet("grid")]
 
 
+class Holder(JSComponent):
+    """Its child fills it."""
+
+    child = Child()
+
+    _esm = script("holder")
+    _stylesheets: ClassVar[list[str]] = [stylesheet("holder")]
+
+
 class FrameChannel(JSComponent):
     """Carries a frame's changed columns in one message, and tells when they are on the screen."""
 

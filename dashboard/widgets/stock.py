@@ -7,7 +7,7 @@ import panel as pn
 
 from dashboard.assets import stylesheet
 from dashboard.plots.style import Style
-from dashboard.widgets.components import Typeface, Words
+from dashboard.widgets.components import Holder, Typeface, Words
 
 _AWAY = {"content-visibility": "hidden", "visibility": "hidden", "opacity": "0", "z-index": "-1"}
 
@@ -43,6 +43,11 @@ def toggle_class(part: pn.viewable.Viewable, name: str, is_on: bool) -> None:
     if is_on != (name in part.css_classes):
         others = [other for other in part.css_classes if other != name]
         part.css_classes = [*others, name] if is_on else others
+
+
+def laid_out_alone(name: str, part: pn.viewable.Viewable) -> Holder:
+    """A change in `part` lays out nothing else. Panel stops at a component inside another."""
+    return Holder(child=Holder(child=part, margin=0), css_classes=name.split(), margin=0)
 
 
 def set_away(part: pn.viewable.Viewable, is_away: bool) -> None:

@@ -16,7 +16,7 @@ from solvers.catalog import SCENARIOS
 from solvers.robust import RobustScenario
 from solvers.scenarios.inputs import Integer, Number
 from solvers.scenarios.solving import LiveSolver
-from tests.benchmarks.measuring import median_ms, timed
+from tests.benchmarks.measuring import median_ms
 from tests.benchmarks.release import release_folder
 from tests.benchmarks.tables import RELEASE, Row
 from tests.driving import ROOT, Window, chromium, served
@@ -51,11 +51,12 @@ _STEP = f"""async (range, [app, value]) => {{{_HELPERS}
     await until(() => app.dataset.frames !== frames && app.dataset.current === "true")
     return performance.now() - started
 }}"""
-_CHANGE = f"""async (app, [page, query]) => {{{_HELPERS}
-    const link = Object.assign(document.createElement("a"), {{href: `?${{query}}`}})
-    const started = performance.now()
-    document.body.appendChild(link).click()
-    await until(() => app.dataset.page === page && app.dataset.deployable === "true")
+_PAINTED = f"""async (app, [page, link]) => {{{_HELPERS}
+    const started = link ? performance.now() : 0  // the clock starts when a tab asks for its page
+    const anchor = Object.assign(document.createElement("a"), {{href: `?${{link}}`}})
+    if (link) document.body.appendChild(anchor).click()
+    const isFinal = () => app.dataset.page === page && app.dataset.deployable === "true"
+    await until(isFinal)
     const isPlot = (view) => view.model.type === "Plot" && view.el.checkVisibility()
     const isDrawn = (view) => isPlot(view) && view.has_finished() && view.bbox.height > 0
     while ([...Bokeh.index.all_views()].filter(isDrawn).length < 4) await pause(10)
@@ -190,10 +191,10 @@ def painting(pages, steps):
     yield Row(what, ours[slowest][1], "/s", None, RELEASE, theirs[slowest][1], least=5)
 
 
-def _change_ms(window, page):
-    """From a click on a link to the page until its finished plots are painted."""
-    state = window.find(window.STATE).element_handle()
-    time_ms = state.evaluate(_CHANGE, [page, LINKS[page]])
+def _painted_ms(window, page, link=None):
+    """Until the page's finished plots are painted: from a click on `link`, or else the request."""
+    channel = window.tab.wait_for_selector(window.STATE, state="attached")
+    time_ms = channel.evaluate(_PAINTED, [page, link])
     window.settle()
     return time_ms
 
@@ -204,11 +205,12 @@ def _opened(browser, server, pages):
     first_ms = []
     for page in pages:
         window = Window(browser, server.url)
-        first_ms.append(timed(partial(window.open, LINKS[page]))[0])
+        window.tab.goto(f"{server.url}?{LINKS[page]}")
+        first_ms.append(_painted_ms(window, page))
         window.context.close()
     window = Window(browser, server.url).open()
-    change_ms = [_change_ms(window, page) for page in pages]
-    back_ms = [_change_ms(window, page) for page in pages[-KEPT_SCREENS:]]
+    change_ms = [_painted_ms(window, page, LINKS[page]) for page in pages]
+    back_ms = [_painted_ms(window, page, LINKS[page]) for page in pages[-KEPT_SCREENS:]]
     return [statistics.mean(times_ms) for times_ms in (first_ms, change_ms, back_ms)]
 
 
