@@ -104,7 +104,7 @@ class Sidebar:
         first = workspace.page.class_controls
         groups.names = _for_a_class(first, controls) if is_for_class else controls.grouped()
         groups.show(controls, workspace.view.hints if workspace.view else {})
-        stock.set_parts(self._scroll, [*self._top, *map(groups.boxes.get, groups.names)])
+        stock.set_parts(self._scroll, [*self._top, *groups.parts])
 
     def _control_groups(self, is_for_class: bool) -> ControlGroups:
         if is_for_class not in self._groups:

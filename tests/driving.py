@@ -169,7 +169,7 @@ class Window:
     def unfold(self, title):
         group = self.find("-".join([".group", *title.lower().split()]))
         if not group.locator(".control, .hint").count():
-            group.locator(".card-header").click()
+            group.locator("summary").click()
             self.settle()
         return self
 

@@ -1,12 +1,15 @@
 """A page's first figures, built while the browser is still loading the page."""
 
+import threading
+import time
 from collections.abc import Mapping
-from functools import partial
 
 from dashboard.live import pools
 from dashboard.plots.model import Plot
 from dashboard.plots.render.live import LiveFigure
 from dashboard.plots.style import Style
+
+SCRIPTS_FIRST_S = 0.1  # the server sends the page's scripts, and needs Python's lock for that
 
 
 class SpareFigures:
@@ -15,9 +18,11 @@ class SpareFigures:
         self._is_too_late = False
 
     def build(self, plots: Mapping[str, Plot], style: Style) -> None:
-        pools.REFINING.submit(partial(self._build, plots, style))
+        threading.Thread(target=self._build, args=(plots, style), daemon=True).start()
 
     def _build(self, plots: Mapping[str, Plot], style: Style) -> None:
+        pools.give_way()
+        time.sleep(SCRIPTS_FIRST_S)
         for name, plot in plots.items():
             pools.give_way()
             if not self._is_too_late:

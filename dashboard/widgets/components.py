@@ -40,6 +40,19 @@ class NumberSlider(JSComponent, WidgetBase):
     _stylesheets: ClassVar[list[str]] = [stylesheet("slider")]
 
 
+class Folds(JSComponent):
+    """Groups that fold, each of which reports its title when first opened, and then gets a body.
+
+    A `pn.Card` is three components, and has no `aria-expanded`.
+    """
+
+    titles = param.List(item_type=str)
+    bodies = Children(doc="Each has its group's title as its first tag.")
+
+    _esm = script("folds")
+    _stylesheets: ClassVar[list[str]] = [stylesheet("folds")]
+
+
 class Headline(JSComponent):
     """A page's question, answer and three figures; the full account; notices and remedies.
 

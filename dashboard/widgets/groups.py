@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 import panel as pn
 
-from dashboard.assets import stylesheet
 from dashboard.markup import tag
 from dashboard.widgets import stock
-from dashboard.widgets.components import Words
+from dashboard.widgets.components import Folds, Words
 from dashboard.widgets.controls import METHOD, Controls
 from dashboard.widgets.inputs import Edit, InputWidget, input_widget
 
@@ -33,6 +32,10 @@ class ControlGroups:
         self._edit = edit
         self._sweep = sweep
         self._on_unfold = on_unfold
+        self._folds = Folds(css_classes=["folds"], margin=0)
+        self._folds.on_msg(lambda event: self._unfold(event.data))
+        self._unfolded: list[str] = []  # titles, in the order in which they were first opened
+        self.parts: list[pn.viewable.Viewable] = []  # what `show` has made, from top to bottom
         self._extras = extras or {}
         # By title and name, since a widget that moved to another layout would lose its model.
         self._widgets: dict[tuple[str, str], InputWidget] = {}
@@ -44,18 +47,17 @@ class ControlGroups:
         shown = set(controls.shown(name for names in self.names.values() for name in names))
         ranges = controls.slider_ranges()
         of_method = controls.of_chosen_method()
+        in_view = [title for title in self.names if not title or title in controls.sections]
+        folding = []
         for title, listed in self.names.items():
-            box = self._box(title, controls)
             names = [name for name in listed if name in shown]
             extras = self._extras.get(title, ())
-            stock.toggle_class(box, "empty", not (names or extras))  # a Card ignores `visible`
-            if isinstance(box, pn.Card):
-                if box.collapsed:
-                    continue
-                if not box.objects:
-                    # A Card would render all its parts anew at each change, and hide some.
-                    box.append(stock.column("main"))
-                box = box[0]
+            if title not in in_view and (names or extras):
+                folding.append(title)
+            if title not in in_view and title not in self._unfolded:
+                continue
+            box = self._box(title, controls)
+            stock.toggle_class(box, "empty", not (names or extras))
             parts = [self._heading(title, controls)] if title in controls.sections else []
             for name in names:
                 key = title, name
@@ -68,14 +70,21 @@ class ControlGroups:
                 if name in hints or key in self._hints:  # it stays, so that nothing jumps
                     parts.append(self._hint(key, hints.get(name, "")))
             stock.set_parts(box, [*parts, *extras])
+        self._folds.titles = folding
+        if len(self._folds.bodies) != len(self._unfolded):
+            self._folds.bodies = [self._box(title, controls) for title in self._unfolded]
+        self.parts = [*(self.boxes[title] for title in in_view), self._folds]
+
+    def _unfold(self, title: str) -> None:
+        if title in self._folds.titles and title not in self._unfolded:
+            self._unfolded.append(title)
+            self._on_unfold()
 
     def _box(self, title: str, controls: Controls) -> pn.Column:
         if title not in self.boxes:
-            is_open = title in controls.sections
+            section = " section" if title in controls.sections else ""
             colour = " of-method" if title == METHOD else ""
-            self.boxes[title] = (
-                stock.column(f"main section{colour}") if is_open else _fold(title, self._on_unfold)
-            )
+            self.boxes[title] = stock.column(f"main{section}{colour}", tags=[title])
         return self.boxes[title]
 
     def _heading(self, title: str, controls: Controls) -> pn.pane.HTML:
@@ -91,15 +100,3 @@ class ControlGroups:
             self._hints[key] = stock.words(f"hint hint-{key[1]}")
         self._hints[key].markup = str(tag("small", text))
         return self._hints[key]
-
-
-def _fold(title: str, on_unfold: Callable[[], None]) -> pn.Card:
-    card = pn.Card(
-        header=stock.html("title", tag("span", title)),
-        collapsed=True,
-        margin=0,
-        css_classes=["group", "-".join(["group", *title.lower().split()])],
-        stylesheets=[stylesheet("group")],
-    )
-    card.param.watch(lambda _: on_unfold(), "collapsed")
-    return card

@@ -35,7 +35,7 @@ def drawn(window):
 
 
 def visible_controls(window):
-    for group in window.find(".group:visible .card-header .title span").all_inner_texts():
+    for group in window.find(".group > summary").all_inner_texts():
         window.unfold(group)
     classes = window.find(".control").evaluate_all(
         "(nodes) => nodes.flatMap((node) => [...node.classList])"

@@ -87,7 +87,7 @@ def test_arrow_keys_walk_the_tabs(window):
 
 
 def test_a_group_goes_and_comes_back_with_its_task(window):
-    groups = window.open("page=broadband").find(".group:visible .card-header .title span")
+    groups = window.open("page=broadband").find(".group > summary")
     before = groups.all_inner_texts()
     window.choose("task", "speech")
     assert groups.all_inner_texts() != before
