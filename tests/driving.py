@@ -143,6 +143,9 @@ class Window:
         if address.scheme.startswith("http") and address.netloc != urlsplit(self.url).netloc:
             self.faults.append(f"outside request: {request.url}")
 
+    def close(self):
+        self.context.close()
+
     def find(self, selector, **options):
         """By CSS, and not on the pages that were visited earlier, which stay hidden in the tab."""
         return self.tab.locator(f":is({selector}):not({_AWAY} *)", **options)

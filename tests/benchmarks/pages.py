@@ -4,7 +4,7 @@ import os
 import statistics
 import tempfile
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 
 import numpy as np
@@ -136,15 +136,6 @@ def wait_until_idle(server):
         pass
 
 
-def _warmed(browser, server, pages):
-    """A tab that has been on every page, of a server that has nothing left to load or compile."""
-    window = Window(browser, server.url)
-    for page in pages:
-        window.open(LINKS[page])
-    wait_until_idle(server)
-    return window
-
-
 def _step_ms(window, name, value):
     state = window.find(window.STATE).element_handle()
     time_ms = window.control(name, "input[type=range]").evaluate(_STEP, [state, value])
@@ -160,35 +151,45 @@ def _drag_rate(window, name, values):
     return rate
 
 
-def _painted(browser, server, pages, steps):
-    """By page: the median time from slider to paint, and the frames a second in a drag."""
-    window = _warmed(browser, server, pages)
-    found = {}
-    for page in pages:
-        name, low, high = SLIDERS[page]
-        values = np.linspace(low, high, STOPS)
-        window.open(LINKS[page])
+@contextmanager
+def _both_warm(pages):
+    """A browser, and a warm server of each tree.
+
+    The two take turns, since the machine's speed drifts. Only one has a tab at a time, since even
+    an idle tab of the release keeps the browser busy.
+    """
+    ours, release = both_trees()
+    with chromium() as browser, served_from(ours) as one, served_from(release) as other:
+        for server in (one, other):
+            with closing(Window(browser, server.url)) as window:
+                for page in pages:
+                    window.open(LINKS[page])
+            wait_until_idle(server)
+        yield browser, (one, other)
+
+
+def _dragged(browser, server, page, steps):
+    """The median time from slider to paint, and the frames a second in a drag."""
+    name, low, high = SLIDERS[page]
+    values = np.linspace(low, high, STOPS)
+    with closing(Window(browser, server.url).open(LINKS[page])) as window:
         times_ms = [_step_ms(window, name, value) for value in values[1::2][:steps]]
-        found[page] = statistics.median(times_ms), _drag_rate(window, name, values)
-    window.context.close()
-    return found
-
-
-def _in_both_trees(measure):
-    """In turn, since even an idle tab of the release keeps the browser busy."""
-    for folder in both_trees():
-        with chromium() as browser, served_from(folder) as server:
-            yield measure(browser, server)
+        rate = _drag_rate(window, name, values)
+    return statistics.median(times_ms), rate
 
 
 def painting(pages, steps):
-    ours, theirs = _in_both_trees(partial(_painted, pages=pages, steps=steps))
-    for page in pages:
-        what = f"{page.title()}: slider to paint"
-        yield Row(what, ours[page][0], "ms", None, RELEASE, theirs[page][0], 0.85)
-    slowest = min(pages, key=lambda page: ours[page][1])
+    rates = {}
+    with _both_warm(pages) as (browser, servers):
+        for page in pages:
+            both = (_dragged(browser, server, page, steps) for server in servers)
+            (our_ms, their_ms), rates[page] = zip(*both, strict=True)
+            what = f"{page.title()}: slider to paint"
+            yield Row(what, our_ms, "ms", None, RELEASE, their_ms, 0.85)
+    slowest = min(rates, key=rates.get)
+    ours, theirs = rates[slowest]
     what = f"Frames in a drag, slowest page ({slowest})"
-    yield Row(what, ours[slowest][1], "/s", None, RELEASE, theirs[slowest][1], least=5)
+    yield Row(what, ours, "/s", None, RELEASE, theirs, least=5)
 
 
 def _painted_ms(window, page, link=None):
@@ -199,29 +200,36 @@ def _painted_ms(window, page, link=None):
     return time_ms
 
 
-def _opened(browser, server, pages):
-    """The mean over the pages of: a visit with an empty cache, a first change to it, a second."""
-    _warmed(browser, server, pages).context.close()
-    first_ms = []
-    for page in pages:
-        window = Window(browser, server.url)
+def _first_plots_ms(browser, server, page):
+    with closing(Window(browser, server.url)) as window:
         window.tab.goto(f"{server.url}?{LINKS[page]}")
-        first_ms.append(_painted_ms(window, page))
-        window.context.close()
-    window = Window(browser, server.url).open()
-    change_ms = [_painted_ms(window, page, LINKS[page]) for page in pages]
-    back_ms = [_painted_ms(window, page, LINKS[page]) for page in pages[-KEPT_SCREENS:]]
-    return [statistics.mean(times_ms) for times_ms in (first_ms, change_ms, back_ms)]
+        return _painted_ms(window, page)
 
 
-def opening(pages):
-    titles = {
-        "First plots on a warm server": 0.75,
-        "Changing to a page not yet visited": None,
-        "Back to one of the last four pages": 0.3,
-    }
-    ours, theirs = _in_both_trees(partial(_opened, pages=pages))
-    for (what, most_ratio), our_ms, their_ms in zip(titles.items(), ours, theirs, strict=True):
+def _changes_ms(browser, server, pages):
+    """The mean time to change to a page for the first time, and to come back to one."""
+    with closing(Window(browser, server.url).open()) as window:
+        return [
+            statistics.mean(_painted_ms(window, page, LINKS[page]) for page in tour)
+            for tour in (pages, pages[-KEPT_SCREENS:])
+        ]
+
+
+def opening(pages, visits):
+    with _both_warm(pages) as (browser, servers):
+        first_ms = [
+            [[_first_plots_ms(browser, server, page) for server in servers] for _ in range(visits)]
+            for page in pages
+        ]
+        changes_ms = np.array([_changes_ms(browser, server, pages) for server in servers])
+    by_page_ms = np.median(first_ms, axis=1)
+    for page, (our_ms, their_ms) in zip(pages, by_page_ms, strict=True):
+        yield Row(f"First plots ({page})", our_ms, "ms", None, RELEASE, their_ms, minor=True)
+    for what, (our_ms, their_ms), most_ratio in (
+        ("First plots on a warm server", by_page_ms.mean(axis=0), 0.75),
+        ("Changing to a page not yet visited", changes_ms[:, 0], None),
+        ("Back to one of the last four pages", changes_ms[:, 1], 0.3),
+    ):
         yield Row(f"{what}, mean of the pages", our_ms, "ms", None, RELEASE, their_ms, most_ratio)
 
 
@@ -260,7 +268,7 @@ def sections(smoke):
             "Painting": partial(painting, pages, 1 if smoke else 7),
         },
         "opening": {
-            "Warm server": partial(opening, pages[:2] if smoke else pages),
+            "Warm server": partial(opening, pages, 1 if smoke else 3),
             "Nothing compiled": partial(first_start, pages[:1] if smoke else pages),
         },
     }
