@@ -11,7 +11,7 @@ from dashboard import home
 from dashboard.dialogs.load import LoadDialog
 from dashboard.dialogs.send import SendDialog
 from dashboard.links import followed, link_to, loaded_names, read_link, revisited
-from dashboard.live import pools, warmup
+from dashboard.live import warmup
 from dashboard.live.session import Frame, Session
 from dashboard.live.work import Inputs, Work
 from dashboard.live.workspace import Workspace
@@ -342,5 +342,4 @@ def serve() -> None:
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     if pn.state.curdoc is not None:
         pn.state.curdoc.template = _TEMPLATE
-    with pools.urgently():
-        Shell(query).servable(title="Sparsebeam")
+    Shell(query).servable(title="Sparsebeam")

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from weakref import WeakSet
 
 import numpy as np
 import panel as pn
+from bokeh.server.contexts import BokehSessionContext
 
 from dashboard.live import pools
 from dashboard.live.jobs import JobQueue, once, sentence_for
@@ -23,6 +25,7 @@ from dashboard.plots.style import LIGHT
 from dashboard.widgets.components import FrameChannel
 
 MOST_UNPAINTED = 2  # frames on their way; with one, a drag paints 40% fewer
+DRAW_AHEAD_MS = 100  # after a page is asked for, by when the server has sent its scripts
 HEARTBEAT_S = 0.5  # while work goes on, the browser hears this often, or less in a crowd
 REMINDER_S = 1.0  # between looks at callbacks that have not run, and frames that are not painted
 SILENCE_S = 3.0  # a tab that leaves a frame unanswered this long is closed or stuck
@@ -64,16 +67,14 @@ class Session:
         self._frame_number = 0
         self._asked = 0
         self._downloads: list[tuple[str, str]] = []
-        self._is_fresh = True
+        self._is_fresh = False
         self._is_stale = True
         self._is_updating = False
         self._is_beating = False
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             pn.state.on_session_destroyed(lambda _: self.close())
-
-    @property
-    def is_connected(self) -> bool:
-        return self._loop is not None
+            draw_ahead = partial(self._draw_ahead, pn.state.curdoc.session_context)
+            pn.state.curdoc.add_timeout_callback(draw_ahead, DRAW_AHEAD_MS)
 
     def close(self) -> None:
         """For good: end all jobs, with any process that works for them."""
@@ -215,6 +216,16 @@ class Session:
         if self._is_stale:
             self._update(lambda: True)
 
+    def _draw_ahead(self, context: BokehSessionContext) -> None:
+        """While the browser reads its scripts: designs that are ready then come with the page."""
+        with self._lock:
+            if context.session is None or context.session.connection_count or self._frame_number:
+                return
+            for _ in range(len(self._paused)):
+                self._run(self._paused.pop(0))
+            with suppress(Exception):  # the first frame meets the fault again, and reports it
+                self._draw(Frame(is_fresh=False))
+
     async def _connect(self) -> None:
         """A coroutine, so that it runs on the event loop, in the context of the user's document."""
         with self._lock:
@@ -222,7 +233,7 @@ class Session:
             self._context = contextvars.copy_context()
             self._unpainted = {}
             self._asked = 0
-            self._is_fresh = True
+            self._is_fresh = self._frame_number > 0
             self._resume()
             self._call_soon(lambda: False)
 

@@ -11,7 +11,6 @@ from dashboard.live.jobs import Job, sentence_for
 from dashboard.live.page import LIVE_PLOTS, Page, View
 from dashboard.live.precompiling import PRECOMPILER
 from dashboard.live.session import Session
-from dashboard.live.spare_figures import SpareFigures
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
 from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
@@ -44,7 +43,6 @@ class Workspace:
         self.error = ""  # why the present inputs have no design
         self.settled = False
         self.changed_at = time.monotonic()
-        self.spare_figures = SpareFigures()
         self._session = session
         self._solver = LiveSolver()
         self._queue = session.queue(pools.ANSWERING, on_stop=self._solver.close)
@@ -234,16 +232,12 @@ class Workspace:
         """On a worker. A frame that cannot be drawn is returned as its fault: the solve goes on."""
         if not frames:
             return None
-        style = self._session.style
         try:
             view = self.page.view(frames[-1]())
-            live = {name: view.plots[name] for name in LIVE_PLOTS}
-            for plot in (view.plots if self.view else live).values():  # the first frame is awaited
-                render_templates(plot, style)
+            for name in view.plots if self.view else LIVE_PLOTS:  # the first frame is awaited
+                render_templates(view.plots[name], self._session.style)
         except Exception as fault:
             return fault
-        if not self._session.is_connected:
-            self.spare_figures.build(live, style)
         return replace(view, is_final=isinstance(frames[-1], FinalFrame))
 
     def _show(self, scenario: Scenario, view: View | Exception | None, done: bool) -> None:

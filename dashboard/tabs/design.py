@@ -21,7 +21,7 @@ class LivePlots(Tab):
 
     def __init__(self, workspace: Workspace, session: Session) -> None:
         super().__init__(workspace, session)
-        self.board = PlotBoard(self._hear, self.layout, workspace.spare_figures.figure)
+        self.board = PlotBoard(self._hear, self.layout)
         self.view = self.board.view
         self.focus: Focus | None = None  # None shows the four
         self._drawn: tuple[object, ...] = ()

@@ -14,12 +14,11 @@ from dashboard.widgets import stock
 from dashboard.widgets.components import PlotCard, PlotGrid
 
 Listener = Callable[[str, dict[str, Any]], None]  # gets a plot's name, and its card's message
-NewFigure = Callable[[str, Plot, Style], LiveFigure]
 
 
 class _Card:
-    def __init__(self, name: str, live: LiveFigure, listener: Listener) -> None:
-        self.live = live
+    def __init__(self, name: str, plot: Plot, style: Style, listener: Listener) -> None:
+        self.live = LiveFigure(name, plot, style)
         self.caption = stock.words("caption", sheet="caption")
         pane = pn.pane.Bokeh(self.live.figure, sizing_mode="stretch_both", margin=0)
         shape = self.live.shape
@@ -30,16 +29,13 @@ class _Card:
 
 
 class PlotBoard:
-    def __init__(
-        self, listener: Listener, layout: str = "", new_figure: NewFigure = LiveFigure
-    ) -> None:
+    def __init__(self, listener: Listener, layout: str = "") -> None:
         """`layout` is a class of assets/styles/grid.css."""
         self.view = PlotGrid(css_classes=["plots", *layout.split()], margin=0)
         self.unnamed: Collection[str] = ()  # labels that the legends leave out
         self.plots: Mapping[str, Plot] = {}
         self.dragged: str | None = None  # the plot whose handle is held; its axes hold still
         self._listener = listener
-        self._new_figure = new_figure
         self._cards: dict[str, _Card] = {}
 
     def forget_what_is_shown(self) -> None:
@@ -69,7 +65,7 @@ class PlotBoard:
                 card.live.draw(plots[name], outbox, hold_axes=name == self.dragged)
         is_new = list(kept) != list(plots) or len(kept) != len(self._cards)
         self._cards = {
-            name: kept.get(name) or _Card(name, self._new_figure(name, plot, style), self._listener)
+            name: kept.get(name) or _Card(name, plot, style, self._listener)
             for name, plot in plots.items()
         }
         for name, card in self._cards.items():

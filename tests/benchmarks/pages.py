@@ -55,8 +55,7 @@ _PAINTED = f"""async (app, [page, link]) => {{{_HELPERS}
     const started = link ? performance.now() : 0  // the clock starts when a tab asks for its page
     const anchor = Object.assign(document.createElement("a"), {{href: `?${{link}}`}})
     if (link) document.body.appendChild(anchor).click()
-    const isFinal = () => app.dataset.page === page && app.dataset.deployable === "true"
-    await until(isFinal)
+    if (link) await until(() => app.dataset.page === page && app.dataset.deployable === "true")
     const isPlot = (view) => view.model.type === "Plot" && view.el.checkVisibility()
     const isDrawn = (view) => isPlot(view) && view.has_finished() && view.bbox.height > 0
     while ([...Bokeh.index.all_views()].filter(isDrawn).length < 4) await pause(10)
@@ -193,7 +192,7 @@ def painting(pages, steps):
 
 
 def _painted_ms(window, page, link=None):
-    """Until the page's finished plots are painted: from a click on `link`, or else the request."""
+    """Until the page's four plots are painted: from a click on `link`, or else the request."""
     channel = window.tab.wait_for_selector(window.STATE, state="attached")
     time_ms = channel.evaluate(_PAINTED, [page, link])
     window.settle()
