@@ -10,6 +10,7 @@ from solvers.beams.peaks.side_lobes import NEAR_DB, Lobe, peak_lobe
 from solvers.core.advice import Advice
 from solvers.core.checks import Array, InputError
 from solvers.core.design import Design, Status, Steps, last_design
+from solvers.core.memo import StepCache
 from solvers.elements import array_response, check_heard
 from solvers.geometry import directions
 from solvers.scenarios.metrics import PEAK_LOBE
@@ -34,6 +35,8 @@ from solvers.selection.signal_free import (
 from solvers.signals.scene import Scene, sample_covariance
 
 NOTABLE_CANCELLING_DB = 3.0
+
+_LOBE_ADVICE = StepCache[Advice | None](most=32)  # a class opens the same preset
 
 
 class SelectionScenario(SelectionInputs):
@@ -180,7 +183,9 @@ class SelectionScenario(SelectionInputs):
         cap = self._cap(problem)
         if not (is_affordable(cap) and cap.lobe_db(advised.weights) > cap.level_db):
             return None
-        return (yield from lobe_advice(problem.own_candidates, advised, cap, self.seed))
+        key = self.solve_key(self.recommended), advised.weights.tobytes()
+        steps = lobe_advice(problem.own_candidates, advised, cap, self.seed)
+        return (yield from _LOBE_ADVICE.result(key, steps))
 
     def meets_mask(self, design: Design) -> bool:
         is_capped = "cap_cost_db" in design.metrics
