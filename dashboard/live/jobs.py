@@ -18,6 +18,7 @@ QUICK_S = 2 * SLICE_S  # of the processor, for a job with its results prepared
 PATIENCE_S = 0.3  # a superseded job may run this long to show one frame, or a drag would show none
 LONGEST_TURN_S = 1.0  # as PATIENCE_S, on the clock: a job that waits for CVXPY uses no processor
 PROGRESS_EVERY_S = 0.25
+SENDING_S = 0.04
 Later = Callable[[Callable[[], bool]], None]  # the callback returns whether all looks as before
 
 _ANSWERING_TURN = threading.Lock()
@@ -166,9 +167,10 @@ class JobQueue:
             return
         if self.follows_drags and not job.had_its_turn:
             self._slice = self._pool.submit(partial(_answer, job))
+        elif self.follows_drags:
+            self._slice = pools.REFINING.submit(partial(_refine, job))
         else:
-            pool = pools.REFINING if self.follows_drags else self._pool
-            self._slice = pool.submit(partial(job.advance, urgent=False))
+            self._slice = self._pool.submit(partial(job.advance, urgent=False))
         self._slice.add_done_callback(lambda ended: self._later(partial(self._report, job, ended)))
 
     def _report(self, job: Job, ended: Future[Slice]) -> bool:
@@ -186,6 +188,13 @@ class JobQueue:
         elif is_wanted and last.has_result:
             job.show(last.result, last.done)
         return not (last.done or last.has_result)
+
+
+def _refine(job: Job) -> Slice:
+    """A frame that was just shown goes out first, without a fight for Python's lock."""
+    while job.shown_at and time.monotonic() < job.shown_at + SENDING_S and not job.interrupted:
+        time.sleep(SENDING_S / 10)
+    return job.advance(urgent=False)
 
 
 def _answer(job: Job) -> Slice:

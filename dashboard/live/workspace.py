@@ -12,6 +12,7 @@ from dashboard.live.page import LIVE_PLOTS, Page, View
 from dashboard.live.precompiling import PRECOMPILER
 from dashboard.live.session import Session
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
+from dashboard.plots.model import Axis, Plot, trace
 from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
 from solvers import InputError, Status
@@ -20,6 +21,8 @@ from solvers.scenarios.misfits import misfit_remedies
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import with_uploads
 from solvers.scenarios.solving import FinalFrame, Frame, LiveSolver, Outcome
+
+_ANY_PLOT = Plot("", Axis("x"), Axis("y"), [trace("line", "paper", "", [0, 1], [0, 1])])
 
 
 def _last_frame(scenario: Scenario) -> Iterator[Frame | None]:
@@ -225,6 +228,8 @@ class Workspace:
         self._queue.submit(Job(self._steps(self.scenario), show, fail, self._prepare))
 
     def _steps(self, scenario: Scenario) -> Iterator[Frame | None]:
+        if PRECOMPILER.is_at(scenario.page):  # the wait is time enough to get the plots ready
+            render_templates(_ANY_PLOT, self._session.style)
         yield from PRECOMPILER.waiting(scenario.page)
         yield from self._solver.frames(scenario)
 

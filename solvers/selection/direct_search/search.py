@@ -11,6 +11,7 @@ from solvers.core.design import Design, Status, Steps
 from solvers.selection.direct_search.exact import best_subset, enumeration_work
 from solvers.selection.direct_search.proof import EXACT_DB, Choice, Proof, descend, kick
 from solvers.selection.direct_search.swap import climb
+from solvers.selection.direct_search.tree import explore
 from solvers.selection.problem import Candidates, Options
 
 LIVE_WORK = 5_000_000  # about 20 ms; it covers every count on up to 20 sensors
@@ -97,6 +98,8 @@ def search(candidates: Candidates, options: Options, *, prove: bool = True) -> S
         return
     proof = Proof(choice, picks)
     if exact:
+        if not explore.signatures:  # the proof takes seconds to compile, so show the subset first
+            yield candidates.design(candidates.with_forced(picks), Status.RUNNING)
         yield from descend(proof, EXACT_DB, OPENING_WORK, fit=False)
         proof.offer((yield from best_subset(choice.covariance, choice.look, wanted)))
         proof.tighten(proof.value)
