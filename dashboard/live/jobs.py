@@ -77,8 +77,8 @@ class Job:
             is_final = bool(self.items) and isinstance(self.items[-1], FinalFrame)
             if item is not None:
                 self.items.append(item)
-            # A first result waits for a better one only in the first slice.
-            can_wait = self.may_be_quick and self.spent_s == 0
+            # A first result waits for a better one only in the first slice, and not in a queue.
+            can_wait = self.may_be_quick and self.spent_s == 0 and not pools.is_crowded()
             is_overdue = is_final or not can_wait
             if not urgent:
                 pools.give_way(lambda: self.interrupted)

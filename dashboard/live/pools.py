@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
-GIVING_WAY_S = 0.4  # the longest that other work waits between two steps, so that none starves
+GIVING_WAY_S = 0.4  # outside a crowd, the longest that other work waits between two steps
 CROWD_PACE = 8
 
 _URGENT: set[object] = set()  # the work that users are waiting for
@@ -37,14 +37,14 @@ def is_crowded() -> bool:
 
 
 def paced(every_s: float) -> float:
-    """The time between frames that nobody asked for. In a crowd they would delay the answers."""
+    """The time between frames or steps that nobody awaits. In a crowd they delay the answers."""
     return CROWD_PACE * every_s if is_crowded() else every_s
 
 
 def give_way(is_interrupted: Callable[[], bool] = lambda: False) -> None:
     if _URGENT:
         with _URGENCY_CHANGED:
-            _URGENCY_CHANGED.wait_for(lambda: not _URGENT or is_interrupted(), GIVING_WAY_S)
+            _URGENCY_CHANGED.wait_for(lambda: not _URGENT or is_interrupted(), paced(GIVING_WAY_S))
 
 
 def wake_those_giving_way() -> None:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from dashboard.live import pools
 from dashboard.live.jobs import Job, sentence_for
@@ -16,6 +16,7 @@ from dashboard.plots.model import Axis, Plot, trace
 from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
 from solvers import InputError, Status
+from solvers.catalog import SCENARIOS
 from solvers.core.advice import Remedy
 from solvers.scenarios.misfits import misfit_remedies
 from solvers.scenarios.scenario import Scenario
@@ -23,6 +24,12 @@ from solvers.scenarios.sending import with_uploads
 from solvers.scenarios.solving import FinalFrame, Frame, LiveSolver, Outcome
 
 _ANY_PLOT = Plot("", Axis("x"), Axis("y"), [trace("line", "paper", "", [0, 1], [0, 1])])
+
+
+@cache
+def _preset_scenario(page: str, preset: str) -> Scenario:
+    """Only to compare with, at each move."""
+    return SCENARIOS[page].from_preset(preset)
 
 
 def _last_frame(scenario: Scenario) -> Iterator[Frame | None]:
@@ -131,7 +138,7 @@ class Workspace:
 
     def is_edited(self) -> bool:
         """Whether the inputs describe another problem than the preset does."""
-        changed = self.scenario.differences(self.scenario.from_preset(self.preset))
+        changed = self.scenario.differences(_preset_scenario(self.scenario.page, self.preset))
         return bool(changed.keys() - {"method", "replay_percent", "pattern_view"})
 
     def resume(self, work: Work) -> None:

@@ -9,6 +9,7 @@ from itertools import cycle, islice
 import numpy as np
 import psutil
 
+from dashboard.live.page import as_scene
 from dashboard.pages import PAGES, controls_of
 from solvers.catalog import SCENARIOS
 from tests.benchmarks.measuring import memory_mb
@@ -72,7 +73,7 @@ def _foreign_answers(page, links):
     controls = controls_of(PAGES[page].from_preset(next(iter(SCENARIOS[page].presets))))
     name = SLIDERS[page][0]
     return sum(
-        bool(scenario_of(link).differences(controls.after(name, value)))
+        bool(as_scene(scenario_of(link)).differences(controls.after(name, value)))
         for value, link in links.items()
     )
 
