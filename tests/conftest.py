@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import pytest
 from hypothesis import settings
@@ -8,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from solvers.catalog import SCENARIOS
 from solvers.core.compiling import kernels_on_disk
+from solvers.scenarios import runs
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -41,3 +43,10 @@ def shared():
 @pytest.fixture(scope="session")
 def samples(shared):
     return shared / "samples"
+
+
+@pytest.fixture
+def own_cache(monkeypatch):
+    """For a test that alters a solver, whose designs no other test may be given."""
+    monkeypatch.setattr(runs, "_CACHE", runs.DesignCache(10**8))
+    monkeypatch.setattr(runs, "_UNFINISHED", WeakValueDictionary())

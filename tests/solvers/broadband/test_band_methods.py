@@ -200,10 +200,10 @@ def test_an_early_guess_at_the_papers_zeros_gives_way_to_its_final_count(monkeyp
 
 
 @pytest.mark.parametrize("method", ["admm", "fbsm", "lasso"])
-def test_a_page_stops_a_long_solve_at_its_limit_of_work_and_says_so(monkeypatch, method):
+def test_a_page_stops_a_long_solve_at_its_limit_of_work_and_says_so(monkeypatch, own_cache, method):
     monkeypatch.setattr("solvers.broadband.scenario.inputs.filters.PAGE_WORK", 5e6)
     monkeypatch.setattr("solvers.broadband.scenario.inputs.bands.PAGE_WORK", 1e9)
-    # No other test has cached these inputs. Minimax cannot meet the ripple, so it would search on.
+    # Minimax cannot meet the ripple, so it would search on.
     scenario = BroadbandScenario(method=method, max_ripple=0.0011, pitch_m=0.0551)
     outcome = solve(scenario)
     assert outcome.designs["paper"].status is Status.WORK_LIMIT

@@ -195,11 +195,11 @@ def test_the_search_finds_the_first_step_that_is_met(excess_db, slope, spare_db)
     ],
 )
 def test_a_solve_that_runs_out_of_work_says_so_and_has_true_figures(
-    monkeypatch, preset, work, role
+    monkeypatch, own_cache, preset, work, role
 ):
     monkeypatch.setattr("solvers.robust.scenario.tasks.PAGE_WORK", work)
     monkeypatch.setattr("solvers.core.budget.FRAME_WORK", work / 4)
-    scenario = RobustScenario.from_preset(preset, seed=9041)  # in no other test's cache
+    scenario = RobustScenario.from_preset(preset, seed=9041)
     design = solve(scenario).designs[role]
     assert design.status is Status.WORK_LIMIT
     assert "stopped at the limit of work" in design.warnings[-1]
@@ -209,7 +209,9 @@ def test_a_solve_that_runs_out_of_work_says_so_and_has_true_figures(
         assert design.metrics["excess_db"] == pytest.approx(dense_excess_db(scenario), abs=0.01)
 
 
-def test_remedies_that_were_found_before_the_work_ran_out_still_meet_the_mask(monkeypatch):
+def test_remedies_that_were_found_before_the_work_ran_out_still_meet_the_mask(
+    monkeypatch, own_cache
+):
     monkeypatch.setattr("solvers.robust.scenario.tasks.PAGE_WORK", 6e8)
     scenario = page(mask=(*FLANKS, NOTCH), seed=9042)
     outcome = solve(scenario)
