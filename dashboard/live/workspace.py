@@ -16,7 +16,6 @@ from dashboard.plots.model import Axis, Plot, trace
 from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
 from solvers import InputError, Status
-from solvers.catalog import SCENARIOS
 from solvers.core.advice import Remedy
 from solvers.scenarios.misfits import misfit_remedies
 from solvers.scenarios.scenario import Scenario
@@ -27,9 +26,9 @@ _ANY_PLOT = Plot("", Axis("x"), Axis("y"), [trace("line", "paper", "", [0, 1], [
 
 
 @cache
-def _preset_scenario(page: str, preset: str) -> Scenario:
+def _preset_scenario(kind: type[Scenario], preset: str) -> Scenario:
     """Only to compare with, at each move."""
-    return SCENARIOS[page].from_preset(preset)
+    return kind.from_preset(preset)
 
 
 def _last_frame(scenario: Scenario) -> Iterator[Frame | None]:
@@ -138,7 +137,7 @@ class Workspace:
 
     def is_edited(self) -> bool:
         """Whether the inputs describe another problem than the preset does."""
-        changed = self.scenario.differences(_preset_scenario(self.scenario.page, self.preset))
+        changed = self.scenario.differences(_preset_scenario(type(self.scenario), self.preset))
         return bool(changed.keys() - {"method", "replay_percent", "pattern_view"})
 
     def resume(self, work: Work) -> None:
