@@ -8,8 +8,7 @@ import pytest
 
 from solvers import InputError
 from solvers.core.design import drain, finish
-from solvers.scenarios import runs
-from solvers.scenarios.runs import DesignCache, Run
+from solvers.scenarios.runs import Run
 from solvers.scenarios.solving import LiveSolver, compare
 from solvers.selection import SelectionScenario
 
@@ -17,7 +16,7 @@ SCENARIO = SelectionScenario(method="sca", elements=6, mode="count", count=3)
 
 
 @pytest.fixture
-def endless(monkeypatch):
+def endless(monkeypatch, own_cache):
     """Makes SCA wait for ever. Holds its generators, so that no garbage collection closes them."""
     generators = []
     real_steps = SelectionScenario.steps
@@ -33,8 +32,6 @@ def endless(monkeypatch):
         return generators[-1]
 
     monkeypatch.setattr(SelectionScenario, "steps", steps)
-    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
-    monkeypatch.setattr(runs, "_UNFINISHED", {})
     return generators
 
 
@@ -80,7 +77,7 @@ def test_closing_a_comparison_closes_its_run(endless):
     assert are_open(endless) == [False]
 
 
-def test_a_run_closed_in_the_middle_of_a_step_stops_and_is_not_cached(monkeypatch):
+def test_a_run_closed_in_the_middle_of_a_step_stops_and_is_not_cached(monkeypatch, own_cache):
     problem = SCENARIO.problem()
     design = finish(SCENARIO.steps(problem, SCENARIO.recommended))
 
@@ -90,7 +87,6 @@ def test_a_run_closed_in_the_middle_of_a_step_stops_and_is_not_cached(monkeypatc
         yield design
 
     steps = interrupted()
-    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
     monkeypatch.setattr(SelectionScenario, "steps", lambda *_: steps)
     run = Run(SCENARIO, problem, "sca")
     run.advance()
@@ -110,7 +106,9 @@ def test_two_users_share_one_search_until_both_have_left(endless):
     assert are_open(endless) == [False]
 
 
-def test_runs_on_many_threads_take_each_step_once_and_all_get_the_last_design(monkeypatch):
+def test_runs_on_many_threads_take_each_step_once_and_all_get_the_last_design(
+    monkeypatch, own_cache
+):
     problem = SCENARIO.problem()
     design = finish(SCENARIO.steps(problem, SCENARIO.recommended))
     taken = []
@@ -120,7 +118,6 @@ def test_runs_on_many_threads_take_each_step_once_and_all_get_the_last_design(mo
             taken.append(number)
             yield replace(design, metrics={"step": number})
 
-    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
     monkeypatch.setattr(SelectionScenario, "steps", steps)
     eight = [Run(SCENARIO, problem, "sca") for _ in range(8)]
     with ThreadPoolExecutor(8) as threads:
@@ -129,12 +126,11 @@ def test_runs_on_many_threads_take_each_step_once_and_all_get_the_last_design(mo
     assert [run.result.metrics["step"] for run in eight] == [199] * 8
 
 
-def test_a_failure_reaches_every_run_that_shares_it(monkeypatch):
+def test_a_failure_reaches_every_run_that_shares_it(monkeypatch, own_cache):
     def steps(*_):
         raise InputError("No design.")
         yield
 
-    monkeypatch.setattr(runs, "_CACHE", DesignCache(10**6))
     monkeypatch.setattr(SelectionScenario, "steps", steps)
     for run in [Run(SCENARIO, None, "sca") for _ in range(2)]:
         with pytest.raises(InputError, match="No design"):
