@@ -137,7 +137,8 @@ class Workspace:
 
     def is_edited(self) -> bool:
         """Whether the inputs describe another problem than the preset does."""
-        changed = self.scenario.differences(_preset_scenario(type(self.scenario), self.preset))
+        kind: type = type(self.scenario)
+        changed = self.scenario.differences(_preset_scenario(kind, self.preset))
         return bool(changed.keys() - {"method", "replay_percent", "pattern_view"})
 
     def resume(self, work: Work) -> None:
