@@ -100,7 +100,9 @@ class LoadDialog(Dialog):
     def _build(self) -> list[pn.viewable.Viewable]:
         dropper = pn.widgets.FileDropper(
             multiple=True,
-            previews=[],
+            # The PDF preview can raise an error in the browser as the dialog closes. An empty
+            # list would bring it back: Bokeh does not send one, and the browser's default has it.
+            previews=["image"],
             chunk_size=CHUNK_BYTES,
             max_files=MOST_FILES,
             max_total_file_size=f"{MOST_BYTES / 1e6:g}MB",

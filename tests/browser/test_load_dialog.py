@@ -103,6 +103,13 @@ def test_the_home_page_offers_the_pages_that_can_use_every_file(window):
     assert window.press("Use it").find(window.STATE).get_attribute("data-page") == "adaptive"
 
 
+def test_the_dropper_goes_without_the_pdf_preview_that_fails_as_it_closes(window):
+    window.open().upload(CASES / "positions/ring_100mm.csv")
+    options = window.tab.evaluate("Object.keys(FilePond.getOptions())")
+    assert "maxTotalFileSize" in options  # the plug-ins are registered by now
+    assert "allowPdfPreview" not in options
+
+
 def test_one_click_takes_the_frequency_that_was_just_typed(window):
     window.open("page=selection&preset=teaching").upload(CASES / "positions/ring_100mm.csv")
     assert "Give the frequency" in window.text("echo")
