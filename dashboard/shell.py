@@ -12,6 +12,7 @@ from dashboard.dialogs.load import LoadDialog
 from dashboard.dialogs.send import SendDialog
 from dashboard.links import followed, link_to, loaded_names, read_link, revisited
 from dashboard.live import warmup
+from dashboard.live.garbage import SWEEPER
 from dashboard.live.session import Frame, Session
 from dashboard.live.work import Inputs, Work
 from dashboard.live.workspace import Workspace
@@ -342,4 +343,5 @@ def serve() -> None:
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
     if pn.state.curdoc is not None:
         pn.state.curdoc.template = _TEMPLATE
+        pn.state.curdoc.on_session_destroyed(SWEEPER.session_ended)
     Shell(query).servable(title="Sparsebeam")
