@@ -153,6 +153,7 @@ class Screen:
             "deployable": workspace.deployable is not None,
         }
         focus = self._plots.focus = self._focus()
+        workspace.shows_details = focus is not None or self.tab == "details"
         self._readout.show(focus)
         self._readout.view.visible = not self._presents_a_figure()
         self._history.show()

@@ -194,7 +194,8 @@ def _refine(job: Job) -> Slice:
     """A frame that was just shown goes out first, without a fight for Python's lock."""
     while job.shown_at and time.monotonic() < job.shown_at + SENDING_S and not job.interrupted:
         time.sleep(SENDING_S / 10)
-    return job.advance(urgent=False)
+    pools.give_way(lambda: job.interrupted)
+    return Slice(done=False, has_result=False) if job.interrupted else job.advance(urgent=False)
 
 
 def _answer(job: Job) -> Slice:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from dashboard.plots.beam_set import beams_answer
 from dashboard.plots.marking import Marker
-from dashboard.plots.model import Plot
+from dashboard.plots.model import Plot, Plots, PlotsByName
 from dashboard.plots.waves import wave_plots
 from dashboard.widgets.controls import Controls
 from dashboard.widgets.results import Verdict
@@ -31,7 +31,7 @@ class TaskView:
     sentence: Callable[[Outcome], str]  # the full account, with its proofs
     figures: Mapping[str, str]  # short titles by key; the first three that an outcome has are shown
     controls: type[Controls]
-    plots: Callable[[Outcome], Mapping[str, Plot]]
+    plots: Callable[[Outcome], PlotsByName]
     foil: str = ""  # a baseline that makes the task's point, and so stands with the two designs
 
 
@@ -118,7 +118,7 @@ class Page:
         return self.task(scenario).controls(scenario)
 
     def plots(self, outcome: Outcome) -> Mapping[str, Plot]:
-        return self.task(outcome.scenario).plots(outcome)
+        return Plots(self.task(outcome.scenario).plots(outcome))
 
     def sentence(self, outcome: Outcome) -> str:
         return self.task(outcome.scenario).sentence(outcome)
@@ -139,7 +139,7 @@ class Page:
             controls.remarks(outcome),
             figures[:FIGURE_COUNT],
             [role for role, design in outcome.designs.items() if not scenario.meets_mask(design)],
-            task.plots(outcome),
+            Plots(task.plots(outcome)),
             {**controls.array_hints(), **controls.hints(outcome)},
             outcome.warnings(),
             outcome.remedies(),

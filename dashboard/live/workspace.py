@@ -52,6 +52,7 @@ class Workspace:
         self.error = ""  # why the present inputs have no design
         self.settled = False
         self.changed_at = time.monotonic()
+        self.shows_details = False  # whether more than the four live plots may be in view
         self._session = session
         self._solver = LiveSolver()
         self._queue = session.queue(pools.ANSWERING, on_stop=self._solver.close)
@@ -244,13 +245,15 @@ class Workspace:
         """On a worker. A frame that cannot be drawn is returned as its fault: the solve goes on."""
         if not frames:
             return None
+        is_final = isinstance(frames[-1], FinalFrame)  # it stays, and Details may be opened on it
         try:
             view = self.page.view(frames[-1]())
-            for name in view.plots if self.view else LIVE_PLOTS:  # the first frame is awaited
+            has_time = is_final and self.view is not None  # a page's first frame is awaited
+            for name in view.plots if has_time or self.shows_details else LIVE_PLOTS:
                 render_templates(view.plots[name], self._session.style)
         except Exception as fault:
             return fault
-        return replace(view, is_final=isinstance(frames[-1], FinalFrame))
+        return replace(view, is_final=is_final)
 
     def _show(self, scenario: Scenario, view: View | Exception | None, done: bool) -> None:
         self.settled = done and scenario is self.scenario

@@ -1,15 +1,17 @@
 """The element map, of who is chosen and how strongly, and the plot of the weights to scale."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from dashboard.plots.labels import rounded
-from dashboard.plots.model import Axis, Mark, Plot, Trace, segments, trace
+from dashboard.plots.model import Axis, Mark, Plot, PlotsByName, Trace, segments, trace
 from solvers.beams.metrics import TINY
 from solvers.core.checks import Array
+from solvers.core.memo import RecentResults
 from solvers.geometry import boresight, is_line, plane_axes, span
 from solvers.scenarios.scenario import MAIN_ROLES, PAPER, RECOMMENDED
 
@@ -48,6 +50,32 @@ def _places(positions: Array) -> Array:
     return positions @ drawing_axes(positions).T
 
 
+class _Sheet(NamedTuple):
+    """What the drawing of an array takes from its positions alone."""
+
+    axes: Array  # as `drawing_axes` gives them
+    places: Array  # N × 2
+    on_line: bool
+    extent: float
+    numbered: Array  # the elements whose numbers are shown
+
+    def moved(self, places: Array, role: str) -> Array:
+        """To a design's own part of the map: its row for a line, and its side for a plane."""
+        if self.on_line:
+            return places * (1, 0) + (0, ROW_HEIGHTS[role])
+        return places + np.array([APART * self.extent * (role == RECOMMENDED), 0])
+
+
+_SHEETS = RecentResults[_Sheet]()  # most sliders leave the array as it is
+
+
+def _new_sheet(positions: Array) -> _Sheet:
+    axes = drawing_axes(positions)
+    places = positions @ axes.T
+    extent = float(np.ptp(places, axis=0).max()) or 1.0
+    return _Sheet(axes, places, is_line(positions), extent, _numbered(positions))
+
+
 class _Layout(NamedTuple):
     """A design's elements: their places in the drawing, N × 2, and their weights."""
 
@@ -83,66 +111,55 @@ def element_plots(
     tip: str = "",
     placed: Mapping[str, Array] | None = None,
     channels: Array | None = None,
-) -> dict[str, Plot]:
+) -> PlotsByName:
     """The plots "elements" and "weights".
 
     Designs that have `placed` their own elements, within the extent of `positions`, have no
     candidates.
     """
     own = placed or dict.fromkeys(weights, positions)
-    axes = drawing_axes(positions)
+    sheet = _SHEETS.of(positions, _new_sheet)
     layouts = {
-        role: _layout(own[role] @ axes.T, vector, channels) for role, vector in weights.items()
+        role: _layout(own[role] @ sheet.axes.T, vector, channels)
+        for role, vector in weights.items()
     }
     labels = _labels(len(positions), channels)
-    traces = list(_map_traces(positions, layouts, names, labels, has_candidates=not placed))
-    traces += [_flagged(positions, labels, *flag) for flag in flags if len(flag[-1])]
-    x_limits, y_limits = _map_limits(positions)
+    traces = list(_map_traces(sheet, layouts, names, labels, has_candidates=not placed))
+    traces += [_flagged(sheet, labels, *flag) for flag in flags if len(flag[-1])]
+    x_limits, y_limits = _map_limits(sheet)
     x_axis, y_axis = Axis("", x_limits, ticks={}), Axis("", y_limits, ticks={})
     return {
-        "elements": Plot(title, x_axis, y_axis, traces, square=not is_line(positions), tip=tip),
-        "weights": _weight_plot(positions, layouts, names, is_numbered=not placed),
+        "elements": Plot(title, x_axis, y_axis, traces, square=not sheet.on_line, tip=tip),
+        "weights": partial(_weight_plot, positions, layouts, names, is_numbered=not placed),
     }
 
 
-def _moved(positions: Array, places: Array, role: str) -> Array:
-    """To a design's own part of the map: its row for a line, and its side for a plane."""
-    if is_line(positions):
-        return np.column_stack([places[:, 0], np.full(len(places), ROW_HEIGHTS[role])])
-    return places + np.array([APART * _extent(positions) * (role == RECOMMENDED), 0])
-
-
-def _extent(positions: Array) -> float:
-    return float(np.ptp(_places(positions), axis=0).max()) or 1.0
-
-
-def _map_limits(positions: Array) -> tuple[tuple[float, float], tuple[float, float]]:
-    places = _places(positions)
-    extent = _extent(positions)
-    (left, bottom), (right, top) = places.min(axis=0), places.max(axis=0)
-    if is_line(positions):
+def _map_limits(sheet: _Sheet) -> tuple[tuple[float, float], tuple[float, float]]:
+    extent = sheet.extent
+    (left, bottom), (right, top) = sheet.places.min(axis=0), sheet.places.max(axis=0)
+    if sheet.on_line:
         return (left - 0.04 * extent, right + 0.04 * extent), (-0.66, 1.62)
     x_limits = left - 0.08 * extent, left + (APART + 1.08) * extent
     return x_limits, (bottom - 0.24 * extent, top + 0.3 * extent)
 
 
-def _dot_size(positions: Array, count: int) -> float:
+def _dot_size(sheet: _Sheet, count: int) -> float:
     """Of the largest weight, so that neighbours seldom touch."""
-    if is_line(positions):
+    if sheet.on_line:
         return min(1.3, 50 / count)
     return min(1.15, 11 / np.sqrt(count) - 0.17) if count < 4000 else 0.0
 
 
 def _map_traces(
-    positions: Array,
+    sheet: _Sheet,
     layouts: Mapping[str, _Layout],
     names: Mapping[str, str],
     labels: list[str],
     has_candidates: bool,
 ) -> Iterator[Trace]:
-    places = _places(positions)
-    on_line = is_line(positions)
-    copies = [_moved(positions, places, role) for role in MAIN_ROLES]
+    places = sheet.places
+    on_line = sheet.on_line
+    copies = [sheet.moved(places, role) for role in MAIN_ROLES]
     if on_line or not has_candidates:
         yield trace(
             "thin", "grid" if on_line else "candidate", "", *np.hstack([*map(_box, copies)])
@@ -152,21 +169,21 @@ def _map_traces(
         notes = labels * len(copies)
         yield trace(mark, "candidate", "", *np.vstack(copies).T, size=0.0, note=notes)
     for role, one in layouts.items():
-        sizes = _dot_size(positions, len(one.weights)) * (0.15 + 0.85 * np.sqrt(one.shares))
-        dots = _moved(positions, one.places[one.used], role)
+        sizes = _dot_size(sheet, len(one.weights)) * (0.15 + 0.85 * np.sqrt(one.shares))
+        dots = sheet.moved(one.places[one.used], role)
         yield trace("dots", role, names[role], *dots.T, size=sizes, note=one.notes)
-        corner = _moved(positions, places, role)
-        x = corner[:, 0].min() - 0.035 * _extent(positions)
-        y = corner[:, 1].max() + (0.44 if on_line else 0.18 * _extent(positions))
+        corner = sheet.moved(places, role)
+        x = corner[:, 0].min() - 0.035 * sheet.extent
+        y = corner[:, 1].max() + (0.44 if on_line else 0.18 * sheet.extent)
         count = f"{len(one.used)} of {len(places)}" if has_candidates else str(len(one.used))
         heading = f"{names[role]}: {count}" if on_line else f"{names[role]}\n{count}"
         yield trace("heading", role, "", x, y, note=heading)
     if on_line and not has_candidates:
         ends = copies[1][[places[:, 0].argmin(), places[:, 0].argmax()]]
-        width = f"An aperture of {rounded(_extent(positions))} wavelengths"
+        width = f"An aperture of {rounded(sheet.extent)} wavelengths"
         yield trace("text", "muted", "", *ends.mean(axis=0), note=width)
-    elif has_candidates and (on_line or len(places) <= MOST_NUMBERED):
-        yield _numbers(copies[1] - (0, UNDER_ROW * on_line), _numbered(positions))
+    elif has_candidates and sheet.numbered.size:
+        yield _numbers(copies[1] - (0, UNDER_ROW * on_line), sheet.numbered)
 
 
 def _box(places: Array) -> Array:
@@ -177,7 +194,7 @@ def _box(places: Array) -> Array:
 
 
 def _flagged(
-    positions: Array,
+    sheet: _Sheet,
     labels: list[str],
     mark: Mark,
     role: str,
@@ -187,8 +204,8 @@ def _flagged(
     """A flag in a design's own colour marks that design's part alone."""
     chosen = np.asarray(elements, int)
     parts = [role] if role in MAIN_ROLES else MAIN_ROLES
-    places = np.vstack([_moved(positions, _places(positions)[chosen], part) for part in parts])
-    size = _dot_size(positions, len(positions))
+    places = np.vstack([sheet.moved(sheet.places[chosen], part) for part in parts])
+    size = _dot_size(sheet, len(sheet.places))
     notes = [labels[number] for number in chosen] * len(parts)
     size = 0.5 * size if mark == "crosses" else size + 0.15  # a frame goes round the largest dot
     return trace(mark, role, label, *places.T, size=size, note=notes)
@@ -210,8 +227,8 @@ def _weight_plot(
             y, sizes = one.shares, np.full(len(x), 0.4 * scale)
             traces.append(trace("thin", role, "", *segments(x, 0, x, y)))
         traces.append(trace(mark, role, names[role], x, y, size=sizes, note=one.notes))
-    if is_numbered and (on_line or len(places) <= MOST_NUMBERED):
-        traces.append(_numbers(places, _numbered(positions)))
+    if is_numbered and (shown := _numbered(positions)).size:
+        traces.append(_numbers(places, shown))
     margin = 0.07 * span(positions) or 1.0
     x_axis, y_axis = (
         Axis(f"{name} (wavelengths)", (along.min() - margin, along.max() + margin))
@@ -226,6 +243,8 @@ def _numbered(positions: Array) -> Array:
     """The elements whose numbers are shown: round ones first, then those that keep clear."""
     places = _places(positions)
     if not is_line(positions):
+        if len(places) > MOST_NUMBERED:
+            return np.zeros(0, int)
         return _uncrowded(places, 2 * NUMBER_ROOM * span(positions))
     stride = next((step for step in (1, 2, 5, 10, 20, 50, 100) if len(places) <= 17 * step), 500)
     return stride * _uncrowded(places[::stride], NUMBER_ROOM * span(positions))
@@ -267,5 +286,6 @@ def map_caption(positions: Array) -> str:
 
 def nearest_element(positions: Array, x: float, y: float) -> int:
     """The element that a click on the map means, in either design's part of it."""
-    copies = np.vstack([_moved(positions, _places(positions), role) for role in MAIN_ROLES])
+    sheet = _new_sheet(positions)
+    copies = np.vstack([sheet.moved(sheet.places, role) for role in MAIN_ROLES])
     return int(np.argmin(np.hypot(*(copies - (x, y)).T))) % len(positions)

@@ -1,6 +1,6 @@
 """A plot as plain records, which every page fills and one converter draws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -44,8 +44,13 @@ def trace(mark: Mark, role: str, label: str, x: Any, y: Any = None, **more: Any)
     """A trace whose columns are broadcast to the length of `x`."""
     x = np.atleast_1d(np.asarray(x, float))
     columns = more if y is None else {"y": np.asarray(y, float), **more}
-    spread = {name: np.broadcast_to(column, x.shape) for name, column in columns.items()}
+    spread = {name: _spread(np.asarray(column), x.shape) for name, column in columns.items()}
     return Trace(mark, role, label, {"x": x, **spread})
+
+
+def _spread(column: Array, shape: tuple[int, ...]) -> Array:
+    """A frame has a hundred columns, and `np.broadcast_to` takes longer than filling one."""
+    return column if column.shape == shape else np.full(shape, column)
 
 
 def image(x_ends: Sequence[float], y_ends: Sequence[float], values: Array) -> Trace:
@@ -57,8 +62,10 @@ def image(x_ends: Sequence[float], y_ends: Sequence[float], values: Array) -> Tr
 
 def segments(x0: Any, y0: Any, x1: Any, y1: Any) -> tuple[Array, Array]:
     """Separate straight lines as the x and y of one trace, with NaN between them."""
-    x0, y0, x1, y1, gap = np.broadcast_arrays(*np.atleast_1d(x0, y0, x1, y1, np.nan))
-    return np.column_stack([x0, x1, gap]).ravel(), np.column_stack([y0, y1, gap]).ravel()
+    x, y = np.full((2, np.broadcast(x0, y0, x1, y1).size, 3), np.nan)
+    x[:, 0], x[:, 1] = x0, x1
+    y[:, 0], y[:, 1] = y0, y1
+    return x.ravel(), y.ravel()
 
 
 class Handle(NamedTuple):
@@ -97,6 +104,31 @@ class Plot:
     tip: str = ""  # what a click or a drag does; shown on a page, but not in print
     notes: Sequence[str] = ()  # short lines under the title, such as why a method stopped
     unbent: "Plot | None" = None  # of a polar plot, the straight cut that it shows
+
+
+PlotsByName = dict[str, Plot | Callable[[], Plot]]  # for one that is seldom in view, its maker
+
+
+class Plots(Mapping[str, Plot]):
+    """Each is made when it is first read, so that a drag pays only for those in view."""
+
+    def __init__(self, plots: PlotsByName) -> None:
+        self._plots = plots
+
+    def __getitem__(self, name: str) -> Plot:
+        plot = self._plots[name]
+        if not isinstance(plot, Plot):
+            plot = self._plots[name] = plot()
+        return plot
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._plots
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._plots)
+
+    def __len__(self) -> int:
+        return len(self._plots)
 
 
 def round_limits(values: Any, step: float, depth: float = np.inf) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """A cut of a beampattern, bent round the origin: the array there, and the sources on the rim."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ WORD_ROOM = (0.3, 0.11)  # between the middles of two words, across and up, on a
 SCENE_FLOOR_DB = -40.0  # deeper, and the lobes would fill the half circle
 OVERSHOOT_DB = 2.5  # a pattern may pass the rim by this, before the rim's level is raised
 _NAMED_ROLES = ("good", "bad")
+_Place = tuple[float, float]
 
 
 class _Scale(NamedTuple):
@@ -32,11 +33,12 @@ class _Scale(NamedTuple):
         self, angle_deg: ArrayLike, level_db: ArrayLike, most: float = SOURCE_RADIUS
     ) -> tuple[Array, Array]:
         share = (np.asarray(level_db) - self.floor_db) / (self.rim_db - self.floor_db)
-        return _at(angle_deg, np.clip(share, 0, most))
+        return _at(angle_deg, np.minimum(np.maximum(share, 0), most))
 
 
 def _at(angle_deg: ArrayLike, radius: float | Array) -> tuple[Array, Array]:
-    return radius * np.sin(np.radians(angle_deg)), radius * np.cos(np.radians(angle_deg))
+    angle_rad = np.radians(angle_deg)
+    return radius * np.sin(angle_rad), radius * np.cos(angle_rad)
 
 
 def _scale(cut: Plot) -> _Scale:
@@ -65,7 +67,10 @@ def on_cut(plot: Plot, x: float, y: float) -> tuple[float, float]:
 
 def bent(layer: Trace, cut: Plot) -> Trace:
     """A layer of the straight `cut`, as its polar form shows it."""
-    scale = _scale(cut)
+    return _bent(layer, _scale(cut))
+
+
+def _bent(layer: Trace, scale: _Scale) -> Trace:
     columns = layer.columns
     angle_deg = columns["x"]
     if layer.mark == "rules":
@@ -96,20 +101,20 @@ def _bent_handle(handle: Handle, scale: _Scale) -> Handle:
     return handle._replace(x=float(x), y=float(y), along=along)
 
 
-def _is_clear(place: ArrayLike, taken: Sequence[Array], share: float = 1.0) -> bool:
-    gaps = np.abs(np.reshape(taken, (-1, 2)) - place)
+def _is_clear(place: ArrayLike, taken: ArrayLike, share: float = 1.0) -> bool:
+    gaps = np.abs(np.reshape(taken, (-1, 2)) - np.asarray(place))
     return not (gaps < share * np.array(WORD_ROOM)).all(axis=1).any()
 
 
-def _with_names(cut: Plot) -> tuple[list[Trace], list[Array]]:
+def _with_names(cut: Plot, scale: _Scale) -> tuple[list[Trace], list[_Place]]:
     """The bent layers, and the places of the names on them.
 
     One source of each kind is named where there is room. Otherwise the legend names it.
     """
-    names: list[Array] = []
+    names: list[_Place] = []
     layers = []
     for layer in cut.traces:
-        layers.append(bent(layer, cut))
+        layers.append(_bent(layer, scale))
         if layer.mark != "rules" or layer.role not in _NAMED_ROLES:
             continue
         places = [_name_place(angle_deg) for angle_deg in layer.columns["x"]]
@@ -123,18 +128,18 @@ def _with_names(cut: Plot) -> tuple[list[Trace], list[Array]]:
     return layers, names
 
 
-def _name_place(angle_deg: float) -> Array:
+def _name_place(angle_deg: float) -> _Place:
     x, y = _at(angle_deg, SOURCE_RADIUS)
     widest = AXIS_END - 0.19
-    return np.array([np.clip(1.1 * x, -widest, widest), y + np.copysign(NAME_HEIGHT, y + 0.01)])
+    return float(np.clip(1.1 * x, -widest, widest)), float(y + np.copysign(NAME_HEIGHT, y + 0.01))
 
 
-def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
+@lru_cache(maxsize=64)  # most sliders leave it as it is
+def _graticule(
+    scale: _Scale, is_whole: bool, sources_deg: tuple[float, ...], names: tuple[_Place, ...]
+) -> list[Trace]:
     """An angle's number gives way to a source, and to a name."""
-    scale = _scale(cut)
-    is_whole = _is_whole(cut)
-    rules = [one for one in cut.traces if one.mark == "rules"]
-    sources = [np.array(_at(angle, SOURCE_RADIUS)) for one in rules for angle in one.columns["x"]]
+    sources = np.column_stack(_at(sources_deg, SOURCE_RADIUS))
     limit_deg = 180 if is_whole else 90
     depth_db = scale.rim_db - scale.floor_db
     step_db = 5 * max(depth_db // 20, 1)  # four to seven rings
@@ -163,7 +168,10 @@ def _graticule(cut: Plot, names: Sequence[Array]) -> list[Trace]:
 def polar_plot(cut: Plot) -> Plot:
     """From gain in dB against an angle of ±90° or ±180°. Handles of levels are left out."""
     scale = _scale(cut)
-    layers, names = _with_names(cut)
+    layers, names = _with_names(cut, scale)
+    rules = [one for one in cut.traces if one.mark == "rules"]
+    sources_deg = tuple(angle_deg for one in rules for angle_deg in one.columns["x"].tolist())
+    graticule = _graticule(scale, _is_whole(cut), sources_deg, tuple(names))
     layers = [one for one in layers if (one.mark, one.role) != ("label", "muted")]  # no room
     has_band = any(layer.mark == "band" for layer in layers)
     beams = [one for one in layers if one.role in MAIN_ROLES and one.mark == "line"]
@@ -174,7 +182,7 @@ def polar_plot(cut: Plot) -> Plot:
         cut.title,
         Axis("", (-AXIS_END, AXIS_END), ticks={}),
         Axis("", (-top if _is_whole(cut) else -0.19, top), ticks={}),
-        [*_graticule(cut, names), *layers, *([] if has_band else fills)],
+        [*graticule, *layers, *([] if has_band else fills)],
         square=True,
         handles=[_bent_handle(handle, scale) for handle in cut.handles if handle.along != "y"],
         unbent=cut,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dashboard.plots.model import Mark, Trace
+from dashboard.plots.model import Mark
 from solvers.scenarios.scenario import MAIN_ROLES
 
 # Light and dark; from Okabe and Ito's colour-blind safe set, darkened where they carry text.
@@ -60,9 +60,8 @@ class Style(NamedTuple):
         pair = _OTHERS[int(role[5:]) % len(_OTHERS)] if role.startswith("other") else _COLOURS[role]
         return pair[self.dark]
 
-    def stroke(self, trace: Trace) -> Stroke:
+    def stroke(self, mark: Mark, role: str) -> Stroke:
         """The paper's line is the broader, so it still shows where the two designs coincide."""
-        mark, role = trace.mark, trace.role
         width = {"line": 2.4 if role.endswith("paper") else 1.7, "thin": 0.9}.get(mark, 1.5)
         width = {NOTICE: 2.5, "surface": 4.0}.get(role, width)
         dash: tuple[int, ...] = {"dashed": (6, 4), "dotted": (2, 3)}.get(mark, ())

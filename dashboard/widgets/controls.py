@@ -87,10 +87,16 @@ class Controls(Generic[AnyScenario]):
         """The sections' controls that matter little for the present inputs."""
         return set()
 
+    @cached_property
+    def _ignored(self) -> set[str]:
+        return self.scenario.ignored()
+
+    def is_shown(self, name: str) -> bool:
+        """Whether the control would change something at present."""
+        return name not in self._ignored and self.value(name) is not None
+
     def shown(self, names: Iterable[str]) -> list[str]:
-        """Those of `names` that would change something at present."""
-        ignored = self.scenario.ignored()
-        return [name for name in names if name not in ignored and self.value(name) is not None]
+        return [name for name in names if self.is_shown(name)]
 
     @property
     def main(self) -> list[str]:

@@ -44,18 +44,17 @@ class ControlGroups:
 
     def show(self, controls: Controls, hints: Mapping[str, str]) -> None:
         """A control that would change nothing is left out, and so is a group of such."""
-        shown = set(controls.shown(name for names in self.names.values() for name in names))
         ranges = controls.slider_ranges()
         of_method = controls.of_chosen_method()
         in_view = [title for title in self.names if not title or title in controls.sections]
         folding = []
         for title, listed in self.names.items():
-            names = [name for name in listed if name in shown]
             extras = self._extras.get(title, ())
-            if title not in in_view and (names or extras):
+            if title not in in_view and (extras or any(map(controls.is_shown, listed))):
                 folding.append(title)
             if title not in in_view and title not in self._unfolded:
                 continue
+            names = controls.shown(listed)
             box = self._box(title, controls)
             stock.toggle_class(box, "empty", not (names or extras))
             parts = [self._heading(title, controls)] if title in controls.sections else []

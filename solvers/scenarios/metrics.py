@@ -1,9 +1,8 @@
 """How a figure of merit is named and printed, and those that several problems report."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
-
-import numpy as np
 
 from solvers.core.checks import with_minus_signs
 
@@ -27,9 +26,9 @@ class Metric:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def text(self, value: float | None) -> str:
-        if value is None or np.isnan(value):
+        if value is None or math.isnan(value):
             return "–"
-        if np.isinf(value):
+        if math.isinf(value):
             return "unbounded"
         digits = format(value, self.form)
         return digits.lstrip("-") if not digits.strip("+-0.") else with_minus_signs(digits)

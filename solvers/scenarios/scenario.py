@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Generator, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -135,6 +135,11 @@ class Scenario(param.Parameterized, Stages[Problem]):
         self.check_names(values)
         super().__init__(**values)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        for remembered in ("_values", "_keys"):  # first, since a watcher may read them
+            self.__dict__.pop(remembered, None)
+        super().__setattr__(name, value)
+
     @classmethod
     def check_names(cls, names: Iterable[str]) -> None:
         if unknown := names - cls.inputs().keys():
@@ -151,8 +156,17 @@ class Scenario(param.Parameterized, Stages[Problem]):
         key = one_of("preset", next(iter(cls.presets)) if preset is None else preset, cls.presets)
         return cls(**{**cls.presets[key].values, **changes})
 
-    def values(self) -> dict[str, Any]:
+    @cached_property
+    def _values(self) -> dict[str, Any]:
+        """One move of a slider reads them all some twenty times, and param is slow to read."""
         return {name: getattr(self, name) for name in self.inputs()}
+
+    @cached_property
+    def _keys(self) -> dict[str, Hashable]:
+        return {name: _key(value) for name, value in self._values.items()}
+
+    def values(self) -> dict[str, Any]:
+        return dict(self._values)
 
     def shown(self, name: str) -> Any:
         """An input's value, with what stands in for the entries that were never set."""
@@ -160,13 +174,13 @@ class Scenario(param.Parameterized, Stages[Problem]):
 
     def copy(self, **changes: Any) -> Self:
         declared = self.inputs()  # a default needs no second check, and most values are one
-        own = {k: v for k, v in self.values().items() if v is not declared[k].default}
+        own = {k: v for k, v in self._values.items() if v is not declared[k].default}
         return type(self)(**{**own, **changes})
 
     def differences(self, other: "Scenario") -> dict[str, Any]:
         """The values that differ from `other`'s."""
-        theirs = other.values()
-        return {k: v for k, v in self.values().items() if _key(v) != _key(theirs[k])}
+        theirs = other._keys
+        return {name: self._values[name] for name, key in self._keys.items() if key != theirs[name]}
 
     def uploaded_inputs(self) -> list[str]:
         """The names of the tables that are loaded."""
@@ -181,8 +195,8 @@ class Scenario(param.Parameterized, Stages[Problem]):
     def solve_key(self, method: str) -> Hashable:
         """Equal for any two scenarios on which `method` gives the same design."""
         skipped = self.unread_by(method) | {"method", "replay_percent", "beams", *self.view_inputs}
-        kept = (value for name, value in self.values().items() if name not in skipped)
-        return self.page, method, tuple(map(_key, kept))
+        kept = tuple(key for name, key in self._keys.items() if name not in skipped)
+        return self.page, method, kept
 
     def ignored(self) -> set[str]:
         """The inputs that change nothing at present; the page hides them."""

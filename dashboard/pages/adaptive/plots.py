@@ -1,11 +1,13 @@
 """The adaptive page's plots."""
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.pages.scenes.gains import gains_plot
 from dashboard.pages.scenes.plots import pattern_plot
 from dashboard.plots.elements import Flag, element_plots
-from dashboard.plots.model import LIMIT, Axis, Plot, Trace, round_limits, trace
+from dashboard.plots.model import LIMIT, Axis, Plot, PlotsByName, Trace, round_limits, trace
 from solvers.adaptive.paper.homotopy import HOMOTOPIES
 from solvers.adaptive.scenario.metrics import at_row
 from solvers.adaptive.scenario.scenario import AdaptiveScenario
@@ -136,7 +138,7 @@ def _fault_flags(outcome: Outcome, working: Array) -> list[Flag]:
     return flags
 
 
-def adaptive_plots(outcome: Outcome) -> dict[str, Plot]:
+def adaptive_plots(outcome: Outcome) -> PlotsByName:
     scenario: AdaptiveScenario = outcome.scenario
     setting: Setting = outcome.problem
     positions = setting.stream.positions_wl
@@ -147,7 +149,7 @@ def adaptive_plots(outcome: Outcome) -> dict[str, Plot]:
     heard = {role: vector * working for role, vector in weights.items()}
     truth = setting.simulation
     moved_deg = truth.interferers_deg(np.array([now]))[0] if truth and truth.closing_deg else ()
-    plots = {
+    plots: PlotsByName = {
         "beampattern": pattern_plot(outcome, positions, heard, moved_deg),
         **element_plots(
             positions,
@@ -160,12 +162,11 @@ def adaptive_plots(outcome: Outcome) -> dict[str, Plot]:
         ),
         "sinr": _merit_plot(outcome, now),
         "convergence": _work_plot(outcome, now),
-        "path": _path_plot(outcome),
+        "path": partial(_path_plot, outcome),
     }
     if scenario.may_have_errors:
         ours = outcome.designs.get(RECOMMENDED)
         estimated = None if ours is None else ours.history.get("sensor_gains")
-        plots["gains"] = gains_plot(
-            positions, estimated, None if truth is None else truth.scene.gains
-        )
+        true = None if truth is None else truth.scene.gains
+        plots["gains"] = partial(gains_plot, positions, estimated, true)
     return plots

@@ -1,12 +1,14 @@
 """The broadband page's plots."""
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.pages.broadband.band_plots import response_plot, worst_case_plot
 from dashboard.pages.broadband.convergence import progress_plot
 from dashboard.pages.broadband.filter_plots import gains_plot, sinr_plot, tap_plot
 from dashboard.pages.broadband.speech_plots import budget_plot, loss_plot, pattern_plot, scan_plot
-from dashboard.plots.model import Plot
+from dashboard.plots.model import PlotsByName
 from solvers.broadband.speech.methods import PAPER_RHS
 from solvers.core.checks import Array
 from solvers.scenarios.scenario import MAIN_ROLES
@@ -19,29 +21,29 @@ def _taps(outcome: Outcome) -> dict[str, Array]:
     return {role: designs[role].weights for role in roles}
 
 
-def band_plots(outcome: Outcome) -> dict[str, Plot]:
+def band_plots(outcome: Outcome) -> PlotsByName:
     taps = _taps(outcome)
     return {
         "beampattern": response_plot(outcome, taps),
         "elements": tap_plot(outcome, taps),
         "sinr": sinr_plot(outcome, taps),
         "convergence": progress_plot(outcome, np.abs(outcome.problem.rhs).max()),
-        "cut": worst_case_plot(outcome, taps),
-        "gains": gains_plot(outcome, taps),
+        "cut": partial(worst_case_plot, outcome, taps),
+        "gains": partial(gains_plot, outcome, taps),
     }
 
 
-def speech_plots(outcome: Outcome) -> dict[str, Plot]:
+def speech_plots(outcome: Outcome) -> PlotsByName:
     taps = _taps(outcome)
-    plots = {
+    plots: PlotsByName = {
         "beampattern": pattern_plot(outcome),
         "elements": tap_plot(outcome, taps),
         "sinr": sinr_plot(outcome, taps),
         "convergence": progress_plot(outcome, PAPER_RHS),
-        "budget": budget_plot(outcome),
+        "budget": partial(budget_plot, outcome),
     }
     if outcome.scenario.asked_beams():
-        plots["neighbours"] = loss_plot(outcome)
+        plots["neighbours"] = partial(loss_plot, outcome)
     if outcome.scenario.recording is not None:
-        return plots | {"scan": scan_plot(outcome)}
-    return plots | {"gains": gains_plot(outcome, taps)}
+        return plots | {"scan": partial(scan_plot, outcome)}
+    return plots | {"gains": partial(gains_plot, outcome, taps)}

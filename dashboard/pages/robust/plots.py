@@ -1,5 +1,7 @@
 """The robust page's plots."""
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.pages.robust.convergence import progress_plot
@@ -11,26 +13,26 @@ from dashboard.pages.robust.patterns import (
     sinr_plot,
 )
 from dashboard.plots.elements import Flag, element_plots
-from dashboard.plots.model import LIMIT, Axis, Plot, trace
+from dashboard.plots.model import LIMIT, Axis, Plot, PlotsByName, trace
 from solvers.robust.problem.uncertainty import Uncertainty
 from solvers.robust.scenario.scenario import RobustScenario
 from solvers.scenarios.solving import Outcome
 
 
-def robust_plots(outcome: Outcome) -> dict[str, Plot]:
+def robust_plots(outcome: Outcome) -> PlotsByName:
     cut = drawn_cut(outcome)
     chosen = min(outcome.scenario.chosen_element, len(outcome.problem.positions_wl) - 1)
     return {
         "beampattern": pattern_plot(outcome, cut),
-        "margin": margin_plot(outcome, cut),
+        "margin": partial(margin_plot, outcome, cut),
         **_element_plots(outcome, chosen),
-        "sector": _sector_plot(outcome.problem.uncertainty, chosen),
+        "sector": partial(_sector_plot, outcome.problem.uncertainty, chosen),
         "sinr": sinr_plot(outcome, cut),
         "convergence": progress_plot(outcome),
     }
 
 
-def yield_plots(outcome: Outcome) -> dict[str, Plot]:
+def yield_plots(outcome: Outcome) -> PlotsByName:
     cut = drawn_cut(outcome)
     weights = main_weights(outcome)
     tip = "The size is the weight."
@@ -50,7 +52,7 @@ def yield_plots(outcome: Outcome) -> dict[str, Plot]:
     }
 
 
-def _element_plots(outcome: Outcome, chosen: int) -> dict[str, Plot]:
+def _element_plots(outcome: Outcome, chosen: int) -> PlotsByName:
     scenario: RobustScenario = outcome.scenario
     flags: list[Flag] = [
         ("squares", "bad", "Chosen", [chosen]),

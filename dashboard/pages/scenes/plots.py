@@ -46,13 +46,12 @@ def pattern_plot(
         interferer_elevations_deg=scenario.interferer_elevations(),
         element=element,
     )
-    if plot.unbent:
-        cut = _completed(plot.unbent, outcome, positions_wl, moved_deg)
-        used = np.flatnonzero(weights.get(RECOMMENDED, ()))
-        places = _in_plane_of(cut, scenario, positions_wl)
-        plot = with_array(polar_plot(cut), places, used, _array_words(positions_wl))
-    elif plot.colour is None:
+    if plot.colour is None:
         plot = _completed(plot, outcome, positions_wl, moved_deg)
+    if scenario.pattern_view == "polar":
+        used = np.flatnonzero(weights.get(RECOMMENDED, ()))
+        places = _in_plane_of(plot, scenario, positions_wl)
+        plot = with_array(polar_plot(plot), places, used, _array_words(positions_wl))
     return with_tip(plot, INTERFERER if scenario.simulated else "")
 
 

@@ -32,7 +32,10 @@ def source_pattern_plot(
     interferer_elevations_deg: Sequence[float] | None = None,
     element: Element | None = None,
 ) -> Plot:
-    """The cut runs in azimuth if that meets every source, and otherwise through the boresight."""
+    """A map, or a straight cut, which for the polar view is ready to be bent.
+
+    The cut runs in azimuth if that meets every source, and otherwise through the boresight.
+    """
     viewpoint = Viewpoint(positions_wl, look_deg, elevation_deg)
     elevations_deg = interferer_elevations_deg or [elevation_deg] * len(interferers_deg)
     places_deg = list(zip(interferers_deg, elevations_deg, strict=False))
@@ -43,8 +46,7 @@ def source_pattern_plot(
     if role := mapped_role(view, weights):
         gain = sky_pattern(weights[role], positions_wl, sky.MAP_U, element, viewpoint.facing)
         return sky.sky_map(names[role], viewpoint, gain, MAP_FLOOR_DB, interferers)
-    is_polar = view == "polar"
-    floor_db = SCENE_FLOOR_DB if is_polar else CUT_FLOOR_DB
+    floor_db = SCENE_FLOOR_DB if view == "polar" else CUT_FLOOR_DB
     is_level = all(own_deg == elevation_deg for _, own_deg in places_deg)
     if not is_line(positions_wl) and (abs(elevation_deg) > STEEP_DEG or not is_level):
         angles_deg = sky.cut_angles_deg(viewpoint)
@@ -52,7 +54,9 @@ def source_pattern_plot(
         for role, vector in weights.items():
             gain = pattern_towards(vector, positions_wl, viewpoint.from_cut(angles_deg), element)
             curves.append(trace("line", role, names[role], angles_deg, amplitude_db(gain)))
-        return sky.sky_cut("Beampattern", viewpoint, curves, floor_db, is_polar, interferers)
+        return sky.sky_cut(
+            "Beampattern", viewpoint, curves, floor_db, polar=False, interferers=interferers
+        )
     drawn_deg = [_on_cut_deg(*place_deg, elevation_deg) for place_deg in places_deg]
     azimuths_deg = plot_azimuths_deg(positions_wl, [look_deg, *drawn_deg])
     traces = _source_rules(look_deg, drawn_deg)
@@ -67,7 +71,7 @@ def source_pattern_plot(
         if own_deg == elevation_deg
     ]
     title = cut_title("Beampattern", positions_wl, elevation_deg)
-    return cut_plot(title, positions_wl, traces, floor_db, is_polar, handles=handles)
+    return cut_plot(title, positions_wl, traces, floor_db, polar=False, handles=handles)
 
 
 def _source_rules(look_deg: float, interferers_deg: Sequence[float]) -> list[Trace]:

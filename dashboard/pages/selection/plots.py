@@ -1,5 +1,7 @@
 """The selection page's plots."""
 
+from functools import partial
+
 import numpy as np
 
 from dashboard.pages.scenes.gains import gains_plot
@@ -8,7 +10,7 @@ from dashboard.pages.selection.convergence import method_plot, proof_plot
 from dashboard.plots.beampattern import azimuth_axis, plot_azimuths_deg
 from dashboard.plots.elements import FORCING_TIP, element_plots, forced_marks
 from dashboard.plots.labels import at_elevation
-from dashboard.plots.model import LIMIT, Axis, Plot, image, round_limits, trace
+from dashboard.plots.model import LIMIT, Axis, Plot, PlotsByName, image, round_limits, trace
 from dashboard.plots.sky import map_axes
 from solvers.beams.metrics import power_db
 from solvers.beams.rounding import round_weights
@@ -108,7 +110,7 @@ def _merit_plot(outcome: Outcome) -> Plot:
     return _sky_plot(outcome.scenario, setting)
 
 
-def selection_plots(outcome: Outcome) -> dict[str, Plot]:
+def selection_plots(outcome: Outcome) -> PlotsByName:
     scenario: SelectionScenario = outcome.scenario
     setting: Setting = outcome.problem
     designs = outcome.designs
@@ -116,7 +118,7 @@ def selection_plots(outcome: Outcome) -> dict[str, Plot]:
     weights = {role: design.weights for role, design in designs.items()}
     flags = forced_marks(scenario.forced_in, scenario.forced_out)
     flags.append(("crosses", "muted", "Dead", setting.candidates.dead))
-    plots = {
+    plots: PlotsByName = {
         "beampattern": pattern_plot(outcome, setting.positions_wl, weights),
         **element_plots(
             setting.positions_wl,
@@ -129,9 +131,9 @@ def selection_plots(outcome: Outcome) -> dict[str, Plot]:
         ),
         "sinr": _merit_plot(outcome),
         "convergence": method_plot(outcome),
-        "proof": proof_plot(outcome),
+        "proof": partial(proof_plot, outcome),
     }
     if scenario.may_have_errors and scenario.covariance in ("sampled", "calibrated"):
         true = None if scene is None else scene.gains
-        plots["gains"] = gains_plot(setting.positions_wl, setting.own.gains, true)
+        plots["gains"] = partial(gains_plot, setting.positions_wl, setting.own.gains, true)
     return plots

@@ -4,14 +4,14 @@ import numpy as np
 
 from dashboard.plots import beampattern as beam
 from dashboard.plots.elements import FORCING_TIP, element_plots, forced_marks
-from dashboard.plots.model import Axis, Plot, round_limits, trace
+from dashboard.plots.model import Axis, Plot, PlotsByName, round_limits, trace
 from dashboard.plots.style import line_mark
 from solvers.scenarios.scenario import MAIN_ROLES
 from solvers.scenarios.solving import Outcome
 from solvers.thinning.scenario.scenario import ThinningScenario
 
 
-def candidate_plots(outcome: Outcome) -> dict[str, Plot]:
+def candidate_plots(outcome: Outcome) -> PlotsByName:
     scenario: ThinningScenario = outcome.scenario
     roles = [role for role in MAIN_ROLES if role in outcome.designs]
     return element_plots(

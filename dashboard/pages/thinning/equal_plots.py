@@ -7,7 +7,7 @@ from dashboard.pages.thinning.convergence import levels_plot
 from dashboard.plots import beampattern as beam
 from dashboard.plots import sky
 from dashboard.plots.beam_set import beam_dots, beam_lines
-from dashboard.plots.model import LIMIT, Axis, Handle, Plot, Trace, trace
+from dashboard.plots.model import LIMIT, Axis, Handle, Plot, PlotsByName, Trace, trace
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.style import line_mark
 from dashboard.plots.tips import with_tip
@@ -115,7 +115,7 @@ def _pattern_plot(outcome: Outcome) -> Plot:
     return _polar_plot(outcome, cut_deg) if view == "polar" else _cut_plot(outcome, cut_deg)
 
 
-def equal_plots(outcome: Outcome) -> dict[str, Plot]:
+def equal_plots(outcome: Outcome) -> PlotsByName:
     return {
         "beampattern": _pattern_plot(outcome),
         **candidate_plots(outcome),

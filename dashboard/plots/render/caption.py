@@ -1,11 +1,12 @@
 """A plot's title, tip, notes and legend. They are HTML, which wraps where a canvas would clip."""
 
 from collections.abc import Collection
+from functools import lru_cache
 
 from markupsafe import Markup
 
 from dashboard.markup import tag
-from dashboard.plots.model import Plot, Trace
+from dashboard.plots.model import Mark, Plot
 from dashboard.plots.style import Style
 
 _SHAPES = {
@@ -19,19 +20,20 @@ _SHAPES = {
 }
 
 
-def _swatch(trace: Trace, style: Style) -> Markup:
-    colour, width, dash, alpha = style._replace(presenter=False).stroke(trace)
-    filled = trace.mark in ("dots", "band")
+@lru_cache(maxsize=256)
+def _swatch(mark: Mark, role: str, style: Style) -> Markup:
+    colour, width, dash, alpha = style._replace(presenter=False).stroke(mark, role)
+    filled = mark in ("dots", "band")
     path = tag(
         "path",
-        d=_SHAPES.get(trace.mark, "M0 6h24"),
+        d=_SHAPES.get(mark, "M0 6h24"),
         fill=colour if filled else "none",
         stroke=not filled and colour,
         stroke_width=max(width, 1.2),  # a thinner one fades
         stroke_dasharray=" ".join(str(0.7 * length) for length in dash) or None,
         opacity=alpha,
     )
-    narrow = trace.mark in _SHAPES and trace.mark != "band"
+    narrow = mark in _SHAPES and mark != "band"
     box = "6 0 12 12" if narrow else "0 0 24 12"
     return tag("svg", path, viewBox=box, width=12 if narrow else 24, height=12, aria_hidden="true")
 
@@ -39,7 +41,9 @@ def _swatch(trace: Trace, style: Style) -> Markup:
 def caption(plot: Plot, style: Style, unnamed: Collection[str] = ()) -> Markup:
     """The legend leaves out the labels in `unnamed`, whose colours are known from elsewhere."""
     named = {one.label: one for one in plot.traces if one.label and one.label not in unnamed}
-    entries = (tag("span", _swatch(trace, style), label) for label, trace in named.items())
+    entries = (
+        tag("span", _swatch(trace.mark, trace.role, style), label) for label, trace in named.items()
+    )
     return tag(
         "div",
         tag("h3", plot.title),

@@ -25,7 +25,7 @@ def element_columns(trace: Trace, style: Style) -> dict[str, Array]:
 
 def _single(column: Array) -> Array:
     """Single precision halves what a frame sends; figures and exports do not come from here."""
-    return np.clip(column, -1e30, 1e30).astype(np.float32)
+    return np.minimum(np.maximum(column, -1e30), 1e30).astype(np.float32)
 
 
 def source_columns(trace: Trace, style: Style) -> Columns:

@@ -81,7 +81,7 @@ def element(trace: Trace, style: Style) -> hv.Element:
 def _bokeh_look(trace: Trace, plot: Plot, style: Style) -> Options:
     if trace.mark == "image":
         return {**_map_look(plot, style), "colorbar_opts": {"width": 8, "padding": 2}}
-    colour, width, dash, alpha = style.stroke(trace)
+    colour, width, dash, alpha = style.stroke(trace.mark, trace.role)
     if trace.mark == "band":
         return {"fill_color": colour, "fill_alpha": alpha, "line_color": None}
     if trace.mark in TEXT_MARKS:
@@ -106,7 +106,7 @@ def _bokeh_look(trace: Trace, plot: Plot, style: Style) -> Options:
 def _matplotlib_look(trace: Trace, plot: Plot, style: Style) -> Options:
     if trace.mark == "image":
         return _map_look(plot, style)
-    colour, width, dash, alpha = style.stroke(trace)
+    colour, width, dash, alpha = style.stroke(trace.mark, trace.role)
     if trace.mark == "band":
         return {"facecolor": colour, "alpha": alpha, "linewidth": 0}
     if trace.mark in TEXT_MARKS:

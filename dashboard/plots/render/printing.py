@@ -31,7 +31,7 @@ _SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "pdf.fonttype": 42, "font.s
 
 def _swatch(trace: Trace) -> Artist:
     """HoloViews' own legend would leave out bands and rules."""
-    colour, width, dash, alpha = LIGHT.stroke(trace)
+    colour, width, dash, alpha = LIGHT.stroke(trace.mark, trace.role)
     if trace.mark == "band":
         return Patch(facecolor=colour, alpha=alpha)
     swatch = Line2D([], [], color=colour, alpha=alpha, linewidth=POINTS_PER_PX * width)

@@ -45,7 +45,7 @@ def _texts(trace: Trace, points: Array, style: Style) -> Markup:
 
 
 def _path(trace: Trace, points: Array, style: Style) -> Markup:
-    colour, width, _, alpha = style.stroke(trace)
+    colour, width, _, alpha = style.stroke(trace.mark, trace.role)
     is_drawn = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
     if trace.mark in POINT_MARKS:  # a line of no length, with round ends
         path = "".join(f"M{x} {y}h0" for x, y in points[is_drawn])

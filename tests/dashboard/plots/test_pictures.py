@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from dashboard.plots.beampattern import cut_plot
 from dashboard.plots.elements import element_plots, forced_marks, nearest_element
 from dashboard.plots.mask import level_bound, mask_traces
-from dashboard.plots.model import trace
+from dashboard.plots.model import Axis, Plot, Plots, trace
 from dashboard.plots.polar import on_cut
 from dashboard.plots.render.columns import source_columns
 from dashboard.plots.style import LIGHT, Style
@@ -107,3 +107,15 @@ def test_the_colour_blind_can_tell_the_two_designs_apart(kind, dark):
         return np.clip(DICHROMATS[kind] @ rgb**2.2, 0, 1) ** (1 / 2.2)
 
     assert np.linalg.norm(seen("paper") - seen("recommended")) > 0.5
+
+
+def test_a_plot_that_nobody_reads_is_not_made_and_one_that_is_read_is_made_once():
+    made = []
+
+    def make():
+        made.append(Plot("Late", Axis("x"), Axis("y"), []))
+        return made[-1]
+
+    plots = Plots({"late": make})
+    assert (list(plots), "late" in plots, made) == (["late"], True, [])
+    assert [plots["late"].title, plots["late"].title, len(made)] == ["Late", "Late", 1]

@@ -52,8 +52,9 @@ def test_an_element_map_shows_all_of_a_larger_pinned_design(layout):
 def test_no_other_line_has_the_dashes_of_a_pin():
     roles = ["paper", "recommended", "limit", *(f"other{number}" for number in range(6))]
     others = {
-        LIGHT.stroke(trace(mark, role, "", 0)).dash
+        LIGHT.stroke(mark, role).dash
         for role in roles
         for mark in ("line", "thin", "dashed", "dotted", "rules")
     }
-    assert LIGHT.stroke(pins(with_pinned(cut(-40), cut(-40)))[0]).dash not in others
+    (pin,) = pins(with_pinned(cut(-40), cut(-40)))
+    assert LIGHT.stroke(pin.mark, pin.role).dash not in others

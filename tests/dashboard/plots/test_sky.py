@@ -89,7 +89,7 @@ def test_an_upright_panels_beam_is_drawn_at_its_look():
 
 
 def test_an_upright_panels_elements_are_drawn_and_clicked_in_its_plane():
-    plot = element_plots(UPRIGHT, {}, {}, "")["weights"]
+    plot = element_plots(UPRIGHT, {}, {}, "")["weights"]()
     dots = plot.traces[0].columns
     assert np.array_equal(np.column_stack([dots["x"], dots["y"]]), UPRIGHT[:, [0, 2]])
     assert plot.y.label == "z (wavelengths)"

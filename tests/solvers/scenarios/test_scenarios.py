@@ -154,3 +154,19 @@ def test_a_design_is_shown_alone_while_the_other_waits_for_the_compiler(
     monkeypatch.setattr(solving, "HEAD_START_S", 1e6)
     scenario = SCENARIOS["selection"].from_preset(snr_db=1.234 + len(roles))  # in no cache
     assert set(next(filter(None, LiveSolver().frames(scenario)))().designs) == roles
+
+
+@pytest.mark.parametrize("kind", SCENARIOS.values())
+def test_a_scenario_that_is_altered_in_place_has_new_values_and_a_new_key(kind):
+    scenario = kind()
+    keys = [scenario.solve_key(scenario.method)]
+    watched = []
+    scenario.param.watch(lambda _: watched.append(scenario.differences(kind())), "seed")
+    scenario.seed = 7
+    keys.append(scenario.solve_key(scenario.method))
+    scenario.param.update(seed=8)
+    scenario.values()["seed"] = 9  # the caller's own copy
+    assert watched == [{"seed": 7}, {"seed": 8}]
+    assert scenario.copy().seed == 8
+    is_read = "seed" not in scenario.unread_by(scenario.method)
+    assert (keys[0] != keys[1]) == is_read
