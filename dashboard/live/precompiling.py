@@ -1,20 +1,29 @@
 """Compiling the solvers' kernels ahead of the user. It imports little, so that it starts early."""
 
+import gc
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from functools import partial
+from importlib import import_module
 from itertools import islice
 
-from solvers.catalog import SCENARIOS
 from solvers.core.compiling import has_disk_cache, kernels_on_disk
 from solvers.core.design import drain
 from solvers.core.processes import CallFailed, CallTimedOut, call_in_process
-from solvers.scenarios.solving import LiveSolver, compare, solve
+from solvers.scenarios.scenario import PAPER, Scenario
+from solvers.scenarios.solving import Frame, LiveSolver, Outcome, compare, solve
 
+PAGES = ("selection", "broadband", "robust", "adaptive", "thinning")
 FIRST_STEPS = 20
 TIME_LIMIT_S = 300.0
 POLL_S = 0.02
+
+
+def _kind(page: str) -> type[Scenario]:
+    """Without the catalogue, which takes half a second to import the other four problems."""
+    return getattr(import_module(f"solvers.{page}"), f"{page.title()}Scenario")
 
 
 def compile_every_method() -> Iterator[str]:
@@ -22,7 +31,7 @@ def compile_every_method() -> Iterator[str]:
 
     Yields the name of each when it is done.
     """
-    for kind in SCENARIOS.values():
+    for kind in map(_kind, PAGES):
         quick = [key for key, method in kind.methods.items() if not method.slow]
         yield from (row.method for row in compare(kind.from_preset(), quick) if row)
         for preset in list(kind.presets)[1:]:  # other tasks have kernels of their own
@@ -30,18 +39,34 @@ def compile_every_method() -> Iterator[str]:
                 for _ in islice(solver.frames(kind.from_preset(preset)), FIRST_STEPS):
                     pass
             yield preset
-    solve(SCENARIOS["robust"].from_preset(phase_bits=4, beams=[(10, 0)]))
+    solve(_kind("robust").from_preset(phase_bits=4, beams=[(10, 0)]))
     yield "beams"
 
 
-def _first_design(page: str, is_recommended: bool) -> None:
-    scenario = SCENARIOS[page].from_preset()
-    method = scenario.recommended if is_recommended else scenario.method
-    next(filter(None, scenario.steps(scenario.problem(), method)))
+def _first_recommended_design(page: str) -> None:
+    scenario = _kind(page).from_preset()
+    gc.disable()  # Numba makes so many objects that collecting them takes a tenth of its time
+    try:
+        next(filter(None, scenario.steps(scenario.problem(), scenario.recommended)))
+    finally:
+        gc.enable()
 
 
 def _both_designs(page: str) -> None:
-    solve(SCENARIOS[page].from_preset())
+    solve(_kind(page).from_preset())
+
+
+def _paper_frames(scenario: Scenario) -> Generator[Frame | None, None, None]:
+    """The steps of the chosen method alone, a frame with its design, and then pauses for ever."""
+    for row in compare(scenario, [scenario.method]):
+        if row is None or row.design is None:
+            yield None
+        else:
+            designs = {PAPER: row.design}
+            yield partial(Outcome, scenario, designs, {PAPER: row.seconds}, scenario.problem())
+    while True:
+        time.sleep(POLL_S)
+        yield None
 
 
 class _Precompiler:
@@ -53,20 +78,24 @@ class _Precompiler:
 
     def start(self, first_page: str = "") -> None:
         """For the pages that were never compiled. Later calls do nothing."""
+        pages = sorted(PAGES, key=lambda page: page != first_page)
+        _kind(pages[0])  # not on the thread, which the caller's own imports would slow down
         if self._thread is None and has_disk_cache():
-            pages = sorted(SCENARIOS, key=lambda page: page != first_page)
             self._thread = threading.Thread(target=self._compile, args=(pages,), daemon=True)
             self._thread.start()
 
     def _compile(self, pages: list[str]) -> None:
         for page in pages:
+            _kind(page)  # only imported kernels are counted
             if kernels_on_disk(f"solvers.{page}"):
                 continue
             # Whatever fails here is compiled when a user needs it.
             with suppress(CallFailed, CallTimedOut):
                 self._page = page
                 try:
-                    drain(call_in_process(_first_design, page, True, time_limit_s=TIME_LIMIT_S))
+                    drain(
+                        call_in_process(_first_recommended_design, page, time_limit_s=TIME_LIMIT_S)
+                    )
                 finally:
                     self._page = ""
                 drain(call_in_process(_both_designs, page, time_limit_s=TIME_LIMIT_S))
@@ -75,13 +104,14 @@ class _Precompiler:
         # A server that forks its processes leaves the thread behind.
         return self._page == page and self._thread is not None and self._thread.is_alive()
 
-    def waiting(self, page: str) -> Iterator[None]:
-        """Steps before a solve, so that no kernel is compiled twice. The paper's are made here."""
-        if self.is_at(page):
-            _first_design(page, is_recommended=False)
-        while self.is_at(page):
-            time.sleep(POLL_S)
-            yield None
+    def waiting(self, scenario: Scenario) -> Iterator[Frame | None]:
+        """Steps before a solve, so that no kernel is compiled twice. The paper's are made here.
+
+        Its design is shown meanwhile, so the plots are ready when the recommended one comes.
+        """
+        with closing(_paper_frames(scenario)) as frames:
+            while self.is_at(scenario.page):
+                yield next(frames)
 
     def join(self) -> None:
         if self._thread is not None:

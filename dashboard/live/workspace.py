@@ -12,7 +12,6 @@ from dashboard.live.page import LIVE_PLOTS, Page, View
 from dashboard.live.precompiling import PRECOMPILER
 from dashboard.live.session import Session
 from dashboard.live.work import Inputs, Step, StudyRun, Work, are_same
-from dashboard.plots.model import Axis, Plot, trace
 from dashboard.plots.render.templates import render_templates
 from dashboard.widgets.controls import Changes, Controls
 from solvers import InputError, Status
@@ -21,8 +20,6 @@ from solvers.scenarios.misfits import misfit_remedies
 from solvers.scenarios.scenario import Scenario
 from solvers.scenarios.sending import with_uploads
 from solvers.scenarios.solving import FinalFrame, Frame, LiveSolver, Outcome
-
-_ANY_PLOT = Plot("", Axis("x"), Axis("y"), [trace("line", "paper", "", [0, 1], [0, 1])])
 
 
 @cache
@@ -231,15 +228,25 @@ class Workspace:
     def _solve(self) -> None:
         self.settled = False
         self.changed_at = time.monotonic()
-        show = partial(self._show, self.scenario)
-        fail = partial(self._fail, self.scenario)
-        self._queue.submit(Job(self._steps(self.scenario), show, fail, self._prepare))
+        self._submit()
 
-    def _steps(self, scenario: Scenario) -> Iterator[Frame | None]:
-        if PRECOMPILER.is_at(scenario.page):  # the wait is time enough to get the plots ready
-            render_templates(_ANY_PLOT, self._session.style)
-        yield from PRECOMPILER.waiting(scenario.page)
-        yield from self._solver.frames(scenario)
+    def _submit(self) -> None:
+        scenario = self.scenario
+        if PRECOMPILER.is_at(scenario.page):
+            steps = PRECOMPILER.waiting(scenario)
+            show = partial(self._show_while_compiling, scenario)
+        else:
+            steps = self._solver.frames(scenario)
+            show = partial(self._show, scenario)
+        self._queue.submit(Job(steps, show, partial(self._fail, scenario), self._prepare))
+
+    def _show_while_compiling(
+        self, scenario: Scenario, view: View | Exception | None, done: bool
+    ) -> None:
+        """The solve is a job of its own, whose first frame is shown before more is compiled."""
+        self._show(scenario, view, done=False)
+        if done and scenario is self.scenario:
+            self._submit()
 
     def _prepare(self, frames: Sequence[Frame]) -> View | Exception | None:
         """On a worker. A frame that cannot be drawn is returned as its fault: the solve goes on."""
