@@ -29,6 +29,18 @@ def with_pinned(plot: Plot, pinned: Plot | None) -> Plot:
     return replace(plot, x=x_axis, y=y_axis, traces=[*plot.traces, *pins])
 
 
+def with_room_of(plot: Plot, earlier: Plot | None) -> Plot:
+    """For the plot of an unfinished solve: it grows inside the axes that are already shown."""
+    if earlier is None or _meaning(earlier) != _meaning(plot):
+        return plot
+    return replace(plot, x=_roomier(plot.x, earlier.x), y=_roomier(plot.y, earlier.y))
+
+
+def _roomier(axis: Axis, earlier: Axis) -> Axis:
+    """The earlier axis, with its ticks, if it holds this one."""
+    return earlier if axis.limits and _widened(axis, earlier).limits == earlier.limits else axis
+
+
 def _meaning(plot: Plot) -> tuple[str, str, bool]:
     return plot.x.label, plot.y.label, plot.square
 

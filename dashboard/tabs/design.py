@@ -7,13 +7,15 @@ from dashboard.live.session import Frame, Session
 from dashboard.live.workspace import Workspace
 from dashboard.plots.marking import with_marker
 from dashboard.plots.model import Plot
-from dashboard.plots.pinning import pin_label, with_pinned
+from dashboard.plots.pinning import pin_label, with_pinned, with_room_of
 from dashboard.plots.polar import on_cut
 from dashboard.tabs.saving import save_plot
 from dashboard.tabs.tab import Tab
 from dashboard.widgets import stock
 from dashboard.widgets.board import PlotBoard
 from solvers.scenarios.scenario import MAIN_ROLES
+
+_GROWING = {"sinr", "convergence"}  # their own axes would jump at the start of each solve
 
 
 class LivePlots(Tab):
@@ -57,6 +59,8 @@ class LivePlots(Tab):
         shown = choose(view)
         earlier = choose(pinned) if pinned else {}
         plots = {name: with_pinned(plot, earlier.get(name)) for name, plot in shown.items()}
+        for name in () if view.is_final else plots.keys() & _GROWING:
+            plots[name] = with_room_of(plots[name], self.board.plots.get(name))
         if self.focus is None or self.focus.marker is None:
             return plots
         marker, style = self.focus.marker, self._session.style

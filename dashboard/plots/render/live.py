@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from bokeh import models
+from bokeh.core.properties import validate
 
 from dashboard.plots.model import TEXT_MARKS, Axis, Plot, Trace
 from dashboard.plots.render.columns import Columns, changed_columns, source_columns
@@ -96,7 +97,8 @@ class LiveFigure:
     def _renderer(
         self, name: str | None, glyph: models.Glyph, columns: Columns
     ) -> models.GlyphRenderer:
-        source = models.ColumnDataSource(columns, syncable=False, **self._selecting)
+        with validate(False):  # Bokeh would look at each number
+            source = models.ColumnDataSource(columns, syncable=False, **self._selecting)
         view = models.CDSView(filter=self._all_points)
         return models.GlyphRenderer(
             name=name,

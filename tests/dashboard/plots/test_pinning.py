@@ -7,7 +7,7 @@ import pytest
 
 from dashboard.plots.elements import element_plots
 from dashboard.plots.model import Axis, Plot, trace
-from dashboard.plots.pinning import with_pinned
+from dashboard.plots.pinning import with_pinned, with_room_of
 from dashboard.plots.polar import polar_plot
 from dashboard.plots.style import LIGHT
 from solvers.geometry import line, rectangle
@@ -58,3 +58,13 @@ def test_no_other_line_has_the_dashes_of_a_pin():
     }
     (pin,) = pins(with_pinned(cut(-40), cut(-40)))
     assert LIGHT.stroke(pin.mark, pin.role).dash not in others
+
+
+def test_an_unfinished_plot_keeps_the_shown_axes_only_where_they_hold_it():
+    def plot(x_limits, y_limits, label="Round"):
+        return Plot("", Axis(label, x_limits), Axis("dB", y_limits), [])
+
+    shown = plot((0, 100), (0, 20))
+    assert with_room_of(plot((0, 25), (5, 30)), shown) == plot((0, 100), (5, 30))
+    for own in (plot((0, 25), (0, 10), "Snapshot"), plot(None, None)):
+        assert with_room_of(own, shown) == own
