@@ -173,6 +173,7 @@ class Options:
     penalty: float = 1e3
     start: str = "random"
     scene: Scene | None = None  # for an oracle alone
+    is_awaited: bool = False  # by a page's user, whom no method may keep for minutes
 
     def count_among(self, candidates: Candidates) -> int:
         if self.count is None:

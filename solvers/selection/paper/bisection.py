@@ -82,7 +82,12 @@ def _nearest(candidates: Candidates, count: int, runs: list[Attempt], finished: 
 
 
 def bisect(
-    candidates: Candidates, count: int, attempt: Callable[[float], Running], low: float, high: float
+    candidates: Candidates,
+    count: int,
+    attempt: Callable[[float], Running],
+    low: float,
+    high: float,
+    most_steps: int = MOST_STEPS,
 ) -> Steps:
     """Halve [low, high] geometrically until `count` sensors survive.
 
@@ -100,7 +105,7 @@ def bisect(
         assert run is not None
         runs.append(run)
         miss = _miss(run, candidates.forced, count)
-        finished = not any(miss) or len(runs) == MOST_STEPS
+        finished = not any(miss) or len(runs) == most_steps
         yield _nearest(candidates, count, runs, finished)
         if miss.collapsed or miss.too_few:
             high = run.sparsity

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.core.checks import Array
 from solvers.core.convex import Ending, Solving, check_convex_size, require_found, solve_convex
 from solvers.core.design import Status, Steps
-from solvers.selection.paper.bisection import Attempt, Running, bisect
+from solvers.selection.paper.bisection import MOST_STEPS, Attempt, Running, bisect
 from solvers.selection.problem import Candidates, Options
 from solvers.signals.scene import mvdr
 
@@ -17,6 +17,7 @@ REWEIGHT_FLOOR = 1e-3
 MOST_SENSORS = {"sdr": 24, "sdr_v": 24, "sca": 256}
 NAMES = {"sdr": "SDR", "sdr_v": "SDR-V", "sca": "SCA"}
 SPARSITY_RANGE = (1e-5, 1e2)
+MOST_QUICKLY_RELAXED = 20  # sensors; with 24, one step of the bisection takes nine seconds
 
 
 def _relaxed_model(covariance: Array, look: Array, is_variant: bool) -> tuple[Any, Any]:
@@ -97,4 +98,7 @@ def convex_baseline(candidates: Candidates, options: Options, *, method: str) ->
     if len(candidates) == 1:
         yield candidates.design(np.arange(1), Status.COMPUTED)
         return
-    yield from bisect(candidates, count, partial(_attempt, candidates, method), *SPARSITY_RANGE)
+    is_slow = method != "sca" and len(candidates) > MOST_QUICKLY_RELAXED
+    most_steps = MOST_STEPS // 2 if is_slow and options.is_awaited else MOST_STEPS
+    attempt = partial(_attempt, candidates, method)
+    yield from bisect(candidates, count, attempt, *SPARSITY_RANGE, most_steps)

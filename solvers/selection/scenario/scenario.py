@@ -127,7 +127,15 @@ class SelectionScenario(SelectionInputs):
 
     def _unnamed_steps(self, problem: Setting, method: str) -> Steps:
         count = None if method in ADMM_METHODS and self.mode == "sparsity" else self.count
-        options = Options(count, self.seed, self.sparsity, self.penalty, self.start, problem.scene)
+        options = Options(
+            count,
+            self.seed,
+            self.sparsity,
+            self.penalty,
+            self.start,
+            problem.scene,
+            is_awaited=True,
+        )
         if method == self.recommended:
             return self._recommended_steps(problem, options)
         return self.methods[method].steps(problem.candidates, options)

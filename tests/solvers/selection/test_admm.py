@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from solvers import Status
 from solvers.geometry import line, steering
-from solvers.selection import select
+from solvers.selection import SelectionScenario, select
 from solvers.selection.paper.admm import penalty_bound, restore_gain
+from solvers.selection.paper.bisection import Attempt
 from solvers.selection.problem import prepare
 from solvers.signals.scene import Scene, complex_noise, sample_covariance
 from tests.solvers.selection.scenes import random_scene
@@ -97,3 +98,16 @@ def test_convex_baselines_come_near_the_optimum(method):
     design = select(*inputs, method=method)
     assert len(design.active) == 4
     assert scene.sinr_db(design.weights) > scene.sinr_db(select(*inputs).weights) - 1
+
+
+@pytest.mark.parametrize(("sensors", "on_the_page"), [(20, 12), (21, 6)])
+def test_the_page_bisects_a_large_relaxation_for_fewer_steps(monkeypatch, sensors, on_the_page):
+    def never_sparse(candidates, method, sparsity):
+        yield Attempt(sparsity, np.ones(len(candidates)), Status.COMPUTED)
+
+    monkeypatch.setattr("solvers.selection.paper.convex._attempt", never_sparse)
+    scenario = SelectionScenario(elements=sensors, method="sdr")
+    *_, shown = scenario.steps(scenario.problem(), "sdr")
+    assert f"in {on_the_page} steps" in shown.warnings[0]
+    design = select(np.eye(sensors), np.ones(sensors), 4, method="sdr")
+    assert len(design.history["tried_sparsity"]) == 12
