@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import fft
 
-from solvers.beams.lattice import Lattice, period_u
+from solvers.beams.lattice import FEWEST_ELEMENTS, MOST_PLACES, Lattice, period_u
 from solvers.beams.patterns import sky_directions
 from solvers.beams.regions.coverage import Coverage, in_zone, joined
-from solvers.beams.regions.zones import Annulus
+from solvers.beams.regions.zones import Annulus, LineInterval
 from solvers.core.checks import Array
 from solvers.elements import array_response, element_gains, is_shared
 from solvers.geometry import FLAT_WL, boresight, plane_axes
@@ -34,6 +35,26 @@ class _Grid:
     u_x: Array
     u_y: Array
 
+    @property
+    def size(self) -> int:
+        return len(self.u_x) * len(self.u_y)
+
+    def fields(self, excitations: Array) -> Array:
+        return self.lattice.on_grid(excitations, self.u_x, self.u_y).reshape(len(excitations), -1)
+
+
+@dataclass(frozen=True)
+class _LineGrid:
+    """`size` even steps in u_x from 0, over one period of an evenly spaced line's array factor."""
+
+    place: Array  # of each element, in pitches from the first
+    size: int
+
+    def fields(self, excitations: Array) -> Array:
+        padded = np.zeros((len(excitations), self.size), excitations.dtype)
+        padded[:, self.place] = excitations
+        return fft.ifft(padded, norm="forward", overwrite_x=True)
+
 
 @dataclass(frozen=True, eq=False)
 class SampledMask:
@@ -42,7 +63,7 @@ class SampledMask:
     coverage: Coverage
     towards: Array  # K × 3
     scale: Array  # a shared element's field over the mask; 0 outside it
-    grid: _Grid | None = None
+    grid: _Grid | _LineGrid | None = None
 
     @cached_property
     def _is_embedded(self) -> bool:
@@ -50,7 +71,7 @@ class SampledMask:
 
     @property
     def _on_grid(self) -> int:
-        return 0 if self.grid is None else len(self.grid.u_x) * len(self.grid.u_y)
+        return 0 if self.grid is None else self.grid.size
 
     def rows(self, chosen: Array | slice) -> Array:
         """The responses in some of the directions, without `scale`."""
@@ -78,10 +99,7 @@ class SampledMask:
     def fields(self, excitations: Array) -> Array:
         """From D × N to D × K, without `scale`. Single precision is ample, and twice as fast."""
         excitations = excitations.astype(np.complex64, copy=False)
-        parts = []
-        if self.grid is not None:
-            on_grid = self.grid.lattice.on_grid(excitations, self.grid.u_x, self.grid.u_y)
-            parts.append(on_grid.reshape(len(excitations), -1))
+        parts = [] if self.grid is None else [self.grid.fields(excitations)]
         tables = self._kept_rows or (self.rows(at).astype(np.complex64) for at in self._blocks())
         return np.concatenate([*parts, *(excitations @ rows.T for rows in tables)], axis=1)
 
@@ -237,8 +255,38 @@ def sampled_mask(coverage: Coverage, per_beamwidth: float) -> SampledMask:
     return sampled.with_directions(*_edges(coverage))
 
 
+def _line_places(coverage: Coverage) -> Array | None:
+    """In pitches from the first, if many elements of one pattern fill a fair share of a line."""
+    x_wl = coverage.positions_wl[:, 0]
+    is_cut = all(isinstance(zone, LineInterval) for zone in coverage.zones)
+    if len(x_wl) < FEWEST_ELEMENTS or not is_cut or not is_shared(coverage.element, len(x_wl)):
+        return None
+    repeat_u = period_u(x_wl)
+    if np.isinf(repeat_u) or repeat_u * np.ptp(x_wl) > MOST_PLACES * len(x_wl):
+        return None
+    place = np.rint(repeat_u * (x_wl - x_wl.min())).astype(int)
+    return place if np.bincount(place).max() == 1 else None
+
+
+@lru_cache(maxsize=3)
+def _sampled_by_fft(coverage: Coverage) -> SampledMask | None:
+    """Directions that share an array factor are one point, with the highest of their scales."""
+    if (place := _line_places(coverage)) is None:
+        return None
+    size = fft.next_fast_len(CUT_DENSITY * int(place.max()))
+    step_u = place.max() / np.ptp(coverage.positions_wl[:, 0]) / size
+    scale = np.zeros(size)
+    for zone in coverage.zones:
+        steps = np.arange(np.ceil(zone.start / step_u), zone.stop / step_u).astype(int)
+        inside = LineInterval.towards(steps * step_u, coverage.sampling)
+        np.maximum.at(scale, steps % size, _element_over(coverage, inside, np.array(zone.upper)))
+    towards = np.outer(step_u * np.arange(size), (1, 0, 0))
+    sampled = SampledMask(coverage, towards, scale, _LineGrid(place, size))
+    return sampled.with_directions(*coverage.ends)
+
+
 def sampled_for_yield(coverage: Coverage) -> SampledMask:
     if not any(zone.is_area for zone in coverage.zones):
-        return sampled_mask(coverage, CUT_DENSITY)
+        return _sampled_by_fft(coverage) or sampled_mask(coverage, CUT_DENSITY)
     is_large = len(coverage.positions_wl) > LARGE
     return sampled_mask(coverage, LARGE_AREA_DENSITY if is_large else AREA_DENSITY)
