@@ -38,9 +38,10 @@ class Readout:
     def show(self, focus: Focus | None) -> None:
         workspace = self._workspace
         focus = focus or Focus(())
-        wanted = (workspace.view, workspace.pinned, workspace.error, focus)
+        is_open = bool(self._session.choices.get(_ALL_FIGURES))
+        wanted = (workspace.view, workspace.pinned, workspace.error, focus, is_open)
         if workspace.view is not None and wanted != self._tabulated:
-            self._findings = self._findings_of(workspace.view, focus)
+            self._findings = self._findings_of(workspace.view, focus, is_open)
             self._tabulated = wanted
         elif workspace.view is None and workspace.error:  # those of an earlier visit
             self._findings = dict.fromkeys(self._findings, joined())
@@ -56,7 +57,7 @@ class Readout:
         }
         shown = {
             "parts": {place: str(markup) for place, markup in parts.items()},
-            "is_open": bool(self._session.choices.get(_ALL_FIGURES)),
+            "is_open": is_open,
         }
         if any(getattr(self.view, name) != value for name, value in shown.items()):
             self.view.param.update(**shown)
@@ -96,21 +97,24 @@ class Readout:
         finished = sum(design.status.is_final for design in designs.values())
         return f"{finished} of {len(workspace.scenario.methods_by_role())} designs finished"
 
-    def _findings_of(self, view: View, focus: Focus) -> dict[str, Markup]:
+    def _findings_of(self, view: View, focus: Focus, is_open: bool) -> dict[str, Markup]:
         workspace = self._workspace
         stale = workspace.error and tag("b", _OUT_OF_DATE)
         faded = "wide stale" if stale else "wide"
         pinned = workspace.pinned.outcome if workspace.pinned else None
-        table = figure_table(view.outcome, pinned, view.missing)
-        return {
+        findings = {
             "answer": joined(stale, not focus.is_quiz and view.answer),
             "key-figures": tag("div", self._key_figures(view, pinned, focus), class_=faded),
-            "results": joined(
+            "results": joined(),
+        }
+        if is_open or view.is_final or stale:  # a drag does not wait for a table that is folded
+            table = figure_table(view.outcome, pinned, view.missing)
+            findings["results"] = joined(
                 tag("p", stale, view.sentence, class_="summary"),
                 tag("div", table, class_=faded, tabindex=0),
                 tag("p", " ".join(view.remarks), class_="aside remarks"),
-            ),
-        }
+            )
+        return findings
 
     def _key_figures(self, view: View, pinned: Outcome | None, focus: Focus) -> Markup:
         """A lesson shows those that its text quotes."""
