@@ -30,6 +30,7 @@ SLIDERS = {
     "thinning": ("side_level_db", -22, -32),
 }
 STOPS = 21  # of a drag, along that stretch
+TURNS = 3  # of each tree at a slider
 # The release opens on each page's first preset, so both are given that one.
 LINKS = {page: f"page={page}&preset={next(iter(kind.presets))}" for page, kind in SCENARIOS.items()}
 _HELPERS = """
@@ -142,14 +143,6 @@ def _step_ms(window, name, value):
     return time_ms
 
 
-def _drag_rate(window, name, values):
-    """Frames a second, while the slider goes down through the values and back."""
-    drag = [window.find(window.STATE).element_handle(), [*values[::-1], *values[1:]]]
-    rate = window.control(name, "input[type=range]").evaluate(_DRAG, drag)
-    window.settle()
-    return rate
-
-
 @contextmanager
 def _both_warm(pages):
     """A browser, and a warm server of each tree.
@@ -167,22 +160,34 @@ def _both_warm(pages):
         yield browser, (one, other)
 
 
-def _dragged(browser, server, page, steps):
-    """The median time from slider to paint, and the frames a second in a drag."""
+def _turn_ms(browser, server, page, turn, steps):
+    """Times from slider to paint, to values of this turn alone, so that no cache answers."""
     name, low, high = SLIDERS[page]
     values = np.linspace(low, high, STOPS)
     with closing(Window(browser, server.url).open(LINKS[page])) as window:
-        times_ms = [_step_ms(window, name, value) for value in values[1::2][:steps]]
-        rate = _drag_rate(window, name, values)
-    return statistics.median(times_ms), rate
+        _step_ms(window, name, values[0])  # a page's first move also brings up Undo
+        return [_step_ms(window, name, value) for value in values[1::2][turn::TURNS][:steps]]
 
 
-def painting(pages, steps):
+def _drag_rate(browser, server, page):
+    """Frames a second, while the slider goes down through its stretch and back."""
+    name, low, high = SLIDERS[page]
+    values = np.linspace(low, high, STOPS)
+    with closing(Window(browser, server.url).open(LINKS[page])) as window:
+        drag = [window.find(window.STATE).element_handle(), [*values[::-1], *values[1:]]]
+        return window.control(name, "input[type=range]").evaluate(_DRAG, drag)
+
+
+def painting(pages, turns, steps):
     rates = {}
     with _both_warm(pages) as (browser, servers):
         for page in pages:
-            both = (_dragged(browser, server, page, steps) for server in servers)
-            (our_ms, their_ms), rates[page] = zip(*both, strict=True)
+            times_ms = [
+                [_turn_ms(browser, server, page, turn, steps) for server in servers]
+                for turn in range(turns)
+            ]
+            our_ms, their_ms = np.median(times_ms, axis=(0, 2))
+            rates[page] = [_drag_rate(browser, server, page) for server in servers]
             what = f"{page.title()}: slider to paint"
             yield Row(what, our_ms, "ms", None, RELEASE, their_ms, 0.85)
     slowest = min(rates, key=rates.get)
@@ -264,7 +269,7 @@ def sections(smoke):
         "dragging": {
             "Solvers": partial(solver_steps, pages),
             "Panel": panel_step,
-            "Painting": partial(painting, pages, 1 if smoke else 7),
+            "Painting": partial(painting, pages, *((1, 1) if smoke else (TURNS, 3))),
         },
         "opening": {
             "Warm server": partial(opening, pages, 1 if smoke else 3),
