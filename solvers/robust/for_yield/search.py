@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.beams.gain_budget import taper_loss_db
-from solvers.beams.metrics import amplitude
+from solvers.beams.metrics import amplitude, amplitude_db
 from solvers.beams.peaks.in_mask import turning_points
-from solvers.beams.peaks.sampled import LARGE
+from solvers.beams.peaks.sampled import LARGE, sampled_for_yield
 from solvers.beams.yields import AtYield
 from solvers.core.budget import Budget
 from solvers.core.checks import Array
@@ -45,6 +45,7 @@ MOST_SEARCHED_IN_TRIALS = 64  # elements; more are rounded plainly, but for the 
 TIGHT_DB = 4.0  # with less room than this on an even line, a Taylor taper may have more gain
 TAYLOR_LOBES = (3, 4, 5, 6, 8)
 TAYLOR_LEVELS_DB = np.arange(-16.0, -60, -2)
+ERRORS_ALONE_DB = 16.0  # lobes this far under the level at the yield add next to nothing to it
 WIDER_DISCS = (1, 1.5, 2.5)  # for a flat top, whose ripple errors widen
 
 
@@ -175,6 +176,25 @@ class _Search:
                     break
                 level_db -= 1.2 * found.excess_db
 
+    def try_deep_taylor_tapers(self) -> Steps:
+        """For a missed mask. Of equal lobes, errors can lift any; of falling ones, only a few.
+
+        A deeper taper has a wider beam and less gain, so the search goes towards shallower ones.
+        """
+        held = self.problem.held
+        steering = np.exp(1j * np.angle(held.look))
+        sampled = sampled_for_yield(held.coverage)
+        deepest_db = self.best.excess_db + amplitude_db(held.coverage.upper.max()) - ERRORS_ALONE_DB
+        levels_db = np.arange(max(deepest_db, TAYLOR_LEVELS_DB[-1]), TAYLOR_LEVELS_DB[0])
+        tapers = [taper("taylor", held.positions_wl, float(db)) for db in levels_db]
+        peaks = [sampled.levels(each * steering.conj()).max() / each.sum() for each in tapers]
+        last_db = np.inf
+        for each in tapers[np.argmin(peaks) :: 2] if tapers else ():
+            found = yield from self.trial(each * steering, search=False)
+            if found.excess_db > last_db or self.budget.is_spent:
+                return
+            last_db = found.excess_db
+
     def descend(self, least_norm: LeastNorm) -> Steps:
         """Tighten the bound for as long as the level at the yield falls with it."""
         level_db = self.best.excess_db - 0.5
@@ -204,12 +224,16 @@ def _pencil_beam(search: _Search) -> Steps:
     lowest = yield from search.lowest()
     first = yield from search.trial(lowest, search=True)
     yield search.design(Status.RUNNING)
+    if not np.isfinite(first.excess_db):
+        return
+    if first.excess_db > 0 and is_uniform(problem.positions_wl):
+        yield from search.try_deep_taylor_tapers()
     folding = folding_of(problem.held)
     is_forced = folding is not None and not folding.is_exact
-    if not np.isfinite(first.excess_db) or (first.excess_db > NEAR_MISS_DB and not is_forced):
+    if search.best.excess_db > NEAR_MISS_DB and not is_forced:
         return
     least_norm = LeastNorm(problem.held, lowest, search.budget)
-    if first.excess_db > 0:
+    if search.best.excess_db > 0:
         yield from search.descend(least_norm)
     if search.best.excess_db <= 0:
         yield from search.spend_on_gain(least_norm, search=False)

@@ -41,6 +41,18 @@ def test_the_lowest_level_at_a_yield(name):
     check_level(request, target_db, 20_000 if request.shape == "ring" else 5000, beams=5)
 
 
+@pytest.mark.parametrize(
+    ("request_", "depth_db"),
+    [
+        (Request("line", line(32), 7 / 32), 48),  # a wide main lobe must not cost gain
+        (Request("line", line(200), 4.8 / 200, options={"scan_deg": 45}), 44),
+    ],
+)
+def test_the_lowest_level_on_a_line_is_as_low_as_a_well_chosen_tapers(request_, depth_db):
+    peer = taylor(len(request_.positions), 9, depth_db)
+    check_level(request_, request_.level_at_yield_db(peer, 1500, beams=3) + 0.1, 1500, beams=3)
+
+
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("name", LARGE)
 def test_the_lowest_level_of_a_large_panel(name):
