@@ -20,6 +20,8 @@ from solvers.thinning.problem.sampled_mask import (
 MOST_ENTRIES = 1_500_000  # directions × elements; the more elements, the less rounding costs
 TURNS = 8  # common phases within one step: they change the rounding, but not the pattern
 MOST_SWEEPS = 6
+# Of the overshoots. With squares, a search gives up the mask's edge to lower all the other lobes.
+POWER = 8
 
 
 def stepped(problem: Problem, built: Built, weights: Array) -> Work[Array]:
@@ -39,7 +41,7 @@ def stepped(problem: Problem, built: Built, weights: Array) -> Work[Array]:
         taken = problem.margin * norms[:, None] / peaks * limits[MARGIN]
         over = gains / peaks - limits[AIM_HIGH] + np.maximum(taken, 0)
         under = limits[AIM_LOW] - gains / peaks - np.minimum(taken, 0)
-        return np.square(np.maximum(over, under).clip(0)).sum(axis=1)
+        return (np.maximum(over, under).clip(0) ** POWER).sum(axis=1)
 
     hardware = built.hardware
     turns = np.exp(1j * hardware.phase_step_rad * np.arange(TURNS) / TURNS)

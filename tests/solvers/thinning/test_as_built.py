@@ -184,3 +184,12 @@ def test_equal_amplitudes_name_a_scan_that_is_clear_of_the_grating_lobe(quick):
         line(16, 0.6), 12, 0.2, scan_deg=40, bandwidth=0.2
     ).warnings
     assert f"scan to {int(np.degrees(np.arcsin(1 / 0.6 - 1.1 - 0.2)))}° at most" in warning
+
+
+def test_the_search_on_the_steps_gives_up_no_lobe_for_the_others():
+    hardware = Hardware(0.25, 1.5, phase_bits=4, step_db=1.5)
+    positions, edge_u = line(160), 3.84 / 160
+    weights = thinning.thin(positions, line_mask(0.3, edge_u, -20), hardware=hardware).weights
+    found_db = levels_db(positions, weights, edge_u, drawn_gains(hardware, 160, 1000), look_u=0.3)
+    assert np.mean(found_db <= -20) >= 0.88
+    assert np.count_nonzero(weights) <= 78
