@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from dashboard.live.garbage import FEWEST_CLOSED, Sweeper
+from dashboard.live.garbage import FEW_SESSIONS, Sweeper
 
 
 class Cycle:
@@ -14,20 +14,20 @@ class Cycle:
         self.itself = self
 
 
-@pytest.mark.parametrize(("still_open", "sweep_at"), [(0, FEWEST_CLOSED), (20, 20)])
-def test_a_sweep_comes_once_as_many_have_closed_as_are_open(still_open, sweep_at):
-    context = SimpleNamespace(server_context=SimpleNamespace(sessions=[None] * still_open))
+@pytest.mark.parametrize(
+    ("still_open", "is_freed"),
+    [([FEW_SESSIONS], True), ([20] * 20, False), ([20] * 21, True), ([20, FEW_SESSIONS], True)],
+)
+def test_a_crowds_closed_sessions_wait_for_one_sweep(still_open, is_freed):
     sweeper = Sweeper()
     session = Cycle()
     watch = weakref.ref(session)
     try:
-        sweeper.session_ended(context)
-        del session
-        for _ in range(sweep_at - 2):
-            sweeper.session_ended(context)
-            gc.collect()  # as Panel asks
-        assert watch() is not None
-        sweeper.session_ended(context)
-        assert watch() is None
+        for count in still_open:
+            server = SimpleNamespace(sessions=[None] * count)
+            sweeper.session_ended(SimpleNamespace(server_context=server))
+            session = None
+        gc.collect()  # as Panel asks
+        assert (watch() is None) == is_freed
     finally:
         gc.unfreeze()
