@@ -1,10 +1,13 @@
 """Masks for the tests of thinning, and shorter searches."""
 
 from dataclasses import replace
+from functools import cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from solvers.masks import Mask, Ring, Sector
+from solvers.scenarios import runs
 from solvers.thinning import ThinningScenario
 from solvers.thinning.problem import options
 from solvers.thinning.problem.options import Budget
@@ -57,4 +60,14 @@ SHORT = Budget(
 
 def shorten_searches(monkeypatch, **budgets_us):
     """For tests that go through the public functions, which take no budget."""
-    monkeypatch.setattr(options, "BUDGET", replace(SHORT, **budgets_us))
+    budget = replace(SHORT, **budgets_us)
+    monkeypatch.setattr(options, "BUDGET", budget)
+    designs, unfinished = _caches_for(budget)
+    monkeypatch.setattr(runs, "_CACHE", designs)
+    monkeypatch.setattr(runs, "_UNFINISHED", unfinished)
+
+
+@cache
+def _caches_for(budget):
+    """A test must not be given the design of a search with another budget."""
+    return runs.DesignCache(10**8), WeakValueDictionary()
