@@ -28,7 +28,7 @@ from solvers.robust.interior_point.symmetric import FEWEST_ELEMENTS, folding_of
 from solvers.robust.problem.problem import Problem
 from solvers.robust.problem.uncertainty import discs
 from solvers.robust.socp.pencil import is_uniform
-from solvers.robust.tapers import taper
+from solvers.robust.tapers import MOST_LATTICE_POINTS, taper
 
 GAP = 1e-2  # the small discs are a stand-in, so their optimum need not be exact
 CUT_SPARE_DB = 0.005  # for the peaks between the sampled directions
@@ -226,7 +226,8 @@ def _pencil_beam(search: _Search) -> Steps:
     yield search.design(Status.RUNNING)
     if not np.isfinite(first.excess_db):
         return
-    if first.excess_db > 0 and is_uniform(problem.positions_wl):
+    takes_tapers = is_uniform(problem.positions_wl) and len(lowest) <= MOST_LATTICE_POINTS
+    if first.excess_db > 0 and takes_tapers:
         yield from search.try_deep_taylor_tapers()
     folding = folding_of(problem.held)
     is_forced = folding is not None and not folding.is_exact
@@ -242,7 +243,7 @@ def _pencil_beam(search: _Search) -> Steps:
     if is_coarse and len(lowest) <= MOST_SEARCHED_IN_TRIALS:
         yield from search.spend_on_gain(least_norm, search=True)
     is_tight = first.excess_db > -TIGHT_DB and search.best.excess_db <= 0
-    if is_tight and is_uniform(problem.positions_wl):
+    if is_tight and takes_tapers:
         yield from search.try_taylor_tapers()
 
 

@@ -309,3 +309,11 @@ def test_the_histogram_of_a_design_for_yield_agrees_with_its_verdict():
     share = solve(scenario).designs["recommended"].metrics["yield"]
     assert passing == pytest.approx(100 * share, abs=1.5)
     assert STUDIES["amplitude"].obstacle(scenario) and STUDIES["phase"].obstacle(scenario)
+
+
+@pytest.mark.parametrize("level_db", [-45, -32])  # missed, and met with little room
+def test_a_line_that_is_too_long_for_a_taper_is_designed_without(monkeypatch, level_db):
+    for module in ("solvers.robust.tapers", "solvers.robust.for_yield.search"):
+        monkeypatch.setattr(f"{module}.MOST_LATTICE_POINTS", 50)
+    design = Request("line", line(128), 4 / 128, level_db=level_db).designed()
+    assert (design.metrics["excess_db"] <= 0) == (level_db == -32)
