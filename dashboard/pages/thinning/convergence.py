@@ -73,8 +73,9 @@ def rounds_plot(outcome: Outcome) -> Plot:
         traces.append(trace("line", PAPER, name, rounds, excess_db))
         traces += _leaps(outcome, len(rounds))
         note = _rounds_ending(design, outcome.scenario.method)
-    # The first two rounds lie far above the rest, and set the scale only while there is no other.
-    top = round_limits([[1], np.abs(excess_db[2:] if len(rounds) > 2 else excess_db)], 5)[1]
+    # The first two rounds lie far above the rest, and set the scale only if no other will come.
+    is_short = len(rounds) <= 2 and design is not None and design.status.is_final
+    top = round_limits([[1], np.abs(excess_db if is_short else excess_db[2:])], 5)[1]
     y_axis = Axis("Over mask (dB)", (-0.1 * top, top))
     return Plot("Convergence", Axis("Round", x_limits), y_axis, traces, notes=[note])
 
