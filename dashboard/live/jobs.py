@@ -56,6 +56,7 @@ class Job:
     elapsed_s: float = 0.0
     shown_at: float | None = None
     interrupted: bool = False
+    is_refining: bool = False
     may_be_quick: bool = True  # whether its last result can be hoped for within one slice
 
     @property
@@ -194,7 +195,9 @@ def _refine(job: Job) -> Slice:
     """A frame that was just shown goes out first, without a fight for Python's lock."""
     while job.shown_at and time.monotonic() < job.shown_at + SENDING_S and not job.interrupted:
         time.sleep(SENDING_S / 10)
-    pools.give_way(lambda: job.interrupted)
+    if not job.is_refining:  # every later step follows the pause that `advance` makes
+        job.is_refining = True
+        pools.give_way(lambda: job.interrupted)
     return Slice(done=False, has_result=False) if job.interrupted else job.advance(urgent=False)
 
 
