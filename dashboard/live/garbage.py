@@ -21,7 +21,7 @@ class Sweeper:
         is_crowded = still_open > FEW_SESSIONS
         if self._unswept and (self._unswept >= still_open or not is_crowded):
             self._unswept = 0
-            gc.unfreeze()
+            gc.unfreeze()  # the imported modules too, which slows later collections a little
             gc.collect()
         if is_crowded:
             self._unswept += 1

@@ -255,9 +255,10 @@ class Workspace:
         is_final = isinstance(frames[-1], FinalFrame)  # it stays, and Details may be opened on it
         try:
             view = self.page.view(frames[-1]())
-            has_time = is_final and self.view is not None  # a page's first frame is awaited
-            for name in view.plots if has_time or self.shows_details else LIVE_PLOTS:
-                render_templates(view.plots[name], self._session.style)
+            names = view.plots if is_final or self.shows_details else LIVE_PLOTS
+            plots = {name: view.plots[name] for name in names}  # made here, off the event loop
+            for name in plots if self.view else LIVE_PLOTS:  # a page's first frame is awaited
+                render_templates(plots[name], self._session.style)
         except Exception as fault:
             return fault
         return replace(view, is_final=is_final)

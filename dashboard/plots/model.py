@@ -110,7 +110,7 @@ PlotsByName = dict[str, Plot | Callable[[], Plot]]  # for one that is seldom in 
 
 
 class Plots(Mapping[str, Plot]):
-    """Each is made when it is first read, so that a drag pays only for those in view."""
+    """Each is made when it is first read, so an unfinished frame pays only for those in view."""
 
     def __init__(self, plots: PlotsByName) -> None:
         self._plots = plots

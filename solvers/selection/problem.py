@@ -173,7 +173,7 @@ class Options:
     penalty: float = 1e3
     start: str = "random"
     scene: Scene | None = None  # for an oracle alone
-    is_awaited: bool = False  # by a page's user, whom no method may keep for minutes
+    is_awaited: bool = False  # true for a scenario, whose page must not take minutes
 
     def count_among(self, candidates: Candidates) -> int:
         if self.count is None:
