@@ -19,6 +19,7 @@ PATIENCE_S = 0.3  # a superseded job may run this long to show one frame, or a d
 LONGEST_TURN_S = 1.0  # as PATIENCE_S, on the clock: a job that waits for CVXPY uses no processor
 PROGRESS_EVERY_S = 0.25
 SENDING_S = 0.04
+PAINTING_S = 0.1  # of a move's first frame; the browser is often on the server's own cores
 Later = Callable[[Callable[[], bool]], None]  # the callback returns whether all looks as before
 
 _ANSWERING_TURN = threading.Lock()
@@ -193,7 +194,8 @@ class JobQueue:
 
 def _refine(job: Job) -> Slice:
     """A frame that was just shown goes out first, without a fight for Python's lock."""
-    while job.shown_at and time.monotonic() < job.shown_at + SENDING_S and not job.interrupted:
+    pause_s = SENDING_S if job.is_refining else PAINTING_S
+    while job.shown_at and time.monotonic() < job.shown_at + pause_s and not job.interrupted:
         time.sleep(SENDING_S / 10)
     if not job.is_refining:  # every later step follows the pause that `advance` makes
         job.is_refining = True
