@@ -1,6 +1,7 @@
 """Compiling the solvers' kernels ahead of the user. It imports little, so that it starts early."""
 
 import gc
+import queue
 import threading
 import time
 from collections.abc import Generator, Iterator
@@ -78,16 +79,20 @@ class _Precompiler:
 
     def start(self, first_page: str = "") -> None:
         """For the pages that were never compiled. Later calls do nothing."""
-        pages = sorted(PAGES, key=lambda page: page != first_page)
-        _kind(pages[0])  # not on the thread, which the caller's own imports would slow down
-        if self._thread is None and has_disk_cache():
-            self._thread = threading.Thread(target=self._compile, args=(pages,), daemon=True)
-            self._thread.start()
+        if self._thread is not None:
+            return
+        imported = queue.SimpleQueue[str]()
+        self._thread = threading.Thread(target=self._compile, args=(imported,), daemon=True)
+        self._thread.start()
+        # The imports stay on this thread: two threads that import one package can deadlock.
+        for page in sorted(PAGES, key=lambda page: page != first_page):
+            _kind(page)
+            imported.put(page)
 
-    def _compile(self, pages: list[str]) -> None:
-        for page in pages:
-            _kind(page)  # only imported kernels are counted
-            if kernels_on_disk(f"solvers.{page}"):
+    def _compile(self, imported: queue.SimpleQueue[str]) -> None:
+        for _ in PAGES:
+            page = imported.get()
+            if kernels_on_disk(f"solvers.{page}") or not has_disk_cache():
                 continue
             # Whatever fails here is compiled when a user needs it.
             with suppress(CallFailed, CallTimedOut):

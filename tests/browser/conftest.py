@@ -23,7 +23,8 @@ def server(browser):
     port = free_port()
     with running([sys.executable, "-m", *shlex.split(stated), f"--port={port}"], port) as started:
         yield started
-        assert "unexpected failure" not in started.log.read_text()
+        log = started.log.read_text()
+        assert "unexpected failure" not in log and "Exception in thread" not in log
 
 
 @pytest.fixture

@@ -31,6 +31,8 @@ def test_only_uncompiled_pages_are_compiled_and_the_wanted_one_first(monkeypatch
     on_disk = {"solvers.broadband": 3, "solvers.adaptive": 1}
     monkeypatch.setattr(precompiling, "kernels_on_disk", on_disk.get)
     monkeypatch.setattr(precompiling, "call_in_process", call_in_process)
+    importers = set()
+    monkeypatch.setattr(precompiling, "_kind", lambda _: importers.add(threading.current_thread()))
     precompiler = precompiling._Precompiler()
     precompiler.start("robust")
     precompiler.start("thinning")
@@ -43,6 +45,7 @@ def test_only_uncompiled_pages_are_compiled_and_the_wanted_one_first(monkeypatch
     precompiler.join()
     assert list(waiting) == []
     assert calls == ["robust", "robust", "selection", "thinning", "thinning"]
+    assert importers == {threading.current_thread()}
 
 
 def test_a_page_shows_the_papers_design_while_the_recommended_one_compiles(monkeypatch):
