@@ -52,16 +52,21 @@ _STEP = f"""async (range, [app, value]) => {{{_HELPERS}
     await until(() => app.dataset.frames !== frames && app.dataset.current === "true")
     return performance.now() - started
 }}"""
-_PAINTED = f"""async (app, [page, link]) => {{{_HELPERS}
-    const started = link ? performance.now() : 0  // the clock starts when a tab asks for its page
-    const anchor = Object.assign(document.createElement("a"), {{href: `?${{link}}`}})
-    if (link) document.body.appendChild(anchor).click()
-    if (link) await until(() => app.dataset.page === page && app.dataset.deployable === "true")
+_PLOTS_PAINTED = """async () => {
     const isPlot = (view) => view.model.type === "Plot" && view.el.checkVisibility()
     const isDrawn = (view) => isPlot(view) && view.has_finished() && view.bbox.height > 0
-    while ([...Bokeh.index.all_views()].filter(isDrawn).length < 4) await pause(10)
+    const views = () => window.Bokeh?.index?.all_views() ?? []
+    const pause = () => new Promise((done) => setTimeout(done, 10))
+    while ([...views()].filter(isDrawn).length < 4) await pause()
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
-    return performance.now() - started
+    return performance.now()
+}"""
+_CHANGE = f"""async (app, [page, link]) => {{{_HELPERS}
+    const started = performance.now()
+    const anchor = Object.assign(document.createElement("a"), {{href: `?${{link}}`}})
+    document.body.appendChild(anchor).click()
+    await until(() => app.dataset.page === page && app.dataset.deployable === "true")
+    return await ({_PLOTS_PAINTED})() - started
 }}"""
 _DRAG = f"""async (range, [app, values]) => {{{_HELPERS}
     const frames = +app.dataset.frames, started = performance.now()
@@ -196,25 +201,28 @@ def painting(pages, turns, steps):
     yield Row(what, ours, "/s", None, RELEASE, theirs, least=5)
 
 
-def _painted_ms(window, page, link=None):
-    """Until the page's four plots are painted: from a click on `link`, or else the request."""
-    channel = window.tab.wait_for_selector(window.STATE, state="attached")
-    time_ms = channel.evaluate(_PAINTED, [page, link])
+def _change_ms(window, page):
+    """From a click on a page's link until its four plots are painted."""
+    time_ms = window.find(window.STATE).evaluate(_CHANGE, [page, LINKS[page]])
     window.settle()
     return time_ms
 
 
 def _first_plots_ms(browser, server, page):
+    """From the request. The page times itself, since Playwright looks only twice a second."""
     with closing(Window(browser, server.url)) as window:
+        window.tab.add_init_script(f"window.paintedAtMs = ({_PLOTS_PAINTED})()")
         window.tab.goto(f"{server.url}?{LINKS[page]}")
-        return _painted_ms(window, page)
+        time_ms = window.tab.evaluate("window.paintedAtMs")
+        window.settle()
+        return time_ms
 
 
 def _changes_ms(browser, server, pages):
     """The mean time to change to a page for the first time, and to come back to one."""
     with closing(Window(browser, server.url).open()) as window:
         return [
-            statistics.mean(_painted_ms(window, page, LINKS[page]) for page in tour)
+            statistics.mean(_change_ms(window, page) for page in tour)
             for tour in (pages, pages[-KEPT_SCREENS:])
         ]
 
