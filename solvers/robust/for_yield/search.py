@@ -45,7 +45,7 @@ MOST_SEARCHED_IN_TRIALS = 64  # elements; more are rounded plainly, but for the 
 TIGHT_DB = 4.0  # with less room than this on an even line, a Taylor taper may have more gain
 TAYLOR_LOBES = (3, 4, 5, 6, 8)
 TAYLOR_LEVELS_DB = np.arange(-16.0, -60, -2)
-ERRORS_ALONE_DB = 16.0  # lobes this far under the level at the yield add next to nothing to it
+HARMLESS_DB = 16.0  # lobes this far under the level at the yield add next to nothing to it
 WIDER_DISCS = (1, 1.5, 2.5)  # for a flat top, whose ripple errors widen
 
 
@@ -184,7 +184,7 @@ class _Search:
         held = self.problem.held
         steering = np.exp(1j * np.angle(held.look))
         sampled = sampled_for_yield(held.coverage)
-        deepest_db = self.best.excess_db + amplitude_db(held.coverage.upper.max()) - ERRORS_ALONE_DB
+        deepest_db = self.best.excess_db + amplitude_db(held.coverage.upper.max()) - HARMLESS_DB
         levels_db = np.arange(max(deepest_db, TAYLOR_LEVELS_DB[-1]), TAYLOR_LEVELS_DB[0])
         tapers = [taper("taylor", held.positions_wl, float(db)) for db in levels_db]
         peaks = [sampled.levels(each * steering.conj()).max() / each.sum() for each in tapers]
