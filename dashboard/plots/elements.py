@@ -76,6 +76,10 @@ def _new_sheet(positions: Array) -> _Sheet:
     return _Sheet(axes, places, is_line(positions), extent, _numbered(positions))
 
 
+def _sheet(positions: Array) -> _Sheet:
+    return _SHEETS.of(positions, _new_sheet)
+
+
 class _Layout(NamedTuple):
     """A design's elements: their places in the drawing, N × 2, and their weights."""
 
@@ -118,7 +122,7 @@ def element_plots(
     candidates.
     """
     own = placed or dict.fromkeys(weights, positions)
-    sheet = _SHEETS.of(positions, _new_sheet)
+    sheet = _sheet(positions)
     layouts = {
         role: _layout(own[role] @ sheet.axes.T, vector, channels)
         for role, vector in weights.items()
@@ -215,8 +219,9 @@ def _weight_plot(
     positions: Array, layouts: Mapping[str, _Layout], names: Mapping[str, str], is_numbered: bool
 ) -> Plot:
     """Both designs on the same axes: a line's weights stand on stems, and a plane's are sizes."""
-    on_line = is_line(positions)
-    places = _places(positions) * (1, not on_line)
+    sheet = _sheet(positions)
+    on_line = sheet.on_line
+    places = sheet.places * (1, not on_line)
     scale = min(1.0, (30 / len(places)) ** (0.5 if on_line else 0.3))
     traces = [trace("dots", "candidate", "", *places.T, size=0.0)] if is_numbered else []
     for role, one in layouts.items():
@@ -227,8 +232,8 @@ def _weight_plot(
             y, sizes = one.shares, np.full(len(x), 0.4 * scale)
             traces.append(trace("thin", role, "", *segments(x, 0, x, y)))
         traces.append(trace(mark, role, names[role], x, y, size=sizes, note=one.notes))
-    if is_numbered and (shown := _numbered(positions)).size:
-        traces.append(_numbers(places, shown))
+    if is_numbered and sheet.numbered.size:
+        traces.append(_numbers(places, sheet.numbered))
     margin = 0.07 * span(positions) or 1.0
     x_axis, y_axis = (
         Axis(f"{name} (wavelengths)", (along.min() - margin, along.max() + margin))
@@ -286,6 +291,6 @@ def map_caption(positions: Array) -> str:
 
 def nearest_element(positions: Array, x: float, y: float) -> int:
     """The element that a click on the map means, in either design's part of it."""
-    sheet = _new_sheet(positions)
+    sheet = _sheet(positions)
     copies = np.vstack([sheet.moved(sheet.places, role) for role in MAIN_ROLES])
     return int(np.argmin(np.hypot(*(copies - (x, y)).T))) % len(positions)
